@@ -10,14 +10,22 @@ from fastvle.consistency.screening import check_data
 from fastvle.consistency.verdict import AreaLimits
 from fastvle.data.dataset import Dataset
 from fastvle.data.reading import read_data, read_datasets, write_data
+from fastvle.equilibrium.azeotropes import azeotrope
+from fastvle.equilibrium.bubble_dew import (
+    bubble_pressure,
+    bubble_temperature,
+    dew_pressure,
+    dew_temperature,
+    saturation,
+)
+from fastvle.equilibrium.critical import CriticalPoint, critical_point
+from fastvle.equilibrium.cubic_roots import cubic_roots
 from fastvle.equilibrium.diagrams import Diagram, envelope, pxy, txy
-from fastvle.equilibrium.phases.properties import State, state
-from fastvle.equilibrium.phases.roots import cubic_roots
-from fastvle.equilibrium.phases.splitting import Flash, flash
-from fastvle.equilibrium.points import bubble_pressure, bubble_temperature, dew_pressure, dew_temperature, saturation
+from fastvle.equilibrium.flash import Flash, flash
 from fastvle.equilibrium.results import Equilibrium
-from fastvle.equilibrium.special_points import CriticalPoint, azeotrope, critical_point
+from fastvle.equilibrium.state import State, state
 from fastvle.equilibrium.status import EquilibriumError, EquilibriumWarning, Status
+from fastvle.models.activity.local_composition import NRTL, UNIQUAC
 from fastvle.models.combining import (
     CombiningRule,
     fitted_rule,
@@ -27,13 +35,13 @@ from fastvle.models.combining import (
     waldman_hagler,
 )
 from fastvle.models.component import Component
-from fastvle.models.cubic import PengRobinson, SoaveRedlichKwong
-from fastvle.models.excess_gibbs.activity import NRTL, UNIQUAC
-from fastvle.models.excess_gibbs.patel_teja import PatelTeja
-from fastvle.models.excess_gibbs.rules import LCVM, MHV1, HuronVidal, WongSandler
+from fastvle.models.cubic.equations import PengRobinson, SoaveRedlichKwong
+from fastvle.models.cubic.excess_gibbs import LCVM, MHV1, HuronVidal, WongSandler
+from fastvle.models.cubic.mixing import QQuadratic, Quadratic
+from fastvle.models.cubic.patel_teja import PatelTeja
+from fastvle.models.former_modules import keep_importable
 from fastvle.models.hard_sphere.ihm_song_mason import IhmSongMason
 from fastvle.models.hard_sphere.perturbed_hard_sphere import PerturbedHardSphere
-from fastvle.models.mixing import QQuadratic, Quadratic
 from fastvle.models.model import Model
 from fastvle.models.part import pair_parameter
 from fastvle.models.saving import load_model
@@ -45,11 +53,14 @@ from fastvle.regression.fitting import fit, fit_isotherms
 from fastvle.regression.matching import FitWarning
 from fastvle.regression.result import Fit
 from fastvle.regression.saving import load_fit
-from fastvle.scan.grid import Samples
-from fastvle.scan.reading import Scan, open_scan
-from fastvle.scan.running import scan
+from fastvle.scanning.grid import Samples
+from fastvle.scanning.reading import Scan, open_scan
+from fastvle.scanning.running import scan
 from fastvle.version import __version__
 from fastvle_kernels.numbers.expression import where
+
+keep_importable()
+del keep_importable
 
 __all__ = [
     "LCVM",

@@ -7,7 +7,7 @@ from pathlib import Path
 from fastvle.cli.output import protect_inputs, report
 from fastvle.plot.style import FORMATS, file_format, save
 from fastvle.plot.surface import chosen_axes, confidence_limits
-from fastvle.scan.reading import open_scan
+from fastvle.scanning.reading import open_scan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,11 +10,11 @@ from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import protect_inputs, report
 from fastvle.cli.scan_file import with_description
 from fastvle.cli.values import named, named_ranges
-from fastvle.scan.calculation import CALCULATIONS
-from fastvle.scan.cluster import connected
-from fastvle.scan.grid import AXIS_FORMS, Samples
-from fastvle.scan.reading import Scan
-from fastvle.scan.running import saying_how_to_go_on, scan
+from fastvle.scanning.calculation import CALCULATIONS
+from fastvle.scanning.cluster import connected
+from fastvle.scanning.grid import AXIS_FORMS, Samples
+from fastvle.scanning.reading import Scan
+from fastvle.scanning.running import saying_how_to_go_on, scan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,8 +14,8 @@ from fastvle.consistency.vapor_pressure import tabulated_vapor_pressure
 from fastvle.data.dataset import Dataset
 from fastvle.data.series import Indices
 from fastvle.equilibrium.arguments import Composition, Floats, positive
-from fastvle.equilibrium.phases.properties import solve_state
-from fastvle.equilibrium.points import solve_points
+from fastvle.equilibrium.bubble_dew import solve_points
+from fastvle.equilibrium.state import solve_state
 from fastvle.models.lookup import identify
 from fastvle.models.model import Model
 from fastvle_kernels.layout import GAS_CONSTANT

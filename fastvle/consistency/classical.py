@@ -18,7 +18,7 @@ from fastvle.consistency.limits import Limits
 from fastvle.consistency.series import ISOBAR, ISOTHERM, require_binary
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Floats
-from fastvle.models.cubic import PengRobinson
+from fastvle.models.cubic.equations import PengRobinson
 from fastvle.models.model import Model
 
 FEWEST_COMPLETE = 6  # one more than the parameters of the fitted functions

@@ -16,9 +16,9 @@ import numpy as np
 
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Composition, Floats
-from fastvle.equilibrium.phases.properties import solve_state
-from fastvle.equilibrium.points import solve_points
+from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.equilibrium.results import Equilibrium
+from fastvle.equilibrium.state import solve_state
 from fastvle.models.model import Model
 
 S_Y_MEASURED, S_Y_UNMEASURED = 1e-3, 1e-5

@@ -30,10 +30,10 @@ from fastvle.data.dataset import QUANTITIES, Dataset
 from fastvle.data.messages import numbered
 from fastvle.data.series import Indices
 from fastvle.equilibrium.arguments import choice
+from fastvle.models.activity.local_composition import NRTL, UNIQUAC
 from fastvle.models.component import Component
-from fastvle.models.cubic import PengRobinson
-from fastvle.models.excess_gibbs.activity import NRTL, UNIQUAC
-from fastvle.models.excess_gibbs.rules import WongSandler
+from fastvle.models.cubic.equations import PengRobinson
+from fastvle.models.cubic.excess_gibbs import WongSandler
 from fastvle.models.model import Model
 
 ZERO_CELSIUS, ROUND_STEP = 273.15, 5.0  # K

@@ -8,16 +8,16 @@ from numpy.typing import ArrayLike
 
 from fastvle.equilibrium.arguments import Composition, Floats, component_count, composition, positive
 from fastvle.equilibrium.batch import Parameters
-from fastvle.equilibrium.phases.stability import with_global_test
-from fastvle.equilibrium.points import solve_points
+from fastvle.equilibrium.bubble_dew import solve_points
+from fastvle.equilibrium.critical import CriticalPoint
 from fastvle.equilibrium.results import Equilibrium, report
-from fastvle.equilibrium.special_points import CriticalPoint
+from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.status import EquilibriumError, as_status, warn_caller
 from fastvle.equilibrium.tracing import Traced, trace, trace_binary
 from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.layout import ANSWER_FEED, ANSWER_FRACTIONS, ANSWER_INCIPIENT, ANSWER_P, ANSWER_STATUS, ANSWER_T
-from fastvle_kernels.solvers import curve_layout
+from fastvle_kernels.solvers.curves import interface as curve_layout
 
 HIGH_PRESSURE, SPACING = 1e9, 0.03
 ENDINGS = {

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastvle.equilibrium.arguments import Composition, Floats
+from fastvle.equilibrium.arguments import Composition, Floats, numbers
 from fastvle.equilibrium.batch import Batch, Parameters
-from fastvle.equilibrium.points import solve_points
+from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.models.model import Model
 from fastvle_kernels import layout
-from fastvle_kernels.solvers import curve_layout
+from fastvle_kernels.solvers.curves import interface as curve_layout
 
 MOST_SLOTS = 4000
 
@@ -50,7 +50,7 @@ def trace(
     state = {"T": T, "P": P, "P_max": P_max, "spacing": spacing} | {f"seed {k}": value for k, value in enumerate(seeds)}
     arrays = {name: np.asarray(value, dtype=float) for name, value in state.items()}
     batch = Batch(model, arrays, [origin], parameters, curve_layout.FIRST_SLOT + slots * size, threads)
-    batch.run("curves:trace", kind, feed_is_liquid, keep, slots, thermal=kind != layout.ISOTHERM)
+    batch.run("curves.trace:trace", kind, feed_is_liquid, keep, slots, thermal=kind != layout.ISOTHERM)
     if keep == curve_layout.EVERY_POINT:
         slots = int(batch.output[curve_layout.SLOTS_USED, 0])
     filled = batch.output[curve_layout.FIRST_SLOT : curve_layout.FIRST_SLOT + slots * size]
@@ -67,3 +67,22 @@ def trace_binary(model: Model, given: str, value: Floats, origin_x1: Any, **opti
     traced = trace(model, layout.ISOBAR, origin, T=boiling.T, P=value, **options)
     unknown = np.where(boiling.status == layout.NOT_CONVERGED, curve_layout.LOST, curve_layout.NOT_STARTED)
     return traced._replace(ending=np.where(np.isnan(boiling.T), unknown, traced.ending))
+
+
+def first_found(first: Traced, second: Traced | None, finite: Any) -> Floats:
+    """The answer's rows from the first of two curves that has the point, or the status that says why neither has."""
+    second = second or first
+    answer = np.where(first.marks[0] > 0, first.answers[0], np.where(second.marks[0] > 0, second.answers[0], np.nan))
+    endings = np.array([first.ending, second.ending])
+    concluded = (endings == curve_layout.COMPLETE).any(axis=0) | (endings != curve_layout.LOST).all(axis=0)
+    reason = np.where(finite, np.where(concluded, layout.NO_SOLUTION, layout.NOT_CONVERGED), layout.INVALID)
+    answer[layout.ANSWER_STATUS] = np.where(np.isnan(answer[layout.ANSWER_T]), reason, answer[layout.ANSWER_STATUS])
+    return answer
+
+
+def needs_second(traced: Traced) -> bool:
+    return bool(((traced.marks[0] == curve_layout.NO_POINT) & (traced.ending != curve_layout.COMPLETE)).any())
+
+
+def all_finite(parameters: Parameters, *arrays: Floats) -> Any:
+    return np.isfinite(sum([*arrays, *(numbers(name, values) for name, values in (parameters or {}).items())]))

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from fastvle.models.activity.local_composition import UNIQUAC
 from fastvle.models.component import Component
-from fastvle.models.cubic import Cubic, PengRobinson, SoaveRedlichKwong
-from fastvle.models.excess_gibbs.activity import UNIQUAC
-from fastvle.models.excess_gibbs.patel_teja import PatelTeja
-from fastvle.models.excess_gibbs.rules import LCVM, MHV1, HuronVidal, WongSandler
+from fastvle.models.cubic.equations import Cubic, PengRobinson, SoaveRedlichKwong
+from fastvle.models.cubic.excess_gibbs import LCVM, MHV1, HuronVidal, WongSandler
+from fastvle.models.cubic.mixing import MixingRule, QQuadratic, Quadratic
+from fastvle.models.cubic.patel_teja import PatelTeja
 from fastvle.models.hard_sphere.ihm_song_mason import IhmSongMason
 from fastvle.models.hard_sphere.perturbed_hard_sphere import PerturbedHardSphere
-from fastvle.models.mixing import MixingRule, QQuadratic, Quadratic
 from fastvle.models.model import Model
 from fastvle.models.soft_saft.equation import Crossover, SoftSAFT
 

@@ -9,7 +9,7 @@ import numpy as np
 from fastvle.equilibrium.arguments import Floats
 from fastvle.plot.style import FAINT, LIQUID, VAPOR, literal, new_axes
 from fastvle.regression.statistics import likelihood_limit
-from fastvle.scan.reading import Scan
+from fastvle.scanning.reading import Scan
 
 LEVELS = {0.68: ":", 0.95: "-", 0.99: "--"}  # of confidence, with their line styles
 MOST_CELLS = 1000  # along an axis; beyond, a cell shows the least of several nodes

@@ -7,9 +7,9 @@ import numpy as np
 
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Composition, Floats
-from fastvle.equilibrium.phases.properties import solve_state
-from fastvle.equilibrium.points import solve_points
-from fastvle.equilibrium.sweep import sweep, walking_order
+from fastvle.equilibrium.bubble_dew import solve_points
+from fastvle.equilibrium.parameter_sweep import sweep, walking_order
+from fastvle.equilibrium.state import solve_state
 from fastvle.models.model import Model
 
 # "status" and quantities, by a dataset's names. The axes are (point, parameter set), with the components between.

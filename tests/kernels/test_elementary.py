@@ -69,7 +69,7 @@ def test_special_values(name):
 
 def test_on_a_generic_processor():
     """The baseline has no fused multiply-add and no wide vectors."""
-    tests = [__file__, Path(__file__).parents[1] / "equilibrium" / "test_points.py"]
+    tests = [__file__, Path(__file__).parents[1] / "equilibrium" / "test_bubble_dew.py"]
     command = [sys.executable, "-m", "pytest", "-q", "-k", "two_ulp or special_values or of_the_q_rule", *tests]
     done = subprocess.run(command, env=os.environ | {"NUMBA_CPU_NAME": "generic"}, capture_output=True, text=True)
     assert "11 passed" in done.stdout, done.stdout

@@ -12,7 +12,7 @@ from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, splat
 from fastvle_kernels.numbers.linear import normalise
 from fastvle_kernels.numbers.memory import Block, Doubles, Words, doubles_at, lane_buffer, load, store, words_at
-from fastvle_kernels.solvers.boundary import Model, configure
+from fastvle_kernels.solvers.model_calls import Model, configure
 
 
 @njit_inline

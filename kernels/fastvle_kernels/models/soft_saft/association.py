@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fastvle_kernels.models.combining import symmetric
-from fastvle_kernels.models.soft_saft.series import polynomial
 from fastvle_kernels.numbers.expression import Kernel, Number, call_kernel, expm1, log1p, sqrt, where, with_derivatives
+from fastvle_kernels.numbers.series import polynomial
 
-SITE_FRACTIONS = Kernel("fastvle_kernels.models.soft_saft.site_fractions:site_fractions")
+SITE_FRACTIONS = Kernel("fastvle_kernels.models.association.site_fractions:site_fractions")
 
 # A row for each power of r, a column for each power of T*.
 INTEGRAL = (

@@ -1,7 +1,7 @@
 """Chains of tangent Lennard-Jones segments: Johnson, Mueller and Gubbins, J. Phys. Chem. 98, 6413 (1994)."""
 
-from fastvle_kernels.models.soft_saft.series import polynomial
 from fastvle_kernels.numbers.expression import Number, log1p
+from fastvle_kernels.numbers.series import polynomial
 
 # A row for each power of r from the first; a column for each power of beta from the zeroth.
 CONTACT = (

@@ -12,8 +12,8 @@ from fastvle_kernels.models.soft_saft.chain import bond
 from fastvle_kernels.models.soft_saft.lennard_jones import lennard_jones
 from fastvle_kernels.models.soft_saft.one_fluid import OneFluid
 from fastvle_kernels.models.soft_saft.quadrupole import quadrupole
-from fastvle_kernels.models.soft_saft.series import by_chain_rule
 from fastvle_kernels.numbers.expression import Number, minimum, where
+from fastvle_kernels.numbers.series import by_chain_rule
 
 PER_CUBIC_ANGSTROM = 6.02214076e-7  # molecules, at 1 mol/m3
 COLDEST, HOTTEST, DENSEST = 0.6, 6.0, 1.25  # T* and r: the reach of the Lennard-Jones fits

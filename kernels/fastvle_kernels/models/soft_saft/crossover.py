@@ -16,9 +16,9 @@ from fastvle_kernels.compiler.program import Program, Workspace, vectors
 from fastvle_kernels.compiler.properties import Formula, Variables
 from fastvle_kernels.models.soft_saft import table_layout as table
 from fastvle_kernels.models.soft_saft.classical import Mixture
-from fastvle_kernels.models.soft_saft.series import derivatives, taylor
 from fastvle_kernels.numbers.expression import Kernel, Number, call_kernel, log, where
 from fastvle_kernels.numbers.jets import Jets
+from fastvle_kernels.numbers.series import derivatives, taylor
 
 
 class Recursion(NamedTuple):

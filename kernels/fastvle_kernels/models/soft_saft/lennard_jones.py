@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fastvle_kernels.models.soft_saft.series import polynomial
 from fastvle_kernels.numbers.expression import Number, expm1, sqrt
+from fastvle_kernels.numbers.series import polynomial
 
 GAMMA = 3.0
 

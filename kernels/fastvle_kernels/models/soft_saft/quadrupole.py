@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from fastvle_kernels.models.quadratic import quadratic_sum
-from fastvle_kernels.models.soft_saft.series import by_chain_rule, polynomial
 from fastvle_kernels.numbers.expression import Number, exp, log
+from fastvle_kernels.numbers.series import by_chain_rule, polynomial
 
 DEBYE_ANGSTROM = 1e-31 / 299_792_458  # C m2
 SQUARED_MOMENT = 1e50 * DEBYE_ANGSTROM**2 / (4 * math.pi * 8.8541878128e-12 * 1.380649e-23)  # K angstrom^5

@@ -15,7 +15,16 @@ from fastvle_kernels.models.soft_saft.table_layout import SLOTS
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, splat, where
 from fastvle_kernels.numbers.memory import Block, Doubles, Words, block_at, doubles_at, load, store, words_at
-from fastvle_kernels.solvers.boundary import Model, configure, evaluate, fractions, heat, mix, open_model, row
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    configure,
+    evaluate,
+    fractions,
+    open_model,
+    row,
+    set_composition,
+    set_temperature,
+)
 
 # The exchange holds a call's vectors as doubles: a checksum of the key, then the inputs, then the outputs.
 CHECKSUM, R, KEY = 0, 1, 2
@@ -38,7 +47,7 @@ def _seed_bend(model: Model, phase: Block, a: int, b: int) -> Lanes:
 
 
 @njit
-def _sow(context: Words, grid: Grid, exchange: Doubles, key: int) -> None:
+def _evaluate_classical(context: Words, grid: Grid, exchange: Doubles, key: int) -> None:
     """Evaluates the classical F at the nodes. It is 0 at the first."""
     model, phase, size = open_model(context), block_at(context[table.PHASE]), context[table.KEY_SIZE]
     level = layout.THERMAL if grid.directions == model.n else layout.CURVATURE
@@ -47,8 +56,8 @@ def _sow(context: Words, grid: Grid, exchange: Doubles, key: int) -> None:
     for i in range(model.n):
         fractions(phase)[i] = splat(exchange[key + (size - model.n + i) * WIDTH])
     configure(model)
-    heat(model, model.shared[layout.TEMPERATURE])
-    mix(model, phase, level)
+    set_temperature(model, model.shared[layout.TEMPERATURE])
+    set_composition(model, phase, level)
     numbers = lane_numbers()
     for first in range(1, grid.nodes + 1, WIDTH):
         r = where(first + numbers < grid.nodes, (first + numbers) / grid.nodes, 1.0)
@@ -81,7 +90,7 @@ def _find_branch_ends(grid: Grid, values: Doubles) -> None:
 @njit
 def _make(context: Words, exchange: Doubles, lane: int, values: Doubles) -> None:
     grid = open_grid(context)
-    _sow(context, grid, exchange, KEY * WIDTH + lane)
+    _evaluate_classical(context, grid, exchange, KEY * WIDTH + lane)
     long = context[table.EXCHANGE] + 8 * ((KEY + context[table.KEY_SIZE]) * WIDTH + lane)
     recur(context, grid, doubles_at(long), doubles_at(long + 8 * WIDTH * grid.channels))
     for channel in range(grid.channels):

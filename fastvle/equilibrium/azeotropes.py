@@ -1,0 +1,84 @@
+"""Azeotropes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastvle.equilibrium.arguments import (
+    Composition,
+    Floats,
+    component_count,
+    exactly_one,
+    numbers,
+    positive,
+)
+from fastvle.equilibrium.batch import Parameters
+from fastvle.equilibrium.bubble_dew import solve_points
+from fastvle.equilibrium.results import Equilibrium, report
+from fastvle.equilibrium.stability import with_global_test
+from fastvle.equilibrium.status import as_status
+from fastvle.equilibrium.tracing import all_finite, first_found, needs_second, trace_binary
+from fastvle.models.model import Model
+from fastvle_kernels import layout
+from fastvle_kernels.solvers.curves import interface as curve_layout
+
+AZEOTROPE_STARTS = 24
+
+
+def azeotrope(
+    model: Model,
+    *,
+    T: ArrayLike | None = None,
+    P: ArrayLike | None = None,
+    parameters: Parameters = None,
+    threads: int | None = None,
+) -> Equilibrium:
+    """The liquid that boils, at `T` or at `P`, into a vapor of its own composition, with every component present.
+
+    A binary's whole curve is searched: the result is the azeotrope with the least x1, or NO_SOLUTION. With more
+    components the search runs from several compositions, and if it finds none the status is NOT_CONVERGED.
+    UNSTABLE means that the liquid would split, as in a heterogeneous azeotrope.
+    """
+    if (n := component_count(model)) == 1:
+        raise ValueError("an azeotrope needs at least two components")
+    given = exactly_one(T=T, P=P)
+    value = positive(given, P if T is None else T)
+    if n == 2:
+        options = {"keep": curve_layout.AZEOTROPE, "spacing": 0.1, "parameters": parameters, "threads": threads}
+        first = trace_binary(model, given, value, 0.0, **options)
+        second = trace_binary(model, given, value, 1.0, **options) if needs_second(first) else None
+        answer = first_found(first, second, all_finite(parameters, value))
+    else:
+        answer = _search_simplex(model, given, value, parameters, threads)
+    answer[layout.ANSWER_T if given == "T" else layout.ANSWER_P] = value
+    status, temperature, pressure, rho_liquid, rho_vapor = answer[: layout.ANSWER_FRACTIONS]
+    x = np.moveaxis(answer[layout.ANSWER_FRACTIONS : layout.ANSWER_FRACTIONS + n], 0, -1)
+    status = as_status(with_global_test(model, status, temperature, rho_vapor, x, parameters, threads))
+    report(model, status, temperature)
+    return Equilibrium(temperature, pressure, x, x, rho_liquid, rho_vapor, status)
+
+
+def _search_simplex(model: Model, given: str, value: Floats, parameters: Parameters, threads: int | None) -> Floats:
+    """Newton's method on ln(K_i/K_n) = 0 in ln(x_i/x_n), with all starts and differences in one bubble call."""
+    n, nudge = len(model.components), 1e-6
+    finite = all_finite(parameters, value)
+    widened = {name: numbers(name, values)[..., None, None] for name, values in (parameters or {}).items()}
+    starts = np.log(np.random.default_rng(0).dirichlet(np.full(n, 2.0), AZEOTROPE_STARTS))
+    logits = np.broadcast_to(starts - starts[:, -1:], (*finite.shape, AZEOTROPE_STARTS, n)).copy()
+    for _ in range(40):
+        x = np.exp(logits[..., None, :] + nudge * np.eye(n, k=-1))
+        feed = Composition("x", list(np.moveaxis(x, -1, 0)), False)
+        found = solve_points(model, True, given, value[..., None, None], feed, parameters=widened, threads=threads)
+        ln_K = np.log(found.y / found.x)
+        miss = ln_K[..., :-1] - ln_K[..., -1:]
+        solved = np.abs(miss[..., 0, :]).max(axis=-1) < 1e-10
+        if (solved.any(axis=-1) | ~finite).all():
+            break
+        jacobian = np.nan_to_num(np.swapaxes(miss[..., 1:, :] - miss[..., :1, :], -1, -2) / nudge)
+        step = -(np.linalg.pinv(jacobian) @ np.nan_to_num(miss[..., 0, :, None]))[..., 0]
+        step *= ~solved.any(axis=-1)[..., None, None] / np.maximum(np.abs(step).max(axis=-1, keepdims=True), 1)
+        logits[..., :-1] += step
+    rows = np.array([found.status, found.T, found.P, found.rho_liquid, found.rho_vapor, *np.moveaxis(found.x, -1, 0)])
+    best = np.take_along_axis(rows[..., 0], solved.argmax(axis=-1)[None, ..., None], axis=-1)[..., 0]
+    answer = np.where(solved.any(axis=-1), best, np.nan)
+    answer[0] = np.where(solved.any(axis=-1), best[0], np.where(finite, layout.NOT_CONVERGED, layout.INVALID))
+    return answer

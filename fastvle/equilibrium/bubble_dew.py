@@ -1,0 +1,189 @@
+"""Bubble points, dew points and saturation, from no guess."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastvle.equilibrium.arguments import (
+    Composition,
+    Floats,
+    choice,
+    component_count,
+    composition,
+    exactly_one,
+    positive,
+)
+from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.bracketing import bracket_temperatures
+from fastvle.equilibrium.results import Equilibrium, report
+from fastvle.equilibrium.stability import with_global_test
+from fastvle.equilibrium.start_grid import make_atlas
+from fastvle.equilibrium.status import as_status
+from fastvle.models.model import Model
+from fastvle_kernels import layout
+from fastvle_kernels.compiler.program import address
+
+
+def _run_stages(batch: Batch, bubble: bool, isobaric: bool, retrograde: bool, bracketing: bool = False) -> None:
+    """Each stage takes the points that the one before could not settle.
+
+    While `bracketing`, which tries many hopeless temperatures, only the first stage that can find the branch runs.
+    """
+    options, status = (bubble, isobaric, retrograde, isobaric or bracketing), batch.output[layout.ANSWER_STATUS]
+    fast = "bubble_dew.fast:at_pressure" if isobaric else "bubble_dew.fast:at_temperature"
+    atlas = None if retrograde else make_atlas(batch, lambda coarse: coarse.run(fast, *options, thermal=isobaric))
+    batch.run(fast, *options, 0 if atlas is None else address(atlas), thermal=isobaric)
+    if not (status[0] if batch.count == 1 else status.max(initial=0)) or (bracketing and not retrograde):
+        return
+    left = np.flatnonzero(status == layout.NOT_CONVERGED)
+    if not isobaric:
+        batch.run("bubble_dew.careful:along_isotherm", *options, points=left)
+        left = left[status[left] > layout.NO_SOLUTION]
+    if not bracketing:
+        batch.run("bubble_dew.careful:along_isopleth", *options, thermal=True, points=left)
+        left = left[status[left] > layout.NO_SOLUTION]
+    if isobaric and len(left):
+
+        def at_temperature(points: Any, T: Floats, upper: bool) -> Floats:
+            trial = batch.select(left[points], P=T)
+            _run_stages(trial, bubble, False, upper, bracketing=True)
+            return trial.output
+
+        answers = batch.output[:, left]
+        bracket_temperatures(at_temperature, answers[layout.ANSWER_P].copy(), bubble, retrograde, answers)
+        batch.output[:, left] = answers
+    status[left[status[left] == layout.NOT_FOUND]] = layout.NO_SOLUTION
+
+
+def solve_points(
+    model: Model,
+    bubble: bool,
+    given: str,
+    value: Any,
+    feed: Composition,
+    *,
+    branch: str = "normal",
+    stability: bool = False,
+    parameters: Parameters = None,
+    threads: int | None = None,
+) -> Equilibrium:
+    """A bubble or dew point at the `given` "T" or "P", without a warning for the failed ones."""
+    n, isobaric = len(model.components), given == "P"
+    retrograde = choice("branch", branch, ("normal", "retrograde")) == 1
+    batch = Batch(model, {given: positive(given, value)}, [feed], parameters, layout.ANSWER_FRACTIONS + 2 * n, threads)
+    _run_stages(batch, bubble, isobaric, retrograde)
+    y, x = batch.rows(layout.ANSWER_FRACTIONS, n), batch.rows(layout.ANSWER_FRACTIONS + n, n)
+    rho_vapor, rho_liquid = batch.row(layout.ANSWER_INCIPIENT), batch.row(layout.ANSWER_FEED)
+    if not bubble:
+        x, y, rho_liquid, rho_vapor = y, x, rho_vapor, rho_liquid
+    T, status = batch.row(layout.ANSWER_T), batch.row(layout.ANSWER_STATUS)
+    if stability:
+        status = with_global_test(model, status, T, rho_vapor, y, parameters, threads)
+    return Equilibrium(T, batch.row(layout.ANSWER_P), x, y, rho_liquid, rho_vapor, as_status(status))
+
+
+def _reported(model: Model, *arguments: Any, **options: Any) -> Equilibrium:
+    result = solve_points(model, *arguments, **options)
+    report(model, result.status, result.T)
+    return result
+
+
+def bubble_pressure(
+    model: Model,
+    *,
+    T: ArrayLike,
+    x: ArrayLike | None = None,
+    x1: ArrayLike | None = None,
+    branch: str = "normal",
+    stability: bool = False,
+    parameters: Parameters = None,
+    threads: int | None = None,
+) -> Equilibrium:
+    """The pressure at which a liquid of composition `x` (or `x1`) starts to boil at `T`, and its first vapor.
+
+    Arguments broadcast, and so do the arrays in `parameters`, which replace the model's own by name.
+    `branch="normal"` is the point where the liquid boils as the pressure falls or the temperature rises, or else
+    the only one there is; `"retrograde"` is the other. `stability=True` adds the global tangent-plane test.
+    """
+    feed = composition(model, "x", x, x1)
+    return _reported(
+        model, True, "T", T, feed, branch=branch, stability=stability, parameters=parameters, threads=threads
+    )
+
+
+def bubble_temperature(
+    model: Model,
+    *,
+    P: ArrayLike,
+    x: ArrayLike | None = None,
+    x1: ArrayLike | None = None,
+    branch: str = "normal",
+    stability: bool = False,
+    parameters: Parameters = None,
+    threads: int | None = None,
+) -> Equilibrium:
+    """The temperature at which a liquid starts to boil at `P`. The options are those of `bubble_pressure`."""
+    feed = composition(model, "x", x, x1)
+    return _reported(
+        model, True, "P", P, feed, branch=branch, stability=stability, parameters=parameters, threads=threads
+    )
+
+
+def dew_pressure(
+    model: Model,
+    *,
+    T: ArrayLike,
+    y: ArrayLike | None = None,
+    y1: ArrayLike | None = None,
+    branch: str = "normal",
+    stability: bool = False,
+    parameters: Parameters = None,
+    threads: int | None = None,
+) -> Equilibrium:
+    """The pressure at which a vapor of composition `y` (or `y1`) starts to condense at `T`, and its first liquid.
+
+    Of two dew pressures, `branch="normal"` is the lower and `"retrograde"` the upper. The other options are
+    those of `bubble_pressure`.
+    """
+    feed = composition(model, "y", y, y1)
+    return _reported(
+        model, False, "T", T, feed, branch=branch, stability=stability, parameters=parameters, threads=threads
+    )
+
+
+def dew_temperature(
+    model: Model,
+    *,
+    P: ArrayLike,
+    y: ArrayLike | None = None,
+    y1: ArrayLike | None = None,
+    branch: str = "normal",
+    stability: bool = False,
+    parameters: Parameters = None,
+    threads: int | None = None,
+) -> Equilibrium:
+    """The temperature at which a vapor starts to condense at `P`.
+
+    Of two dew temperatures, `branch="normal"` is the higher and `"retrograde"` the lower. The other options are
+    those of `bubble_pressure`.
+    """
+    feed = composition(model, "y", y, y1)
+    return _reported(
+        model, False, "P", P, feed, branch=branch, stability=stability, parameters=parameters, threads=threads
+    )
+
+
+def saturation(
+    model: Model,
+    *,
+    T: ArrayLike | None = None,
+    P: ArrayLike | None = None,
+    parameters: Parameters = None,
+    threads: int | None = None,
+) -> Equilibrium:
+    """A pure fluid's saturated liquid and vapor at `T` or at `P`; NO_SOLUTION above its critical point."""
+    if (n := component_count(model)) != 1:
+        raise ValueError(f"saturation is for a pure fluid, and this model has {n} components: use bubble_pressure")
+    given, feed = exactly_one(T=T, P=P), composition(model, "x", None, None)
+    return _reported(model, True, given, P if T is None else T, feed, parameters=parameters, threads=threads)

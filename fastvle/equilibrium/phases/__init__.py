@@ -1,1 +1,0 @@
-"""One phase's properties, its stability, and the flash."""

@@ -1,0 +1,46 @@
+"""Starts for a large batch in which at most two arguments vary: solve a coarse grid first, and interpolate.
+
+Each point is still converged and certified on its own. It just needs about two Newton steps instead of five.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.batch import Batch
+from fastvle_kernels import layout
+
+FEWEST_POINTS, NODES = 20_000, 48
+STEEPEST = 0.3  # per cell; a larger change may be a jump between two branches of solutions
+
+
+def make_atlas(batch: Batch, solve: Callable[[Batch], None]) -> Floats | None:
+    """In the layout of `fastvle_kernels.solvers.bubble_dew.start_grid`; None if it would not pay."""
+    if batch.count < FEWEST_POINTS:
+        return None
+    varying = [number for number, column in enumerate(batch.columns) if column.size > 1]
+    return _tabulate(batch, varying, solve) if len(varying) <= 2 else None
+
+
+@np.errstate(all="ignore")
+def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], None]) -> Floats:
+    axes, heads = {}, []
+    for number, count in zip(varying, (NODES, NODES) if len(varying) == 2 else (8 * NODES,), strict=True):
+        low, high = np.fmin.reduce(batch.columns[number]), np.fmax.reduce(batch.columns[number])
+        cell = (high - low) / count
+        axes[number] = low + cell * (0.5 + np.arange(count))
+        heads += [number, low + cell / 2, 1 / cell if cell else 0, count]
+    heads += [varying[0], 0, 0, 1] * (2 - len(varying))
+    coarse = batch.over_grid(axes)
+    solve(coarse)
+
+    n, answer = len(batch.model.components), coarse.output
+    ratios = answer[layout.ANSWER_FRACTIONS : -n] / answer[-n:] * answer[layout.ANSWER_INCIPIENT]
+    states = np.log([*ratios, answer[layout.ANSWER_FEED], answer[layout.ANSWER_T]]).T
+    states[answer[layout.ANSWER_STATUS] != layout.OK] = np.nan
+    states = states.reshape(heads[3], heads[7], n + 2)
+    slopes = [np.gradient(states, axis=k, edge_order=2) if states.shape[k] > 1 else 0 * states for k in (0, 1)]
+    table = np.stack([states, *slopes], axis=-1)
+    table[~(np.abs(table[..., 1:]) < STEEPEST).all(axis=(-2, -1))] = np.nan
+    return np.concatenate([heads, table.ravel()])

@@ -1,0 +1,205 @@
+"""The properties of one phase."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, exactly_one, numbers, positive
+from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.results import first_fraction, report
+from fastvle.equilibrium.stability import with_global_test
+from fastvle.equilibrium.status import Result, as_status
+from fastvle.models.model import Model
+from fastvle_kernels import phase_layout
+from fastvle_kernels.layout import GAS_CONSTANT
+
+PHASES = ("liquid", "vapor", "stable")  # in the order of the kernels' roots
+
+
+class _Origin(NamedTuple):
+    """What a state needs to compute its other properties later."""
+
+    model: Model
+    phase: str
+    parameters: Parameters
+    threads: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class State(Result):
+    """One phase, in K, Pa, mol/m3 and J/mol. `x`, `ln_phi` and `gamma` have the components on their last axis.
+
+    `a_res` is the residual Helmholtz energy over nRT, from the ideal gas at the same T and density. The properties
+    below are computed when first asked for, so `T`, `P`, `rho` and `x` are read-only. Excess properties refer to
+    the pure fluids at the same T and P, each on the root that the call's `phase` names.
+    Whatever needs ln P is NaN at a density where the pressure is negative.
+    """
+
+    T: Any
+    P: Any
+    rho: Any
+    x: Any
+    Z: Any
+    ln_phi: Any
+    a_res: Any
+    status: Any
+    _origin: _Origin = field(repr=False)
+
+    @property
+    def x1(self) -> Any:
+        return first_fraction(self.x)
+
+    @property
+    def h_res(self) -> Any:
+        """Enthalpy less that of the ideal gas, J/mol."""
+        return self._derivatives[phase_layout.H_RES]
+
+    @property
+    def g_res(self) -> Any:
+        """Gibbs energy less that of the ideal gas at the same T and P, J/mol."""
+        return GAS_CONSTANT * self.T * self._mean(self.ln_phi)
+
+    @property
+    def s_res(self) -> Any:
+        """Entropy less that of the ideal gas at the same T and P, J/(mol K)."""
+        return (self.h_res - self.g_res) / self.T
+
+    @property
+    def cv_res(self) -> Any:
+        """Isochoric heat capacity less that of the ideal gas, J/(mol K)."""
+        return self._derivatives[phase_layout.CV_RES]
+
+    @property
+    def cp_res(self) -> Any:
+        """Isobaric heat capacity less that of the ideal gas, J/(mol K)."""
+        return self._derivatives[phase_layout.CP_RES]
+
+    @property
+    def dP_drho(self) -> Any:
+        """At fixed temperature, Pa m3/mol."""
+        return self._derivatives[phase_layout.P_BY_RHO]
+
+    @property
+    def dP_dT(self) -> Any:
+        """At fixed density, Pa/K."""
+        return self._derivatives[phase_layout.P_BY_T]
+
+    @property
+    def B2(self) -> Any:
+        """The second virial coefficient at this T and composition, m3/mol."""
+        return self._derivatives[phase_layout.SECOND_VIRIAL]
+
+    @functools.cached_property
+    def ln_gamma(self) -> Any:
+        """Logarithms of the activity coefficients."""
+        return self.ln_phi - self._of_pure_fluids(lambda pure, i: pure.ln_phi[..., i])
+
+    @property
+    def gamma(self) -> Any:
+        """Activity coefficients."""
+        return np.exp(self.ln_gamma)
+
+    @property
+    def g_excess(self) -> Any:
+        """Excess Gibbs energy, J/mol."""
+        return GAS_CONSTANT * self.T * self._mean(self.ln_gamma)
+
+    @functools.cached_property
+    def h_excess(self) -> Any:
+        """Excess enthalpy, J/mol."""
+        return self.h_res - self._mean(self._of_pure_fluids(lambda pure, _: pure.h_res))
+
+    @functools.cached_property
+    def v_excess(self) -> Any:
+        """Excess volume, m3/mol."""
+        volume = np.where(np.isnan(self.Z), np.nan, 1 / self.rho)
+        return volume - self._mean(self._of_pure_fluids(lambda pure, _: 1 / pure.rho))
+
+    def _mean(self, values: Floats) -> Any:
+        """Weighted by the fractions; an absent component does not count even if its value is NaN."""
+        return np.where(self.x == 0, 0.0, self.x * values).sum(axis=-1)
+
+    @functools.cached_property
+    def _derivatives(self) -> list[Any]:
+        model, _, parameters, threads = self._origin
+        given = {"T": np.asarray(self.T), "rho": np.where(np.isnan(self.Z), np.nan, self.rho)}
+        x = Composition("x", [self.x[..., i] for i in range(len(model.components))], False)
+        batch = Batch(model, given, [x], parameters, phase_layout.DERIVATIVE_ROWS, threads)
+        batch.run("phase.properties:derivatives", thermal=True)
+        return [batch.row(number) for number in range(phase_layout.DERIVATIVE_ROWS)]
+
+    def _of_pure_fluids(self, pick: Callable[["State", int], Any]) -> Floats:
+        model, phase, parameters, threads = self._origin
+        P, values = np.where(self.P > 0, self.P, np.nan), np.empty(self.x.shape)
+        for i, unit in enumerate(np.eye(len(model.components))):
+            x = composition(model, "x", unit, None)
+            values[..., i] = pick(solve_state(model, self.T, "P", P, x, phase, parameters, threads), i)
+        return values
+
+
+def _read_only(value: Any) -> Any:
+    if value.ndim:
+        value.flags.writeable = False
+    return value
+
+
+def solve_state(
+    model: Model,
+    T: Any,
+    given: str,
+    value: Any,
+    x: Composition,
+    phase: str = "stable",
+    parameters: Parameters = None,
+    threads: int | None = None,
+) -> State:
+    """The state at T and the `given` "P" or "rho", without a warning for the failed points."""
+    n, fractions = len(model.components), phase_layout.STATE_FRACTIONS
+    arguments = {"T": positive("T", T), given: positive(given, value)}
+    batch = Batch(model, arguments, [x], parameters, fractions + 2 * n, threads)
+    batch.run("phase.properties:states", given == "rho", choice("phase", phase, PHASES))
+    kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
+    return State(
+        _read_only(batch.row(phase_layout.STATE_T)),
+        _read_only(batch.row(phase_layout.STATE_P)),
+        _read_only(batch.row(phase_layout.STATE_RHO)),
+        _read_only(batch.rows(fractions, n)),
+        batch.row(phase_layout.STATE_Z),
+        batch.rows(fractions + n, n),
+        batch.row(phase_layout.STATE_A),
+        as_status(batch.row(phase_layout.STATE_STATUS)),
+        _Origin(model, phase, kept, threads),
+    )
+
+
+def state(
+    model: Model,
+    *,
+    T: ArrayLike,
+    P: ArrayLike | None = None,
+    rho: ArrayLike | None = None,
+    x: ArrayLike | None = None,
+    x1: ArrayLike | None = None,
+    phase: str = "stable",
+    stability: bool = False,
+    parameters: Parameters = None,
+    threads: int | None = None,
+) -> State:
+    """One phase of composition `x` (or `x1`) at `T` and either the pressure `P` or the molar density `rho`.
+
+    At a given pressure, `phase` picks the root: `"liquid"` the densest, `"vapor"` the least dense, `"stable"` the
+    one of lower Gibbs energy. Where there is only one root, all three give it. The phase may be one that would
+    split; `stability=True` runs the tangent-plane test, and gives such a phase the status UNSTABLE.
+    """
+    given, fractions = exactly_one(P=P, rho=rho), composition(model, "x", x, x1)
+    result = solve_state(model, T, given, rho if P is None else P, fractions, phase, parameters, threads)
+    if stability:
+        tested = with_global_test(model, result.status, result.T, result.rho, result.x, parameters, threads)
+        result = replace(result, status=as_status(tested))
+    limit = "rho must lie below the model's highest density" if given == "rho" else ""
+    report(model, result.status, result.T, two_phases=False, limit=limit)
+    return result

@@ -1,0 +1,65 @@
+"""Activity models: the excess Gibbs energy that a mixing rule gives to a cubic equation."""
+
+import dataclasses
+from typing import Any, Self
+
+import numpy as np
+
+from fastvle.models.activity.uniquac_sizes import default_sizes
+from fastvle.models.part import DIRECTED, PER_COMPONENT, Part, Values, pair_parameter, parameter
+from fastvle_kernels.models.activity import nrtl, uniquac
+from fastvle_kernels.numbers.expression import Number
+
+
+class ActivityModel(Part):
+    def _excess_gibbs(self, T: Number, x: Number) -> Number:
+        """The molar excess Gibbs energy over RT."""
+        raise NotImplementedError
+
+
+class NRTL(ActivityModel):
+    """Renon and Prausnitz, AIChE J. 14, 135 (1968).
+
+        gE/RT = sum_i x_i (sum_j x_j t_ji G_ji)/(sum_j x_j G_ji)
+        t_ij = tau_ij + A_ij/(RT)        G_ij = exp(-alpha_ij t_ij)
+
+    Each parameter is a number, for every unlike pair, or a matrix: `tau[0][1]` is tau12. A is in J/mol, and `alpha`
+    is symmetric.
+    """
+
+    tau: Values = parameter(DIRECTED, 0.0, bounds=(-3.0, 6.0))
+    A: Values = parameter(DIRECTED, 0.0, bounds=(-8000.0, 16000.0), unit="J/mol")
+    alpha: Values = pair_parameter(0.3, bounds=(0.1, 0.6))
+
+    def _excess_gibbs(self, T: Number, x: Number) -> Number:
+        return nrtl(T, x, self.tau, self.A, self.alpha)
+
+
+class UNIQUAC(ActivityModel):
+    """Abrams and Prausnitz, AIChE J. 21, 116 (1975), with a coordination number of 10.
+
+        gE/RT = sum_i x_i [ln V_i + 5 q_i ln(F_i/V_i) - q_i ln(sum_j x_j F_j exp(-A_ji/(RT)))]
+        V_i = r_i/sum_j x_j r_j        F_i = q_i/sum_j x_j q_j
+
+    A (J/mol) is a number, for every unlike pair, or a matrix: `A[0][1]` is A12. The volumes `r` and areas `q` have one
+    value for each component. Values of A hold only with the r and q that they were fitted with.
+
+    Left out, they are the components' own constants `r` and `q`, or else are looked up.
+    """
+
+    A: Values = parameter(DIRECTED, 0.0, bounds=(-3000.0, 6000.0), unit="J/mol")
+    r: Values = parameter(PER_COMPONENT, None)
+    q: Values = parameter(PER_COMPONENT, None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, values in (("r", self.r), ("q", self.q)):
+            if values is not None and not np.all(np.greater(values, 0)):
+                raise ValueError(f"{name} of UNIQUAC must be positive, not {values}")
+
+    def _completed(self, model: Any) -> Self:
+        missing = [key for key in ("r", "q") if getattr(self, key) is None]
+        return dataclasses.replace(self, **{key: default_sizes(model.components, key) for key in missing})
+
+    def _excess_gibbs(self, T: Number, x: Number) -> Number:
+        return uniquac(T, x, self.A, self.r, self.q)

@@ -1,0 +1,53 @@
+"""Cubic equations of state."""
+
+from typing import ClassVar
+
+from fastvle.models.cubic.mixing import MixingRule, Quadratic
+from fastvle.models.model import Model
+from fastvle_kernels.compiler.properties import Formula
+from fastvle_kernels.models.cubic import PureFluids, cubic, pure_fluids
+from fastvle_kernels.numbers.expression import Number
+
+
+class Cubic(Model):
+    mixing: MixingRule = Quadratic()
+
+    constants: ClassVar[tuple[str, ...]] = ("Tc", "Pc", "omega")
+    domain: ClassVar[str] = "the mixture's covolume must be positive"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.mixing, MixingRule):
+            raise ValueError(f"mixing must be a mixing rule such as Quadratic(k=0.1), not {self.mixing!r}")
+        super().__post_init__()
+
+    def _pure_fluids(self, T: Number) -> PureFluids:
+        raise NotImplementedError
+
+    def _formula(self, T: Number, rho: Number, x: Number) -> Formula:
+        return cubic(self.mixing._mix(self._pure_fluids(T), T, x), rho)
+
+
+class PengRobinson(Cubic):
+    """Peng and Robinson, Ind. Eng. Chem. Fundam. 15, 59 (1976), from Tc (K), Pc (Pa) and omega.
+
+        P = RT/(v - b) - a/(v^2 + 2 b v - b^2)        b_i = 0.0777961 R Tc/Pc
+        a_i = 0.4572355 (R Tc)^2/Pc [1 + m (1 - sqrt(T/Tc))]^2        m = 0.37464 + 1.54226 omega - 0.26992 omega^2
+
+    The same m serves for every omega.
+    """
+
+    def _pure_fluids(self, T: Number) -> PureFluids:
+        m = 0.37464 + self.pure.omega * (1.54226 - 0.26992 * self.pure.omega)
+        return pure_fluids(T, self.pure.Tc, self.pure.Pc, m, 0.4572355289213822, 0.07779607390388846, 1.0)
+
+
+class SoaveRedlichKwong(Cubic):
+    """Soave, Chem. Eng. Sci. 27, 1197 (1972), from Tc (K), Pc (Pa) and omega.
+
+    P = RT/(v - b) - a/(v^2 + b v)        b_i = 0.0866403 R Tc/Pc
+    a_i = 0.4274802 (R Tc)^2/Pc [1 + m (1 - sqrt(T/Tc))]^2        m = 0.480 + 1.574 omega - 0.176 omega^2
+    """
+
+    def _pure_fluids(self, T: Number) -> PureFluids:
+        m = 0.480 + self.pure.omega * (1.574 - 0.176 * self.pure.omega)
+        return pure_fluids(T, self.pure.Tc, self.pure.Pc, m, 0.4274802335403414, 0.08664034996495772, 0.0)

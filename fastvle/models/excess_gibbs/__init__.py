@@ -1,1 +1,0 @@
-"""Activity models, the mixing rules built on them, and Patel-Teja."""

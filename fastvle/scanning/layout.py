@@ -1,0 +1,114 @@
+"""The HDF5 structure of a scan file (see docs/scan-format.md), and where its values lie."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastvle.equilibrium.status import Status
+from fastvle.scanning.description import difference, from_attributes, to_attributes, unit_of
+from fastvle.scanning.grid import SAMPLE
+from fastvle.scanning.plan import Plan
+
+BLOCKS = "blocks"
+DONE, CHECKSUM = f"{BLOCKS}/done", f"{BLOCKS}/checksum"
+ALIGNMENT = 8  # no number straddles two pages, so a kill cannot tear one
+
+
+class Place(NamedTuple):
+    """Where a dataset lies in the file."""
+
+    offset: int
+    dtype: np.dtype[Any]
+
+
+def missing_value(dtype: np.dtype[Any]) -> Any:
+    return np.nan if dtype.kind == "f" else -1
+
+
+def open_hdf5(path: Path) -> Any:
+    """For reading, with a plain message if that fails."""
+    import h5py
+
+    path.open("rb").close()
+    if not h5py.is_hdf5(path):
+        raise ValueError(f"{path} is not a fastvle scan, nor any HDF5 file")
+    try:
+        return h5py.File(path, "r")
+    except BlockingIOError:
+        raise BlockingIOError(f"another program has {path} open for writing: close it there first") from None
+    except OSError as error:
+        raise ValueError(f"{path} is a damaged HDF5 file: {error}") from None
+
+
+def datasets(plan: Plan) -> dict[str, tuple[tuple[int, ...], np.dtype[Any]]]:
+    """The shape and type of all that the file holds."""
+    grid = plan.grid
+    found: dict[str, Any] = {SAMPLE: (grid.shape, np.dtype("<i8"))} if grid.paired else {}
+    found |= {name: ((len(axis),), np.dtype("<f8")) for name, axis in grid.axes.items()}
+    found |= {name: (grid.shape, dtype) for name, dtype in plan.job.types.items()}
+    return found | {DONE: ((plan.blocks,), np.dtype("u1")), CHECKSUM: ((plan.blocks,), np.dtype("<u8"))}
+
+
+def _annotate(owner: Any, attributes: Mapping[str, Any]) -> None:
+    """h5py's `attrs` takes several times as long, which a scan of a few milliseconds would feel."""
+    from h5py import h5a, h5s, h5t, string_dtype
+
+    for name, value in attributes.items():
+        array = np.array(value, string_dtype() if isinstance(value, str) else None)
+        kind = h5t.py_create(array.dtype, logical=True)
+        h5a.create(owner, name.encode(), kind, h5s.create_simple(array.shape)).write(array)
+
+
+def _labels(name: str, plan: Plan) -> dict[str, Any]:
+    """The attributes of an axis or an output, by the conventions of netCDF."""
+    labels: dict[str, Any] = {"units": unit_of(name, plan.job.model)}
+    if (dtype := plan.job.types.get(name)) is not None:
+        if dtype.kind != "f":
+            labels["_FillValue"] = dtype.type(missing_value(dtype))
+        if plan.grid.paired:
+            labels["coordinates"] = " ".join(plan.grid.axes)
+        if name == "status":
+            labels |= {"flag_values": np.array(list(Status), dtype), "flag_meanings": " ".join(Status.__members__)}
+    return labels
+
+
+def lay_out(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Place]:
+    """Creates the file's structure, and leaves holes for its values."""
+    from h5py import File, h5d, h5ds, h5g, h5p, h5s, h5t
+
+    settings = h5p.create(h5p.DATASET_CREATE)
+    settings.set_alloc_time(h5d.ALLOC_TIME_EARLY)
+    settings.set_fill_time(h5d.FILL_TIME_NEVER)
+    settings.set_obj_track_times(False)
+    with File(path, "x", libver=("earliest", "v110"), alignment_interval=ALIGNMENT) as file:
+        _annotate(file.id, to_attributes(record))
+        h5g.create(file.id, BLOCKS.encode())
+        made, places = {}, {}
+        for name, (shape, dtype) in datasets(plan).items():
+            made[name] = h5d.create(file.id, name.encode(), h5t.py_create(dtype), h5s.create_simple(shape), settings)
+            places[name] = Place(made[name].get_offset(), dtype)
+        dimensions = [SAMPLE] if plan.grid.paired else list(plan.grid.axes)
+        for name in dimensions:
+            h5ds.set_scale(made[name], name.encode())
+        for name in (*plan.grid.axes, *plan.job.types):
+            _annotate(made[name], _labels(name, plan))
+            for number, dimension in enumerate([] if name in dimensions else dimensions):
+                h5ds.attach_scale(made[name], made[dimension], number)
+    return places
+
+
+def places_in(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Place]:
+    """Raises ValueError unless the file holds this very scan, laid out as it was written."""
+    with open_hdf5(path) as file:
+        if found := difference(from_attributes(file.attrs, path), record):
+            raise ValueError(f"{path} holds another scan ({found})")
+        places = {}
+        for name, (shape, dtype) in datasets(plan).items():
+            stored = file.get(name)
+            is_same = getattr(stored, "shape", None) == shape and stored.dtype == dtype and stored.file == file
+            if not is_same or (offset := stored.id.get_offset()) is None:
+                raise ValueError(f"{path} holds this scan, but another program has changed how {name} is stored")
+            places[name] = Place(offset, dtype)
+    return places

@@ -1,0 +1,158 @@
+"""`scan`: from its arguments to a finished file."""
+
+import contextlib
+import errno
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from fastvle.counts import whole_number
+from fastvle.data.dataset import Dataset
+from fastvle.equilibrium.arguments import component_count, exactly_one
+from fastvle.equilibrium.status import Status, tally_summary, warn_caller
+from fastvle.models.model import Model
+from fastvle.scanning.calculation import Calculation
+from fastvle.scanning.cluster import check_workers, run_on_cluster
+from fastvle.scanning.grid import Grid, Samples
+from fastvle.scanning.jobs import Columns, Deviations, Job
+from fastvle.scanning.local import run_on_threads
+from fastvle.scanning.plan import Plan
+from fastvle.scanning.reading import Scan
+from fastvle.scanning.store import Writer, checked_path, writing
+from fastvle.threads import thread_count
+
+LARGEST_BLOCK = 2**22  # nodes
+LOG_SECONDS = 30  # between two progress bars, where they pile up in a log
+HOW_TO_GO_ON = "the finished blocks are kept: run the same scan with --resume (resume=True) to go on"
+
+
+def scan(
+    model: Model,
+    grid: Mapping[str, ArrayLike] | Samples,
+    path: str | os.PathLike[str],
+    *,
+    data: Dataset | None = None,
+    calculation: Callable[..., Any] | str | None = None,
+    outputs: Sequence[str] | None = None,
+    dtype: DTypeLike = "float64",
+    resume: bool = False,
+    force: bool = False,
+    threads: int | None = None,
+    client: Any = None,
+    block_size: int | None = None,
+    progress: bool = False,
+    **fixed: Any,
+) -> Scan:
+    """Evaluates the model at every node of the grid, into the HDF5 file at `path`.
+
+    The grid gives each axis its values, or a text such as "0:0.25:1000" or "1e3:1e7:50:log". With `data`, the axes
+    are parameters, and `objective`, `dP`, `dy` and `n_failed` are stored. With a `calculation` (a function or its
+    name), its results are stored, and its arguments are axes too or are `fixed`. `outputs` and `dtype` narrow what is
+    stored.
+
+    `resume` computes only the blocks that the file lacks. A file that holds anything but this scan is replaced only
+    with `force`. Blocks run on `threads` (all cores), or on the Dask cluster of `client`.
+    """
+    component_count(model)
+    target, nodes, threads = checked_path(path), Grid.of(grid), thread_count(threads)
+    if block_size is not None:
+        block_size = whole_number("block_size", block_size, 1, LARGEST_BLOCK)
+    job = _job(model, nodes, data, calculation, fixed, _output_names(outputs), _real_type(dtype))
+    plan = Plan(job, nodes, block_size or int(job.block_size(nodes)))
+    if client is not None:
+        check_workers(client)
+
+    start = time.perf_counter()  # the first run's compiling is over
+    with writing(target, plan, resume, force) as (writer, record), saying_how_to_go_on(path):
+        warn_caller(job.caution)
+        computed = _fill(writer, resume, threads, client, progress)
+        result = Scan(target, record, computed * job.points_per_node, time.perf_counter() - start)
+        if calculation is not None:
+            failures = result.failures()
+            counts = np.array([nodes.size - sum(failures.values()), *(failures.get(s.name, 0) for s in Status if s)])
+            warn_caller(tally_summary(counts, model.domain))
+    return result
+
+
+def _output_names(outputs: Any) -> list[str] | None:
+    if outputs is None:
+        return None
+    names = list(outputs) if isinstance(outputs, list | tuple) else [outputs]
+    if not names or not all(isinstance(name, str) for name in names):
+        raise ValueError(f'outputs must be a list of names, such as ["P", "y1"], not {outputs!r:.60}')
+    return names
+
+
+def _real_type(dtype: Any) -> np.dtype[Any]:
+    with contextlib.suppress(TypeError):
+        if (real := np.dtype(dtype)).name in ("float32", "float64"):
+            return real.newbyteorder("<")
+    raise ValueError(f"dtype must be float64 or float32, not {dtype!r}")
+
+
+def _job(
+    model: Model, grid: Grid, data: Any, calculation: Any, fixed: dict[str, Any], outputs: list[str] | None, real: Any
+) -> Job:
+    if exactly_one(data=data, calculation=calculation) == "calculation":
+        return Calculation(model, grid, calculation, fixed, outputs, real)
+    if fixed:
+        raise ValueError(
+            f"a scan over data takes no {next(iter(fixed))}: the data gives the states, the model the rest"
+        )
+    return Deviations(model, grid, data, outputs, real)
+
+
+@contextlib.contextmanager
+def saying_how_to_go_on(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(f"{os.fspath(path)}: {HOW_TO_GO_ON}") from None
+    except CancelledError as error:
+        raise ConnectionError(f"the cluster cancelled the scan or went away; {HOW_TO_GO_ON}") from error
+    except OSError as error:
+        raise OSError(
+            error.errno or errno.EIO, f"{error.strerror or error}; {HOW_TO_GO_ON}", os.fspath(path)
+        ) from error
+
+
+@contextlib.contextmanager
+def _progress_bar(shown: bool, total: int, done: int) -> Iterator[Callable[[int], Any]]:
+    """Gives the function that counts finished points."""
+    if not shown:
+        yield lambda points: None
+        return
+    from tqdm import tqdm
+
+    pause = 0.1 if sys.stderr.isatty() else LOG_SECONDS
+    with tqdm(total=total, initial=done, unit=" points", unit_scale=True, mininterval=pause, miniters=1) as bar:
+        yield bar.update
+
+
+def _fill(writer: Writer, resume: bool, threads: int, client: Any, progress: bool) -> int:
+    """Computes and writes the blocks that are wanted; returns the number of their nodes."""
+    plan, counting = writer.plan, threading.Lock()
+    wanted = np.flatnonzero(~writer.intact_blocks()) if resume else range(plan.blocks)
+    if not len(wanted):
+        return 0
+    nodes = (len(wanted) - 1) * plan.block_size + len(plan.nodes(int(wanted[-1])))
+    each = plan.job.points_per_node
+    with _progress_bar(progress, plan.grid.size * each, (plan.grid.size - nodes) * each) as count:
+
+        def deliver(block: int, columns: Columns) -> None:
+            writer.write(block, columns)
+            with counting:
+                count(len(plan.nodes(block)) * each)
+
+        if client is None:
+            run_on_threads(plan, map(int, wanted), deliver, min(threads, len(wanted)))
+        else:
+            run_on_cluster(plan, map(int, wanted), deliver, client, len(wanted))
+    return nodes

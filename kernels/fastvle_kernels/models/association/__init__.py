@@ -1,0 +1,1 @@
+"""Wertheim's association term, for any model that gives the bond strengths."""

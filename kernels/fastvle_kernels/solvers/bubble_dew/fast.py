@@ -1,0 +1,91 @@
+"""Batches of bubble and dew points from a cold start. What is not certified is left NOT_CONVERGED.
+
+The state arguments are T or P, then the feed.
+"""
+
+from math import inf
+
+from fastvle_kernels import layout
+from fastvle_kernels.layout import INVALID, NOT_CONVERGED
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
+from fastvle_kernels.numbers.linear import copy, copy_where
+from fastvle_kernels.numbers.memory import Block, Words
+from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.bubble_dew.start_grid import read_atlas
+from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer
+from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, converge
+from fastvle_kernels.solvers.coexistence.starts import start_at_pressure, start_bubble, start_dew
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    allocate,
+    fractions,
+    is_defined,
+    open_model,
+    set_composition,
+    set_temperature,
+)
+
+
+@njit_inline
+def read_request(job: Words, isobaric: bool) -> Request:
+    return Request(job[layout.IS_BUBBLE] != 0, isobaric, job[layout.RETROGRADE] != 0, job[layout.NEEDS_VAPOR] != 0)
+
+
+@njit_inline
+def write_answer(job: Words, model: Model, phases: TwoPhases, first: int, given: Lanes, z: Block) -> None:
+    """What was given is reported as it came, also where there is no answer."""
+    phases.answer[layout.ANSWER_P if job[layout.PRESSURE_GIVEN] else layout.ANSWER_T] = given
+    copy(z, phases.answer + (layout.ANSWER_FRACTIONS + model.n), model.n)
+    batch.write(job, first, phases.answer, layout.ANSWER_FRACTIONS + 2 * model.n)
+
+
+@njit_inline
+def _from_atlas(job: Words, n: int, first: int, start: Block) -> Mask:
+    """Where the job has a start for the point."""
+    if not job[layout.ATLAS]:
+        return splat(False)
+    read_atlas(job, n, first, start)
+    return abs(start[0]) < inf
+
+
+@njit
+def at_temperature(job: Words) -> None:
+    model, request = open_model(job), read_request(job, False)
+    phases, start = new_two_phases(model), allocate(model, model.n + 2)
+    for first in batch.groups(job):
+        defined = batch.read_parameters(job, model, first)
+        T = batch.read(job, 0, first)
+        set_temperature(model, T)
+        batch.read_fractions(job, 1, first, fractions(phases.feed), model.n)
+        set_composition(model, phases.feed, layout.CURVATURE)
+        defined &= is_defined(phases.feed) & (T < inf)
+        reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
+        if not request.retrograde:
+            known = _from_atlas(job, model.n, first, start)
+            if any_lane(~known):
+                if request.bubble:
+                    start_bubble(model, phases)
+                else:
+                    start_dew(model, phases)
+            copy_where(known, start, phases.state, model.n + 1)
+            converge(model, phases, request, T, defined, ITERATIONS)
+        write_answer(job, model, phases, first, T, fractions(phases.feed))
+
+
+@njit
+def at_pressure(job: Words) -> None:
+    model, request = open_model(job), read_request(job, True)
+    phases, start = new_two_phases(model), allocate(model, model.n + 2)
+    for first in batch.groups(job):
+        defined = batch.read_parameters(job, model, first)
+        P = batch.read(job, 0, first)
+        batch.read_fractions(job, 1, first, fractions(phases.feed), model.n)
+        known = _from_atlas(job, model.n, first, start)
+        if any_lane(~known):
+            defined &= known | (start_at_pressure(model, phases, P, request.bubble) & (P < inf))
+        copy_where(known, start, phases.state, model.n + 2)
+        reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
+        if not request.retrograde:
+            converge(model, phases, request, P, defined, ITERATIONS)
+        write_answer(job, model, phases, first, P, fractions(phases.feed))

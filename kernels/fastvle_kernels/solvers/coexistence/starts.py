@@ -1,0 +1,110 @@
+"""Cheap starts for bubble and dew points: a liquid near zero pressure under a nearly ideal gas."""
+
+from math import exp, inf, log
+
+from fastvle_kernels import layout
+from fastvle_kernels.layout import CEILING, GAS_CONSTANT, POTENTIALS
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
+from fastvle_kernels.numbers.linear import copy, normalise
+from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.coexistence.equations import LN_RHO, LN_T, TwoPhases
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    evaluate,
+    fractions,
+    is_defined,
+    make_pure,
+    row,
+    set_composition,
+    set_temperature,
+)
+from fastvle_kernels.solvers.phase.density import rough_liquid
+
+
+@njit_inline
+def liquid_volatilities(model: Model, phase: Block, ln_volatility: Block) -> Lanes:
+    """ln(f_i/(x_i RT)) of the mixed phase as a rough liquid, and that liquid's ln rho."""
+    rho = rough_liquid(model, phase)
+    evaluate(model, phase, rho, POTENTIALS)
+    ln_rho = log(rho)
+    for i in range(model.n):
+        ln_volatility[i] = ln_rho + row(model, phase, layout.MU)[i]
+    return ln_rho
+
+
+@njit_inline
+def start_bubble(model: Model, phases: TwoPhases) -> Lanes:
+    """Sets the state for the mixed feed, and returns the estimate of P/RT."""
+    n, state = model.n, phases.state
+    state[n + LN_RHO] = liquid_volatilities(model, phases.feed, state)
+    p = splat(0.0)
+    for i in range(n):
+        p += fractions(phases.feed)[i] * exp(state[i])
+    return p
+
+
+@njit
+def start_dew(model: Model, phases: TwoPhases) -> Lanes:
+    """The same for a vapor feed, by successive substitution on the liquid's composition.
+
+    That begins at Raoult's law: from the vapor's own composition it would overlook a heavy trace that condenses first.
+    """
+    n, state, liquid = model.n, phases.state, phases.incipient
+    z, x, ln_volatility = fractions(phases.feed), fractions(liquid), phases.mismatch
+    for j in range(n):
+        make_pure(model, liquid, j)
+        set_composition(model, liquid, POTENTIALS)
+        liquid_volatilities(model, liquid, ln_volatility)
+        state[j] = z[j] * exp(-where(abs(ln_volatility[j]) < inf, ln_volatility[j], 0.0))
+    copy(state, x, n)
+    p = 1 / normalise(x, n)
+    for _ in range(3):
+        set_composition(model, liquid, POTENTIALS)
+        liquid_volatilities(model, liquid, ln_volatility)
+        for i in range(n):
+            x[i] = z[i] * exp(-ln_volatility[i])
+        p = 1 / normalise(x, n)
+    set_composition(model, liquid, POTENTIALS)
+    ln_rho, ln_p = log(rough_liquid(model, liquid)), log(p)
+    for i in range(n):
+        state[i] = ln_rho + ln_p - ln_volatility[i]
+    state[n + LN_RHO] = minimum(ln_p, log(0.1 * phases.feed[CEILING]))
+    return p
+
+
+@njit_inline
+def probing_temperature(attempt: int) -> float:
+    """Ever further to either side of 300 K, for finding where a model is defined."""
+    T = 300.0
+    for _ in range((attempt + 1) >> 1):
+        T *= 1.8 if attempt & 1 else 1 / 1.8
+    return T
+
+
+@njit
+def start_at_pressure(model: Model, phases: TwoPhases, P: Lanes, bubble: bool) -> Mask:
+    """Finds a temperature where the start has about that pressure, by the secant method on ln P against 1/T.
+
+    Returns where the model was defined at some temperature.
+    """
+    T, defined, active = splat(probing_temperature(0)), splat(False), P > 0
+    last_T = last_miss = splat(0.0)
+    for attempt in range(40):
+        set_temperature(model, T)
+        set_composition(model, phases.feed, POTENTIALS)
+        defined |= is_defined(phases.feed)
+        p = start_bubble(model, phases) if bubble else start_dew(model, phases)
+        miss = log(maximum(p, 1e-300) * GAS_CONSTANT * T / P)
+        phases.state[model.n + LN_T] = log(T)
+        active &= ~(abs(miss) < 0.05)
+        if not any_lane(active):
+            break
+        secant = (miss - last_miss) * last_T / (T - last_T)
+        steepness = where(secant > 0, clip(secant, 2.0, 1000.0), 10 + maximum(-miss, 0.0))
+        guess = T / clip(1 + miss / steepness, 0.6, 1.6)
+        known = miss == miss
+        guess = where(known, guess, where(last_T > 0, 0.5 * (T + last_T), probing_temperature(attempt + 1)))
+        last_T, last_miss = where(known, T, last_T), where(known, miss, last_miss)
+        T = where(active, guess, T)
+    return defined

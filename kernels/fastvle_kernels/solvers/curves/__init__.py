@@ -1,0 +1,1 @@
+"""Isotherms, isobars and phase envelopes, by continuation."""

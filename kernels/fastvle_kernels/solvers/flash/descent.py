@@ -1,0 +1,93 @@
+"""What the tangent-plane test and the phase split share: phases at a given pressure, and steps downhill in energy.
+
+Pressures are P/RT, in mol/m3. Both solvers move in logarithms of ratios to the feed, so a trace needs no care. They
+substitute successively at first and then take Newton's steps, and they shorten any step that leads uphill.
+"""
+
+from math import log, nan
+
+from fastvle_kernels import layout
+from fastvle_kernels.layout import CEILING, DENSITY
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
+from fastvle_kernels.numbers.linear import factor, solve
+from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.model_calls import Model, evaluate, row, set_composition
+from fastvle_kernels.solvers.phase.density import outer_densities
+
+LIQUID_LIKE = 0.25  # a packing: about that of a cubic's critical point
+TRACE = 1e-10  # a fraction too small to act on the others: however far it moves, a step is not shortened for it
+BACKTRACK = 0.3  # what is left of a step that led uphill
+
+
+@njit_inline
+def substitutions(n: int) -> int:
+    """How many steps to take before Newton's, which cost more the more components there are."""
+    return n if n < 16 else 16
+
+
+@njit_inline
+def read_ln_phi(model: Model, phase: Block, p: Lanes, ln_phi: Block) -> None:
+    """With a term that is zero at a root, and keeps the density's last digits out of the Gibbs energy."""
+    Z = p / phase[DENSITY]
+    shift = (Z - 1 - phase[layout.Z_RESIDUAL]) - log(Z)
+    for i in range(model.n):
+        ln_phi[i] = row(model, phase, layout.MU)[i] + shift
+
+
+@njit_inline
+def rounding(phase: Block) -> Lanes:
+    """About the rounding error of an evaluated phase's ln phi."""
+    return 1e-15 * (1 + abs(phase[layout.A_RESIDUAL]) + abs(phase[layout.Z_RESIDUAL]) + 0.1 * phase[layout.STIFFNESS])
+
+
+@njit
+def settle(model: Model, phase: Block, p: Lanes, last_packing: Lanes, level: int, ln_phi: Block) -> None:
+    """Evaluates a phase of new composition, on the root that continues its last one.
+
+    A phase that took the stable root instead would lose a liquid on its way through compositions that boil.
+    """
+    set_composition(model, phase, level)
+    liquid, vapor = outer_densities(model, phase, p)
+    divide = minimum(0.5 * (liquid + vapor) / phase[CEILING], LIQUID_LIKE)
+    evaluate(model, phase, where(last_packing > divide, liquid, vapor), level)
+    read_ln_phi(model, phase, p, ln_phi)
+
+
+@njit
+def add_curvature(model: Model, phase: Block, share: Lanes, weights: Block, matrix: Block) -> None:
+    """Adds share (n d(ln phi_i)/dn_j - 1) weight_j, with the derivative at fixed T and P."""
+    n, hessian, coupling = model.n, row(model, phase, layout.HESSIAN), row(model, phase, layout.COUPLING)
+    compliance = 1 / phase[layout.STIFFNESS]
+    for j in range(n):
+        weight, swelling = share * weights[j], coupling[j] * compliance
+        for i in range(n):
+            matrix[i * n + j] += (hessian[i * n + j] - coupling[i] * swelling) * weight
+
+
+@njit
+def solve_downhill(matrix: Block, weights: Block, vector: Block, n: int, active: Mask, least: Lanes) -> Lanes:
+    """Solves for Newton's step or, where the energy is not convex, for one leaning towards successive substitution.
+
+    Returns how far it leans: 0, or a multiple of `least`, or NaN if nothing helps. `matrix` has room for two.
+    """
+    factors, damping = matrix + n * n, splat(0.0)
+    for _ in range(16):
+        for i in range(n):
+            for j in range(n):
+                factors[i * n + j] = matrix[i * n + j] + damping * ((1.0 if i == j else 0.0) - weights[j])
+        active &= ~factor(factors, n)
+        if not any_lane(active):
+            break
+        damping = where(active, maximum(4 * damping, least), damping)
+    solve(factors, vector, n)
+    return where(active, nan, damping)
+
+
+@njit_inline
+def largest(vector: Block, amounts: Block, n: int, floor: float = 0.0) -> Lanes:
+    """The largest magnitude among the components whose amounts are above the floor."""
+    size = splat(0.0)
+    for i in range(n):
+        size = maximum(where(amounts[i] > floor, abs(vector[i]), 0.0), size)
+    return size

@@ -1,0 +1,40 @@
+"""The tangent-plane test of phases given by T, density and composition, in that order."""
+
+from fastvle_kernels import layout
+from fastvle_kernels.layout import INVALID, NOT_CONVERGED, OK, STIFFNESS, UNSTABLE
+from fastvle_kernels.numbers.jit import njit
+from fastvle_kernels.numbers.lanes import where
+from fastvle_kernels.numbers.linear import copy
+from fastvle_kernels.numbers.memory import Words
+from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.flash.tangent_plane import (
+    CLEARLY_BELOW,
+    FIRST,
+    lowest_distance,
+    new_search,
+    set_tangent_plane,
+)
+from fastvle_kernels.solvers.model_calls import allocate, evaluate, fractions, new_phase, open_model, reduced_pressure
+from fastvle_kernels.solvers.phase.properties import read_phase
+
+# A liquid's density is known no better than this, which can be more than its whole vapor pressure. The test runs
+# at the highest pressure that the density allows, so that a saturated liquid does not seem to boil.
+DENSITY_ERROR = 1e-10
+
+
+@njit
+def stability(job: Words) -> None:
+    model = open_model(job)
+    phase, search, status = new_phase(model), new_search(model), allocate(model, 1)
+    for first in batch.groups(job):
+        rho, valid = read_phase(job, model, phase, first, layout.POTENTIALS)
+        evaluate(model, phase, rho, layout.POTENTIALS)
+        p = reduced_pressure(phase) + DENSITY_ERROR * rho * phase[STIFFNESS]
+        valid &= (rho > 0) & (rho < phase[layout.CEILING]) & (p == p)
+        phase[layout.Z_RESIDUAL] = p / rho - 1  # so that its fugacities stay as they are
+        copy(fractions(phase), search.z, model.n)
+        set_tangent_plane(model, search, phase, p, FIRST)
+        distance, ended = lowest_distance(model, search, p, valid & (p > 0), True)
+        splits = (distance < CLEARLY_BELOW) | (p <= 0)
+        status[0] = where(valid, where(splits, UNSTABLE, where(ended, OK, NOT_CONVERGED)), INVALID)
+        batch.write(job, first, status, 1)

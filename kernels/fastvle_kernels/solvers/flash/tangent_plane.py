@@ -1,0 +1,266 @@
+"""The tangent-plane test (M. L. Michelsen, Fluid Phase Equilib. 9, 1 (1982)): is there a phase of lower Gibbs energy?
+
+With u_i = ln(w_i/z_i) for a trial phase w, and the plane t_i = ln(f_i/(z_i P)) of the phases under test, the
+distance is sum w_i (u_i + ln phi_i - t_i). It is minimised from an ideal gas, the feed as a liquid, each pure
+liquid, and a liquid between two minima. A negative distance anywhere proves that the phases are not stable.
+"""
+
+from math import exp, inf, log, sqrt
+from typing import NamedTuple
+
+from fastvle_kernels import layout
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
+from fastvle_kernels.numbers.linear import copy, copy_where, dot, normalise
+from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.flash.descent import (
+    BACKTRACK,
+    TRACE,
+    add_curvature,
+    largest,
+    read_ln_phi,
+    rounding,
+    settle,
+    solve_downhill,
+    substitutions,
+)
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    allocate,
+    evaluate,
+    fractions,
+    new_phase,
+    packing,
+    row,
+    set_composition,
+)
+from fastvle_kernels.solvers.phase.density import density, rough_liquid
+
+ITERATIONS = 100
+CLEARLY_BELOW = -1e-8  # a distance that neither rounding nor a solver's tolerance explains
+
+WIDEST_RATIO = 600.0  # in u
+LONGEST_FALL = 1.6  # in ln w, for a fraction above MAJOR: a longer step could pass over a narrow minimum
+MAJOR = 0.01
+LONGEST_STRETCH = 8.0
+
+IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids comes one between two minima
+
+# A point is its distance and packing, then n values of u and n of w.
+DISTANCE, PACKING, RATIOS = range(3)
+# The minima that are known: the one or two phases under test, and the lowest other one found so far.
+FIRST, SECOND, LOWEST, KNOWN = range(4)
+
+
+class Search(NamedTuple):
+    z: Block
+    plane: Block
+    known: Block
+    trial: Block  # a phase
+    here: Block  # the point being tried
+    last: Block  # the last point that led downhill
+    step: Block  # from there
+    gradient: Block
+    direction: Block
+    matrix: Block
+
+
+@njit_inline
+def point_size(model: Model) -> int:
+    return RATIOS + 2 * model.n
+
+
+@njit_inline
+def known_point(model: Model, search: Search, number: int) -> Block:
+    return search.known + number * point_size(model)
+
+
+@njit_inline
+def new_search(model: Model) -> Search:
+    n, size = model.n, point_size(model)
+    z, plane, step, gradient, direction = (
+        allocate(model, n),
+        allocate(model, n),
+        allocate(model, n),
+        allocate(model, n),
+        allocate(model, n),
+    )
+    known, here, last = allocate(model, KNOWN * size), allocate(model, size), allocate(model, size)
+    return Search(z, plane, known, new_phase(model), here, last, step, gradient, direction, allocate(model, 2 * n * n))
+
+
+@njit
+def set_tangent_plane(model: Model, search: Search, phase: Block, p: Lanes, number: int) -> None:
+    """Lays the plane against an evaluated phase: the FIRST, and then the SECOND if it is in equilibrium with it."""
+    n, z, x, point = model.n, search.z, fractions(phase), known_point(model, search, number)
+    read_ln_phi(model, phase, p, search.gradient)
+    point[DISTANCE], point[PACKING] = splat(0.0), packing(phase)
+    for i in range(n):
+        point[RATIOS + i], point[RATIOS + n + i] = where(z[i] > 0, log(maximum(x[i] / z[i], 1e-300)), 0.0), x[i]
+        richer = x[i] >= known_point(model, search, FIRST)[RATIOS + n + i]  # the other may have underflowed
+        search.plane[i] = where(richer, point[RATIOS + i] + search.gradient[i], search.plane[i])
+    if number == FIRST:
+        copy(point, known_point(model, search, SECOND), point_size(model))
+
+
+@njit_inline
+def _move(model: Model, search: Search, p: Lanes, share: Lanes, active: Mask, level: int) -> None:
+    """Takes a share of the step, and finds the distance and its gradient there."""
+    n, z, here, gradient = model.n, search.z, search.here, search.gradient
+    u, w = here + RATIOS, here + (RATIOS + n)
+    for i in range(n):
+        u[i] = search.last[RATIOS + i] + share * search.step[i]
+        w[i] = where(z[i] > 0, z[i] * exp(u[i]), 0.0)
+    ln_total = log(normalise(w, n))
+    copy_where(active, w, fractions(search.trial), n)
+    settle(model, search.trial, p, search.last[PACKING], level, gradient)
+    for i in range(n):
+        u[i] -= ln_total
+        gradient[i] = where(z[i] > 0, gradient[i] + u[i] - search.plane[i], 0.0)
+    here[DISTANCE], here[PACKING] = dot(w, gradient, n), packing(search.trial)
+    for i in range(n):
+        gradient[i] -= here[DISTANCE]
+
+
+@njit_inline
+def _in_known_well(model: Model, search: Search) -> Mask:
+    """Whether the trial is near a known minimum, on a slope that is a parabola about it."""
+    n, here, inside = model.n, search.here, splat(False)
+    for number in range(KNOWN):
+        point = known_point(model, search, number)
+        apart = rise = splat(0.0)
+        for i in range(n):
+            shift = here[RATIOS + n + i] - point[RATIOS + n + i]
+            apart += shift * (here[RATIOS + i] - point[RATIOS + i])
+            rise += shift * search.gradient[i]
+        parabolic = abs(2 * (here[DISTANCE] - point[DISTANCE]) - rise) < 0.2 * rise
+        alike = abs(here[PACKING] - point[PACKING]) < 0.1 * point[PACKING]
+        inside |= alike & (apart < 0.05) & (parabolic | (apart < 1e-12))
+    return inside
+
+
+@njit_inline
+def _stretch(model: Model, search: Search, share: Lanes) -> Lanes:
+    """How far to lengthen a substitution, by the secant through the last one, of which that share was taken."""
+    w, before, change = fractions(search.trial), splat(0.0), splat(0.0)
+    for i in range(model.n):
+        weighted = w[i] * search.step[i]
+        before, change = before + weighted * search.step[i], change + weighted * (search.step[i] + search.gradient[i])
+    return clip(share * before / maximum(change, 1e-300), 1.0, LONGEST_STRETCH)
+
+
+@njit_inline
+def _aim(model: Model, search: Search, active: Mask, newton: bool, stretch: Lanes) -> tuple[Lanes, Mask]:
+    """Sets the direction from the trial. Returns the share of it to take, and where the trial is at a minimum."""
+    n, direction, matrix, w = model.n, search.direction, search.matrix, fractions(search.trial)
+    for i in range(n):
+        direction[i] = -search.gradient[i]
+    steepness, height = largest(direction, search.z, n), abs(search.here[DISTANCE])
+    if not newton:
+        return clip(0.5 / steepness, 1.0, stretch), steepness < minimum(0.1 * height, 0.01)
+    slope = splat(0.0)
+    for i in range(n):
+        slope += w[i] * direction[i] * direction[i]
+        for j in range(n):
+            matrix[i * n + j] = w[j] + (1.0 if i == j else -0.0)
+    add_curvature(model, search.trial, splat(1.0), w, matrix)
+    convex = solve_downhill(matrix, w, direction, n, active, maximum(2 * sqrt(slope), 1e-7)) == 0
+    size, gain = largest(direction, search.z, n), splat(0.0)
+    for i in range(n):
+        gain -= w[i] * search.gradient[i] * direction[i]
+    arrived = (convex & (size < 0.1) & (gain < 1e-3 * height)) | (steepness < 1e-11)
+    return minimum((steepness + 0.5) / largest(direction, w, n, TRACE), 1.0), arrived
+
+
+@njit
+def _descend(model: Model, search: Search, p: Lanes, active: Mask) -> Mask:
+    """Follows the step from the last point down to a minimum. Returns where none was reached."""
+    n, here, last, lowest = model.n, search.here, search.last, known_point(model, search, LOWEST)
+    share, is_new = splat(1.0), active
+    for iteration in range(ITERATIONS):
+        newton = iteration >= substitutions(n)
+        _move(model, search, p, share, active, layout.CURVATURE if newton else layout.POTENTIALS)
+        downhill = active & (here[DISTANCE] <= last[DISTANCE] + 20 * rounding(search.trial))
+        copy_where(downhill, here, last, point_size(model))
+        is_new &= ~(downhill & _in_known_well(model, search))
+        active &= is_new
+        if not any_lane(active):
+            break
+        stretch = _stretch(model, search, share) if iteration and not newton else splat(1.0)
+        allowed, arrived = _aim(model, search, active & downhill, newton, stretch)
+        copy_where(downhill, search.direction, search.step, n)
+        fall = splat(LONGEST_FALL)
+        for i in range(n):
+            fall = maximum(where(last[RATIOS + n + i] > MAJOR, -allowed * search.step[i], 0.0), fall)
+        share = where(downhill, allowed * LONGEST_FALL / fall, BACKTRACK * share)
+        # Where no step is short enough, the trial lies against the edge of the model's domain.
+        active &= where(downhill, ~arrived, share * largest(search.step, search.z, n) > 1e-7)
+        if not any_lane(active):
+            break
+    copy_where(is_new & (last[DISTANCE] < lowest[DISTANCE]), last, lowest, point_size(model))
+    return active
+
+
+@njit_inline
+def _substitute(model: Model, search: Search, p: Lanes) -> None:
+    """Steps to the phase that has the plane's fugacities, and the fugacity coefficients of the trial as a liquid."""
+    trial = search.trial
+    set_composition(model, trial, layout.POTENTIALS)
+    rho = maximum(rough_liquid(model, trial), density(model, trial, p, layout.LIQUID))
+    evaluate(model, trial, rho, layout.POTENTIALS)
+    ln_Z, mu = log(p / rho), row(model, trial, layout.MU)
+    for i in range(model.n):
+        search.step[i] = clip(search.plane[i] - mu[i] + ln_Z, -WIDEST_RATIO, WIDEST_RATIO)
+
+
+@njit_inline
+def _start_pure(model: Model, search: Search, p: Lanes, component: int) -> None:
+    n, z, step = model.n, search.z, search.step
+    for i in range(n):
+        fractions(search.trial)[i] = splat(1.0 if i == component else 0.0)
+    _substitute(model, search, p)
+    total = splat(0.0)
+    for i in range(n):
+        total += z[i] * exp(step[i])
+    step[component] = maximum(step[component], log(total / z[component]) - LONGEST_FALL)
+
+
+@njit_inline
+def _start_between(model: Model, search: Search) -> Mask:
+    """Half way from the first minimum to the second or, with only one phase, to the lowest other."""
+    first, second = known_point(model, search, FIRST), known_point(model, search, SECOND)
+    lowest, single = known_point(model, search, LOWEST), first[PACKING] == second[PACKING]
+    for i in range(model.n):
+        search.step[i] = 0.5 * (first[RATIOS + i] + where(single, lowest[RATIOS + i], second[RATIOS + i]))
+    return ~single | (lowest[DISTANCE] < inf)
+
+
+@njit_inline
+def _start(model: Model, search: Search, p: Lanes, number: int) -> Mask:
+    """Aims from the feed at the trial of that number, and returns where there is such a trial."""
+    n, wanted = model.n, splat(True)
+    for i in range(n):
+        search.last[RATIOS + i], search.step[i] = splat(0.0), clip(search.plane[i], -WIDEST_RATIO, WIDEST_RATIO)
+    search.last[DISTANCE], search.last[PACKING] = splat(inf), splat(0.0 if number == IDEAL_GAS else 1.0)
+    if number == LIQUID_FEED:
+        copy(search.z, fractions(search.trial), n)
+        _substitute(model, search, p)
+    elif number == PURE_LIQUIDS + n:
+        wanted = _start_between(model, search)
+    elif number >= PURE_LIQUIDS:
+        wanted = search.z[number - PURE_LIQUIDS] > 0
+        _start_pure(model, search, p, number - PURE_LIQUIDS)
+    return wanted
+
+
+@njit
+def lowest_distance(model: Model, search: Search, p: Lanes, wanted: Mask, thorough: bool) -> tuple[Lanes, Mask]:
+    """The distance of the LOWEST point, infinite if there is none, and where every trial came to an end."""
+    lowest, ended = known_point(model, search, LOWEST), splat(True)
+    lowest[DISTANCE], lowest[PACKING] = splat(inf), splat(0.0)  # like no trial
+    copy(search.z, fractions(search.trial), model.n)
+    for number in range(PURE_LIQUIDS + model.n + 1 if thorough else PURE_LIQUIDS):
+        active = wanted & _start(model, search, p, number)
+        if any_lane(active):
+            ended &= ~_descend(model, search, p, active)
+    return lowest[DISTANCE], ended

@@ -1,0 +1,154 @@
+"""The density of a mixed phase at a given pressure. Pressures here are P/RT, in mol/m3."""
+
+from math import log, nan
+
+from fastvle_kernels import layout
+from fastvle_kernels.layout import CEILING, LIQUID, LIQUID_END, STIFFNESS, VAPOR, VAPOR_END
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
+from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.model_calls import Model, evaluate, has, reduced_pressure
+from fastvle_kernels.solvers.phase.cubic_roots import cubic_roots
+
+DENSE = 0.8  # a packing above the loop of all but the coldest isotherms
+LONGEST_STEP = 0.25  # in packing
+TOLERANCE = 3e-7  # on the last relative step, which is still taken
+SOFTEST_LIQUID = 2.0  # (dP/drho)/RT of a fluid that is still liquid-like
+ANY_BRANCH = layout.STABLE
+
+
+@njit
+def _cubic_densities(phase: Block, p: Lanes) -> tuple[Lanes, Lanes]:
+    B = p / phase[CEILING]
+    A, C = phase[layout.ALPHA] * B, phase[layout.PSI] * B
+    low, _, high = cubic_roots(C - 1, A - B * (2 * C + B + 1) - C, B * (C * (B + 1) - A))
+    return p / where(low > B, low, high), p / high
+
+
+@njit_inline
+def on_outer_branch(model: Model, phase: Block) -> Mask:
+    """False where the evaluated density lies among the ripples of an isotherm, where states mean nothing."""
+    if not has(model, layout.RIPPLED):
+        return splat(True)
+    return (phase[layout.DENSITY] < phase[VAPOR_END]) | (phase[layout.DENSITY] > phase[LIQUID_END])
+
+
+@njit_inline
+def _newton_step(excess: Lanes, slope: Lanes, bend: Lanes) -> Lanes:
+    """With Halley's correction where that is small. A large one could carry the step past a pair of roots."""
+    inverse = 1 / slope
+    step = -excess * inverse
+    correction = 0.5 * bend * step * inverse
+    return where(abs(correction) < 0.1, step - step * correction * (1 - 2 * correction), step)
+
+
+@njit
+def _root(model: Model, phase: Block, p: Lanes, side: int) -> Lanes:
+    """Newton's method on the LIQUID or the VAPOR branch, inside a bracket; NaN if the branch ends short of p.
+
+    A branch bends so that a Newton step toward the loop does not pass its root. So a step that lands in the loop, with
+    the pressure still on the same side of p, shows that there is none. ANY_BRANCH goes on to some stable root instead.
+    """
+    ceiling = phase[CEILING]
+    low, high, active = splat(0.0), ceiling, (ceiling > 0) & (p > 0)
+    if has(model, layout.RIPPLED):
+        end = phase[LIQUID_END if side == LIQUID else VAPOR_END]
+        low, high = (end, high) if side == LIQUID else (low, end)
+        evaluate(model, phase, end, layout.PRESSURE)
+        active &= ~(reduced_pressure(phase) > p) if side == LIQUID else reduced_pressure(phase) > p
+    if side == LIQUID:
+        rho = phase[layout.START] if has(model, layout.HAS_START) else DENSE * ceiling
+        rho = where((rho > low) & (rho < high), rho, 0.5 * (low + high))
+    else:
+        rho = minimum(p, minimum(0.02 * ceiling, 0.5 * high))
+    under, over = splat(side != LIQUID), splat(False)  # the pressure at `low` is known to be under p, at `high` over it
+    root = last_rho = last_slope = splat(nan)
+    for _ in range(120):
+        if not any_lane(active):
+            break
+        evaluate(model, phase, rho, layout.PRESSURE)
+        excess, slope = reduced_pressure(phase) - p, phase[STIFFNESS]
+        step = _newton_step(excess, slope, (slope - last_slope) / (rho - last_rho))
+        converged = active & (abs(step) < TOLERANCE * rho * minimum(slope, 1.0))
+        root, active = where(converged, rho + step, root), active & ~converged
+        if not any_lane(active):
+            break
+
+        rises, in_loop = excess < 0, (slope <= 0) & ~(under & over)
+        if side == LIQUID:
+            active &= ~(in_loop & over & ~rises)
+            rises |= in_loop
+        elif side == VAPOR:
+            active &= ~(in_loop & rises)
+        low, under = where(rises, rho, low), where(rises, excess < 0, under)
+        high, over = where(rises, high, rho), where(rises, over, excess >= 0)
+        closed = active & (high - low < 1e-14 * high)
+        root, active = where(closed & under & over, rho, root), active & ~closed
+
+        longest = LONGEST_STEP * ceiling
+        trial = rho + clip(where(slope > 0, step, where(rises, longest, -longest)), -longest, longest)
+        halfway = where(low > 0, 0.5 * (low + high), minimum(p, 0.5 * high))
+        last_rho, last_slope, rho = rho, slope, where((trial > low) & (trial < high), trial, halfway)
+    return root
+
+
+@njit
+def _or_else(model: Model, phase: Block, p: Lanes, rho: Lanes, side: int) -> Lanes:
+    """Fills the lanes that have no density yet with the root on that side."""
+    if not any_lane((rho != rho) & (p > 0) & (phase[CEILING] > 0)):
+        return rho
+    return where(rho > 0, rho, _root(model, phase, where(rho > 0, nan, p), side))
+
+
+@njit
+def outer_densities(model: Model, phase: Block, p: Lanes) -> tuple[Lanes, Lanes]:
+    """The largest and the smallest root; the same where there is only one, and NaN where there is none."""
+    if has(model, layout.IS_CUBIC):
+        return _cubic_densities(phase, p)
+    liquid, vapor = _root(model, phase, p, LIQUID), _root(model, phase, p, VAPOR)
+    liquid = _or_else(model, phase, p, where(liquid > 0, liquid, vapor), ANY_BRANCH)
+    return liquid, where(vapor > 0, vapor, liquid)
+
+
+@njit
+def gibbs_energy(model: Model, phase: Block, rho: Lanes, p: Lanes) -> Lanes:
+    """Molar Gibbs energy over RT, up to terms in T and composition. At a root it is stationary in rho."""
+    evaluate(model, phase, rho, layout.ENERGY)
+    return phase[layout.A_RESIDUAL] + log(rho) + p / rho
+
+
+@njit
+def density(model: Model, phase: Block, p: Lanes, root: int) -> Lanes:
+    """The LIQUID, VAPOR or STABLE root, which is the one of lower Gibbs energy."""
+    if root != layout.STABLE and not has(model, layout.IS_CUBIC):
+        rho = _or_else(model, phase, p, _root(model, phase, p, root), VAPOR if root == LIQUID else LIQUID)
+        return _or_else(model, phase, p, rho, ANY_BRANCH)
+    liquid, vapor = outer_densities(model, phase, p)
+    if root == VAPOR:
+        return vapor
+    if root == LIQUID or not any_lane(liquid > vapor * (1 + 1e-9)):
+        return liquid
+    return where(gibbs_energy(model, phase, liquid, p) < gibbs_energy(model, phase, vapor, p), liquid, vapor)
+
+
+@njit
+def rough_liquid(model: Model, phase: Block) -> Lanes:
+    """The liquid at zero pressure or, if the fluid is too hot to have one, a density that is still liquid-like."""
+    if has(model, layout.HAS_START):
+        return phase[layout.START]
+    ceiling = phase[CEILING]
+    lowest = phase[LIQUID_END] + 0.04 * ceiling if has(model, layout.RIPPLED) else splat(0.0)
+    rho, active = DENSE * ceiling, ceiling > 0
+    last_rho = last_slope = splat(nan)
+    for _ in range(20):
+        evaluate(model, phase, rho, layout.PRESSURE)
+        slope = phase[STIFFNESS]
+        step = clip(-(1 + phase[layout.Z_RESIDUAL]) / maximum(slope, 1.0), -0.25, 0.05) * rho
+        to_softest = (SOFTEST_LIQUID - slope) * (rho - last_rho) / (slope - last_slope)
+        step = where((last_rho > rho) & (last_slope > slope), maximum(step, to_softest), step)
+        trial = clip(rho + step, lowest, 0.5 * (rho + ceiling))
+        last_rho, last_slope, rho = rho, slope, where(active, trial, rho)
+        active &= (abs(rho - last_rho) > 0.01 * rho) & (rho > 0.2 * ceiling)
+        if not any_lane(active):
+            break
+    return rho

@@ -1,0 +1,84 @@
+"""The van der Waals loop of a phase's isotherm at fixed composition, and the two densities that it joins.
+
+For a pure fluid this is the slow, sure way to saturation: it needs no start, and shows when there is none.
+"""
+
+from math import exp, log, sqrt
+
+from fastvle_kernels import layout
+from fastvle_kernels.layout import CEILING, LIQUID_END, STIFFNESS, VAPOR_END
+from fastvle_kernels.numbers.jit import njit
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
+from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.model_calls import Model, evaluate, has, reduced_pressure
+from fastvle_kernels.solvers.phase.density import gibbs_energy, outer_densities
+
+
+@njit
+def _stiffness(model: Model, phase: Block, rho: Lanes) -> Lanes:
+    evaluate(model, phase, rho, layout.PRESSURE)
+    return phase[STIFFNESS]
+
+
+@njit
+def _least_stiffness(model: Model, phase: Block) -> tuple[Lanes, Lanes]:
+    spacing = 0.05 * phase[CEILING]
+    least, rho = splat(2.0), spacing
+    for k in range(1, 14):
+        value = _stiffness(model, phase, k * spacing)
+        least, rho = where(value < least, value, least), where(value < least, k * spacing, rho)
+    for _ in range(24):
+        if not any_lane(abs(least) < 0.1):  # further from zero, the sign is settled
+            break
+        spacing *= 0.5
+        for trial in (rho - spacing, rho + spacing):
+            value = _stiffness(model, phase, trial)
+            least, rho = where(value < least, value, least), where(value < least, trial, rho)
+    return least, rho
+
+
+@njit
+def least_dP_drho(model: Model, phase: Block) -> tuple[Lanes, Lanes]:
+    """The least (dP/drho)/RT along the isotherm, negative if it has a loop, and the density there.
+
+    Ripples are too fine to search, and their depth says nothing. Their middle stands in, with minus their squared
+    width in packing, which is about the depth of a loop that wide.
+    """
+    if not has(model, layout.RIPPLED):
+        return _least_stiffness(model, phase)
+    width = (phase[LIQUID_END] - phase[VAPOR_END]) / phase[CEILING]
+    least, rho = -width * width, 0.5 * (phase[LIQUID_END] + phase[VAPOR_END])
+    if any_lane(width <= 0):
+        searched, found = _least_stiffness(model, phase)
+        least, rho = where(width > 0, least, searched), where(width > 0, rho, found)
+    return least, rho
+
+
+@njit
+def coexisting_densities(model: Model, phase: Block, inside: Lanes, active: Mask) -> tuple[Lanes, Lanes]:
+    """Liquid and vapor of equal pressure and Gibbs energy, given a density inside the loop.
+
+    Newton's method in ln P, within a bracket that a pressure with only one root narrows too.
+    """
+    evaluate(model, phase, inside, layout.PRESSURE)
+    p = reduced_pressure(phase)
+    ln_p = log(where(p > 0, p, 1e-3 * inside))
+    low, high = splat(-690.0), log(inside)
+    liquid = vapor = inside
+    for _ in range(100):
+        p = exp(ln_p)
+        dense, dilute = outer_densities(model, phase, p)
+        liquid, vapor = where(active, dense, liquid), where(active, dilute, vapor)
+        both = dense > dilute * (1 + 1e-7)
+        excess = gibbs_energy(model, phase, dense, p) - gibbs_energy(model, phase, dilute, p)
+        step = excess / (p / dilute - p / dense)
+        too_low = where(both, excess > 0, dilute < inside)
+        low, high = where(too_low, ln_p, low), where(too_low, high, ln_p)
+        active &= ~(both & (abs(step) < maximum(1e-9 * (1 - dilute / dense), 1e-14 / (1 - dilute / dense))))
+        active &= high - low > 1e-15
+        if not any_lane(active):
+            break
+        trial = ln_p + step
+        halfway = high - clip(0.5 * (high - low), 0.0, sqrt(log(inside) - high + 1))
+        ln_p = where(active, where(both & (trial > low) & (trial < high), trial, halfway), ln_p)
+    return liquid, vapor

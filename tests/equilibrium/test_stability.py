@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+import fastvle as fv
+from fastvle.equilibrium.stability import stability_status
+from tests.fluids import BUTANE, CO2_BUTANE, DECANE, HYDROGEN, WATER
+
+OK, UNSTABLE, INVALID = fv.Status.OK, fv.Status.UNSTABLE, fv.Status.INVALID
+
+
+@pytest.mark.parametrize(
+    ("model", "T", "x1"),
+    [
+        (CO2_BUTANE, 350.0, np.linspace(0, 0.687, 40)),  # up to the critical point
+        (fv.PengRobinson([BUTANE, DECANE]), 130.0, np.linspace(0, 1, 40)),  # far below 1 Pa
+        (fv.PengRobinson([HYDROGEN, DECANE]), 235.0, np.linspace(0.1, 0.56, 40)),  # stiff, and above 100 MPa
+    ],
+)
+def test_saturated_phases_pass(model, T, x1):
+    point = fv.bubble_pressure(model, T=T, x1=x1)
+    assert not stability_status(model, T, point.rho_liquid, point.x).any()
+    assert not stability_status(model, T, point.rho_vapor, point.y).any()
+
+
+def test_the_verdict_changes_at_the_phase_boundary():
+    point = fv.bubble_pressure(CO2_BUTANE, T=350.0, x1=np.linspace(0.05, 0.4, 10))
+    for x, phase, inward in ((point.x, "liquid", -1e-5), (point.y, "vapor", 1e-5)):
+        assert fv.state(CO2_BUTANE, T=350, P=point.P * (1 - inward), x=x, phase=phase, stability=True).ok.all()
+        with pytest.warns(fv.EquilibriumWarning, match="10 UNSTABLE"):
+            fv.state(CO2_BUTANE, T=350, P=point.P * (1 + inward), x=x, phase=phase, stability=True)
+
+
+def test_a_pure_fluid_is_unstable_between_its_saturated_densities():
+    model = fv.PengRobinson([BUTANE])
+    for T in (250.0, 424.0):
+        point = fv.saturation(model, T=T)
+        rho = np.linspace(point.rho_vapor, point.rho_liquid, 50)
+        assert stability_status(model, T, rho, [1.0]).tolist() == [OK, *[UNSTABLE] * 48, OK]
+
+
+def test_a_distant_second_liquid_is_found_and_nan_is_invalid():
+    model, x = fv.PengRobinson([WATER, DECANE], fv.Quadratic(k=0.5)), [[1e-5, 1], [1e-2, 1], [1, 1e-15], [np.nan, 1]]
+    with pytest.warns(fv.EquilibriumWarning):
+        assert fv.state(model, T=300, P=1e6, x=x, stability=True).status.tolist() == [OK, UNSTABLE, UNSTABLE, INVALID]
