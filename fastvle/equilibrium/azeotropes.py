@@ -19,6 +19,7 @@ from fastvle.equilibrium.status import as_status
 from fastvle.equilibrium.tracing import all_finite, first_found, needs_second, trace_binary
 from fastvle.models.model import Model
 from fastvle_kernels import layout
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves import interface as curve_layout
 
 AZEOTROPE_STARTS = 24
@@ -49,9 +50,9 @@ def azeotrope(
         answer = first_found(first, second, all_finite(parameters, value))
     else:
         answer = _search_simplex(model, given, value, parameters, threads)
-    answer[layout.ANSWER_T if given == "T" else layout.ANSWER_P] = value
-    status, temperature, pressure, rho_liquid, rho_vapor = answer[: layout.ANSWER_FRACTIONS]
-    x = np.moveaxis(answer[layout.ANSWER_FRACTIONS : layout.ANSWER_FRACTIONS + n], 0, -1)
+    answer[ANSWER.T if given == "T" else ANSWER.P] = value
+    status, temperature, pressure, rho_liquid, rho_vapor = answer[: ANSWER.fractions]
+    x = np.moveaxis(answer[ANSWER.fractions : ANSWER.fractions + n], 0, -1)
     status = as_status(with_global_test(model, status, temperature, rho_vapor, x, parameters, threads))
     report(model, status, temperature)
     return Equilibrium(temperature, pressure, x, x, rho_liquid, rho_vapor, status)

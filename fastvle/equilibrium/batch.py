@@ -12,12 +12,21 @@ from fastvle.models.model import Model
 from fastvle.threads import run_in_slices
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import address, entry_point
+from fastvle_kernels.solvers.declaration import STATUS_ROW, Options, Solver, Stage
 
 Parameters: TypeAlias = Mapping[str, ArrayLike] | None
+Points: TypeAlias = NDArray[np.intp]
+
+_NO_OUTPUT: Floats = np.empty((0, 0))
+_NO_POINTS: Points = np.arange(0)
+_ONLY_POINT: Points = np.arange(1)
 
 
 class Batch:
-    """The points of one call. A kernel reads the `state` arguments in their order, then the compositions."""
+    """The points of one call. A kernel reads the `state` arguments in their order, then the compositions.
+
+    `output` has the axes (row, point). The first solver that is run makes it, and later ones work on it.
+    """
 
     def __init__(
         self,
@@ -25,7 +34,6 @@ class Batch:
         state: Mapping[str, Floats],
         compositions: Sequence[Composition],
         parameters: Parameters,
-        rows: int,
         threads: int | None,
     ) -> None:
         component_count(model)
@@ -41,11 +49,11 @@ class Batch:
             listed = ", ".join(f"{name} {shape}" for name, shape in {n: a.shape for n, a in named}.items())
             raise ValueError(f"these shapes do not broadcast together: {listed}") from None
         self.count = math.prod(self.shape)
-        self.output = np.empty((rows, self.count))
+        self.output = _NO_OUTPUT
 
         self._arguments = varying, state, compositions
         self._job = job = [0] * layout.COLUMNS
-        job[layout.OUTPUT], job[layout.OUTPUT_STRIDE] = address(self.output), self.count
+        self._argument_count = len(state) + len(compositions)
         job[layout.VARYING], job[layout.SHORTHAND] = len(varying), bool(compositions) and compositions[0].is_shorthand
         self.columns = []
         for name, array in named:
@@ -58,30 +66,75 @@ class Batch:
             array = (array if array.shape == self.shape else np.broadcast_to(array, self.shape)).reshape(-1)
         return array if array.flags.aligned else array.copy()
 
-    def run(self, kernel: str, *options: int, thermal: bool = False, points: NDArray[np.intp] | None = None) -> None:
-        """Runs "module:function" of `fastvle_kernels.solvers` on all points, or on those listed."""
+    def _make_room(self, solver: Solver, rows: int) -> None:
+        if self.output is not _NO_OUTPUT:
+            raise ValueError(f"{solver.kernel} needs {rows} output rows, but the first solver made {len(self.output)}")
+        self.output = np.empty((rows, self.count))
+        self._job[layout.OUTPUT] = address(self.output)
+        self._job[layout.OUTPUT_STRIDE] = self.count
+        self._job[layout.OUTPUT_ROWS] = rows
+
+    def run(self, solver: Solver, points: Points | None = None, **options: int) -> None:
+        """Runs the solver on all points, or on those listed."""
+        self._run(solver, points, options)
+
+    def _run(self, solver: Solver, points: Points | None, options: Options) -> None:
+        words = solver.option_words(options)
+        if self._argument_count != len(solver.arguments):
+            raise TypeError(f"{solver.kernel} takes the arguments {solver.arguments._fields}")
+        if (rows := solver.rows(len(self.model.components), options)) > len(self.output):
+            self._make_room(solver, rows)
         if not (count := self.count if points is None else len(points)):
             return
-        program, entry = self.model._program(thermal), entry_point(f"fastvle_kernels.solvers.{kernel}")
+        program, entry = self.model._program(solver.level == layout.THERMAL), entry_point(solver.path)
         job = self._job.copy()
-        job[layout.OPTIONS : layout.OPTIONS + len(options)] = options
-        job[layout.INDICES] = 0 if points is None else address(points)
+        job[layout.OPTIONS : layout.OPTIONS + len(words)] = words
+        if points is not None:
+            job[layout.INDICES] = address(points)
+        if count <= layout.WIDTH and self.threads is None:  # nothing to slice, and a scalar call would notice
+            job[layout.LAST] = count
+            return program.workspace().run(entry, self.model._vector, job)
 
         def work(first: int, last: int) -> None:
-            words = job.copy()
-            words[layout.FIRST], words[layout.LAST] = first, last
-            program.workspace().run(entry, self.model._vector, words)
+            own = job.copy()
+            own[layout.FIRST], own[layout.LAST] = first, last
+            program.workspace().run(entry, self.model._vector, own)
 
         run_in_slices(work, count, self.threads)
+
+    def having(self, statuses: tuple[int, ...], among: Points | None = None) -> Points:
+        """The points that have one of these statuses now."""
+        if among is not None and not len(among):
+            return among
+        if self.count == 1:
+            return _ONLY_POINT if self.output.item(STATUS_ROW) in statuses else _NO_POINTS
+        status = self.output[STATUS_ROW] if among is None else self.output[STATUS_ROW, among]
+        chosen = status == statuses[0]
+        for other in statuses[1:]:
+            chosen |= status == other
+        return chosen.nonzero()[0] if among is None else among[chosen]
+
+    def walk(self, stages: Sequence[Stage], **options: int) -> Points | None:
+        """Runs the stages in turn, and returns the points that the last one took: None if it is also the first.
+
+        Each takes only the points that need it, which keeps the lanes full. One that takes none is not compiled.
+        """
+        self._run(stages[0].solver, None, options)
+        points = None
+        for solver, takes, of_all_points in stages[1:]:
+            points = self.having(takes, None if of_all_points else points)
+            if len(points):
+                self._run(solver, points, options)
+        return points
 
     def _with_columns(self, columns: Sequence[Floats], **replaced: Floats) -> "Batch":
         varying, state, compositions = self._arguments
         rest = iter(columns)
         parameters, state = {name: next(rest) for name in varying}, {name: next(rest) for name in state}
         compositions = [c._replace(columns=[next(rest) for _ in c.columns]) for c in compositions]
-        return Batch(self.model, state | replaced, compositions, parameters, len(self.output), self.threads)
+        return Batch(self.model, state | replaced, compositions, parameters, self.threads)
 
-    def select(self, points: NDArray[np.intp], **replaced: Floats) -> "Batch":
+    def select(self, points: Points, **replaced: Floats) -> "Batch":
         """A flat batch of these points, with some state arguments replaced."""
         return self._with_columns([c[points] if c.size > 1 else c.reshape(()) for c in self.columns], **replaced)
 

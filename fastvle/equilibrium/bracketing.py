@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fastvle.equilibrium.arguments import Floats
 from fastvle_kernels import layout
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 
 TEMPERATURES = np.geomspace(10, 1500, 64)  # K
 EDGE_SAMPLES = 17
@@ -43,9 +44,7 @@ def bracket_temperatures(
 
         def miss(T: Floats, points: Any, upper: bool = upper) -> Floats:
             T, points = np.broadcast_arrays(T, points.astype(np.intp))
-            return np.log(
-                at_temperature(points.ravel(), T.ravel(), upper)[layout.ANSWER_P].reshape(T.shape) / P[points]
-            )
+            return np.log(at_temperature(points.ravel(), T.ravel(), upper)[ANSWER.P].reshape(T.shape) / P[points])
 
         points, low, high, rising = _brackets(miss, len(P))
         if not len(points):
@@ -54,10 +53,10 @@ def bracket_temperatures(
 
         root = find_root(miss, (low, high), args=(points,), tolerances={"fatol": 1e-12}, maxiter=60)
         solved = at_temperature(points, root.x, upper)
-        asked, stable = (rising != upper) != retrograde, solved[layout.ANSWER_STATUS] == layout.OK
+        asked, stable = (rising != upper) != retrograde, solved[ANSWER.status] == layout.OK
         usable = (np.abs(root.f_x) < 1e-9) & (asked | (stable & (not retrograde)))
         merit = np.where(usable, 4 * stable + 2 * asked + root.x / TEMPERATURES[-1], 0)
         np.maximum.at(rank, points, merit)
         best = usable & (merit == rank[points])
-        solved[layout.ANSWER_P] = P[points]
+        solved[ANSWER.P] = P[points]
         answers[:, points[best]] = solved[:, best]

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from fastvle.equilibrium.arguments import (
@@ -23,37 +22,32 @@ from fastvle.equilibrium.status import as_status
 from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import address
+from fastvle_kernels.solvers.bubble_dew.interface import AT_PRESSURE, AT_TEMPERATURE, NOT_FOUND, UNSETTLED
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.declaration import Stage
 
 
 def _run_stages(batch: Batch, bubble: bool, isobaric: bool, retrograde: bool, bracketing: bool = False) -> None:
-    """Each stage takes the points that the one before could not settle.
-
-    While `bracketing`, which tries many hopeless temperatures, only the first stage that can find the branch runs.
-    """
-    options, status = (bubble, isobaric, retrograde, isobaric or bracketing), batch.output[layout.ANSWER_STATUS]
-    fast = "bubble_dew.fast:at_pressure" if isobaric else "bubble_dew.fast:at_temperature"
-    atlas = None if retrograde else make_atlas(batch, lambda coarse: coarse.run(fast, *options, thermal=isobaric))
-    batch.run(fast, *options, 0 if atlas is None else address(atlas), thermal=isobaric)
-    if not (status[0] if batch.count == 1 else status.max(initial=0)) or (bracketing and not retrograde):
+    """While `bracketing`, which tries many hopeless temperatures, the first stage that can find the branch is last."""
+    stages: tuple[Stage, ...] = AT_PRESSURE if isobaric else AT_TEMPERATURE
+    if bracketing:
+        stages = stages[: 2 if retrograde else 1]
+    options = {"bubble": bubble, "isobaric": isobaric, "retrograde": retrograde, "needs_vapor": isobaric or bracketing}
+    grid = None if retrograde else make_atlas(batch, lambda coarse: coarse.walk(stages[:1], start_grid=0, **options))
+    last_taken = batch.walk(stages, start_grid=0 if grid is None else address(grid), **options)
+    if last_taken is None or not len(last_taken):
         return
-    left = np.flatnonzero(status == layout.NOT_CONVERGED)
-    if not isobaric:
-        batch.run("bubble_dew.careful:along_isotherm", *options, points=left)
-        left = left[status[left] > layout.NO_SOLUTION]
-    if not bracketing:
-        batch.run("bubble_dew.careful:along_isopleth", *options, thermal=True, points=left)
-        left = left[status[left] > layout.NO_SOLUTION]
-    if isobaric and len(left):
+    if isobaric and len(left := batch.having(UNSETTLED, last_taken)):
 
         def at_temperature(points: Any, T: Floats, upper: bool) -> Floats:
             trial = batch.select(left[points], P=T)
-            _run_stages(trial, bubble, False, upper, bracketing=True)
+            _run_stages(trial, bubble, isobaric=False, retrograde=upper, bracketing=True)
             return trial.output
 
         answers = batch.output[:, left]
-        bracket_temperatures(at_temperature, answers[layout.ANSWER_P].copy(), bubble, retrograde, answers)
+        bracket_temperatures(at_temperature, answers[ANSWER.P].copy(), bubble, retrograde, answers)
         batch.output[:, left] = answers
-    status[left[status[left] == layout.NOT_FOUND]] = layout.NO_SOLUTION
+    batch.output[ANSWER.status, batch.having((NOT_FOUND,), last_taken)] = layout.NO_SOLUTION
 
 
 def solve_points(
@@ -71,16 +65,16 @@ def solve_points(
     """A bubble or dew point at the `given` "T" or "P", without a warning for the failed ones."""
     n, isobaric = len(model.components), given == "P"
     retrograde = choice("branch", branch, ("normal", "retrograde")) == 1
-    batch = Batch(model, {given: positive(given, value)}, [feed], parameters, layout.ANSWER_FRACTIONS + 2 * n, threads)
+    batch = Batch(model, {given: positive(given, value)}, [feed], parameters, threads)
     _run_stages(batch, bubble, isobaric, retrograde)
-    y, x = batch.rows(layout.ANSWER_FRACTIONS, n), batch.rows(layout.ANSWER_FRACTIONS + n, n)
-    rho_vapor, rho_liquid = batch.row(layout.ANSWER_INCIPIENT), batch.row(layout.ANSWER_FEED)
+    y, x = batch.rows(ANSWER.fractions, n), batch.rows(ANSWER.fractions + n, n)
+    rho_vapor, rho_liquid = batch.row(ANSWER.rho_incipient), batch.row(ANSWER.rho_feed)
     if not bubble:
         x, y, rho_liquid, rho_vapor = y, x, rho_vapor, rho_liquid
-    T, status = batch.row(layout.ANSWER_T), batch.row(layout.ANSWER_STATUS)
+    T, status = batch.row(ANSWER.T), batch.row(ANSWER.status)
     if stability:
         status = with_global_test(model, status, T, rho_vapor, y, parameters, threads)
-    return Equilibrium(T, batch.row(layout.ANSWER_P), x, y, rho_liquid, rho_vapor, as_status(status))
+    return Equilibrium(T, batch.row(ANSWER.P), x, y, rho_liquid, rho_vapor, as_status(status))
 
 
 def _reported(model: Model, *arguments: Any, **options: Any) -> Equilibrium:

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 from fastvle.equilibrium.arguments import Floats, numbers
 from fastvle.threads import run_in_slices
 from fastvle_kernels import layout
-from fastvle_kernels.compiler.program import address, entry_point, vectors
+from fastvle_kernels.compiler.program import address, entry_point
+from fastvle_kernels.solvers.phase.interface import CUBIC_ROOTS, ROOT
 
 
 def cubic_roots(c2: ArrayLike, c1: ArrayLike, c0: ArrayLike, *, threads: int | None = None) -> Floats:
@@ -21,12 +22,12 @@ def cubic_roots(c2: ArrayLike, c1: ArrayLike, c0: ArrayLike, *, threads: int | N
     except ValueError:
         raise ValueError(f"c2, c1 and c0 must broadcast together, not {[array.shape for array in arrays]}") from None
     columns = [np.require(np.broadcast_to(array, shape).ravel(), requirements="A") for array in arrays]
-    roots = np.empty((3, columns[0].size))
-    kernel = entry_point("fastvle_kernels.solvers.phase.cubic_roots:cubic_roots_batch")
+    roots = np.empty((len(ROOT), columns[0].size))
+    kernel = entry_point(CUBIC_ROOTS.path)
 
     def work(first: int, last: int) -> None:
-        job, memory = np.zeros(layout.COLUMNS + 9, dtype=np.int64), vectors(3)
-        job[layout.FIRST], job[layout.LAST], job[layout.OPTIONS] = first, last, address(memory)
+        job = np.zeros(layout.COLUMNS + 3 * len(columns), dtype=np.int64)
+        job[layout.FIRST], job[layout.LAST], job[layout.OUTPUT_ROWS] = first, last, len(roots)
         job[layout.OUTPUT], job[layout.OUTPUT_STRIDE] = address(roots), roots.shape[1]
         job[layout.COLUMNS :] = [word for column in columns for word in (address(column), 1, 0)]
         kernel(address(job))

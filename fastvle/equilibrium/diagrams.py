@@ -16,8 +16,9 @@ from fastvle.equilibrium.status import EquilibriumError, as_status, warn_caller
 from fastvle.equilibrium.tracing import Traced, trace, trace_binary
 from fastvle.models.model import Model
 from fastvle_kernels import layout
-from fastvle_kernels.layout import ANSWER_FEED, ANSWER_FRACTIONS, ANSWER_INCIPIENT, ANSWER_P, ANSWER_STATUS, ANSWER_T
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves import interface as curve_layout
+from fastvle_kernels.solvers.curves.interface import ISOBAR, ISOPLETH, ISOTHERM, LOW_PRESSURE
 
 HIGH_PRESSURE, SPACING = 1e9, 0.03
 ENDINGS = {
@@ -76,10 +77,15 @@ def _branch(traced: Traced, lane: Any = (), starts_liquid: bool = True) -> Branc
 
 def _assemble(model: Model, kind: str, branches: list[Branch], threads: int | None) -> Diagram:
     n = len(model.components)
-    slots = np.concatenate([np.empty((0, 1 + ANSWER_FRACTIONS + 2 * n)), *(branch.slots for branch in branches)])
+    slots = np.concatenate([np.empty((0, 1 + ANSWER.fractions + 2 * n)), *(branch.slots for branch in branches)])
     marks, answer = slots[:, 0], slots[:, 1:].T
-    T, P, rho_feed, rho_incipient = answer[ANSWER_T], answer[ANSWER_P], answer[ANSWER_FEED], answer[ANSWER_INCIPIENT]
-    incipient, feed = answer[ANSWER_FRACTIONS:-n].T, answer[-n:].T
+    T, P, rho_feed, rho_incipient = (
+        answer[ANSWER.T],
+        answer[ANSWER.P],
+        answer[ANSWER.rho_feed],
+        answer[ANSWER.rho_incipient],
+    )
+    incipient, feed = answer[ANSWER.fractions : -n].T, answer[-n:].T
     is_bubble = np.ones(len(T), dtype=bool)
     phases = [feed, incipient, rho_feed, rho_incipient]
     if kind == "envelope" and branches:
@@ -87,7 +93,7 @@ def _assemble(model: Model, kind: str, branches: list[Branch], threads: int | No
         is_bubble = np.concatenate(crossings) % 2 == 1
         phases = [np.where(is_bubble, phases[k].T, phases[k ^ 1].T).T for k in range(4)]
     x, y, rho_liquid, rho_vapor = phases
-    status = as_status(with_global_test(model, answer[ANSWER_STATUS], T, rho_vapor, y, None, threads))
+    status = as_status(with_global_test(model, answer[ANSWER.status], T, rho_vapor, y, None, threads))
     if not len(T):
         warn_caller(NOTHING_FOUND)
     report(model, status, T)
@@ -131,7 +137,7 @@ def _prepared(model: Model, spacing: float, parameters: Parameters) -> Model:
 
 def _is_plain(branch: Branch) -> bool:
     """It ends properly and meets no locally unstable phase, so nothing hints at a further region."""
-    return branch.ending >= curve_layout.AT_CRITICAL_POINT and not branch.slots[:, 1 + ANSWER_STATUS].any()
+    return branch.ending >= curve_layout.AT_CRITICAL_POINT and not branch.slots[:, 1 + ANSWER.status].any()
 
 
 def _detached_branches(model: Model, given: str, value: Floats, known: list[Branch], **options: Any) -> list[Branch]:
@@ -142,14 +148,14 @@ def _detached_branches(model: Model, given: str, value: Floats, known: list[Bran
     new = found.ok & ~(options.get("P_max", np.inf) < found.P)
     for branch in known:
         points = branch.slots[:, 1:, None]
-        gaps = [points[:, ANSWER_FRACTIONS] - found.y1, points[:, ANSWER_FRACTIONS + 2] - x1]
+        gaps = [points[:, ANSWER.fractions] - found.y1, points[:, ANSWER.fractions + 2] - x1]
         new &= ~(np.hypot(*gaps) < 1.5 * options["spacing"]).any(axis=0)
     if not new.any():
         return []
     i = np.argmax(np.where(new, np.abs(np.log(found.rho_liquid / found.rho_vapor)), -1))
     state = np.log([*(found.rho_vapor[i] * found.y[i] / found.x[i]), found.rho_liquid[i]])
     seed = np.array([[1 - x1[i], *state], [x1[i], *state]]).T
-    kind, origin = layout.ISOTHERM if given == "T" else layout.ISOBAR, Composition("x1", [np.array([1.0, 0.0])], True)
+    kind, origin = ISOTHERM if given == "T" else ISOBAR, Composition("x1", [np.array([1.0, 0.0])], True)
     traced = trace(model, kind, origin, T=found.T[i], P=found.P[i], seed=seed, **options)
     return [_branch(traced, 0), _branch(traced, 1)]
 
@@ -169,7 +175,7 @@ def _binary(model: Model, given: str, value: Any, **options: Any) -> Diagram:
     if not branches or not (branches[0].ending == curve_layout.COMPLETE or all(map(_is_plain, branches))):
         branches += _detached_branches(model, given, value, branches, **options)
     for branch in branches:
-        branch.slots[:, 1 + (ANSWER_T if given == "T" else ANSWER_P)] = value
+        branch.slots[:, 1 + (ANSWER.T if given == "T" else ANSWER.P)] = value
     return _assemble(model, kind, branches, options["threads"])
 
 
@@ -202,7 +208,7 @@ def envelope(
     *,
     z: ArrayLike | None = None,
     z1: float | None = None,
-    P_min: float = layout.LOW_PRESSURE,
+    P_min: float = LOW_PRESSURE,
     P_max: float = HIGH_PRESSURE,
     spacing: float = SPACING,
     parameters: Parameters = None,
@@ -218,7 +224,7 @@ def envelope(
     options: dict[str, Any] = {"P": _one_number("P_min", P_min, "P"), "P_max": _one_number("P_max", P_max, "P")}
     branches: list[Branch] = []
     for liquid in (False, True):
-        traced = trace(model, layout.ISOPLETH, feed, feed_is_liquid=liquid, spacing=spacing, threads=threads, **options)
+        traced = trace(model, ISOPLETH, feed, feed_is_liquid=liquid, spacing=spacing, threads=threads, **options)
         if len(traced.slots) or not liquid:
             branches.append(_branch(traced, starts_liquid=liquid))
         if traced.ending == curve_layout.COMPLETE:

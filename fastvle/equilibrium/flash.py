@@ -11,9 +11,8 @@ from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.results import Equilibrium, first_fraction, report
 from fastvle.equilibrium.status import as_status
 from fastvle.models.model import Model
-from fastvle_kernels import layout, phase_layout
-
-MOST_SPLITS = 6  # of one feed, each of lower Gibbs energy than the last
+from fastvle_kernels import layout
+from fastvle_kernels.solvers.flash.interface import AT_T_AND_P, FLASH
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +33,6 @@ class Flash(Equilibrium):
         return first_fraction(self.z)
 
 
-def _solve(batch: Batch) -> None:
-    """Splits and tests in turn. Each stage takes only the points that need it, which keeps the lanes full."""
-    status = batch.output[phase_layout.FLASH_STATUS]
-    batch.run("flash.stages:examine", True)
-    points = np.arange(batch.count)
-    for _ in range(MOST_SPLITS):
-        batch.run("flash.stages:improve", points=points[status[points] == layout.UNSTABLE])
-        points = points[status[points] == phase_layout.UNTESTED]
-        if not points.size:
-            break
-        batch.run("flash.stages:examine", False, points=points)
-    single = batch.output[phase_layout.PHASE_COUNT] == 1
-    batch.run("flash.stages:label", points=np.flatnonzero(single & (status == layout.OK)))
-
-
 def flash(
     model: Model,
     *,
@@ -64,23 +48,23 @@ def flash(
     Every answer has passed the tangent-plane test. Arguments broadcast, and so do the arrays in `parameters`.
     """
     feed = composition(model, "z", z, z1)
-    n, fractions = len(model.components), phase_layout.FLASH_FRACTIONS
-    batch = Batch(model, {"T": positive("T", T), "P": positive("P", P)}, [feed], parameters, fractions + 4 * n, threads)
-    _solve(batch)
-    failed = np.flatnonzero(batch.output[phase_layout.FLASH_STATUS] > layout.UNSTABLE)
-    batch.output[phase_layout.PHASE_COUNT, failed] = 0
-    batch.output[phase_layout.BETA : fractions + 2 * n, failed] = np.nan
+    n, fractions = len(model.components), FLASH.fractions
+    batch = Batch(model, {"T": positive("T", T), "P": positive("P", P)}, [feed], parameters, threads)
+    batch.walk(AT_T_AND_P)
+    failed = np.flatnonzero(batch.output[FLASH.status] > layout.UNSTABLE)
+    batch.output[FLASH.phase_count, failed] = 0
+    batch.output[FLASH.beta : fractions + 2 * n, failed] = np.nan
     result = Flash(
-        T=batch.row(phase_layout.FLASH_T),
-        P=batch.row(phase_layout.FLASH_P),
+        T=batch.row(FLASH.T),
+        P=batch.row(FLASH.P),
         x=batch.rows(fractions, n),
         y=batch.rows(fractions + n, n),
-        rho_liquid=batch.row(phase_layout.RHO_LIQUID),
-        rho_vapor=batch.row(phase_layout.RHO_VAPOR),
-        status=as_status(batch.row(phase_layout.FLASH_STATUS)),
+        rho_liquid=batch.row(FLASH.rho_liquid),
+        rho_vapor=batch.row(FLASH.rho_vapor),
+        status=as_status(batch.row(FLASH.status)),
         z=batch.rows(fractions + 2 * n, n),
-        beta=batch.row(phase_layout.BETA),
-        n_phases=batch.row(phase_layout.PHASE_COUNT).astype(np.int8),
+        beta=batch.row(FLASH.beta),
+        n_phases=batch.row(FLASH.phase_count).astype(np.int8),
     )
     report(model, result.status, result.T)
     return result

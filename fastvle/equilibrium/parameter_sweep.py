@@ -11,6 +11,7 @@ from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import address, vectors
+from fastvle_kernels.solvers.bubble_dew.interface import HISTORY, SWEEP
 
 
 class Swept(NamedTuple):
@@ -40,10 +41,10 @@ def sweep(model: Model, T: Floats, x: Floats, parameters: Mapping[str, Floats]) 
         heading[1:] = np.where((np.diff(T) == 0) & (change != 0) & (x[:-1].min(axis=1) > 0), change < 0, -1)
         heading[1:][(heading[:-1] >= 0) & (heading[1:] != heading[:-1])] = -1
     table = np.column_stack([T, heading, x])
-    batch = Batch(model, {}, [], parameters, states * (n + 2), threads=1)
-    memory = vectors(1 + 2 * len(parameters) + states * (layout.HISTORY * (n + 1) + 1))
+    batch = Batch(model, {}, [], parameters, threads=1)
+    memory = vectors(1 + 2 * len(parameters) + states * (HISTORY * (n + 1) + 1))
     memory[:] = np.nan
-    batch.run("bubble_dew.parameter_sweep:sweep", states, address(table), address(memory))
+    batch.run(SWEEP, states=states, state_table=address(table), memory=address(memory))
 
     output = batch.output.reshape(states, n + 2, batch.count)
     swept = Swept(output[:, 0], output[:, 1], output[:, 2:])

@@ -9,6 +9,7 @@ from fastvle.equilibrium.arguments import composition, positive
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.models.model import Model
 from fastvle_kernels import layout
+from fastvle_kernels.solvers.flash.interface import STABILITY
 
 
 def stability_status(
@@ -19,8 +20,8 @@ def stability_status(
     The arguments broadcast, with the components on the last axis of `x`. There is no warning.
     """
     given = {"T": positive("T", T), "rho": positive("rho", rho)}
-    batch = Batch(model, given, [composition(model, "x", x, None)], parameters, 1, threads)
-    batch.run("flash.stability:stability")
+    batch = Batch(model, given, [composition(model, "x", x, None)], parameters, threads)
+    batch.run(STABILITY)
     return batch.output.astype(np.int8).reshape(batch.shape)
 
 

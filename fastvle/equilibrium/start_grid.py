@@ -10,12 +10,13 @@ import numpy as np
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.batch import Batch
 from fastvle_kernels import layout
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 
 FEWEST_POINTS, NODES = 20_000, 48
 STEEPEST = 0.3  # per cell; a larger change may be a jump between two branches of solutions
 
 
-def make_atlas(batch: Batch, solve: Callable[[Batch], None]) -> Floats | None:
+def make_atlas(batch: Batch, solve: Callable[[Batch], object]) -> Floats | None:
     """In the layout of `fastvle_kernels.solvers.bubble_dew.start_grid`; None if it would not pay."""
     if batch.count < FEWEST_POINTS:
         return None
@@ -24,7 +25,7 @@ def make_atlas(batch: Batch, solve: Callable[[Batch], None]) -> Floats | None:
 
 
 @np.errstate(all="ignore")
-def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], None]) -> Floats:
+def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], object]) -> Floats:
     axes, heads = {}, []
     for number, count in zip(varying, (NODES, NODES) if len(varying) == 2 else (8 * NODES,), strict=True):
         low, high = np.fmin.reduce(batch.columns[number]), np.fmax.reduce(batch.columns[number])
@@ -36,9 +37,9 @@ def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], None]) 
     solve(coarse)
 
     n, answer = len(batch.model.components), coarse.output
-    ratios = answer[layout.ANSWER_FRACTIONS : -n] / answer[-n:] * answer[layout.ANSWER_INCIPIENT]
-    states = np.log([*ratios, answer[layout.ANSWER_FEED], answer[layout.ANSWER_T]]).T
-    states[answer[layout.ANSWER_STATUS] != layout.OK] = np.nan
+    ratios = answer[ANSWER.fractions : -n] / answer[-n:] * answer[ANSWER.rho_incipient]
+    states = np.log([*ratios, answer[ANSWER.rho_feed], answer[ANSWER.T]]).T
+    states[answer[ANSWER.status] != layout.OK] = np.nan
     states = states.reshape(heads[3], heads[7], n + 2)
     slopes = [np.gradient(states, axis=k, edge_order=2) if states.shape[k] > 1 else 0 * states for k in (0, 1)]
     table = np.stack([states, *slopes], axis=-1)

@@ -14,8 +14,8 @@ from fastvle.equilibrium.results import first_fraction, report
 from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.status import Result, as_status
 from fastvle.models.model import Model
-from fastvle_kernels import phase_layout
 from fastvle_kernels.layout import GAS_CONSTANT
+from fastvle_kernels.solvers.phase.interface import DERIVATIVE, DERIVATIVES, STATE, STATES
 
 PHASES = ("liquid", "vapor", "stable")  # in the order of the kernels' roots
 
@@ -56,7 +56,7 @@ class State(Result):
     @property
     def h_res(self) -> Any:
         """Enthalpy less that of the ideal gas, J/mol."""
-        return self._derivatives[phase_layout.H_RES]
+        return self._derivatives[DERIVATIVE.h_res]
 
     @property
     def g_res(self) -> Any:
@@ -71,27 +71,27 @@ class State(Result):
     @property
     def cv_res(self) -> Any:
         """Isochoric heat capacity less that of the ideal gas, J/(mol K)."""
-        return self._derivatives[phase_layout.CV_RES]
+        return self._derivatives[DERIVATIVE.cv_res]
 
     @property
     def cp_res(self) -> Any:
         """Isobaric heat capacity less that of the ideal gas, J/(mol K)."""
-        return self._derivatives[phase_layout.CP_RES]
+        return self._derivatives[DERIVATIVE.cp_res]
 
     @property
     def dP_drho(self) -> Any:
         """At fixed temperature, Pa m3/mol."""
-        return self._derivatives[phase_layout.P_BY_RHO]
+        return self._derivatives[DERIVATIVE.dP_drho]
 
     @property
     def dP_dT(self) -> Any:
         """At fixed density, Pa/K."""
-        return self._derivatives[phase_layout.P_BY_T]
+        return self._derivatives[DERIVATIVE.dP_dT]
 
     @property
     def B2(self) -> Any:
         """The second virial coefficient at this T and composition, m3/mol."""
-        return self._derivatives[phase_layout.SECOND_VIRIAL]
+        return self._derivatives[DERIVATIVE.B2]
 
     @functools.cached_property
     def ln_gamma(self) -> Any:
@@ -128,9 +128,9 @@ class State(Result):
         model, _, parameters, threads = self._origin
         given = {"T": np.asarray(self.T), "rho": np.where(np.isnan(self.Z), np.nan, self.rho)}
         x = Composition("x", [self.x[..., i] for i in range(len(model.components))], False)
-        batch = Batch(model, given, [x], parameters, phase_layout.DERIVATIVE_ROWS, threads)
-        batch.run("phase.properties:derivatives", thermal=True)
-        return [batch.row(number) for number in range(phase_layout.DERIVATIVE_ROWS)]
+        batch = Batch(model, given, [x], parameters, threads)
+        batch.run(DERIVATIVES)
+        return [batch.row(number) for number in DERIVATIVE]
 
     def _of_pure_fluids(self, pick: Callable[["State", int], Any]) -> Floats:
         model, phase, parameters, threads = self._origin
@@ -158,20 +158,20 @@ def solve_state(
     threads: int | None = None,
 ) -> State:
     """The state at T and the `given` "P" or "rho", without a warning for the failed points."""
-    n, fractions = len(model.components), phase_layout.STATE_FRACTIONS
+    n, fractions = len(model.components), STATE.fractions
     arguments = {"T": positive("T", T), given: positive(given, value)}
-    batch = Batch(model, arguments, [x], parameters, fractions + 2 * n, threads)
-    batch.run("phase.properties:states", given == "rho", choice("phase", phase, PHASES))
+    batch = Batch(model, arguments, [x], parameters, threads)
+    batch.run(STATES, density_given=given == "rho", root=choice("phase", phase, PHASES))
     kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
     return State(
-        _read_only(batch.row(phase_layout.STATE_T)),
-        _read_only(batch.row(phase_layout.STATE_P)),
-        _read_only(batch.row(phase_layout.STATE_RHO)),
+        _read_only(batch.row(STATE.T)),
+        _read_only(batch.row(STATE.P)),
+        _read_only(batch.row(STATE.rho)),
         _read_only(batch.rows(fractions, n)),
-        batch.row(phase_layout.STATE_Z),
+        batch.row(STATE.Z),
         batch.rows(fractions + n, n),
-        batch.row(phase_layout.STATE_A),
-        as_status(batch.row(phase_layout.STATE_STATUS)),
+        batch.row(STATE.a_res),
+        as_status(batch.row(STATE.status)),
         _Origin(model, phase, kept, threads),
     )
 

@@ -9,9 +9,12 @@ from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.models.model import Model
 from fastvle_kernels import layout
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves import interface as curve_layout
+from fastvle_kernels.solvers.curves.interface import ARGUMENT, CURVE, ISOBAR, ISOTHERM, SLOT, TRACE, slot_rows
 
 MOST_SLOTS = 4000
+NO_SEED = (np.nan,) * (ARGUMENT.origin - ARGUMENT.seed_end_weight)
 
 
 class Traced(NamedTuple):
@@ -22,11 +25,11 @@ class Traced(NamedTuple):
 
     @property
     def marks(self) -> Floats:
-        return self.slots[:, 0]
+        return self.slots[:, SLOT.mark]
 
     @property
     def answers(self) -> Floats:
-        return self.slots[:, 1:]
+        return self.slots[:, SLOT.answer :]
 
 
 def trace(
@@ -44,27 +47,26 @@ def trace(
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Traced:
-    n = len(model.components)
-    size, slots = 1 + layout.ANSWER_FRACTIONS + 2 * n, MOST_SLOTS if keep == curve_layout.EVERY_POINT else 1
-    seeds = [np.nan] * (n + 2) if seed is None else list(seed)
-    state = {"T": T, "P": P, "P_max": P_max, "spacing": spacing} | {f"seed {k}": value for k, value in enumerate(seeds)}
-    arrays = {name: np.asarray(value, dtype=float) for name, value in state.items()}
-    batch = Batch(model, arrays, [origin], parameters, curve_layout.FIRST_SLOT + slots * size, threads)
-    batch.run("curves.trace:trace", kind, feed_is_liquid, keep, slots, thermal=kind != layout.ISOTHERM)
+    slots = MOST_SLOTS if keep == curve_layout.EVERY_POINT else 1
+    values = (T, P, P_max, spacing, *(NO_SEED if seed is None else seed))
+    state = {name: np.asarray(value, dtype=float) for name, value in zip(ARGUMENT._fields[:-1], values, strict=True)}
+    batch = Batch(model, state, [origin], parameters, threads)
+    batch.run(TRACE[kind], feed_is_liquid=feed_is_liquid, keep=keep, slots=slots)
     if keep == curve_layout.EVERY_POINT:
-        slots = int(batch.output[curve_layout.SLOTS_USED, 0])
-    filled = batch.output[curve_layout.FIRST_SLOT : curve_layout.FIRST_SLOT + slots * size]
-    return Traced(batch.row(curve_layout.ENDING), filled.reshape(slots, size, *batch.shape))
+        slots = int(batch.output[CURVE.slots_used, 0])
+    size = slot_rows(len(model.components))
+    filled = batch.output[CURVE.first_slot : CURVE.first_slot + slots * size]
+    return Traced(batch.row(CURVE.ending), filled.reshape(slots, size, *batch.shape))
 
 
 def trace_binary(model: Model, given: str, value: Floats, origin_x1: Any, **options: Any) -> Traced:
     """The isotherm ("T") or isobar ("P") from the saturated pure fluid `origin_x1`, if there is one."""
     origin = Composition("x1", [np.asarray(origin_x1, dtype=float)], True)
     if given == "T":
-        return trace(model, layout.ISOTHERM, origin, T=value, **options)
+        return trace(model, ISOTHERM, origin, T=value, **options)
     shared = {name: options[name] for name in ("parameters", "threads") if name in options}
     boiling = solve_points(model, True, "P", value, origin, **shared)
-    traced = trace(model, layout.ISOBAR, origin, T=boiling.T, P=value, **options)
+    traced = trace(model, ISOBAR, origin, T=boiling.T, P=value, **options)
     unknown = np.where(boiling.status == layout.NOT_CONVERGED, curve_layout.LOST, curve_layout.NOT_STARTED)
     return traced._replace(ending=np.where(np.isnan(boiling.T), unknown, traced.ending))
 
@@ -76,7 +78,7 @@ def first_found(first: Traced, second: Traced | None, finite: Any) -> Floats:
     endings = np.array([first.ending, second.ending])
     concluded = (endings == curve_layout.COMPLETE).any(axis=0) | (endings != curve_layout.LOST).all(axis=0)
     reason = np.where(finite, np.where(concluded, layout.NO_SOLUTION, layout.NOT_CONVERGED), layout.INVALID)
-    answer[layout.ANSWER_STATUS] = np.where(np.isnan(answer[layout.ANSWER_T]), reason, answer[layout.ANSWER_STATUS])
+    answer[ANSWER.status] = np.where(np.isnan(answer[ANSWER.T]), reason, answer[ANSWER.status])
     return answer
 
 

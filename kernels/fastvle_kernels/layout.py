@@ -2,10 +2,8 @@
 
 WIDTH = 16  # points in one vector of lanes
 GAS_CONSTANT = 8.31446261815324  # J/(mol K)
-LOW_PRESSURE = 1e4  # Pa; where an envelope starts, far below the critical pressure of any fluid
 
 OK, UNSTABLE, NO_SOLUTION, NOT_CONVERGED, INVALID = range(5)
-NOT_FOUND = 5  # between stages only: one curve ended without the point, but met a split or an open end
 
 # A model's levels of detail. Each gives what the earlier ones give, and more.
 PRESSURE, ENERGY, POTENTIALS, CURVATURE, THERMAL = range(5)
@@ -35,22 +33,10 @@ COUPLING = 2  # d(ln fugacity_i)/d(ln rho) at fixed composition
 MU_T = 3  # T d(mu_i)/dT
 HESSIAN = 4  # n rows: rho d(mu_i)/d(rho_j)
 
-# The words that describe a model to a kernel.
-RUN, CONTEXT, COMPONENTS, SHARED, FRAME, IS_CUBIC, HAS_START, RIPPLED, ARENA = range(9)
+# The words that describe a model to a kernel. RUN_THERMAL is the pointer for the routines of that level. Working
+# memory is free from ARENA up to ARENA_END.
+RUN, RUN_THERMAL, CONTEXT, COMPONENTS, SHARED, FRAME, IS_CUBIC, HAS_START, RIPPLED, ARENA, ARENA_END = range(11)
 
-# The words that describe a batch of points. A column is three words: address, stride, parameter number.
-MODEL, FIRST, LAST, INDICES, OUTPUT, OUTPUT_STRIDE, VARYING, SHORTHAND, OPTIONS = range(9)
-COLUMNS = OPTIONS + 8
-
-# The rows of a two-phase answer: the given phase is the feed. Last come n fractions of the incipient phase, and
-# n of the feed.
-ANSWER_STATUS, ANSWER_T, ANSWER_P, ANSWER_FEED, ANSWER_INCIPIENT, ANSWER_FRACTIONS = range(6)
-
-# The options of a bubble- or dew-point job. With NEEDS_VAPOR, two liquids are no answer. ATLAS is an address, or 0.
-IS_BUBBLE, PRESSURE_GIVEN, RETROGRADE, NEEDS_VAPOR, ATLAS = range(OPTIONS, OPTIONS + 5)
-# The options of a sweep: the number of states, and the addresses of their table and of the sweep's memory.
-STATES, STATE_TABLE, SWEEP_MEMORY = range(OPTIONS, OPTIONS + 3)
-HISTORY = 3  # earlier solutions that a sweep extrapolates from
-
-LIQUID, VAPOR, STABLE = range(3)  # which density root
-ISOTHERM, ISOPLETH, ISOBAR = range(3)  # what a curve holds fixed
+# The words of a job, which describe a batch of points. A column is three words: address, stride, parameter number.
+MODEL, FIRST, LAST, INDICES, OUTPUT, OUTPUT_STRIDE, OUTPUT_ROWS, VARYING, SHORTHAND, OPTIONS = range(10)
+COLUMNS = OPTIONS + 10

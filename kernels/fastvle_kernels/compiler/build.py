@@ -12,19 +12,22 @@ from fastvle_kernels.compiler.target import target_machine
 from fastvle_kernels.numbers.jit import modules
 from fastvle_kernels.numbers.memory import block, words
 
+C_INT = ir.IntType(32)
 ARGUMENT_TYPES = {"number": types.int64, "job": words, "context": words, "shared": block, "phase": block, "data": block}
 
 
 def _entry(result: Any, symbol: str) -> Any:
-    """A C function that calls the compiled one."""
+    """A C function that calls the compiled one, and returns whether that raised an exception."""
     context, description = result.target_context, result.fndesc
     module = context.create_module(symbol)
-    kind = ir.FunctionType(ir.VoidType(), [context.get_value_type(argument) for argument in description.argtypes])
+    kind = ir.FunctionType(C_INT, [context.get_value_type(argument) for argument in description.argtypes])
     function = ir.Function(module, kind, symbol)
     builder = ir.IRBuilder(function.append_basic_block())
     callee = context.declare_function(module, description)
-    context.call_conv.call_function(builder, callee, description.restype, description.argtypes, function.args)
-    builder.ret_void()
+    status, _ = context.call_conv.call_function(
+        builder, callee, description.restype, description.argtypes, function.args
+    )
+    builder.ret(builder.zext(status.is_error, C_INT))
     return llvm.parse_assembly(str(module))
 
 

@@ -22,6 +22,7 @@ from fastvle_kernels.numbers.expression import ancestors
 
 LONGEST_COMPILED = 12_000  # operations; a formula's further routines run from a tape
 VECTOR_BYTES = 8 * layout.WIDTH
+ROUTINE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 4)  # of a model: its number, the two frames and the context
 
 if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from a thread that it does not have
     os.register_at_fork(
@@ -37,9 +38,12 @@ def kernel_address(name: str) -> int:
 
 
 @functools.cache
-def entry_point(name: str) -> Callable[[int | bytes], None]:
-    """A kernel of one argument, `job`, as a function of the job's address or bytes. It runs without the GIL."""
-    return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(kernel_address(name))
+def entry_point(name: str) -> Callable[[int | bytes], int]:
+    """A kernel of one argument, `job`, as a function of the job's address or bytes, which is true if the kernel raised.
+
+    It runs without the GIL.
+    """
+    return ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)(kernel_address(name))
 
 
 def address(array: NDArray[Any]) -> int:
@@ -79,6 +83,7 @@ class Program:
 
     def __init__(self, formula: Formula, variables: Variables, top_level: int) -> None:
         self.components, self.kernels = len(variables.x), kernels_called(formula)
+        self.top_level = top_level
         self.traits = {
             layout.IS_CUBIC: formula.cubic is not None,
             layout.HAS_START: formula.start is not None,
@@ -120,9 +125,9 @@ class Workspace:
         n, frame = program.components, program.facts["phase"]
         self._owned: list[Any] = []
         self.shared = vectors(program.facts["shared"])
-        arena = vectors(8 * frame + 8 * (n + 4) ** 2 + 128 * (n + 4))
-        self._arena_start = self._own(arena)
-        self._arena_end = self._arena_start + arena.nbytes
+        missing = self._missing_routines = set[int]()
+        self._refuse = ROUTINE(lambda number, *_: missing.add(number))
+        refuse = ctypes.cast(self._refuse, ctypes.c_void_p).value
 
         context = [0, 0, 0]
         if program.tape is not None:
@@ -139,25 +144,52 @@ class Workspace:
 
         words = {
             layout.RUN: program.run,
+            layout.RUN_THERMAL: program.run if program.top_level == layout.THERMAL else refuse,
             layout.CONTEXT: self._own(np.array(context, dtype=np.int64)) + 3 * 8,
             layout.COMPONENTS: n,
             layout.SHARED: address(self.shared),
             layout.FRAME: frame,
-            layout.ARENA: self._arena_start,
+            layout.ARENA: 0,
+            layout.ARENA_END: 0,
             **program.traits,
         }
         self._words = np.array([words[k] for k in range(len(words))], dtype=np.int64)
         self._address = address(self._words)
+        self._set_arena(0)
 
     def _own(self, item: "NDArray[Any] | Workspace") -> int:
         self._owned.append(item)
         return item._address if isinstance(item, Workspace) else address(item)
 
-    def run(self, kernel: Callable[[bytes], None], parameters: NDArray[np.float64], job: list[int]) -> None:
+    def _set_arena(self, count: int) -> None:
+        self._arena = vectors(count)
+        self._arena_start = address(self._arena)
+        self._words[layout.ARENA_END] = self._arena_start + self._arena.nbytes
+
+    def _fails(self, kernel: Callable[[bytes], int], job: list[int]) -> int:
+        self._words[layout.ARENA] = self._arena_start
+        return kernel(struct.pack(f"{len(job)}q", *job))
+
+    def _is_short_of_memory(self) -> bool:
+        return bool(self._words[layout.ARENA] > self._words[layout.ARENA_END])
+
+    def reserve(self, kernel: Callable[[bytes], int], job: list[int]) -> bool:
+        """Makes room for the kernel's working memory, by running it on no points. Returns whether more was needed."""
+        no_points, before = job.copy(), len(self._arena)
+        no_points[layout.MODEL], no_points[layout.LAST] = self._address, job[layout.FIRST]
+        while self._fails(kernel, no_points) and self._is_short_of_memory():
+            self._set_arena(2 * (int(self._words[layout.ARENA]) - self._arena_start) // VECTOR_BYTES)
+        return len(self._arena) > before
+
+    def run(self, kernel: Callable[[bytes], int], parameters: NDArray[np.float64], job: list[int]) -> None:
         """Run a solver on the job, whose MODEL word is filled in here."""
         self.shared[layout.PARAMETERS : layout.PARAMETERS + len(parameters)] = parameters[:, None]
-        self._words[layout.ARENA] = self._arena_start
         job[layout.MODEL] = self._address
-        kernel(struct.pack(f"{len(job)}q", *job))
-        if self._words[layout.ARENA] > self._arena_end:
-            raise MemoryError("a solver took more working memory than its workspace holds")
+        while self._fails(kernel, job):
+            if not self._is_short_of_memory():
+                raise IndexError("a solver reached past its declared output rows")
+            if not self.reserve(kernel, job):
+                raise MemoryError("a solver asked for working memory inside its loop over the points")
+        if self._missing_routines:
+            self._missing_routines.clear()
+            raise RuntimeError("a solver asked for temperature derivatives, but is not declared with level=THERMAL")

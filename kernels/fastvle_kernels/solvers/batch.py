@@ -80,26 +80,33 @@ def read_fractions(job: Words, number: int, first: int, x: Block, n: int) -> Non
 
 
 @njit_inline
-def _output(job: Words, number: int) -> Doubles:
-    return doubles_at(job[layout.OUTPUT] + 8 * number * job[layout.OUTPUT_STRIDE])
+def _output(job: Words, row: int) -> Doubles:
+    if row >= job[layout.OUTPUT_ROWS]:
+        raise IndexError
+    return doubles_at(job[layout.OUTPUT] + 8 * row * job[layout.OUTPUT_STRIDE])
 
 
 @njit_inline
-def read_back(job: Words, number: int, first: int) -> Lanes:
+def read_back(job: Words, row: int, first: int) -> Lanes:
     """What an earlier kernel wrote to that output row."""
-    return _gather(job, _output(job, number), 1, first)
+    return _gather(job, _output(job, row), 1, first)
+
+
+@njit_inline
+def write_row(job: Words, row: int, first: int, value: Lanes) -> None:
+    output = _output(job, row)
+    if _is_consecutive(job, first):
+        store(output, first, value)
+    else:
+        scattered = lane_buffer()
+        store(scattered, 0, value)
+        for k in range(WIDTH):
+            if first + k < job[layout.LAST]:
+                output[_point(job, first + k)] = scattered[k]
 
 
 @njit
 def write(job: Words, first: int, values: Block, count: int, first_row: int = 0) -> None:
     """Writes `count` vectors to consecutive output rows."""
     for number in range(count):
-        output = _output(job, first_row + number)
-        if _is_consecutive(job, first):
-            store(output, first, values[number])
-        else:
-            scattered = lane_buffer()
-            store(scattered, 0, values[number])
-            for k in range(WIDTH):
-                if first + k < job[layout.LAST]:
-                    output[_point(job, first + k)] = scattered[k]
+        write_row(job, first_row + number, first, values[number])

@@ -27,9 +27,14 @@ def open_model(job: Words) -> Model:
 
 @njit_inline
 def allocate(model: Model, count: int) -> Block:
-    """Working memory, kept until the kernel returns: take it outside loops. `Workspace` says how much there is."""
+    """Working memory, kept until the kernel returns. Take all of it before the loop over the points.
+
+    A kernel that asks for more than there is ends here, and `Workspace` makes room and starts it again.
+    """
     start = model.words[layout.ARENA]
     model.words[layout.ARENA] = start + count * (8 * layout.WIDTH)
+    if model.words[layout.ARENA] > model.words[layout.ARENA_END]:
+        raise MemoryError
     return block_at(start)
 
 
@@ -60,8 +65,9 @@ def make_pure(model: Model, phase: Block, component: int) -> None:
 
 
 @njit_inline
-def _run(model: Model, routine: int, phase: Block) -> None:
-    call(model.words[layout.RUN], (routine, model.shared, phase, words_at(model.words[layout.CONTEXT])))
+def _run(model: Model, routine: int, phase: Block, level: int = layout.PRESSURE) -> None:
+    pointer = model.words[layout.RUN_THERMAL if level == layout.THERMAL else layout.RUN]
+    call(pointer, (routine, model.shared, phase, words_at(model.words[layout.CONTEXT])))
 
 
 @njit_inline
@@ -83,13 +89,13 @@ def temperature(model: Model) -> Lanes:
 @njit_inline
 def set_composition(model: Model, phase: Block, level: int) -> None:
     """`level` is ENERGY or higher."""
-    _run(model, layout.MIX + level, phase)
+    _run(model, layout.MIX + level, phase, level)
 
 
 @njit_inline
 def evaluate(model: Model, phase: Block, rho: Lanes, level: int) -> None:
     phase[layout.DENSITY] = rho
-    _run(model, layout.EVALUATE + level, phase)
+    _run(model, layout.EVALUATE + level, phase, level)
 
 
 @njit_inline

@@ -4,7 +4,6 @@ from math import log, nan
 from typing import NamedTuple
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import ISOPLETH, ISOTHERM
 from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.memory import Block
@@ -17,6 +16,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     off_ripples,
     record,
 )
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves.continuation import (
     TARGET,
     Continuation,
@@ -27,6 +27,7 @@ from fastvle_kernels.solvers.curves.continuation import (
 )
 from fastvle_kernels.solvers.curves.corrector import Corrected, Line
 from fastvle_kernels.solvers.curves.critical_crossing import uncorrected
+from fastvle_kernels.solvers.curves.interface import ISOPLETH, ISOTHERM
 from fastvle_kernels.solvers.model_calls import Model, factor_curvature, is_defined
 
 MOST_STEPS, SAMPLES = 600, 24
@@ -58,7 +59,7 @@ def record_if_on_branch(
     if request.needs_vapor:
         sound = has_vapor(model, phases, request.bubble, sound)
     asked = sound & (~normal if request.retrograde else normal)
-    standing_in = sound & stable & (phases.answer[layout.ANSWER_STATUS] != layout.OK) & (not request.retrograde)
+    standing_in = sound & stable & (phases.answer[ANSWER.status] != layout.OK) & (not request.retrograde)
     record(model, phases, point.p, stable, asked | standing_in)
     return asked
 

@@ -2,8 +2,7 @@
 
 from math import inf, log
 
-from fastvle_kernels import layout
-from fastvle_kernels.layout import ANSWER_STATUS, INVALID, LOW_PRESSURE, NO_SOLUTION, NOT_CONVERGED, NOT_FOUND
+from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy
@@ -11,6 +10,7 @@ from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.along_curve import follow, record_if_on_branch
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, write_answer
+from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION
 from fastvle_kernels.solvers.coexistence.equations import (
     END_WEIGHT,
     LN_P,
@@ -19,6 +19,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     new_two_phases,
     reset_answer,
 )
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves.continuation import (
     TARGET,
     TARGET_ORIGIN_WEIGHT,
@@ -33,6 +34,7 @@ from fastvle_kernels.solvers.curves.first_points import (
     start_at_low_pressure,
     start_at_pure,
 )
+from fastvle_kernels.solvers.curves.interface import ISOPLETH, ISOTHERM, LOW_PRESSURE
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -45,9 +47,9 @@ from fastvle_kernels.solvers.model_calls import (
 
 @njit_inline
 def _finish(job: Words, model: Model, phases: TwoPhases, first: int, z: Block, failure: Lanes) -> None:
-    status = phases.answer[ANSWER_STATUS]
-    phases.answer[ANSWER_STATUS] = where(status == NOT_CONVERGED, failure, status)
-    write_answer(job, model, phases, first, batch.read(job, 0, first), z)
+    status = phases.answer[ANSWER.status]
+    phases.answer[ANSWER.status] = where(status == NOT_CONVERGED, failure, status)
+    write_answer(job, model, phases, first, batch.read(job, ARGUMENT.T_or_P, first), z)
 
 
 @njit
@@ -83,18 +85,18 @@ def along_isotherm(job: Words) -> None:
     With no component below its critical temperature, a mixture stays NOT_CONVERGED. With more than two, the
     line from a pure fluid is only one way through the compositions, so its end proves no more than NOT_FOUND.
     """
-    model, request = open_model(job), read_request(job, job[layout.PRESSURE_GIVEN] != 0)
+    model, request = open_model(job), read_request(job, job[OPTION.isobaric] != 0)
     n, phases, line, walk = (
         model.n,
         new_two_phases(model),
-        new_line(model, layout.ISOTHERM),
+        new_line(model, ISOTHERM),
         new_continuation(model, END_WEIGHT),
     )
     z, softness = allocate(model, n), allocate(model, n)
     for first in batch.groups(job):
         batch.read_parameters(job, model, first)
-        set_temperature(model, batch.read(job, 0, first))
-        batch.read_fractions(job, 1, first, z, n)
+        set_temperature(model, batch.read(job, ARGUMENT.T_or_P, first))
+        batch.read_fractions(job, ARGUMENT.feed, first, z, n)
         reset_answer(model, phases, splat(NOT_CONVERGED))
         pure_softness(model, phases.feed, softness)
         present = _components_present(n, z)
@@ -128,25 +130,25 @@ def along_isopleth(job: Words) -> None:
 
     What the isotherm concluded stands unless the point turns up here.
     """
-    model, request = open_model(job), read_request(job, job[layout.PRESSURE_GIVEN] != 0)
-    n, phases, line = model.n, new_two_phases(model), new_line(model, layout.ISOPLETH)
+    model, request = open_model(job), read_request(job, job[OPTION.isobaric] != 0)
+    n, phases, line = model.n, new_two_phases(model), new_line(model, ISOPLETH)
     walk, kept = (
         new_continuation(model, LN_P if request.isobaric else LN_T),
-        allocate(model, layout.ANSWER_FRACTIONS + n),
+        allocate(model, ANSWER.fractions + n),
     )
     for first in batch.groups(job):
         batch.read_parameters(job, model, first)
-        given = batch.read(job, 0, first)
-        batch.read_fractions(job, 1, first, line.origin, n)
-        earlier = batch.read_back(job, ANSWER_STATUS, first)
+        given = batch.read(job, ARGUMENT.T_or_P, first)
+        batch.read_fractions(job, ARGUMENT.feed, first, line.origin, n)
+        earlier = batch.read_back(job, ANSWER.status, first)
         reset_answer(model, phases, splat(NOT_CONVERGED))
         P = minimum(0.5 * given, LOW_PRESSURE) if request.isobaric else splat(LOW_PRESSURE)
         open_, absent, plain = splat(True), splat(False), splat(True)
         for attempt in range(2):
             bubble_side = attempt == 1
-            copy(phases.answer, kept, layout.ANSWER_FRACTIONS + n)
+            copy(phases.answer, kept, ANSWER.fractions + n)
             active = start_at_low_pressure(model, phases, line, bubble_side, P, open_)
-            copy(kept, phases.answer, layout.ANSWER_FRACTIONS + n)
+            copy(kept, phases.answer, ANSWER.fractions + n)
             active = begin(model, phases, line, walk, LN_P, active).converged
             walk.controls[TARGET] = log(given)
             if request.isobaric or bubble_side == request.bubble:

@@ -12,8 +12,10 @@ from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
 from fastvle_kernels.solvers.bubble_dew.start_grid import read_atlas
 from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, converge
 from fastvle_kernels.solvers.coexistence.starts import start_at_pressure, start_bubble, start_dew
 from fastvle_kernels.solvers.model_calls import (
@@ -29,21 +31,21 @@ from fastvle_kernels.solvers.model_calls import (
 
 @njit_inline
 def read_request(job: Words, isobaric: bool) -> Request:
-    return Request(job[layout.IS_BUBBLE] != 0, isobaric, job[layout.RETROGRADE] != 0, job[layout.NEEDS_VAPOR] != 0)
+    return Request(job[OPTION.bubble] != 0, isobaric, job[OPTION.retrograde] != 0, job[OPTION.needs_vapor] != 0)
 
 
 @njit_inline
 def write_answer(job: Words, model: Model, phases: TwoPhases, first: int, given: Lanes, z: Block) -> None:
     """What was given is reported as it came, also where there is no answer."""
-    phases.answer[layout.ANSWER_P if job[layout.PRESSURE_GIVEN] else layout.ANSWER_T] = given
-    copy(z, phases.answer + (layout.ANSWER_FRACTIONS + model.n), model.n)
-    batch.write(job, first, phases.answer, layout.ANSWER_FRACTIONS + 2 * model.n)
+    phases.answer[ANSWER.P if job[OPTION.isobaric] else ANSWER.T] = given
+    copy(z, phases.answer + (ANSWER.fractions + model.n), model.n)
+    batch.write(job, first, phases.answer, ANSWER.fractions + 2 * model.n)
 
 
 @njit_inline
 def _from_atlas(job: Words, n: int, first: int, start: Block) -> Mask:
     """Where the job has a start for the point."""
-    if not job[layout.ATLAS]:
+    if not job[OPTION.start_grid]:
         return splat(False)
     read_atlas(job, n, first, start)
     return abs(start[0]) < inf
@@ -55,9 +57,9 @@ def at_temperature(job: Words) -> None:
     phases, start = new_two_phases(model), allocate(model, model.n + 2)
     for first in batch.groups(job):
         defined = batch.read_parameters(job, model, first)
-        T = batch.read(job, 0, first)
+        T = batch.read(job, ARGUMENT.T_or_P, first)
         set_temperature(model, T)
-        batch.read_fractions(job, 1, first, fractions(phases.feed), model.n)
+        batch.read_fractions(job, ARGUMENT.feed, first, fractions(phases.feed), model.n)
         set_composition(model, phases.feed, layout.CURVATURE)
         defined &= is_defined(phases.feed) & (T < inf)
         reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
@@ -79,8 +81,8 @@ def at_pressure(job: Words) -> None:
     phases, start = new_two_phases(model), allocate(model, model.n + 2)
     for first in batch.groups(job):
         defined = batch.read_parameters(job, model, first)
-        P = batch.read(job, 0, first)
-        batch.read_fractions(job, 1, first, fractions(phases.feed), model.n)
+        P = batch.read(job, ARGUMENT.T_or_P, first)
+        batch.read_fractions(job, ARGUMENT.feed, first, fractions(phases.feed), model.n)
         known = _from_atlas(job, model.n, first, start)
         if any_lane(~known):
             defined &= known | (start_at_pressure(model, phases, P, request.bubble) & (P < inf))

@@ -11,13 +11,14 @@ A row of the state table is T, the component that the isotherm is heading for if
 from math import inf, nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import ANSWER_STATUS, HISTORY, INVALID, NO_SOLUTION, NOT_CONVERGED, OK
+from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Mask, any_lane, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block, Doubles, Words, block_at, doubles_at
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.along_curve import follow
+from fastvle_kernels.solvers.bubble_dew.interface import HISTORY, SWEEP_OPTION
 from fastvle_kernels.solvers.coexistence.equations import (
     END_WEIGHT,
     LN_T,
@@ -27,6 +28,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     new_two_phases,
     reset_answer,
 )
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, converge
 from fastvle_kernels.solvers.coexistence.starts import start_bubble
 from fastvle_kernels.solvers.curves.continuation import (
@@ -38,6 +40,7 @@ from fastvle_kernels.solvers.curves.continuation import (
 )
 from fastvle_kernels.solvers.curves.corrector import Line, new_line
 from fastvle_kernels.solvers.curves.first_points import is_clearly_supercritical
+from fastvle_kernels.solvers.curves.interface import ISOTHERM
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -98,7 +101,7 @@ def _walk_on(
     walk.controls[TARGET], walk.controls[TARGET_ORIGIN_WEIGHT] = splat(state[2 + ahead]), splat(state[3 - ahead])
     started = begin(model, phases, line, walk, END_WEIGHT, wanted).converged
     outcome = follow(model, phases, line, walk, Request(True, False, False, False), True, started)
-    closed = outcome.concluded & outcome.plain & (phases.answer[ANSWER_STATUS] == NOT_CONVERGED)
+    closed = outcome.concluded & outcome.plain & (phases.answer[ANSWER.status] == NOT_CONVERGED)
     if any_lane(closed):  # unless a second branch starts from the other pure fluid
         copy(line.end, fractions(phases.feed), 2)
         set_composition(model, phases.feed, layout.ENERGY)
@@ -112,10 +115,10 @@ def sweep(job: Words) -> None:
     n, phases, line, walk = (
         model.n,
         new_two_phases(model),
-        new_line(model, layout.ISOTHERM),
+        new_line(model, ISOTHERM),
         new_continuation(model, END_WEIGHT),
     )
-    memory, size, answer = block_at(job[layout.SWEEP_MEMORY]), model.n + 1, phases.answer
+    memory, size, answer = block_at(job[SWEEP_OPTION.memory]), model.n + 1, phases.answer
     was_even, earlier, histories = memory, memory + 1, memory + (1 + 2 * job[layout.VARYING])
     output, before = allocate(model, n + 2), allocate(model, size + n)
     for first in batch.groups(job):
@@ -124,8 +127,8 @@ def sweep(job: Words) -> None:
         twice_even = was_even[0] > 0
         was_even[0] = where(even, 1.0, 0.0)
         closed, T = splat(False), nan
-        for number in range(job[layout.STATES]):
-            state = doubles_at(job[layout.STATE_TABLE] + 8 * number * (n + 2))
+        for number in range(job[SWEEP_OPTION.states]):
+            state = doubles_at(job[SWEEP_OPTION.state_table] + 8 * number * (n + 2))
             history = histories + number * (HISTORY * size + 1)
             last_status = history + HISTORY * size
             goes_on = state[1] >= 0
@@ -145,17 +148,17 @@ def sweep(job: Words) -> None:
             if any_lane(wanted):
                 _start(model, phases, history, even, twice_even, wanted)
                 converge(model, phases, Request(True, False, False, False), splat(0.0), wanted, ITERATIONS)
-            solved = answer[ANSWER_STATUS] == OK
+            solved = answer[ANSWER.status] == OK
             _remember(size, phases, history, solved)
             copy_where(solved, history, before, size)
             copy_where(solved, fractions(phases.feed), before + size, n)
-            if any_lane(can_walk := can_walk & (answer[ANSWER_STATUS] == NOT_CONVERGED)):
+            if any_lane(can_walk := can_walk & (answer[ANSWER.status] == NOT_CONVERGED)):
                 closed |= _walk_on(model, phases, line, walk, state, before, can_walk)
             if any_lane(closed):
                 for i in range(n):
                     fractions(phases.feed)[i] = splat(state[2 + i])
                 closed &= is_clearly_supercritical(model, phases.feed)
-            output[0] = last_status[0] = where(closed & defined, NO_SOLUTION, answer[ANSWER_STATUS])
-            output[1] = answer[layout.ANSWER_P]
-            copy(answer + layout.ANSWER_FRACTIONS, output + 2, n)
+            output[0] = last_status[0] = where(closed & defined, NO_SOLUTION, answer[ANSWER.status])
+            output[1] = answer[ANSWER.P]
+            copy(answer + ANSWER.fractions, output + 2, n)
             batch.write(job, first, output, n + 2, number * (n + 2))

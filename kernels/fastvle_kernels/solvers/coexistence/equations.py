@@ -18,6 +18,7 @@ from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, minimum, splat, where
 from fastvle_kernels.numbers.linear import dot, normalise
 from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -60,7 +61,7 @@ def new_two_phases(model: Model) -> TwoPhases:
     state, step, answer = (
         allocate(model, n + EXTRAS),
         allocate(model, n + EXTRAS),
-        allocate(model, layout.ANSWER_FRACTIONS + 2 * n),
+        allocate(model, ANSWER.fractions + 2 * n),
     )
     return TwoPhases(
         new_phase(model), new_phase(model), state, step, allocate(model, n), allocate(model, n * n), answer
@@ -165,8 +166,8 @@ def has_vapor(model: Model, phases: TwoPhases, bubble: bool, wanted: Mask) -> Ma
 @njit_inline
 def reset_answer(model: Model, phases: TwoPhases, status: Lanes) -> None:
     """Starts the answer as a failure."""
-    phases.answer[layout.ANSWER_STATUS] = status
-    for k in range(1, layout.ANSWER_FRACTIONS + model.n):
+    phases.answer[ANSWER.status] = status
+    for k in range(1, ANSWER.fractions + model.n):
         phases.answer[k] = splat(nan)
 
 
@@ -179,7 +180,7 @@ def record(model: Model, phases: TwoPhases, p: Lanes, stable: Mask, chosen: Mask
         growth += y[i] * (1 + step[i])
     shrink = 1 / growth
     for i in range(n):
-        at = layout.ANSWER_FRACTIONS + i
+        at = ANSWER.fractions + i
         answer[at] = where(chosen, minimum(y[i] * (1 + step[i]) * shrink, 1.0), answer[at])
     T = temperature(model) * (1 + step[n + LN_T])
     values = (
@@ -189,5 +190,5 @@ def record(model: Model, phases: TwoPhases, p: Lanes, stable: Mask, chosen: Mask
         phases.feed[DENSITY] * (1 + step[n + LN_RHO]),
         phases.incipient[DENSITY] * growth,
     )
-    for k in range(layout.ANSWER_FRACTIONS):
+    for k in range(ANSWER.fractions):
         answer[k] = where(chosen, values[k], answer[k])

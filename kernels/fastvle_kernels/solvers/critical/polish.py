@@ -11,6 +11,7 @@ from fastvle_kernels.numbers.lanes import Lanes, maximum, splat, where
 from fastvle_kernels.numbers.linear import normalise, solve
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.critical.interface import ARGUMENT, CRITICAL
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -75,11 +76,11 @@ def polish(job: Words) -> None:
     if has(model, layout.RIPPLED):  # a table has no third derivative to speak of
         return
     n, phase = model.n, new_phase(model)
-    z, null, matrix, output = allocate(model, n), allocate(model, n), allocate(model, n * n), allocate(model, 3)
+    z, null, matrix = allocate(model, n), allocate(model, n), allocate(model, n * n)
     for first in batch.groups(job):
         batch.read_parameters(job, model, first)
-        batch.read_fractions(job, 0, first, z, n)
-        T, rho = batch.read_back(job, 1, first), batch.read_back(job, 3, first)
+        batch.read_fractions(job, ARGUMENT.composition, first, z, n)
+        T, rho = batch.read_back(job, CRITICAL.T, first), batch.read_back(job, CRITICAL.rho, first)
         for i in range(n):
             null[i] = splat(1.0 + i)
         for _ in range(2):
@@ -93,5 +94,6 @@ def polish(job: Words) -> None:
             T, rho = where(small, T * (1 + by_T), T), where(small, rho * (1 + by_rho), rho)
         set_temperature(model, T)
         _bend(model, phase, z, rho, z, splat(0.0))
-        output[0], output[1], output[2] = T, reduced_pressure(phase) * GAS_CONSTANT * T, rho
-        batch.write(job, first, output, 3, 1)
+        batch.write_row(job, CRITICAL.T, first, T)
+        batch.write_row(job, CRITICAL.P, first, reduced_pressure(phase) * GAS_CONSTANT * T)
+        batch.write_row(job, CRITICAL.rho, first, rho)

@@ -12,6 +12,7 @@ from fastvle_kernels.numbers.lanes import any_lane, clip, splat, where
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.coexistence.starts import probing_temperature
+from fastvle_kernels.solvers.critical.interface import ARGUMENT, CRITICAL
 from fastvle_kernels.solvers.model_calls import (
     allocate,
     evaluate,
@@ -29,10 +30,10 @@ from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
 @njit
 def pure_critical_points(job: Words) -> None:
     model = open_model(job)
-    phase, values = new_phase(model), allocate(model, 4)
+    phase, values = new_phase(model), allocate(model, len(CRITICAL))
     for first in batch.groups(job):
         finite = active = batch.read_parameters(job, model, first)
-        batch.read_fractions(job, 0, first, fractions(phase), model.n)
+        batch.read_fractions(job, ARGUMENT.composition, first, fractions(phase), model.n)
         T, low, high, last_T, last = splat(probing_temperature(0)), splat(0.0), splat(1e5), splat(nan), splat(nan)
         rho, least, defined = splat(nan), splat(nan), splat(False)
         for attempt in range(90):
@@ -53,7 +54,7 @@ def pure_critical_points(job: Words) -> None:
             T = where(active, where(usable, trial, halfway), T)
         found = finite & (abs(least) < 1e-7)
         evaluate(model, phase, rho, layout.PRESSURE)
-        values[0] = where(found, OK, where(finite & defined, NOT_CONVERGED, INVALID))
-        values[1], values[3] = where(found, T, nan), where(found, rho, nan)
-        values[2] = reduced_pressure(phase) * GAS_CONSTANT * values[1]
-        batch.write(job, first, values, 4)
+        values[CRITICAL.status] = where(found, OK, where(finite & defined, NOT_CONVERGED, INVALID))
+        values[CRITICAL.T], values[CRITICAL.rho] = where(found, T, nan), where(found, rho, nan)
+        values[CRITICAL.P] = reduced_pressure(phase) * GAS_CONSTANT * values[CRITICAL.T]
+        batch.write(job, first, values, len(CRITICAL))

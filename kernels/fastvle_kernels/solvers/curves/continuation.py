@@ -8,13 +8,13 @@ from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import ISOBAR, ISOPLETH
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy_where
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.coexistence.equations import END_WEIGHT, EXTRAS, LN_P, LN_RHO, ORIGIN_WEIGHT, TwoPhases
 from fastvle_kernels.solvers.curves.corrector import Corrected, Line, correct, inner, metric
+from fastvle_kernels.solvers.curves.interface import ISOBAR, ISOPLETH
 from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, packing
 
 NO_GOAL = -1

@@ -9,7 +9,7 @@ from math import exp, log, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import COUPLING, DENSITY, GAS_CONSTANT, ISOBAR, ISOPLETH, ISOTHERM
+from fastvle_kernels.layout import COUPLING, DENSITY, GAS_CONSTANT
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy, dot, solve
@@ -30,6 +30,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     pressure_terms,
     separation,
 )
+from fastvle_kernels.solvers.curves.interface import ISOBAR, ISOPLETH, ISOTHERM
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,

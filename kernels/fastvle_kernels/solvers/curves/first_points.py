@@ -17,6 +17,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     Request,
     TwoPhases,
 )
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.coexistence.newton import converge
 from fastvle_kernels.solvers.coexistence.starts import start_at_pressure
 from fastvle_kernels.solvers.curves.corrector import Line
@@ -85,7 +86,7 @@ def start_at_low_pressure(model: Model, phases: TwoPhases, line: Line, bubble: b
             P = where(started, P, 10 * P)
         start_at_pressure(model, phases, P, bubble)
         started = converge(model, phases, Request(bubble, True, False, False), P, wanted, 50)
-        started &= phases.answer[layout.ANSWER_STATUS] == layout.OK
+        started &= phases.answer[ANSWER.status] == layout.OK
         if not any_lane(wanted & ~started):
             break
     state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT], state[n + LN_P] = splat(0.0), splat(1.0), log(P)

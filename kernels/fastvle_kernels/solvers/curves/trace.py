@@ -1,4 +1,4 @@
-"""Whole curves, with their critical points and azeotropes: one curve a lane. See `curve_layout`.
+"""Whole curves, with their critical points and azeotropes: one curve a lane.
 
 An isotherm or isobar of a binary runs from its origin toward the other pure fluid. An isopleth, the phase envelope,
 runs from pressure P round its critical point and down to P again.
@@ -7,7 +7,7 @@ runs from pressure P round its critical point and down to P again.
 from math import exp, inf, log
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import ISOPLETH, NOT_CONVERGED
+from fastvle_kernels.layout import NOT_CONVERGED
 from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where, dot
@@ -25,6 +25,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     record,
     reset_answer,
 )
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves import interface as curve
 from fastvle_kernels.solvers.curves.continuation import (
     JUMP_BELOW,
@@ -39,6 +40,7 @@ from fastvle_kernels.solvers.curves.continuation import (
 from fastvle_kernels.solvers.curves.corrector import Corrected, Line, correct, new_line
 from fastvle_kernels.solvers.curves.critical_crossing import at_critical_point
 from fastvle_kernels.solvers.curves.first_points import start_at_low_pressure, start_at_pure
+from fastvle_kernels.solvers.curves.interface import ARGUMENT, CURVE, ISOPLETH, OPTION
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -58,21 +60,21 @@ JUMP = 0.02  # in separation: interpolation across it and rounding errors beside
 @njit
 def _start(job: Words, model: Model, phases: TwoPhases, line: Line, first: int, wanted: Mask) -> Mask:
     """Sets the state near the curve's first point; returns where there is one."""
-    n, state, liquid_feed = model.n, phases.state, job[curve.FEED_IS_LIQUID] != 0
-    T, P = batch.read(job, curve.T, first), batch.read(job, curve.P, first)
-    batch.read_fractions(job, curve.SEED + n + 2, first, line.origin, n)
+    n, state, liquid_feed = model.n, phases.state, job[OPTION.feed_is_liquid] != 0
+    T, P = batch.read(job, ARGUMENT.T, first), batch.read(job, ARGUMENT.P, first)
+    batch.read_fractions(job, ARGUMENT.origin, first, line.origin, n)
     if line.kind == ISOPLETH:
         return start_at_low_pressure(model, phases, line, liquid_feed, P, wanted)
     line.end[0], line.end[1] = line.origin[1], line.origin[0]
     set_temperature(model, T)
     copy(line.origin, fractions(phases.feed), n)
     set_composition(model, phases.feed, layout.ENERGY)
-    ahead = batch.read(job, curve.SEED, first)
+    ahead = batch.read(job, ARGUMENT.seed_end_weight, first)
     seeded = ahead == ahead
     from_pure = wanted & ~seeded & ~(least_dP_drho(model, phases.feed)[0] >= 0)
     start_at_pure(model, phases, line, liquid_feed, splat(OFFSET), from_pure)
     for i in range(n + 1):
-        state[i] = where(seeded, batch.read(job, curve.SEED + 1 + i, first), state[i])
+        state[i] = where(seeded, batch.read(job, ARGUMENT.seed_u1 + i, first), state[i])
     state[n + END_WEIGHT] = where(seeded, ahead, state[n + END_WEIGHT])
     state[n + ORIGIN_WEIGHT], state[n + LN_P] = 1 - state[n + END_WEIGHT], log(P)
     return from_pure | (wanted & seeded)
@@ -91,13 +93,13 @@ def _fill(model: Model, phases: TwoPhases, line: Line, point: Corrected, mark: i
         )
     record(model, phases, point.p, (stable | (mark == curve.CRITICAL)) & (point.p > 0), chosen)
     if mark != curve.CRITICAL:
-        status = phases.answer[layout.ANSWER_STATUS]
-        phases.answer[layout.ANSWER_STATUS] = where(off_ripples(model, phases), status, layout.UNSTABLE)
-    copy(fractions(phases.feed), phases.answer + (layout.ANSWER_FRACTIONS + n), n)
+        status = phases.answer[ANSWER.status]
+        phases.answer[ANSWER.status] = where(off_ripples(model, phases), status, layout.UNSTABLE)
+    copy(fractions(phases.feed), phases.answer + (ANSWER.fractions + n), n)
     if mark == curve.CRITICAL:
-        copy(fractions(phases.feed), phases.answer + layout.ANSWER_FRACTIONS, n)
+        copy(fractions(phases.feed), phases.answer + ANSWER.fractions, n)
     slot[0] = where(chosen, mark, slot[0])
-    copy_where(chosen, phases.answer, slot + 1, layout.ANSWER_FRACTIONS + 2 * n)
+    copy_where(chosen, phases.answer, slot + 1, ANSWER.fractions + 2 * n)
 
 
 @njit
@@ -147,10 +149,10 @@ def _longest_step(
 @njit
 def trace(job: Words) -> None:
     model = open_model(job)
-    n, kind, keep = model.n, job[curve.KIND], job[curve.KEEP]
+    n, kind, keep = model.n, job[OPTION.kind], job[OPTION.keep]
     phases, line, walk = new_two_phases(model), new_line(model, kind), new_continuation(model, NO_GOAL)
-    size = 1 + layout.ANSWER_FRACTIONS + 2 * n
-    head, marked, plain = allocate(model, curve.FIRST_SLOT), allocate(model, size), allocate(model, size)
+    size = 1 + ANSWER.fractions + 2 * n
+    head, marked, plain = allocate(model, CURVE.first_slot), allocate(model, size), allocate(model, size)
     for first in batch.groups(job):
         active = batch.read_parameters(job, model, first)
         reset_answer(model, phases, splat(NOT_CONVERGED))
@@ -158,13 +160,13 @@ def trace(job: Words) -> None:
         used, pure = 0, startable & (phases.state[n + END_WEIGHT] <= OFFSET)
         if keep == curve.EVERY_POINT and kind != ISOPLETH and any_lane(pure):
             _fill_pure(model, phases, line, walk, pure, plain)
-            batch.write(job, first, plain, size, curve.FIRST_SLOT)
+            batch.write(job, first, plain, size, CURVE.first_slot)
             used = 1
         point = begin(model, phases, line, walk, LN_P if kind == ISOPLETH else END_WEIGHT, startable)
         moved = active = point.converged
         ending = where(startable | (kind == ISOPLETH), curve.LOST, curve.NOT_STARTED)
-        spacing, ln_limit = batch.read(job, curve.SPACING, first), log(batch.read(job, curve.HIGHEST_P, first))
-        lowest_ln_P, highest_ln_P = log(batch.read(job, curve.P, first)), walk.here[n + LN_P]
+        spacing, ln_limit = batch.read(job, ARGUMENT.spacing, first), log(batch.read(job, ARGUMENT.P_max, first))
+        lowest_ln_P, highest_ln_P = log(batch.read(job, ARGUMENT.P, first)), walk.here[n + LN_P]
         walk.controls[JUMP_BELOW], marked[0] = splat(JUMP), splat(curve.NO_POINT)
         jumped = crossed = other_side = splat(False)
         length = splat(0.0)
@@ -195,9 +197,9 @@ def trace(job: Words) -> None:
             if keep == curve.EVERY_POINT:
                 for slot in (marked, plain):
                     if any_lane(slot[0] > curve.NO_POINT):
-                        batch.write(job, first, slot, size, curve.FIRST_SLOT + used * size)
+                        batch.write(job, first, slot, size, CURVE.first_slot + used * size)
                         used += 1
-                active &= used + 2 <= job[curve.SLOTS]
+                active &= used + 2 <= job[OPTION.slots]
             else:
                 active &= marked[0] == curve.NO_POINT
             if not any_lane(active):
@@ -215,6 +217,6 @@ def trace(job: Words) -> None:
             ending = where(closed, curve.AT_CRITICAL_POINT, ending)
             active &= ~(complete | closed | escaped | down | stride.lost)
         if keep != curve.EVERY_POINT:
-            batch.write(job, first, marked, size, curve.FIRST_SLOT)
-        head[curve.ENDING], head[curve.SLOTS_USED] = ending, splat(used)
-        batch.write(job, first, head, curve.FIRST_SLOT)
+            batch.write(job, first, marked, size, CURVE.first_slot)
+        head[CURVE.ending], head[CURVE.slots_used] = ending, splat(used)
+        batch.write(job, first, head, CURVE.first_slot)

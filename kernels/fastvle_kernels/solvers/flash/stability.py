@@ -7,6 +7,7 @@ from fastvle_kernels.numbers.lanes import where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.flash.interface import VERDICT
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
     FIRST,
@@ -14,7 +15,7 @@ from fastvle_kernels.solvers.flash.tangent_plane import (
     new_search,
     set_tangent_plane,
 )
-from fastvle_kernels.solvers.model_calls import allocate, evaluate, fractions, new_phase, open_model, reduced_pressure
+from fastvle_kernels.solvers.model_calls import evaluate, fractions, new_phase, open_model, reduced_pressure
 from fastvle_kernels.solvers.phase.properties import read_phase
 
 # A liquid's density is known no better than this, which can be more than its whole vapor pressure. The test runs
@@ -25,7 +26,8 @@ DENSITY_ERROR = 1e-10
 @njit
 def stability(job: Words) -> None:
     model = open_model(job)
-    phase, search, status = new_phase(model), new_search(model), allocate(model, 1)
+    phase = new_phase(model)
+    search = new_search(model)
     for first in batch.groups(job):
         rho, valid = read_phase(job, model, phase, first, layout.POTENTIALS)
         evaluate(model, phase, rho, layout.POTENTIALS)
@@ -36,5 +38,5 @@ def stability(job: Words) -> None:
         set_tangent_plane(model, search, phase, p, FIRST)
         distance, ended = lowest_distance(model, search, p, valid & (p > 0), True)
         splits = (distance < CLEARLY_BELOW) | (p <= 0)
-        status[0] = where(valid, where(splits, UNSTABLE, where(ended, OK, NOT_CONVERGED)), INVALID)
-        batch.write(job, first, status, 1)
+        status = where(valid, where(splits, UNSTABLE, where(ended, OK, NOT_CONVERGED)), INVALID)
+        batch.write_row(job, VERDICT.status, first, status)

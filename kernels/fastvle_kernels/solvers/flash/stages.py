@@ -12,23 +12,9 @@ from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where, dot
 from fastvle_kernels.numbers.memory import Block, Words
-from fastvle_kernels.phase_layout import (
-    BETA,
-    FIRST_LOOK,
-    FLASH_FRACTIONS,
-    FLASH_P,
-    FLASH_STATUS,
-    FLASH_T,
-    GIBBS,
-    PHASE_COUNT,
-    RHO_LIQUID,
-    RHO_VAPOR,
-    TRIAL_DISTANCE,
-    TRIAL_PACKING,
-    UNTESTED,
-)
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.flash import tangent_plane
+from fastvle_kernels.solvers.flash.interface import COMPOSITION, FLASH, OPTION, UNLABELLED, UNTESTED
 from fastvle_kernels.solvers.flash.liquid_or_vapor import is_liquid
 from fastvle_kernels.solvers.flash.split import (
     ENERGY,
@@ -55,10 +41,12 @@ from fastvle_kernels.solvers.model_calls import (
     temperature,
 )
 from fastvle_kernels.solvers.phase.density import density
+from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.properties import read_phase
 
 BARELY_BELOW = -1e-13  # a feed with this distance is split if it can be, and is stable otherwise
-X, Y, Z, TRIAL, BLOCKS = range(5)  # the blocks of n rows that end an answer
+X, Y, Z, TRIAL = COMPOSITION
+BLOCKS = len(COMPOSITION)
 
 
 @njit_inline
@@ -68,21 +56,21 @@ def _block(model: Model, answer: Block, number: int) -> Block:
 
 @njit_inline
 def _rows(model: Model, blocks: int) -> int:
-    return FLASH_FRACTIONS + blocks * model.n
+    return FLASH.fractions + blocks * model.n
 
 
 @njit_inline
 def _reduced_pressure(answer: Block) -> Lanes:
-    return answer[FLASH_P] / (GAS_CONSTANT * answer[FLASH_T])
+    return answer[FLASH.P] / (GAS_CONSTANT * answer[FLASH.T])
 
 
 @njit_inline
 def _begin(job: Words, model: Model, phase: Block, answer: Block, first: int) -> None:
     """The first answer is the feed as one phase."""
-    answer[FLASH_P], valid = read_phase(job, model, phase, first, POTENTIALS)
-    answer[FLASH_T], answer[PHASE_COUNT], answer[BETA] = temperature(model), splat(1.0), splat(nan)
-    rho = answer[RHO_LIQUID] = answer[RHO_VAPOR] = density(model, phase, _reduced_pressure(answer), layout.STABLE)
-    answer[FLASH_STATUS] = where(valid, where((rho > 0) & (rho < phase[CEILING]), UNTESTED, NOT_CONVERGED), INVALID)
+    answer[FLASH.P], valid = read_phase(job, model, phase, first, POTENTIALS)
+    answer[FLASH.T], answer[FLASH.phase_count], answer[FLASH.beta] = temperature(model), splat(1.0), splat(nan)
+    rho = answer[FLASH.rho_liquid] = answer[FLASH.rho_vapor] = density(model, phase, _reduced_pressure(answer), STABLE)
+    answer[FLASH.status] = where(valid, where((rho > 0) & (rho < phase[CEILING]), UNTESTED, NOT_CONVERGED), INVALID)
     for number in range(TRIAL):
         copy(fractions(phase), _block(model, answer, number), model.n)
 
@@ -92,7 +80,7 @@ def _resume(job: Words, model: Model, answer: Block, first: int) -> None:
     for number in range(_rows(model, BLOCKS)):
         answer[number] = batch.read_back(job, number, first)
     batch.read_parameters(job, model, first)
-    set_temperature(model, answer[FLASH_T])
+    set_temperature(model, answer[FLASH.T])
 
 
 @njit_inline
@@ -105,27 +93,27 @@ def _mix(model: Model, phase: Block, answer: Block, number: int, level: int) -> 
 def examine(job: Words) -> None:
     model = open_model(job)
     n, phase, answer = model.n, new_phase(model), allocate(model, _rows(model, BLOCKS))
-    search, thorough = tangent_plane.new_search(model), job[FIRST_LOOK] == 0
+    search, thorough = tangent_plane.new_search(model), job[OPTION.first_look] == 0
     lowest = tangent_plane.known_point(model, search, tangent_plane.LOWEST)
     for first in batch.groups(job):
         if thorough:
             _resume(job, model, answer, first)
         else:
             _begin(job, model, phase, answer, first)
-        p, wanted, single = _reduced_pressure(answer), answer[FLASH_STATUS] == UNTESTED, answer[PHASE_COUNT] == 1
+        p, wanted, single = _reduced_pressure(answer), answer[FLASH.status] == UNTESTED, answer[FLASH.phase_count] == 1
         copy(_block(model, answer, Z), search.z, n)
         for number in range(2 if any_lane(~single) else 1):
             _mix(model, phase, answer, number, POTENTIALS)
-            evaluate(model, phase, answer[RHO_LIQUID + number], POTENTIALS)
+            evaluate(model, phase, answer[FLASH.rho_liquid + number], POTENTIALS)
             tangent_plane.set_tangent_plane(model, search, phase, p, number)
-        answer[GIBBS] = dot(search.z, search.plane, n)
+        answer[FLASH.gibbs] = dot(search.z, search.plane, n)
         distance, ended = tangent_plane.lowest_distance(model, search, p, wanted, thorough)
 
         splits = distance < where(single & thorough, BARELY_BELOW, CLEARLY_BELOW)
-        otherwise = where(ended, OK, NOT_CONVERGED) if thorough else splat(UNTESTED)
-        status = where(abs(answer[GIBBS]) < inf, where(splits, UNSTABLE, otherwise), INVALID)
-        answer[FLASH_STATUS] = where(wanted, status, answer[FLASH_STATUS])
-        answer[TRIAL_DISTANCE], answer[TRIAL_PACKING] = distance, lowest[tangent_plane.PACKING]
+        otherwise = where(ended, where(single, UNLABELLED, OK), NOT_CONVERGED) if thorough else splat(UNTESTED)
+        status = where(abs(answer[FLASH.gibbs]) < inf, where(splits, UNSTABLE, otherwise), INVALID)
+        answer[FLASH.status] = where(wanted, status, answer[FLASH.status])
+        answer[FLASH.trial_distance], answer[FLASH.trial_packing] = distance, lowest[tangent_plane.PACKING]
         copy(lowest + tangent_plane.RATIOS, _block(model, answer, TRIAL), n)
         batch.write(job, first, answer, _rows(model, BLOCKS))
 
@@ -133,15 +121,15 @@ def examine(job: Words) -> None:
 @njit_inline
 def _pair_with_trial(model: Model, split: Split, answer: Block, number: int) -> None:
     """Starts a split between the trial phase and the answer's phase X or Y."""
-    z, single = split.z, answer[PHASE_COUNT] == 1
+    z, single = split.z, answer[FLASH.phase_count] == 1
     _mix(model, split.x, answer, number, layout.ENERGY)
     copy(fractions(split.x), fractions(split.y), model.n)
-    split.last[X_PACKING] = answer[RHO_LIQUID + number] / split.x[CEILING]
+    split.last[X_PACKING] = answer[FLASH.rho_liquid + number] / split.x[CEILING]
     split.last[X_SHARE] = where(single, 1.0, 0.0)
-    split.last[Y_PACKING], split.last[ENERGY] = answer[TRIAL_PACKING], where(single, answer[GIBBS], inf)
+    split.last[Y_PACKING], split.last[ENERGY] = answer[FLASH.trial_packing], where(single, answer[FLASH.gibbs], inf)
     for i in range(model.n):
         split.last[LN_K + i] = _block(model, answer, TRIAL)[i] - log(maximum(fractions(split.x)[i] / z[i], 1e-300))
-        split.step[i] = where(single, -answer[TRIAL_DISTANCE], 0.0)
+        split.step[i] = where(single, -answer[FLASH.trial_distance], 0.0)
 
 
 @njit_inline
@@ -150,15 +138,15 @@ def _adopt(model: Model, split: Split, before: Block, answer: Block, solved: Mas
     x, y, last = split.x, split.y, split.last
     swapped = packing(y) > packing(x)
     liquid, vapor = where(swapped, y[DENSITY], x[DENSITY]), where(swapped, x[DENSITY], y[DENSITY])
-    is_new = abs(liquid / before[RHO_LIQUID] - 1) + abs(vapor / before[RHO_VAPOR] - 1) > 1e-7
-    better = solved & is_new & (last[ENERGY] < answer[GIBBS] + 1e-12)
+    is_new = abs(liquid / before[FLASH.rho_liquid] - 1) + abs(vapor / before[FLASH.rho_vapor] - 1) > 1e-7
+    better = solved & is_new & (last[ENERGY] < answer[FLASH.gibbs] + 1e-12)
     for number, value in (
-        (FLASH_STATUS, splat(UNTESTED)),
-        (PHASE_COUNT, splat(2.0)),
-        (BETA, where(swapped, last[X_SHARE], last[Y_SHARE])),
-        (RHO_LIQUID, liquid),
-        (RHO_VAPOR, vapor),
-        (GIBBS, last[ENERGY]),
+        (FLASH.status, splat(UNTESTED)),
+        (FLASH.phase_count, splat(2.0)),
+        (FLASH.beta, where(swapped, last[X_SHARE], last[Y_SHARE])),
+        (FLASH.rho_liquid, liquid),
+        (FLASH.rho_vapor, vapor),
+        (FLASH.gibbs, last[ENERGY]),
     ):
         answer[number] = where(better, value, answer[number])
     for number in (X, Y):
@@ -175,27 +163,27 @@ def improve(job: Words) -> None:
     for first in batch.groups(job):
         _resume(job, model, before, first)
         copy(before, answer, _rows(model, TRIAL))
-        single, blocked = before[PHASE_COUNT] == 1, splat(False)
+        single, blocked = before[FLASH.phase_count] == 1, splat(False)
         for number in range(2 if any_lane(~single) else 1):
             _pair_with_trial(model, split, before, number)
             solved, undefined = converge(model, split, _reduced_pressure(before), ~single | (number == X))
             _adopt(model, split, before, answer, solved)
             blocked |= undefined
-        failure = where(before[TRIAL_DISTANCE] < CLEARLY_BELOW, where(blocked, INVALID, NOT_CONVERGED), OK)
-        answer[FLASH_STATUS] = where(answer[PHASE_COUNT] == 1, failure, answer[FLASH_STATUS])
+        failure = where(
+            before[FLASH.trial_distance] < CLEARLY_BELOW, where(blocked, INVALID, NOT_CONVERGED), UNLABELLED
+        )
+        answer[FLASH.status] = where(answer[FLASH.phase_count] == 1, failure, answer[FLASH.status])
         batch.write(job, first, answer, _rows(model, Z))
 
 
 @njit
 def label(job: Words) -> None:
     model = open_model(job)
-    phase, beta, matrix, direction = (
-        new_phase(model),
-        allocate(model, 1),
-        allocate(model, model.n**2),
-        allocate(model, model.n),
-    )
+    phase = new_phase(model)
+    matrix = allocate(model, model.n**2)
+    direction = allocate(model, model.n)
     for first in batch.groups(job):
         read_phase(job, model, phase, first, layout.CURVATURE)
-        beta[0] = where(is_liquid(model, phase, batch.read_back(job, RHO_LIQUID, first), matrix, direction), 0.0, 1.0)
-        batch.write(job, first, beta, 1, BETA)
+        liquid = is_liquid(model, phase, batch.read_back(job, FLASH.rho_liquid, first), matrix, direction)
+        batch.write_row(job, FLASH.beta, first, where(liquid, 0.0, 1.0))
+        batch.write_row(job, FLASH.status, first, splat(OK))

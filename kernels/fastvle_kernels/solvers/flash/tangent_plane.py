@@ -35,6 +35,7 @@ from fastvle_kernels.solvers.model_calls import (
     set_composition,
 )
 from fastvle_kernels.solvers.phase.density import density, rough_liquid
+from fastvle_kernels.solvers.phase.interface import LIQUID
 
 ITERATIONS = 100
 CLEARLY_BELOW = -1e-8  # a distance that neither rounding nor a solver's tolerance explains
@@ -206,7 +207,7 @@ def _substitute(model: Model, search: Search, p: Lanes) -> None:
     """Steps to the phase that has the plane's fugacities, and the fugacity coefficients of the trial as a liquid."""
     trial = search.trial
     set_composition(model, trial, layout.POTENTIALS)
-    rho = maximum(rough_liquid(model, trial), density(model, trial, p, layout.LIQUID))
+    rho = maximum(rough_liquid(model, trial), density(model, trial, p, LIQUID))
     evaluate(model, trial, rho, layout.POTENTIALS)
     ln_Z, mu = log(p / rho), row(model, trial, layout.MU)
     for i in range(model.n):

@@ -7,11 +7,11 @@ root, or two roots 1e-14 times the third, keep the digits that the coefficients 
 
 from math import exp, inf, log, nan, sqrt
 
-from fastvle_kernels import layout
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, any_lane, maximum, minimum, where
-from fastvle_kernels.numbers.memory import Words, block_at
+from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.phase.interface import COEFFICIENT, ROOT
 
 RANGE = 2.0**100
 
@@ -63,10 +63,10 @@ def cubic_roots(c2: Lanes, c1: Lanes, c0: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 
 @njit
 def cubic_roots_batch(job: Words) -> None:
-    """The state arguments are c2, c1 and c0. There is no model: the only option is the address of three vectors."""
-    roots = block_at(job[layout.OPTIONS])
     for first in batch.groups(job):
-        c2, c1, c0 = batch.read(job, 0, first), batch.read(job, 1, first), batch.read(job, 2, first)
+        c2 = batch.read(job, COEFFICIENT.c2, first)
+        c1 = batch.read(job, COEFFICIENT.c1, first)
+        c0 = batch.read(job, COEFFICIENT.c0, first)
         # The formulas take sixth powers of the roots. Scaling by powers of two keeps those in range, and exact.
         scale = where((abs(c2) < inf) & (abs(c1) < inf) & (abs(c0) < inf), 1.0, nan)
         for _ in range(12):
@@ -78,5 +78,6 @@ def cubic_roots_batch(job: Words) -> None:
             factor = where(large, 1 / RANGE, where(small, RANGE, 1.0))
             c2, c1, c0, scale = c2 * factor, c1 * factor * factor, c0 * factor * factor * factor, scale / factor
         low, middle, high = cubic_roots(c2, c1, c0)
-        roots[0], roots[1], roots[2] = low * scale, middle * scale, where(middle == middle, high * scale, nan)
-        batch.write(job, first, roots, 3)
+        batch.write_row(job, ROOT.smallest, first, low * scale)
+        batch.write_row(job, ROOT.middle, first, middle * scale)
+        batch.write_row(job, ROOT.largest, first, where(middle == middle, high * scale, nan))

@@ -3,18 +3,19 @@
 from math import log, nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, LIQUID, LIQUID_END, STIFFNESS, VAPOR, VAPOR_END
+from fastvle_kernels.layout import CEILING, LIQUID_END, STIFFNESS, VAPOR_END
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.model_calls import Model, evaluate, has, reduced_pressure
 from fastvle_kernels.solvers.phase.cubic_roots import cubic_roots
+from fastvle_kernels.solvers.phase.interface import LIQUID, STABLE, VAPOR
 
 DENSE = 0.8  # a packing above the loop of all but the coldest isotherms
 LONGEST_STEP = 0.25  # in packing
 TOLERANCE = 3e-7  # on the last relative step, which is still taken
 SOFTEST_LIQUID = 2.0  # (dP/drho)/RT of a fluid that is still liquid-like
-ANY_BRANCH = layout.STABLE
+ANY_BRANCH = STABLE
 
 
 @njit
@@ -120,7 +121,7 @@ def gibbs_energy(model: Model, phase: Block, rho: Lanes, p: Lanes) -> Lanes:
 @njit
 def density(model: Model, phase: Block, p: Lanes, root: int) -> Lanes:
     """The LIQUID, VAPOR or STABLE root, which is the one of lower Gibbs energy."""
-    if root != layout.STABLE and not has(model, layout.IS_CUBIC):
+    if root != STABLE and not has(model, layout.IS_CUBIC):
         rho = _or_else(model, phase, p, _root(model, phase, p, root), VAPOR if root == LIQUID else LIQUID)
         return _or_else(model, phase, p, rho, ANY_BRANCH)
     liquid, vapor = outer_densities(model, phase, p)

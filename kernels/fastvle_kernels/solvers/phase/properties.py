@@ -1,13 +1,12 @@
-"""The properties of one phase. The state arguments are T, then P or the density, then the composition."""
+"""The properties of one phase."""
 
 from math import inf, log, log1p, nan
 
-from fastvle_kernels import layout, phase_layout
+from fastvle_kernels import layout
 from fastvle_kernels.layout import CEILING, GAS_CONSTANT, INVALID, NOT_CONVERGED, OK, STIFFNESS, Z_RESIDUAL
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, splat, where
 from fastvle_kernels.numbers.memory import Block, Words
-from fastvle_kernels.phase_layout import STATE_FRACTIONS
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.model_calls import (
     Model,
@@ -23,6 +22,7 @@ from fastvle_kernels.solvers.model_calls import (
     temperature,
 )
 from fastvle_kernels.solvers.phase.density import density
+from fastvle_kernels.solvers.phase.interface import ARGUMENT, DERIVATIVE, OPTION, STATE
 
 DILUTE = 1e-9  # a packing so low that two virial coefficients give Z - 1 to rounding
 
@@ -31,9 +31,10 @@ DILUTE = 1e-9  # a packing so low that two virial coefficients give Z - 1 to rou
 def read_phase(job: Words, model: Model, phase: Block, first: int, level: int) -> tuple[Lanes, Mask]:
     """Heats the model and mixes the phase. Returns the pressure or density, and where all of it is valid."""
     valid = batch.read_parameters(job, model, first)
-    T, given = batch.read(job, 0, first), batch.read(job, 1, first)
+    T = batch.read(job, ARGUMENT.T, first)
+    given = batch.read(job, ARGUMENT.P_or_rho, first)
     set_temperature(model, T)
-    batch.read_fractions(job, 2, first, fractions(phase), model.n)
+    batch.read_fractions(job, ARGUMENT.composition, first, fractions(phase), model.n)
     set_composition(model, phase, level)
     for i in range(model.n):
         valid &= fractions(phase)[i] >= 0
@@ -43,8 +44,8 @@ def read_phase(job: Words, model: Model, phase: Block, first: int, level: int) -
 @njit
 def states(job: Words) -> None:
     model = open_model(job)
-    n, phase, answer = model.n, new_phase(model), allocate(model, STATE_FRACTIONS + 2 * model.n)
-    density_given = job[phase_layout.DENSITY_GIVEN] != 0
+    n, phase, answer = model.n, new_phase(model), allocate(model, STATE.fractions + 2 * model.n)
+    density_given = job[OPTION.density_given] != 0
     for first in batch.groups(job):
         given, valid = read_phase(job, model, phase, first, layout.POTENTIALS)
         RT = GAS_CONSTANT * temperature(model)
@@ -52,7 +53,7 @@ def states(job: Words) -> None:
             rho = given
             valid &= rho < phase[CEILING]
         else:
-            rho = density(model, phase, given / RT, job[phase_layout.ROOT])
+            rho = density(model, phase, given / RT, job[OPTION.root])
         evaluate(model, phase, rho, layout.POTENTIALS)
         found = (rho > 0) & (rho < phase[CEILING])
         good = valid & found & (abs(phase[layout.A_RESIDUAL] + phase[Z_RESIDUAL]) < inf)
@@ -61,15 +62,15 @@ def states(job: Words) -> None:
         Z = (1 + phase[Z_RESIDUAL] if density_given else given / (RT * rho)) + blank
         ln_Z = where(abs(Z - 1) < 0.5, log1p(phase[Z_RESIDUAL]), log(Z))
 
-        answer[phase_layout.STATE_STATUS] = where(good, OK, where(valid & ~found, NOT_CONVERGED, INVALID))
-        answer[phase_layout.STATE_T] = temperature(model)
-        answer[phase_layout.STATE_P] = Z * rho * RT if density_given else given
-        answer[phase_layout.STATE_RHO] = given if density_given else rho + blank
-        answer[phase_layout.STATE_Z], answer[phase_layout.STATE_A] = Z, phase[layout.A_RESIDUAL] + blank
+        answer[STATE.status] = where(good, OK, where(valid & ~found, NOT_CONVERGED, INVALID))
+        answer[STATE.T] = temperature(model)
+        answer[STATE.P] = Z * rho * RT if density_given else given
+        answer[STATE.rho] = given if density_given else rho + blank
+        answer[STATE.Z], answer[STATE.a_res] = Z, phase[layout.A_RESIDUAL] + blank
         for i in range(n):
-            answer[STATE_FRACTIONS + i] = fractions(phase)[i]
-            answer[STATE_FRACTIONS + n + i] = row(model, phase, layout.MU)[i] - ln_Z
-        batch.write(job, first, answer, STATE_FRACTIONS + 2 * n)
+            answer[STATE.fractions + i] = fractions(phase)[i]
+            answer[STATE.fractions + n + i] = row(model, phase, layout.MU)[i] - ln_Z
+        batch.write(job, first, answer, STATE.fractions + 2 * n)
 
 
 @njit_inline
@@ -86,16 +87,16 @@ def _second_virial(model: Model, phase: Block) -> Lanes:
 def derivatives(job: Words) -> None:
     """What needs derivatives by temperature, at a given density."""
     model = open_model(job)
-    phase, answer = new_phase(model), allocate(model, phase_layout.DERIVATIVE_ROWS)
+    phase, answer = new_phase(model), allocate(model, len(DERIVATIVE))
     for first in batch.groups(job):
         rho, _ = read_phase(job, model, phase, first, layout.THERMAL)
-        answer[phase_layout.SECOND_VIRIAL] = _second_virial(model, phase)
+        answer[DERIVATIVE.B2] = _second_virial(model, phase)
         evaluate(model, phase, rho, layout.THERMAL)
         RT, heating = GAS_CONSTANT * temperature(model), 1 + phase[Z_RESIDUAL] + phase[layout.Z_T]
         cv = -GAS_CONSTANT * (2 * phase[layout.A_T] + phase[layout.A_TT])
-        answer[phase_layout.H_RES] = RT * (phase[Z_RESIDUAL] - phase[layout.A_T])
-        answer[phase_layout.CV_RES] = cv
-        answer[phase_layout.CP_RES] = cv + GAS_CONSTANT * (heating * heating / phase[STIFFNESS] - 1)
-        answer[phase_layout.P_BY_RHO] = RT * phase[STIFFNESS]
-        answer[phase_layout.P_BY_T] = GAS_CONSTANT * rho * heating
-        batch.write(job, first, answer, phase_layout.DERIVATIVE_ROWS)
+        answer[DERIVATIVE.h_res] = RT * (phase[Z_RESIDUAL] - phase[layout.A_T])
+        answer[DERIVATIVE.cv_res] = cv
+        answer[DERIVATIVE.cp_res] = cv + GAS_CONSTANT * (heating * heating / phase[STIFFNESS] - 1)
+        answer[DERIVATIVE.dP_drho] = RT * phase[STIFFNESS]
+        answer[DERIVATIVE.dP_dT] = GAS_CONSTANT * rho * heating
+        batch.write(job, first, answer, len(DERIVATIVE))

@@ -1,0 +1,39 @@
+"""The kernels for the flash at T and P, their order, and the tangent-plane test of a given phase."""
+
+from fastvle_kernels.layout import INVALID, UNSTABLE
+from fastvle_kernels.solvers.declaration import Options, Solver, Stage, option_slots, slots
+from fastvle_kernels.solvers.phase.interface import ARGUMENT
+
+# Statuses between stages only.
+UNTESTED = INVALID + 1  # the answer has yet to pass the tangent-plane test
+UNLABELLED = INVALID + 2  # one stable phase, not yet known to be a liquid or a vapor
+
+MOST_SPLITS = 6  # of one feed, each of lower Gibbs energy than the last
+
+OPTION = option_slots("first_look")  # which tries only the likeliest new phases
+
+# For the kernels only: the answer's Gibbs energy, and the distance and packing of the trial phase that lies lowest.
+FLASH = slots("status T P phase_count beta rho_liquid rho_vapor gibbs trial_distance trial_packing fractions")
+# From `FLASH.fractions` on come n rows of each of these. The last is that trial's ln(w/z).
+COMPOSITION = slots("x y z trial")
+
+
+def _rows(n: int, options: Options) -> int:
+    return FLASH.fractions + len(COMPOSITION) * n
+
+
+FIRST_LOOK = Solver("flash.stages:examine", ARGUMENT, _rows, OPTION, preset={"first_look": True})
+EXAMINE = Solver("flash.stages:examine", ARGUMENT, _rows, OPTION, preset={"first_look": False})
+IMPROVE = Solver("flash.stages:improve", ARGUMENT, _rows)
+LABEL = Solver("flash.stages:label", ARGUMENT, _rows)
+
+AT_T_AND_P = (
+    Stage(FIRST_LOOK),
+    Stage(IMPROVE, takes=(UNSTABLE,)),
+    Stage(EXAMINE, takes=(UNTESTED,), of_all_points=True),
+    *(Stage(IMPROVE, takes=(UNSTABLE,)), Stage(EXAMINE, takes=(UNTESTED,))) * (MOST_SPLITS - 1),
+    Stage(LABEL, takes=(UNLABELLED,), of_all_points=True),
+)
+
+VERDICT = slots("status")
+STABILITY = Solver("flash.stability:stability", ARGUMENT, lambda n, _: len(VERDICT))  # at a given density
