@@ -17,7 +17,7 @@ from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.bracketing import bracket_temperatures
 from fastvle.equilibrium.results import Equilibrium, report
 from fastvle.equilibrium.stability import with_global_test
-from fastvle.equilibrium.start_grid import make_atlas
+from fastvle.equilibrium.start_grid import make_start_grid
 from fastvle.equilibrium.status import as_status
 from fastvle.models.model import Model
 from fastvle_kernels import layout
@@ -33,7 +33,7 @@ def _run_stages(batch: Batch, bubble: bool, isobaric: bool, retrograde: bool, br
     if bracketing:
         stages = stages[: 2 if retrograde else 1]
     options = {"bubble": bubble, "isobaric": isobaric, "retrograde": retrograde, "needs_vapor": isobaric or bracketing}
-    grid = None if retrograde else make_atlas(batch, lambda coarse: coarse.walk(stages[:1], start_grid=0, **options))
+    grid = None if retrograde else make_start_grid(batch, lambda nodes: nodes.walk(stages[:1], start_grid=0, **options))
     last_taken = batch.walk(stages, start_grid=0 if grid is None else address(grid), **options)
     if last_taken is None or not len(last_taken):
         return
@@ -63,7 +63,8 @@ def solve_points(
     threads: int | None = None,
 ) -> Equilibrium:
     """A bubble or dew point at the `given` "T" or "P", without a warning for the failed ones."""
-    n, isobaric = len(model.components), given == "P"
+    n = len(model.components)
+    isobaric = given == "P"
     retrograde = choice("branch", branch, ("normal", "retrograde")) == 1
     batch = Batch(model, {given: positive(given, value)}, [feed], parameters, threads)
     _run_stages(batch, bubble, isobaric, retrograde)

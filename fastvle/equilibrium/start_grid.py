@@ -10,14 +10,17 @@ import numpy as np
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.batch import Batch
 from fastvle_kernels import layout
+from fastvle_kernels.solvers.bubble_dew.interface import GRID_AXIS
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
 
-FEWEST_POINTS, NODES = 20_000, 48
+FEWEST_POINTS = 20_000  # a smaller batch does not repay the grid
+NODES = 48  # along each of two axes
+NODES_OF_ONE_AXIS = 384
 STEEPEST = 0.3  # per cell; a larger change may be a jump between two branches of solutions
 
 
-def make_atlas(batch: Batch, solve: Callable[[Batch], object]) -> Floats | None:
-    """In the layout of `fastvle_kernels.solvers.bubble_dew.start_grid`; None if it would not pay."""
+def make_start_grid(batch: Batch, solve: Callable[[Batch], object]) -> Floats | None:
+    """In the layout of GRID_AXIS and GRID_ENTRY; None if it would not pay."""
     if batch.count < FEWEST_POINTS:
         return None
     varying = [number for number, column in enumerate(batch.columns) if column.size > 1]
@@ -27,7 +30,7 @@ def make_atlas(batch: Batch, solve: Callable[[Batch], object]) -> Floats | None:
 @np.errstate(all="ignore")
 def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], object]) -> Floats:
     axes, heads = {}, []
-    for number, count in zip(varying, (NODES, NODES) if len(varying) == 2 else (8 * NODES,), strict=True):
+    for number, count in zip(varying, (NODES, NODES) if len(varying) == 2 else (NODES_OF_ONE_AXIS,), strict=True):
         low, high = np.fmin.reduce(batch.columns[number]), np.fmax.reduce(batch.columns[number])
         cell = (high - low) / count
         axes[number] = low + cell * (0.5 + np.arange(count))
@@ -40,7 +43,7 @@ def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], object]
     ratios = answer[ANSWER.fractions : -n] / answer[-n:] * answer[ANSWER.rho_incipient]
     states = np.log([*ratios, answer[ANSWER.rho_feed], answer[ANSWER.T]]).T
     states[answer[ANSWER.status] != layout.OK] = np.nan
-    states = states.reshape(heads[3], heads[7], n + 2)
+    states = states.reshape(*heads[GRID_AXIS.nodes :: len(GRID_AXIS)], n + 2)
     slopes = [np.gradient(states, axis=k, edge_order=2) if states.shape[k] > 1 else 0 * states for k in (0, 1)]
     table = np.stack([states, *slopes], axis=-1)
     table[~(np.abs(table[..., 1:]) < STEEPEST).all(axis=(-2, -1))] = np.nan

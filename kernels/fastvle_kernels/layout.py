@@ -2,6 +2,7 @@
 
 WIDTH = 16  # points in one vector of lanes
 GAS_CONSTANT = 8.31446261815324  # J/(mol K)
+TINY = 1e-300  # stands in for zero in a logarithm or a divisor
 
 OK, UNSTABLE, NO_SOLUTION, NOT_CONVERGED, INVALID = range(5)
 

@@ -56,7 +56,8 @@ class _PartCompiler(compiler.Compiler):
 class _Part(numba.core.registry.CPUDispatcher):
     def get_call_template(self, args: Any, keywords: Any) -> Any:
         # Otherwise each constant argument would get a compiled copy of its own.
-        return super().get_call_template(tuple(numba.types.unliteral(arg) for arg in args), keywords)
+        general = numba.types.unliteral
+        return super().get_call_template(tuple(map(general, args)), {k: general(v) for k, v in dict(keywords).items()})
 
     def add_overload(self, result: Any) -> None:
         key = object()  # stands in for the entry point, which a part does not have

@@ -1,10 +1,13 @@
-"""The careful stage of a bubble or dew point: follow a curve until it has the point, or has been shown not to."""
+"""The careful stage of a bubble or dew point: follow a curve until it has the point, or has been shown not to.
+
+The curve is an isotherm or a phase envelope, followed by `curves.continuation` with the given x, T or P as its goal.
+"""
 
 from math import log, nan
 from typing import NamedTuple
 
 from fastvle_kernels import layout
-from fastvle_kernels.numbers.jit import njit
+from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.coexistence.equations import (
@@ -13,24 +16,32 @@ from fastvle_kernels.solvers.coexistence.equations import (
     Request,
     TwoPhases,
     has_vapor,
-    off_ripples,
+    on_outer_branches,
     record,
 )
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves.continuation import (
     TARGET,
     Continuation,
-    advance,
     critical_share,
     interpolate,
     past_goal,
 )
 from fastvle_kernels.solvers.curves.corrector import Corrected, Line
-from fastvle_kernels.solvers.curves.critical_crossing import uncorrected
+from fastvle_kernels.solvers.curves.critical_crossing import uncorrected, with_pressure
 from fastvle_kernels.solvers.curves.interface import ISOPLETH, ISOTHERM
+from fastvle_kernels.solvers.curves.stepping import advance
 from fastvle_kernels.solvers.model_calls import Model, factor_curvature, is_defined
 
-MOST_STEPS, SAMPLES = 600, 24
+MOST_STEPS = 600
+SAMPLES = 24  # of a jump, for changes of sign; a narrow envelope can meet the goal twice within one
+BISECTIONS = 40  # of one such sample, which leaves the last digits
+# Stability and orientation vanish at a critical point, so they are judged at least this share of the way off.
+CLEAR_OF_CRITICAL = 0.2
+
+LOWEST_PRESSURE = 1e-30  # Pa; an envelope that seeks a temperature is followed down to here
+WELL_BELOW_GOAL = 0.3  # in ln T; an envelope that is still falling there will not come back
+AT_DOMAIN_EDGE = 1e-3  # a step this short that finds the model undefined is not just too long
 
 
 class Outcome(NamedTuple):
@@ -55,7 +66,7 @@ def record_if_on_branch(
     sound = candidate & point.stable & (point.p > 0) & (stable | (phases.feed[layout.STIFFNESS] > 0))
     if not any_lane(sound):
         return sound
-    sound &= off_ripples(model, phases)
+    sound &= on_outer_branches(model, phases)
     if request.needs_vapor:
         sound = has_vapor(model, phases, request.bubble, sound)
     asked = sound & (~normal if request.retrograde else normal)
@@ -65,95 +76,98 @@ def record_if_on_branch(
 
 
 @njit
-def _past_goal_at(n: int, walk: Continuation, length: Lanes, share: Lanes, scratch: Block) -> Lanes:
-    interpolate(n, walk, length, share, scratch)
-    return past_goal(n, walk, scratch)
+def _past_goal_at(n: int, path: Continuation, length: Lanes, share: Lanes, scratch: Block) -> Lanes:
+    interpolate(n, path, length, share, scratch)
+    return past_goal(n, path, scratch)
 
 
 @njit
-def _crossing(n: int, walk: Continuation, length: Lanes, start: Lanes, end: Lanes, scratch: Block) -> Lanes:
+def _crossing(n: int, path: Continuation, length: Lanes, start: Lanes, end: Lanes, scratch: Block) -> Lanes:
     """The share of the last step, nearest to `start` on the way to `end`, at which it meets the goal; or NaN."""
-    at_start, piece, found = _past_goal_at(n, walk, length, start, scratch), (end - start) / SAMPLES, splat(nan)
+    at_start = _past_goal_at(n, path, length, start, scratch)
+    piece = (end - start) / SAMPLES
+    found = splat(nan)
     for k in range(SAMPLES):
         share = end - k * piece
-        found = where(at_start * _past_goal_at(n, walk, length, share, scratch) <= 0, share, found)
+        found = where(at_start * _past_goal_at(n, path, length, share, scratch) <= 0, share, found)
     if any_lane(found == found):
-        for _ in range(40):
+        for _ in range(BISECTIONS):
             piece *= 0.5
-            found = where(at_start * _past_goal_at(n, walk, length, found - piece, scratch) <= 0, found - piece, found)
+            found = where(at_start * _past_goal_at(n, path, length, found - piece, scratch) <= 0, found - piece, found)
     return found
 
 
 @njit
-def _offer_within_jump(
+def _record_within_jump(
     model: Model,
     phases: TwoPhases,
     line: Line,
-    walk: Continuation,
+    path: Continuation,
     request: Request,
     length: Lanes,
-    before: Mask,
+    goal_before_jump: Mask,
     jumped: Mask,
 ) -> Mask:
-    """Looks for the goal between the critical point and the end of the jump on its side, by interpolation.
-
-    A narrow envelope can meet it there twice.
-    """
-    n, state, found = model.n, phases.state, splat(False)
-    critical, outer = critical_share(n, walk, length, state), where(before, 0.0, 1.0)
+    """Looks for the goal between the critical point and the end of the jump on its side, by interpolation."""
+    n, state = model.n, phases.state
+    found = splat(False)
+    critical = critical_share(n, path, length, state)
+    outer = where(goal_before_jump, 0.0, 1.0)
     for start, end in ((outer, critical), (critical, outer)):
-        share = _crossing(n, walk, length, start, end, state)
+        share = _crossing(n, path, length, start, end, state)
         candidate = jumped & ~found & (share == share)
         if not any_lane(candidate):
             break
-        # Stability and orientation vanish at the critical point, so they are judged a little way off.
-        clear = critical + (outer - critical) * maximum((share - critical) / (outer - critical), 0.2)
-        interpolate(n, walk, length, clear, state)
+        clear = critical + (outer - critical) * maximum((share - critical) / (outer - critical), CLEAR_OF_CRITICAL)
+        interpolate(n, path, length, clear, state)
         near = uncorrected(model, phases, line, candidate)
         stable = factor_curvature(model, phases.feed, phases.matrix)
-        interpolate(n, walk, length, share, state)
-        p = uncorrected(model, phases, line, candidate).p
-        found |= record_if_on_branch(
-            model,
-            phases,
-            request,
-            Corrected(candidate, near.stable, p, near.slope, near.isobaric_slope),
-            stable,
-            candidate,
-        )
+        interpolate(n, path, length, share, state)
+        point = with_pressure(near, uncorrected(model, phases, line, candidate).p, candidate)
+        found |= record_if_on_branch(model, phases, request, point, stable, candidate)
     return found
+
+
+@njit_inline
+def _is_back_down(n: int, path: Continuation, lowest_ln_P: Lanes) -> Mask:
+    """Whether an envelope has fallen too far to meet its goal."""
+    down = path.here[n + LN_P] < lowest_ln_P
+    if path.goal == LN_T:
+        falling = (path.tangent[n + LN_T] < 0) & (path.tangent[n + LN_P] < 0)
+        down |= falling & (path.here[n + LN_T] < path.controls[TARGET] - WELL_BELOW_GOAL)
+    return down
 
 
 @njit
 def follow(
-    model: Model, phases: TwoPhases, line: Line, walk: Continuation, request: Request, bubble_side: bool, active: Mask
+    model: Model, phases: TwoPhases, line: Line, path: Continuation, request: Request, bubble_side: bool, active: Mask
 ) -> Outcome:
-    """Walks on from `begin`. An isotherm ends at its critical point; an isopleth goes round it."""
+    """Goes on from `begin`, on the bubble or dew side. An isotherm ends at its critical point; an isopleth goes on."""
     n = model.n
     found = concluded = complete = undefined = splat(False)
     plain = splat(True)
     right_side = splat(bubble_side == request.bubble)
-    lowest_ln_P = walk.here[n + LN_P] if walk.goal == LN_P else splat(log(1e-30))
+    lowest_ln_P = path.here[n + LN_P] if path.goal == LN_P else splat(log(LOWEST_PRESSURE))
     for _ in range(MOST_STEPS):
         if not any_lane(active):
             break
-        stride = advance(model, phases, line, walk, right_side, active)
+        step = advance(model, phases, line, path, right_side, active)
         stable = factor_curvature(model, phases.feed, phases.matrix)
-        plain &= ((stable & stride.point.stable) | ~stride.moved) & ~stride.escaped
-        undefined |= active & ~(is_defined(phases.feed) & is_defined(phases.incipient)) & (stride.length < 1e-3)
-        found |= record_if_on_branch(model, phases, request, stride.point, stable, stride.landed & right_side)
-        if any_lane(stride.jumped):
-            found |= _offer_within_jump(model, phases, line, walk, request, stride.length, right_side, stride.jumped)
-            right_side ^= stride.jumped
-        complete |= stride.ended
+        plain &= ((stable & step.point.stable) | ~step.accepted) & ~step.escaped
+        defined = is_defined(phases.feed) & is_defined(phases.incipient)
+        undefined |= active & ~defined & (step.length < AT_DOMAIN_EDGE)
+        found |= record_if_on_branch(model, phases, request, step.point, stable, step.landed & right_side)
+        if any_lane(step.jumped):
+            found |= _record_within_jump(model, phases, line, path, request, step.length, right_side, step.jumped)
+            right_side ^= step.jumped
+        complete |= step.ended
         if line.kind == ISOPLETH:
-            down = stride.moved & (walk.here[n + LN_P] < lowest_ln_P)
-            if walk.goal == LN_T:
-                cooling = (walk.heading[n + LN_T] < 0) & (walk.heading[n + LN_P] < 0)
-                down |= stride.moved & cooling & (walk.here[n + LN_T] < walk.controls[TARGET] - 0.3)
+            down = step.accepted & _is_back_down(n, path, lowest_ln_P)
             # A liquid-liquid split can fold the curve back down before it reaches the critical point.
-            complete |= down & (right_side ^ (bubble_side == request.bubble))
+            past_critical = right_side ^ (bubble_side == request.bubble)
+            complete |= down & past_critical
             concluded |= down
-        concluded |= complete | stride.escaped | (stride.jumped & (line.kind == ISOTHERM))
-        active &= ~(found | concluded | stride.lost)
-    return Outcome(found, concluded, complete, plain, undefined & ~(found | concluded))
+        concluded |= complete | step.escaped | (step.jumped & (line.kind == ISOTHERM))
+        active &= ~(found | concluded | step.lost)
+    undefined &= ~(found | concluded)
+    return Outcome(found=found, concluded=concluded, complete=complete, plain=plain, undefined=undefined)

@@ -1,4 +1,4 @@
-"""Batches of the bubble and dew points that `fast_points` left, with the same arguments."""
+"""Batches of the bubble and dew points that `fast` left, by following curves to them (see `along_curve`)."""
 
 from math import inf, log
 
@@ -30,7 +30,7 @@ from fastvle_kernels.solvers.curves.continuation import (
 from fastvle_kernels.solvers.curves.corrector import Line, new_line
 from fastvle_kernels.solvers.curves.first_points import (
     is_clearly_supercritical,
-    pure_softness,
+    least_dP_drho_of_components,
     start_at_low_pressure,
     start_at_pure,
 )
@@ -44,6 +44,8 @@ from fastvle_kernels.solvers.model_calls import (
     set_temperature,
 )
 
+BELOW_GIVEN = 0.5  # an envelope starts at no more than this share of a given pressure, so that it rises through it
+
 
 @njit_inline
 def _finish(job: Words, model: Model, phases: TwoPhases, first: int, z: Block, failure: Lanes) -> None:
@@ -53,20 +55,27 @@ def _finish(job: Words, model: Model, phases: TwoPhases, first: int, z: Block, f
 
 
 @njit
-def _aim_from_heaviest(n: int, z: Block, softness: Block, line: Line, walk: Continuation) -> Mask:
-    """Lays the line from the heaviest subcritical component not yet used through z; returns where there is one."""
-    least, heaviest = splat(0.0), splat(-1.0)
+def _aim_from_heaviest(n: int, z: Block, dP_drho: Block, line: Line, path: Continuation) -> Mask:
+    """Lays the line from the heaviest subcritical component not yet used through z; returns where there is one.
+
+    `dP_drho` has the least value of each pure component, and that of the one used is struck out.
+    """
+    least = splat(0.0)
+    heaviest = splat(-1.0)
     for i in range(n):
-        heavier = (z[i] > 0) & (softness[i] < least)
-        least, heaviest = where(heavier, softness[i], least), where(heavier, i, heaviest)
+        heavier = (z[i] > 0) & (dP_drho[i] < least)
+        least = where(heavier, dP_drho[i], least)
+        heaviest = where(heavier, i, heaviest)
     own = rest = splat(0.0)
     for i in range(n):
-        softness[i] = where(heaviest == i, inf, softness[i])
+        dP_drho[i] = where(heaviest == i, inf, dP_drho[i])
         line.origin[i] = where(heaviest == i, 1.0, 0.0)
-        own, rest = own + where(heaviest == i, z[i], 0.0), rest + where(heaviest == i, 0.0, z[i])
+        own += where(heaviest == i, z[i], 0.0)
+        rest += where(heaviest == i, 0.0, z[i])
     for i in range(n):
         line.end[i] = where(rest > 0, where(heaviest == i, 0.0, z[i] / rest), line.origin[i])
-    walk.controls[TARGET], walk.controls[TARGET_ORIGIN_WEIGHT] = rest, own
+    path.controls[TARGET] = rest
+    path.controls[TARGET_ORIGIN_WEIGHT] = own
     return heaviest >= 0
 
 
@@ -85,41 +94,44 @@ def along_isotherm(job: Words) -> None:
     With no component below its critical temperature, a mixture stays NOT_CONVERGED. With more than two, the
     line from a pure fluid is only one way through the compositions, so its end proves no more than NOT_FOUND.
     """
-    model, request = open_model(job), read_request(job, job[OPTION.isobaric] != 0)
-    n, phases, line, walk = (
-        model.n,
-        new_two_phases(model),
-        new_line(model, ISOTHERM),
-        new_continuation(model, END_WEIGHT),
-    )
-    z, softness = allocate(model, n), allocate(model, n)
+    model = open_model(job)
+    n = model.n
+    request = read_request(job, isobaric=False)
+    phases = new_two_phases(model)
+    line = new_line(model, ISOTHERM)
+    path = new_continuation(model, END_WEIGHT)
+    z = allocate(model, n)
+    dP_drho = allocate(model, n)
     for first in batch.groups(job):
         batch.read_parameters(job, model, first)
         set_temperature(model, batch.read(job, ARGUMENT.T_or_P, first))
         batch.read_fractions(job, ARGUMENT.feed, first, z, n)
         reset_answer(model, phases, splat(NOT_CONVERGED))
-        pure_softness(model, phases.feed, softness)
+        least_dP_drho_of_components(model, phases.feed, dP_drho)
         present = _components_present(n, z)
-        open_, absent, plain, undefined = splat(True), present == 1, present <= 2, splat(False)
+        unsettled = splat(True)
+        absent = present == 1  # every curve so far was followed to its end
+        plain = present <= 2  # as in `Outcome`
+        undefined = splat(False)
         for attempt in range(2):
-            active = open_ & _aim_from_heaviest(n, z, softness, line, walk) & ((present == 2) | (attempt == 0))
+            active = unsettled & _aim_from_heaviest(n, z, dP_drho, line, path) & ((present == 2) | (attempt == 0))
             if not any_lane(active):
                 break
-            start_at_pure(model, phases, line, request.bubble, walk.controls[TARGET], active)
-            at_goal = phases.state[n + END_WEIGHT] == walk.controls[TARGET]
-            point = begin(model, phases, line, walk, END_WEIGHT, active)
+            start_at_pure(model, phases, line, request.bubble, path.controls[TARGET], active)
+            at_goal = phases.state[n + END_WEIGHT] == path.controls[TARGET]
+            point = begin(model, phases, line, path, END_WEIGHT, active)
             stable = factor_curvature(model, phases.feed, phases.matrix)
             found = record_if_on_branch(model, phases, request, point, stable, point.converged & at_goal)
-            outcome = follow(
-                model, phases, line, walk, request, request.bubble, point.converged & ~found & (present > 1)
-            )
+            onward = point.converged & ~found & (present > 1)
+            outcome = follow(model, phases, line, path, request, bubble_side=request.bubble, active=onward)
             concluded = outcome.concluded | (point.converged & (present == 1) & request.retrograde)
             absent = where(active, concluded & (absent | (attempt == 0)), absent)
-            plain, undefined = plain & outcome.plain, undefined | outcome.undefined
-            open_ &= ~(found | outcome.found | outcome.complete)
-        if any_lane(open_ & (present > 1)):
+            plain &= outcome.plain
+            undefined |= outcome.undefined
+            unsettled &= ~(found | outcome.found | outcome.complete)
+        if any_lane(unsettled & (present > 1)):
             copy(z, fractions(phases.feed), n)
-            plain &= is_clearly_supercritical(model, phases.feed) | ~open_ | (present == 1)
+            plain &= is_clearly_supercritical(model, phases.feed) | ~unsettled | (present == 1)
         failure = where(absent, where(plain, NO_SOLUTION, NOT_FOUND), where(undefined, INVALID, NOT_CONVERGED))
         _finish(job, model, phases, first, z, failure)
 
@@ -130,34 +142,36 @@ def along_isopleth(job: Words) -> None:
 
     What the isotherm concluded stands unless the point turns up here.
     """
-    model, request = open_model(job), read_request(job, job[OPTION.isobaric] != 0)
-    n, phases, line = model.n, new_two_phases(model), new_line(model, ISOPLETH)
-    walk, kept = (
-        new_continuation(model, LN_P if request.isobaric else LN_T),
-        allocate(model, ANSWER.fractions + n),
-    )
+    model = open_model(job)
+    n = model.n
+    request = read_request(job, isobaric=job[OPTION.isobaric] != 0)
+    phases = new_two_phases(model)
+    line = new_line(model, ISOPLETH)
+    path = new_continuation(model, LN_P if request.isobaric else LN_T)
+    kept = allocate(model, ANSWER.fractions + n)  # the answer so far, which finding a start overwrites
     for first in batch.groups(job):
         batch.read_parameters(job, model, first)
         given = batch.read(job, ARGUMENT.T_or_P, first)
         batch.read_fractions(job, ARGUMENT.feed, first, line.origin, n)
         earlier = batch.read_back(job, ANSWER.status, first)
         reset_answer(model, phases, splat(NOT_CONVERGED))
-        P = minimum(0.5 * given, LOW_PRESSURE) if request.isobaric else splat(LOW_PRESSURE)
-        open_, absent, plain = splat(True), splat(False), splat(True)
+        P = minimum(BELOW_GIVEN * given, LOW_PRESSURE) if request.isobaric else splat(LOW_PRESSURE)
+        unsettled = plain = splat(True)
+        absent = splat(False)
         for attempt in range(2):
             bubble_side = attempt == 1
             copy(phases.answer, kept, ANSWER.fractions + n)
-            active = start_at_low_pressure(model, phases, line, bubble_side, P, open_)
+            active = start_at_low_pressure(model, phases, line, bubble_side, P, unsettled)
             copy(kept, phases.answer, ANSWER.fractions + n)
-            active = begin(model, phases, line, walk, LN_P, active).converged
-            walk.controls[TARGET] = log(given)
+            active = begin(model, phases, line, path, LN_P, active).converged
+            path.controls[TARGET] = log(given)
             if request.isobaric or bubble_side == request.bubble:
-                active &= walk.here[n + walk.goal] < walk.controls[TARGET]  # else the point lies below the start
-            outcome = follow(model, phases, line, walk, request, bubble_side, active)
+                active &= path.here[n + path.goal] < path.controls[TARGET]  # else the point lies below the start
+            outcome = follow(model, phases, line, path, request, bubble_side, active)
             absent = where(active, outcome.complete | (outcome.concluded & (absent | (attempt == 0))), absent)
             plain &= outcome.plain & (outcome.complete | ~active)
-            open_ &= ~(outcome.found | outcome.complete)
-            if not any_lane(open_):
+            unsettled &= ~(outcome.found | outcome.complete)
+            if not any_lane(unsettled):
                 break
         failure = where(absent & (earlier != INVALID), where(plain, NO_SOLUTION, NOT_FOUND), earlier)
         _finish(job, model, phases, first, line.origin, failure)

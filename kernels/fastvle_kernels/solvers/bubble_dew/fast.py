@@ -1,6 +1,6 @@
-"""Batches of bubble and dew points from a cold start. What is not certified is left NOT_CONVERGED.
+"""Batches of bubble and dew points by `coexistence.newton`, from `coexistence.starts` or from a start grid.
 
-The state arguments are T or P, then the feed.
+What is not certified is left NOT_CONVERGED, and so is every retrograde point.
 """
 
 from math import inf
@@ -13,10 +13,10 @@ from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
-from fastvle_kernels.solvers.bubble_dew.start_grid import read_atlas
-from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer
+from fastvle_kernels.solvers.bubble_dew.start_grid import read_start_grid
+from fastvle_kernels.solvers.coexistence.equations import LN_RHO, LN_T, Request, TwoPhases, new_two_phases, reset_answer
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
-from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, converge
+from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, UNUSED_PRESSURE, converge
 from fastvle_kernels.solvers.coexistence.starts import start_at_pressure, start_bubble, start_dew
 from fastvle_kernels.solvers.model_calls import (
     Model,
@@ -31,7 +31,12 @@ from fastvle_kernels.solvers.model_calls import (
 
 @njit_inline
 def read_request(job: Words, isobaric: bool) -> Request:
-    return Request(job[OPTION.bubble] != 0, isobaric, job[OPTION.retrograde] != 0, job[OPTION.needs_vapor] != 0)
+    return Request(
+        bubble=job[OPTION.bubble] != 0,
+        isobaric=isobaric,
+        retrograde=job[OPTION.retrograde] != 0,
+        needs_vapor=job[OPTION.needs_vapor] != 0,
+    )
 
 
 @njit_inline
@@ -43,18 +48,20 @@ def write_answer(job: Words, model: Model, phases: TwoPhases, first: int, given:
 
 
 @njit_inline
-def _from_atlas(job: Words, n: int, first: int, start: Block) -> Mask:
+def _from_start_grid(job: Words, n: int, first: int, start: Block) -> Mask:
     """Where the job has a start for the point."""
     if not job[OPTION.start_grid]:
         return splat(False)
-    read_atlas(job, n, first, start)
+    read_start_grid(job, n, first, start)
     return abs(start[0]) < inf
 
 
 @njit
 def at_temperature(job: Words) -> None:
-    model, request = open_model(job), read_request(job, False)
-    phases, start = new_two_phases(model), allocate(model, model.n + 2)
+    model = open_model(job)
+    request = read_request(job, isobaric=False)
+    phases = new_two_phases(model)
+    start = allocate(model, model.n + LN_T + 1)
     for first in batch.groups(job):
         defined = batch.read_parameters(job, model, first)
         T = batch.read(job, ARGUMENT.T_or_P, first)
@@ -64,29 +71,31 @@ def at_temperature(job: Words) -> None:
         defined &= is_defined(phases.feed) & (T < inf)
         reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
         if not request.retrograde:
-            known = _from_atlas(job, model.n, first, start)
+            known = _from_start_grid(job, model.n, first, start)
             if any_lane(~known):
                 if request.bubble:
                     start_bubble(model, phases)
                 else:
                     start_dew(model, phases)
-            copy_where(known, start, phases.state, model.n + 1)
-            converge(model, phases, request, T, defined, ITERATIONS)
+            copy_where(known, start, phases.state, model.n + LN_RHO + 1)
+            converge(model, phases, request, UNUSED_PRESSURE, defined, ITERATIONS)
         write_answer(job, model, phases, first, T, fractions(phases.feed))
 
 
 @njit
 def at_pressure(job: Words) -> None:
-    model, request = open_model(job), read_request(job, True)
-    phases, start = new_two_phases(model), allocate(model, model.n + 2)
+    model = open_model(job)
+    request = read_request(job, isobaric=True)
+    phases = new_two_phases(model)
+    start = allocate(model, model.n + LN_T + 1)
     for first in batch.groups(job):
         defined = batch.read_parameters(job, model, first)
         P = batch.read(job, ARGUMENT.T_or_P, first)
         batch.read_fractions(job, ARGUMENT.feed, first, fractions(phases.feed), model.n)
-        known = _from_atlas(job, model.n, first, start)
+        known = _from_start_grid(job, model.n, first, start)
         if any_lane(~known):
             defined &= known | (start_at_pressure(model, phases, P, request.bubble) & (P < inf))
-        copy_where(known, start, phases.state, model.n + 2)
+        copy_where(known, start, phases.state, model.n + LN_T + 1)
         reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
         if not request.retrograde:
             converge(model, phases, request, P, defined, ITERATIONS)

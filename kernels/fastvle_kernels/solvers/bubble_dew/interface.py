@@ -11,6 +11,12 @@ ARGUMENT = slots("T_or_P feed")
 # With `needs_vapor`, two liquids are no answer. `start_grid` is an address, or 0.
 OPTION = option_slots("bubble isobaric retrograde needs_vapor start_grid")
 
+# A start grid is an array of doubles. It begins with this for each of two axes: the job's column, its value at the
+# first node, the nodes per unit of it, and their count.
+GRID_AXIS = slots("column first_value nodes_per_unit nodes")
+# Then comes this for each node, and for each of the n + 2 unknowns in turn. Slopes are per cell.
+GRID_ENTRY = slots("value first_slope second_slope")
+
 
 def _rows(n: int, options: Options) -> int:
     return answer_rows(n)

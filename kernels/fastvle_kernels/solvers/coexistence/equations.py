@@ -1,12 +1,18 @@
-"""The equations of a feed phase in equilibrium with an incipient one, linearised. Every bubble, dew and curve
-solver steps with these.
+"""The linearised equations of a feed phase in equilibrium with an incipient one. Every bubble, dew and curve solver
+steps with these.
 
-The unknowns are u_i = ln(rho_i of the incipient phase / z_i), ln rho of the feed and ln T, so no density is solved
-for inside an iteration, and a zero or a trace in the feed z needs no care. With J = d(ln f)/du of the incipient phase,
+Unknowns: u_i = ln(rho_i of the incipient phase / z_i), ln rho of the feed, and ln T. So ln K_i is u_i less the
+incipient phase's ln rho. No density is solved for inside an iteration, and a zero or a trace in the feed z needs no
+care.
 
-    J du = mismatch + coupling d(ln rho) + ...
+Equations: equal fugacities and equal pressures. With J = d(ln f)/du of the incipient phase, the first are
 
-and by Gibbs-Duhem, equality of pressure reads gap + slope d(ln rho) + ... = 0 without du.
+    J du = residual + coupling d(ln rho) + ...
+
+By Gibbs-Duhem the last then reads tpd + slope d(ln rho) + ... = 0, without du. Here tpd is the incipient phase's
+tangent-plane distance per volume, over RT. Pressures called p are P/RT, in mol/m3.
+
+Partial densities as unknowns: S. E. Quinones-Cisneros and U. K. Deiters, Fluid Phase Equilib. 329, 22 (2012).
 """
 
 from math import exp, nan, sqrt
@@ -37,12 +43,18 @@ from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
 # A state is the n values of u and then these. The last three are used on curves only.
 LN_RHO, LN_T, END_WEIGHT, ORIGIN_WEIGHT, LN_P, EXTRAS = range(6)
 
+SURELY_VAPOR = 0.1  # a packing below that of any liquid, which spares the search for a loop
+CLEAR_LOOP = -0.02  # in (dP/drho)/RT; on a shallower loop, a near-critical vapor could pass for a liquid
+
 
 class Request(NamedTuple):
-    bubble: bool
-    isobaric: bool
+    bubble: bool  # the feed is the denser phase
+    isobaric: bool  # P is given, not T
     retrograde: bool
-    needs_vapor: bool
+    needs_vapor: bool  # two liquids are no answer
+
+
+BUBBLE_PRESSURE = Request(bubble=True, isobaric=False, retrograde=False, needs_vapor=False)
 
 
 class TwoPhases(NamedTuple):
@@ -50,30 +62,31 @@ class TwoPhases(NamedTuple):
     incipient: Block
     state: Block
     step: Block  # Newton's step from the state
-    mismatch: Block  # ln(fugacity in the feed / in the incipient phase)
-    matrix: Block
-    answer: Block  # the rows of `layout`
+    residual: Block  # ln(fugacity in the feed / in the incipient phase)
+    matrix: Block  # the factors of J
+    answer: Block  # the rows of ANSWER
 
 
 @njit_inline
 def new_two_phases(model: Model) -> TwoPhases:
     n = model.n
-    state, step, answer = (
-        allocate(model, n + EXTRAS),
-        allocate(model, n + EXTRAS),
-        allocate(model, ANSWER.fractions + 2 * n),
-    )
     return TwoPhases(
-        new_phase(model), new_phase(model), state, step, allocate(model, n), allocate(model, n * n), answer
+        feed=new_phase(model),
+        incipient=new_phase(model),
+        state=allocate(model, n + EXTRAS),
+        step=allocate(model, n + EXTRAS),
+        residual=allocate(model, n),
+        matrix=allocate(model, n * n),
+        answer=allocate(model, ANSWER.fractions + 2 * n),
     )
 
 
 @njit_inline
 def linearise(model: Model, phases: TwoPhases, level: int) -> tuple[Lanes, Lanes, Mask]:
-    """Evaluates both phases at the state, with the feed already mixed, and factors J.
+    """Evaluates both phases at the state, with the feed's composition already set, and factors J.
 
-    Returns the gap, its slope, and whether the incipient phase is locally stable. The gap is the tangent-plane
-    distance per volume: positive where the feed is stable against this incipient phase.
+    Returns tpd, which is positive where the feed is stable against this incipient phase; its slope with the feed's
+    ln rho; and whether the incipient phase is locally stable.
     """
     n, feed, incipient, state = model.n, phases.feed, phases.incipient, phases.state
     z, y = fractions(feed), fractions(incipient)
@@ -86,58 +99,62 @@ def linearise(model: Model, phases: TwoPhases, level: int) -> tuple[Lanes, Lanes
     evaluate(model, incipient, rho, level)
     mu_feed, mu = row(model, feed, layout.MU), row(model, incipient, layout.MU)
     for i in range(n):
-        phases.mismatch[i] = (state[n + LN_RHO] - state[i]) + (mu_feed[i] - mu[i])
-    gap = reduced_pressure(feed) - reduced_pressure(incipient) - rho * dot(y, phases.mismatch, n)
+        phases.residual[i] = (state[n + LN_RHO] - state[i]) + (mu_feed[i] - mu[i])
+    tpd = reduced_pressure(feed) - reduced_pressure(incipient) - rho * dot(y, phases.residual, n)
     slope = rho_feed * feed[STIFFNESS] - rho * dot(y, row(model, feed, layout.COUPLING), n)
-    return gap, slope, factor_curvature(model, incipient, phases.matrix)
+    return tpd, slope, factor_curvature(model, incipient, phases.matrix)
 
 
 @njit_inline
-def heating(model: Model, phases: TwoPhases, forcing: Block) -> tuple[Lanes, Lanes]:
-    """Fills in the ln T column of J du; returns the change with ln T of the gap and of the feed's P/RT."""
+def _incipient_p_by_ln_T(model: Model, phases: TwoPhases, column: Block) -> Lanes:
+    incipient = phases.incipient
+    return incipient[DENSITY] * (incipient[Z_T] + dot(fractions(incipient), column, model.n))
+
+
+@njit_inline
+def temperature_column(model: Model, phases: TwoPhases, column: Block) -> Lanes:
+    """Fills in the ln T column of J du, and returns the change of tpd with ln T."""
     feed, incipient = phases.feed, phases.incipient
     for i in range(model.n):
-        forcing[i] = row(model, feed, layout.MU_T)[i] - row(model, incipient, layout.MU_T)[i]
-    of_feed = feed[DENSITY] * feed[Z_T]
-    return of_feed - incipient[DENSITY] * (incipient[Z_T] + dot(fractions(incipient), forcing, model.n)), of_feed
+        column[i] = row(model, feed, layout.MU_T)[i] - row(model, incipient, layout.MU_T)[i]
+    return feed[DENSITY] * feed[Z_T] - _incipient_p_by_ln_T(model, phases, column)
 
 
 @njit_inline
-def incipient_is_softer(phases: TwoPhases) -> Mask:
-    """A liquid's pressure is a small difference of large terms, so it is read off the other phase."""
-    return phases.incipient[DENSITY] * abs(phases.incipient[STIFFNESS]) < phases.feed[DENSITY] * abs(
-        phases.feed[STIFFNESS]
-    )
+def incipient_gives_pressure(phases: TwoPhases) -> Mask:
+    """A liquid's pressure is a small difference of large terms, so p is read off the more compressible phase."""
+    feed, incipient = phases.feed, phases.incipient
+    return incipient[DENSITY] * abs(incipient[STIFFNESS]) < feed[DENSITY] * abs(feed[STIFFNESS])
 
 
 @njit_inline
 def pressure_terms(model: Model, phases: TwoPhases) -> tuple[Lanes, Lanes, Lanes]:
-    """P/RT of the softer phase, its change when the mismatch is removed, and its change with the feed's ln rho."""
-    feed, incipient, softer = phases.feed, phases.incipient, incipient_is_softer(phases)
+    """p, its change when the residual is removed, and its change with the feed's ln rho."""
+    feed, incipient = phases.feed, phases.incipient
+    of_incipient = incipient_gives_pressure(phases)
     y, rho = fractions(incipient), incipient[DENSITY]
     return (
-        where(softer, reduced_pressure(incipient), reduced_pressure(feed)),
-        where(softer, rho * dot(y, phases.mismatch, model.n), 0.0),
-        where(softer, rho * dot(y, row(model, feed, layout.COUPLING), model.n), feed[DENSITY] * feed[STIFFNESS]),
+        where(of_incipient, reduced_pressure(incipient), reduced_pressure(feed)),
+        where(of_incipient, rho * dot(y, phases.residual, model.n), 0.0),
+        where(of_incipient, rho * dot(y, row(model, feed, layout.COUPLING), model.n), feed[DENSITY] * feed[STIFFNESS]),
     )
 
 
 @njit_inline
-def pressure_by_heating(model: Model, phases: TwoPhases, forcing: Block) -> Lanes:
-    """The change of the softer phase's P/RT with ln T, given the column from `heating`."""
-    incipient = phases.incipient
-    of_incipient = incipient[DENSITY] * (incipient[Z_T] + dot(fractions(incipient), forcing, model.n))
-    return where(incipient_is_softer(phases), of_incipient, phases.feed[DENSITY] * phases.feed[Z_T])
+def pressure_by_ln_T(model: Model, phases: TwoPhases, column: Block) -> Lanes:
+    """The change of p with ln T, given the `temperature_column`."""
+    of_incipient = _incipient_p_by_ln_T(model, phases, column)
+    return where(incipient_gives_pressure(phases), of_incipient, phases.feed[DENSITY] * phases.feed[Z_T])
 
 
 @njit_inline
-def isobaric_slope(phases: TwoPhases, slope: Lanes, gap_by_T: Lanes) -> Lanes:
-    """How the gap grows on cooling at fixed pressure, as `slope` says how it grows on compression."""
-    return slope * (1 + phases.feed[Z_RESIDUAL] + phases.feed[Z_T]) / phases.feed[STIFFNESS] - gap_by_T
+def isobaric_slope(phases: TwoPhases, slope: Lanes, tpd_by_T: Lanes) -> Lanes:
+    """How tpd grows on cooling at fixed pressure, as `slope` says how it grows on compression."""
+    return slope * (1 + phases.feed[Z_RESIDUAL] + phases.feed[Z_T]) / phases.feed[STIFFNESS] - tpd_by_T
 
 
 @njit_inline
-def separation(model: Model, phases: TwoPhases, state: Block) -> Lanes:
+def phase_separation(model: Model, phases: TwoPhases, state: Block) -> Lanes:
     """The root mean square of ln(rho_i incipient / rho_i feed): zero only for the trivial solution."""
     total = splat(-0.0)
     for i in range(model.n):
@@ -147,7 +164,7 @@ def separation(model: Model, phases: TwoPhases, state: Block) -> Lanes:
 
 
 @njit_inline
-def off_ripples(model: Model, phases: TwoPhases) -> Mask:
+def on_outer_branches(model: Model, phases: TwoPhases) -> Mask:
     return on_outer_branch(model, phases.feed) & on_outer_branch(model, phases.incipient)
 
 
@@ -156,25 +173,26 @@ def has_vapor(model: Model, phases: TwoPhases, bubble: bool, wanted: Mask) -> Ma
     """False where the lighter phase too is a liquid: on the dense side of its own isotherm's loop."""
     phase = phases.incipient if bubble else phases.feed
     rho = phase[DENSITY]
-    if not any_lane(wanted & (rho > 0.1 * phase[layout.CEILING])):
+    if not any_lane(wanted & (rho > SURELY_VAPOR * phase[layout.CEILING])):
         return wanted
-    least, middle = least_dP_drho(model, phase)
+    least, rho_at_least = least_dP_drho(model, phase)
     evaluate(model, phase, rho, layout.PRESSURE)
-    return wanted & ~((least < -0.02) & (rho > middle))
+    return wanted & ~((least < CLEAR_LOOP) & (rho > rho_at_least))
 
 
 @njit_inline
 def reset_answer(model: Model, phases: TwoPhases, status: Lanes) -> None:
     """Starts the answer as a failure."""
     phases.answer[ANSWER.status] = status
-    for k in range(1, ANSWER.fractions + model.n):
+    for k in range(ANSWER.T, ANSWER.fractions + model.n):
         phases.answer[k] = splat(nan)
 
 
 @njit_inline
 def record(model: Model, phases: TwoPhases, p: Lanes, stable: Mask, chosen: Mask) -> None:
-    """Makes the state, moved by its last small step, the answer in the chosen lanes. P/RT is given after that step."""
-    n, answer, step, y = model.n, phases.answer, phases.step, fractions(phases.incipient)
+    """Makes the state, moved by its last small step, the answer in the chosen lanes. p is that after the step."""
+    n, answer, step = model.n, phases.answer, phases.step
+    y = fractions(phases.incipient)
     growth = splat(-0.0)
     for i in range(n):
         growth += y[i] * (1 + step[i])
@@ -183,12 +201,9 @@ def record(model: Model, phases: TwoPhases, p: Lanes, stable: Mask, chosen: Mask
         at = ANSWER.fractions + i
         answer[at] = where(chosen, minimum(y[i] * (1 + step[i]) * shrink, 1.0), answer[at])
     T = temperature(model) * (1 + step[n + LN_T])
-    values = (
-        where(stable, layout.OK, layout.UNSTABLE),
-        T,
-        p * GAS_CONSTANT * T,
-        phases.feed[DENSITY] * (1 + step[n + LN_RHO]),
-        phases.incipient[DENSITY] * growth,
-    )
-    for k in range(ANSWER.fractions):
-        answer[k] = where(chosen, values[k], answer[k])
+    rho_feed = phases.feed[DENSITY] * (1 + step[n + LN_RHO])
+    answer[ANSWER.status] = where(chosen, where(stable, layout.OK, layout.UNSTABLE), answer[ANSWER.status])
+    answer[ANSWER.T] = where(chosen, T, answer[ANSWER.T])
+    answer[ANSWER.P] = where(chosen, p * GAS_CONSTANT * T, answer[ANSWER.P])
+    answer[ANSWER.rho_feed] = where(chosen, rho_feed, answer[ANSWER.rho_feed])
+    answer[ANSWER.rho_incipient] = where(chosen, phases.incipient[DENSITY] * growth, answer[ANSWER.rho_incipient])

@@ -1,9 +1,13 @@
-"""Cheap starts for bubble and dew points: a liquid near zero pressure under a nearly ideal gas."""
+"""Initial estimates for bubble and dew points: a liquid near zero pressure under a nearly ideal gas.
+
+These take the place of Wilson's K-factors, which need critical constants that not every model has. The model itself
+gives each volatility f_i/(x_i RT) in the liquid, and an ideal vapor has the partial densities f_i/RT.
+"""
 
 from math import exp, inf, log
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, GAS_CONSTANT, POTENTIALS
+from fastvle_kernels.layout import CEILING, GAS_CONSTANT, POTENTIALS, TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy, normalise
@@ -21,10 +25,23 @@ from fastvle_kernels.solvers.model_calls import (
 )
 from fastvle_kernels.solvers.phase.density import rough_liquid
 
+DEW_SUBSTITUTIONS = 3
+DENSEST_VAPOR = 0.1  # in packing; an ideal gas at the estimated pressure could lie in the isotherm's loop
+
+FIRST_PROBE = 300.0  # K
+PROBE_RATIO = 1.8
+
+# The search for a temperature. The steepness is d(ln P)/d(ln T): an enthalpy of vaporisation over RT.
+MOST_TEMPERATURES = 40
+NEAR_ENOUGH = 0.05  # in ln P; the estimate itself is no better
+TROUTON_STEEPNESS = 10.0  # for the first step, and where the secant slopes the wrong way
+LEAST_STEEPNESS, MOST_STEEPNESS = 2.0, 1000.0  # a secant outside these has crossed a jump in the estimate
+LEAST_FACTOR, MOST_FACTOR = 0.6, 1.6  # on 1/T in one step, lest it leave the model's range
+
 
 @njit_inline
 def liquid_volatilities(model: Model, phase: Block, ln_volatility: Block) -> Lanes:
-    """ln(f_i/(x_i RT)) of the mixed phase as a rough liquid, and that liquid's ln rho."""
+    """ln(f_i/(x_i RT)) of the phase as a rough liquid, and that liquid's ln rho."""
     rho = rough_liquid(model, phase)
     evaluate(model, phase, rho, POTENTIALS)
     ln_rho = log(rho)
@@ -35,7 +52,7 @@ def liquid_volatilities(model: Model, phase: Block, ln_volatility: Block) -> Lan
 
 @njit_inline
 def start_bubble(model: Model, phases: TwoPhases) -> Lanes:
-    """Sets the state for the mixed feed, and returns the estimate of P/RT."""
+    """Sets the state for the feed, whose composition is set, and returns the estimate of P/RT."""
     n, state = model.n, phases.state
     state[n + LN_RHO] = liquid_volatilities(model, phases.feed, state)
     p = splat(0.0)
@@ -51,7 +68,8 @@ def start_dew(model: Model, phases: TwoPhases) -> Lanes:
     That begins at Raoult's law: from the vapor's own composition it would overlook a heavy trace that condenses first.
     """
     n, state, liquid = model.n, phases.state, phases.incipient
-    z, x, ln_volatility = fractions(phases.feed), fractions(liquid), phases.mismatch
+    z, x = fractions(phases.feed), fractions(liquid)
+    ln_volatility = phases.residual  # free until the iteration
     for j in range(n):
         make_pure(model, liquid, j)
         set_composition(model, liquid, POTENTIALS)
@@ -59,26 +77,27 @@ def start_dew(model: Model, phases: TwoPhases) -> Lanes:
         state[j] = z[j] * exp(-where(abs(ln_volatility[j]) < inf, ln_volatility[j], 0.0))
     copy(state, x, n)
     p = 1 / normalise(x, n)
-    for _ in range(3):
+    for _ in range(DEW_SUBSTITUTIONS):
         set_composition(model, liquid, POTENTIALS)
         liquid_volatilities(model, liquid, ln_volatility)
         for i in range(n):
             x[i] = z[i] * exp(-ln_volatility[i])
         p = 1 / normalise(x, n)
     set_composition(model, liquid, POTENTIALS)
-    ln_rho, ln_p = log(rough_liquid(model, liquid)), log(p)
+    ln_rho = log(rough_liquid(model, liquid))
+    ln_p = log(p)
     for i in range(n):
         state[i] = ln_rho + ln_p - ln_volatility[i]
-    state[n + LN_RHO] = minimum(ln_p, log(0.1 * phases.feed[CEILING]))
+    state[n + LN_RHO] = minimum(ln_p, log(DENSEST_VAPOR * phases.feed[CEILING]))
     return p
 
 
 @njit_inline
 def probing_temperature(attempt: int) -> float:
-    """Ever further to either side of 300 K, for finding where a model is defined."""
-    T = 300.0
+    """Ever further to either side of FIRST_PROBE, for finding where a model is defined."""
+    T = FIRST_PROBE
     for _ in range((attempt + 1) >> 1):
-        T *= 1.8 if attempt & 1 else 1 / 1.8
+        T *= PROBE_RATIO if attempt & 1 else 1 / PROBE_RATIO
     return T
 
 
@@ -88,23 +107,28 @@ def start_at_pressure(model: Model, phases: TwoPhases, P: Lanes, bubble: bool) -
 
     Returns where the model was defined at some temperature.
     """
-    T, defined, active = splat(probing_temperature(0)), splat(False), P > 0
-    last_T = last_miss = splat(0.0)
-    for attempt in range(40):
+    T = splat(FIRST_PROBE)
+    defined = splat(False)
+    active = P > 0
+    last_T = last_residual = splat(0.0)
+    for attempt in range(MOST_TEMPERATURES):
         set_temperature(model, T)
         set_composition(model, phases.feed, POTENTIALS)
         defined |= is_defined(phases.feed)
         p = start_bubble(model, phases) if bubble else start_dew(model, phases)
-        miss = log(maximum(p, 1e-300) * GAS_CONSTANT * T / P)
+        residual = log(maximum(p, TINY) * GAS_CONSTANT * T / P)
         phases.state[model.n + LN_T] = log(T)
-        active &= ~(abs(miss) < 0.05)
+        active &= ~(abs(residual) < NEAR_ENOUGH)
         if not any_lane(active):
             break
-        secant = (miss - last_miss) * last_T / (T - last_T)
-        steepness = where(secant > 0, clip(secant, 2.0, 1000.0), 10 + maximum(-miss, 0.0))
-        guess = T / clip(1 + miss / steepness, 0.6, 1.6)
-        known = miss == miss
+        secant = (residual - last_residual) * last_T / (T - last_T)
+        steepness = where(
+            secant > 0, clip(secant, LEAST_STEEPNESS, MOST_STEEPNESS), TROUTON_STEEPNESS + maximum(-residual, 0.0)
+        )
+        guess = T / clip(1 + residual / steepness, LEAST_FACTOR, MOST_FACTOR)
+        known = residual == residual
         guess = where(known, guess, where(last_T > 0, 0.5 * (T + last_T), probing_temperature(attempt + 1)))
-        last_T, last_miss = where(known, T, last_T), where(known, miss, last_miss)
+        last_T = where(known, T, last_T)
+        last_residual = where(known, residual, last_residual)
         T = where(active, guess, T)
     return defined

@@ -1,8 +1,12 @@
-"""Newton's method onto a curve of two-phase states, and the curve's tangent there.
+"""The corrector of continuation: Newton's method onto a curve of two-phase states, and the curve's tangent there.
 
-The feed is ORIGIN_WEIGHT times the curve's origin plus END_WEIGHT times its end. The two weights sum to 1, and both
-are kept so that a trace at either end has all its digits. Of the feed's ln rho, ln T and END_WEIGHT, equal pressure
-fixes one, the kind of curve another, and the caller the third; du follows from those three.
+Unknowns: those of `coexistence.equations`, and the feed's place on a line of compositions. The feed is ORIGIN_WEIGHT
+times the line's origin plus END_WEIGHT times its end. The two weights sum to 1, and both are kept so that a trace at
+either end has all its digits.
+
+Equal fugacities give du in terms of three free unknowns: the feed's ln rho, ln T and END_WEIGHT. The three equations
+for those are equal pressure, what the kind of curve holds fixed, and the caller's specification, as in
+M. L. Michelsen, Fluid Phase Equilib. 4, 1 (1980), but on any linear combination of the unknowns.
 """
 
 from math import exp, log, sqrt
@@ -22,13 +26,13 @@ from fastvle_kernels.solvers.coexistence.equations import (
     LN_T,
     ORIGIN_WEIGHT,
     TwoPhases,
-    heating,
-    incipient_is_softer,
+    incipient_gives_pressure,
     isobaric_slope,
     linearise,
-    pressure_by_heating,
+    phase_separation,
+    pressure_by_ln_T,
     pressure_terms,
-    separation,
+    temperature_column,
 )
 from fastvle_kernels.solvers.curves.interface import ISOBAR, ISOPLETH, ISOTHERM
 from fastvle_kernels.solvers.model_calls import (
@@ -43,16 +47,29 @@ from fastvle_kernels.solvers.model_calls import (
     temperature,
 )
 
-Triple = tuple[Lanes, Lanes, Lanes]
+Triple = tuple[Lanes, Lanes, Lanes]  # for ln rho, ln T and END_WEIGHT
+
+# Weights in the squared length, which make a unit of it about as hard to predict in each unknown.
+TEMPERATURE_METRIC = 25.0
+COMPOSITION_METRIC = 2.0
+
+# The rounding error of a model's residuals. Fitted series cancel large terms, and a table's slope magnifies the
+# rounding of its nodes.
+CUBIC_NOISE, SERIES_NOISE, TABLE_NOISE = 3e-14, 1e-12, 3e-11
+
+TOLERANCE = 1e-6  # on the last step, which is still taken
+TIGHTEN_BELOW_CUBE = 10.0  # the tolerance shrinks once this times the cubed separation is below 1
+LAST_STEP_PER_SEPARATION = 0.05  # toward the trivial solution, steps stay a larger share of the separation than this
+DIVERGED = 3.0  # after so long a step, a solution would be on another curve
 
 
 class Line(NamedTuple):
     kind: int  # ISOTHERM, ISOPLETH or ISOBAR
     origin: Block
     end: Block
-    normal: Block  # the corrector moves at right angles to this
+    specification: Block  # the corrector moves at right angles to this
     tangent: Block  # of unit length, in either direction
-    columns: Block  # du by ln rho, ln T and END_WEIGHT
+    sensitivities: Block  # du by ln rho, ln T and END_WEIGHT
 
 
 class Corrected(NamedTuple):
@@ -67,19 +84,21 @@ class Corrected(NamedTuple):
 def new_line(model: Model, kind: int) -> Line:
     n = model.n
     return Line(
-        kind,
-        allocate(model, n),
-        allocate(model, n),
-        allocate(model, n + EXTRAS),
-        allocate(model, n + EXTRAS),
-        allocate(model, 3 * n),
+        kind=kind,
+        origin=allocate(model, n),
+        end=allocate(model, n),
+        specification=allocate(model, n + EXTRAS),
+        tangent=allocate(model, n + EXTRAS),
+        sensitivities=allocate(model, 3 * n),
     )
 
 
 @njit_inline
 def metric(n: int, index: int) -> float:
-    """Weights that make a unit of length about as hard to predict in each unknown."""
-    return 1 / n if index < n else 1.0 if index == n + LN_RHO else 25.0 if index == n + LN_T else 2.0
+    """The weight of an unknown in the squared length."""
+    if index <= n + LN_RHO:
+        return 1 / n if index < n else 1.0
+    return TEMPERATURE_METRIC if index == n + LN_T else COMPOSITION_METRIC
 
 
 @njit
@@ -101,112 +120,133 @@ def _dot(a: Triple, b: Triple) -> Lanes:
 
 
 @njit
-def _sliding(model: Model, phases: TwoPhases, line: Line, forcing: Block) -> tuple[Lanes, Lanes]:
-    """Fills in the END_WEIGHT column of J du; returns how the gap and the softer phase's P/RT change with it."""
+def _composition_column(model: Model, phases: TwoPhases, line: Line, column: Block) -> tuple[Lanes, Lanes]:
+    """Fills in the END_WEIGHT column of J du; returns how tpd and p change with it."""
     n, feed, incipient = model.n, phases.feed, phases.incipient
     feed_hessian, hessian = row(model, feed, layout.HESSIAN), row(model, incipient, layout.HESSIAN)
     of_feed = of_incipient = splat(0.0)
     for i in range(n):
-        forcing[i] = splat(0.0)
+        column[i] = splat(0.0)
     for j in range(n):
         dz = line.end[j] - line.origin[j]
         dy = where(dz == 0, 0.0, dz * exp(phases.state[j]) / incipient[DENSITY])
         of_feed += row(model, feed, COUPLING)[j] * dz
         of_incipient += row(model, incipient, COUPLING)[j] * dy
         for i in range(n):
-            forcing[i] += feed_hessian[i * n + j] * dz - hessian[i * n + j] * dy
+            column[i] += feed_hessian[i * n + j] * dz - hessian[i * n + j] * dy
     of_feed *= feed[DENSITY]
-    of_incipient = incipient[DENSITY] * (of_incipient + dot(fractions(incipient), forcing, n))
-    return of_feed - of_incipient, where(incipient_is_softer(phases), of_incipient, of_feed)
+    of_incipient = incipient[DENSITY] * (of_incipient + dot(fractions(incipient), column, n))
+    return of_feed - of_incipient, where(incipient_gives_pressure(phases), of_incipient, of_feed)
+
+
+@njit_inline
+def _sensitivities(n: int, line: Line) -> tuple[Block, Block, Block]:
+    return line.sensitivities, line.sensitivities + n, line.sensitivities + 2 * n
 
 
 @njit
 def _expand(n: int, line: Line, moves: Triple, vector: Block) -> None:
     """Adds to du what the moves in ln rho, ln T and END_WEIGHT cause, and sets those."""
+    by_rho, by_T, by_weight = _sensitivities(n, line)
     for i in range(n):
-        vector[i] += _dot(moves, (line.columns[i], line.columns[n + i], line.columns[2 * n + i]))
+        vector[i] += _dot(moves, (by_rho[i], by_T[i], by_weight[i]))
     vector[n + LN_RHO], vector[n + LN_T], vector[n + END_WEIGHT] = moves
-    vector[n + ORIGIN_WEIGHT] = -moves[2]
+    vector[n + ORIGIN_WEIGHT] = -vector[n + END_WEIGHT]
+
+
+@njit_inline
+def _specified(n: int, line: Line, at_pressure: Mask, ln_P_by: Triple) -> Triple:
+    """The gradient of the specified quantity."""
+    by_rho, by_T, by_weight = _sensitivities(n, line)
+    normal = line.specification
+    of_rho = dot(normal, by_rho, n) + normal[n + LN_RHO]
+    of_T = dot(normal, by_T, n) + normal[n + LN_T]
+    of_weight = dot(normal, by_weight, n) + normal[n + END_WEIGHT] - normal[n + ORIGIN_WEIGHT]
+    return (
+        where(at_pressure, ln_P_by[0], of_rho),
+        where(at_pressure, ln_P_by[1], of_T),
+        where(at_pressure, ln_P_by[2], of_weight),
+    )
+
+
+@njit_inline
+def _cramer(first: Triple, second: Triple, third: Triple, right_side: Triple) -> tuple[Triple, Triple]:
+    """Solves three equations. Also returns a vector at right angles to the last two rows."""
+    a, b, c = _cross(second, third), _cross(third, first), _cross(first, second)
+    inverse = 1 / _dot(a, first)
+    weights = (right_side[0] * inverse, right_side[1] * inverse, right_side[2] * inverse)
+    return (_dot(weights, (a[0], b[0], c[0])), _dot(weights, (a[1], b[1], c[1])), _dot(weights, (a[2], b[2], c[2]))), a
+
+
+@njit_inline
+def _tolerance(model: Model, separation: Lanes) -> Lanes:
+    """Errors, the tangent's and those of rounding, grow with the inverse cube of the separation."""
+    noise = CUBIC_NOISE if has(model, layout.IS_CUBIC) else TABLE_NOISE if has(model, layout.RIPPLED) else SERIES_NOISE
+    cube = separation * separation * separation
+    wanted = TOLERANCE * minimum(TIGHTEN_BELOW_CUBE * cube, 1.0)
+    return minimum(maximum(wanted, noise / cube), LAST_STEP_PER_SEPARATION * separation)
 
 
 @njit
-def correct(model: Model, phases: TwoPhases, line: Line, at_pressure: Mask, wanted: Mask, limit: int) -> Corrected:
+def correct(model: Model, phases: TwoPhases, line: Line, at_pressure: Mask, wanted: Mask, iterations: int) -> Corrected:
     """Moves the state onto the curve, all but for the last small `phases.step`, and sets the tangent.
 
-    An isobar holds the state's LN_P. So does any curve in the lanes `at_pressure`, instead of the normal.
+    An isobar holds the state's LN_P. In the lanes `at_pressure`, LN_P takes the place of the specification.
     """
-    n, state, step, columns, normal = model.n, phases.state, phases.step, line.columns, line.normal
+    n, state, step = model.n, phases.state, phases.step
+    by_rho, by_T, by_weight = _sensitivities(n, line)
     level = layout.CURVATURE if line.kind == ISOTHERM else layout.THERMAL
-    # Fitted series cancel large terms, and a table's slope magnifies the rounding of its nodes.
-    noise = 3e-14 if has(model, layout.IS_CUBIC) else 3e-11 if has(model, layout.RIPPLED) else 1e-12
     zero, one = splat(0.0), splat(1.0)
-    active, converged, stable = wanted, splat(False), splat(False)
-    p = slope = gap_by_T = zero
-    for iteration in range(limit):
+    active = wanted
+    converged = stable = splat(False)
+    p = slope = tpd_by_T = zero
+    for iteration in range(iterations):
         if line.kind != ISOTHERM:
             set_temperature(model, exp(state[n + LN_T]))
         for i in range(n):
             fractions(phases.feed)[i] = state[n + ORIGIN_WEIGHT] * line.origin[i] + state[n + END_WEIGHT] * line.end[i]
-            columns[n + i] = columns[2 * n + i] = zero
+            by_T[i] = by_weight[i] = zero
         set_composition(model, phases.feed, level)
-        gap, slope, stable = linearise(model, phases, level)
+        tpd, slope, stable = linearise(model, phases, level)
         p, p_shift, p_by_rho = pressure_terms(model, phases)
-        gap_by_T = p_by_T = gap_by_ahead = p_by_ahead = zero
-        copy(phases.mismatch, step, n)
-        copy(row(model, phases.feed, COUPLING), columns, n)
+        tpd_by_T = p_by_T = tpd_by_weight = p_by_weight = zero
+        copy(phases.residual, step, n)
+        copy(row(model, phases.feed, COUPLING), by_rho, n)
         if line.kind != ISOTHERM:
-            gap_by_T, _ = heating(model, phases, columns + n)
-            p_by_T = pressure_by_heating(model, phases, columns + n)
+            tpd_by_T = temperature_column(model, phases, by_T)
+            p_by_T = pressure_by_ln_T(model, phases, by_T)
         if line.kind != ISOPLETH:
-            gap_by_ahead, p_by_ahead = _sliding(model, phases, line, columns + 2 * n)
-        for column in (step, columns, columns + n, columns + 2 * n):
+            tpd_by_weight, p_by_weight = _composition_column(model, phases, line, by_weight)
+        for column in (step, by_rho, by_T, by_weight):
             solve(phases.matrix, column, n)
 
-        equal_pressure = (slope, gap_by_T, gap_by_ahead)
-        pressure = (p_by_rho / p, p_by_T / p + 1, p_by_ahead / p)
+        equal_pressure = (slope, tpd_by_T, tpd_by_weight)
+        ln_P_by = (p_by_rho / p, p_by_T / p + 1, p_by_weight / p)
         ln_P = log(p * GAS_CONSTANT * temperature(model)) + p_shift / p
-        held = pressure if line.kind == ISOBAR else (zero, one, zero) if line.kind == ISOTHERM else (zero, zero, one)
-        held_miss = state[n + LN_P] - ln_P if line.kind == ISOBAR else zero
-        chosen = (
-            where(at_pressure, pressure[0], dot(normal, columns, n) + normal[n + LN_RHO]),
-            where(at_pressure, pressure[1], dot(normal, columns + n, n) + normal[n + LN_T]),
-            where(
-                at_pressure,
-                pressure[2],
-                dot(normal, columns + 2 * n, n) + normal[n + END_WEIGHT] - normal[n + ORIGIN_WEIGHT],
-            ),
-        )
-        chosen_miss = where(at_pressure, state[n + LN_P] - ln_P, -dot(normal, step, n))
-
-        # Cramer's rule; the tangent is at right angles to the first two rows.
-        along, a, b = _cross(equal_pressure, held), _cross(held, chosen), _cross(chosen, equal_pressure)
-        inverse = 1 / _dot(along, chosen)
-        weights = (chosen_miss * inverse, -gap * inverse, held_miss * inverse)
-        moves = (
-            _dot(weights, (along[0], a[0], b[0])),
-            _dot(weights, (along[1], a[1], b[1])),
-            _dot(weights, (along[2], a[2], b[2])),
-        )
+        held = ln_P_by if line.kind == ISOBAR else (zero, one, zero) if line.kind == ISOTHERM else (zero, zero, one)
+        held_change = state[n + LN_P] - ln_P if line.kind == ISOBAR else zero
+        specified = _specified(n, line, at_pressure, ln_P_by)
+        specified_change = where(at_pressure, state[n + LN_P] - ln_P, -dot(line.specification, step, n))
+        moves, along_curve = _cramer(specified, equal_pressure, held, (specified_change, -tpd, held_change))
         _expand(n, line, moves, step)
-        step[n + LN_P] = ln_P + _dot(pressure, moves)  # the value itself: the state may not know it
-        p += p_shift + _dot((p_by_rho, p_by_T, p_by_ahead), moves)
+        step[n + LN_P] = ln_P + _dot(ln_P_by, moves)  # the value itself: the state may not know it
+        p += p_shift + _dot((p_by_rho, p_by_T, p_by_weight), moves)
 
-        # Errors, the tangent's and those of rounding, grow with the inverse cube of the separation. Toward the
-        # trivial solution the steps stay a fixed share of it.
-        size, apart = sqrt(inner(n, step, step)), separation(model, phases, state)
-        cube = apart * apart * apart
-        tolerance = minimum(maximum(1e-6 * minimum(10 * cube, 1.0), noise / cube), 0.05 * apart)
-        converged = wanted & (size < tolerance) & is_defined(phases.feed) & is_defined(phases.incipient)
-        active &= ~converged & (size < 3)
-        if iteration == limit - 1 or not any_lane(active):
+        size = sqrt(inner(n, step, step))
+        small = size < _tolerance(model, phase_separation(model, phases, state))
+        converged = wanted & small & is_defined(phases.feed) & is_defined(phases.incipient)
+        active &= ~converged & (size < DIVERGED)
+        if iteration == iterations - 1 or not any_lane(active):
             for i in range(n):
                 line.tangent[i] = zero
-            _expand(n, line, along, line.tangent)
-            line.tangent[n + LN_P] = _dot(pressure, along)
+            _expand(n, line, along_curve, line.tangent)
+            line.tangent[n + LN_P] = _dot(ln_P_by, along_curve)
             break
         for i in range(n + LN_P):
             state[i] = where(active, state[i] + step[i], state[i])
     inverse_length = 1 / sqrt(inner(n, line.tangent, line.tangent))
     for i in range(n + EXTRAS):
         line.tangent[i] *= inverse_length
-    return Corrected(converged, stable, p, slope, isobaric_slope(phases, slope, gap_by_T))
+    return Corrected(
+        converged=converged, stable=stable, p=p, slope=slope, isobaric_slope=isobaric_slope(phases, slope, tpd_by_T)
+    )

@@ -21,25 +21,33 @@ from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.coexistence.newton import converge
 from fastvle_kernels.solvers.coexistence.starts import start_at_pressure
 from fastvle_kernels.solvers.curves.corrector import Line
-from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, make_pure, row, set_composition
+from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, make_pure, row, set_composition, temperature
 from fastvle_kernels.solvers.phase.isotherm_loop import coexisting_densities, least_dP_drho
+
+CLEARLY_SUPERCRITICAL = 0.02  # in (dP/drho)/RT; nearer to a loop may lie a region that no pure fluid leads to
+FIRST_END_WEIGHT = 1e-4  # small enough that the saturated pure fluid is a good estimate for it
+
+START_PRESSURES = 3  # a model may be undefined as cold as the first, so higher ones are tried
+START_PRESSURE_RATIO = 10.0
+START_ITERATIONS = 50  # more than for one point, since no later stage makes up for a failure
 
 
 @njit
-def pure_softness(model: Model, phase: Block, softness: Block) -> None:
-    """Each component's least stiffness: negative below its critical temperature, and more so the heavier it is."""
+def least_dP_drho_of_components(model: Model, phase: Block, values: Block) -> None:
+    """For each pure component: negative below its critical temperature, and more so the heavier it is."""
     for j in range(model.n):
         make_pure(model, phase, j)
         set_composition(model, phase, POTENTIALS)
         least, _ = least_dP_drho(model, phase)
-        softness[j] = where(phase[layout.CEILING] > 0, least, -inf)  # undefined: nothing can be concluded
+        values[j] = where(phase[layout.CEILING] > 0, least, -inf)  # undefined: nothing can be concluded
 
 
 @njit
 def is_clearly_supercritical(model: Model, phase: Block) -> Mask:
-    """Whether the phase's isotherm is far from a loop. Near one may lie a region that no pure fluid leads to."""
+    """Whether the phase's isotherm is far from a loop."""
     set_composition(model, phase, layout.ENERGY)
-    return least_dP_drho(model, phase)[0] > 0.02
+    least, _ = least_dP_drho(model, phase)
+    return least > CLEARLY_SUPERCRITICAL
 
 
 @njit
@@ -55,39 +63,36 @@ def start_at_pure(model: Model, phases: TwoPhases, line: Line, bubble: bool, fur
     liquid, vapor = coexisting_densities(model, feed, inside, wanted)
     rho_feed, rho = (liquid, vapor) if bubble else (vapor, liquid)
     evaluate(model, feed, rho_feed, POTENTIALS)
-    state[n + LN_RHO], state[n + LN_T], state[n + LN_P] = (
-        log(rho_feed),
-        log(model.shared[layout.TEMPERATURE]),
-        splat(0.0),
-    )
+    state[n + LN_RHO] = log(rho_feed)
+    state[n + LN_T] = log(temperature(model))
+    state[n + LN_P] = splat(0.0)
     copy(row(model, feed, layout.MU), state, n)
     evaluate(model, feed, rho, POTENTIALS)
-    swelling = splat(1.0)
+    solubility = splat(1.0)  # a very soluble end would soon fill the incipient phase
     for i in range(n):
         state[i] += state[n + LN_RHO] - row(model, feed, layout.MU)[i]
-        swelling = maximum(line.end[i] * exp(state[i]) / feed[layout.CEILING], swelling)
-    apart = minimum(log(liquid / vapor), 1.0)
-    state[n + END_WEIGHT] = minimum(1e-4 * apart * apart / swelling, furthest)
+        solubility = maximum(line.end[i] * exp(state[i]) / feed[layout.CEILING], solubility)
+    separation = minimum(log(liquid / vapor), 1.0)  # near its critical point, the curve is short
+    state[n + END_WEIGHT] = minimum(FIRST_END_WEIGHT * separation * separation / solubility, furthest)
     state[n + ORIGIN_WEIGHT] = 1 - state[n + END_WEIGHT]
 
 
 @njit
 def start_at_low_pressure(model: Model, phases: TwoPhases, line: Line, bubble: bool, P: Lanes, wanted: Mask) -> Mask:
-    """Sets the state to the bubble or dew point of the line's origin at P; returns where it is a stable one.
-
-    A model may be undefined that cold, so 10 and 100 times P are tried next.
-    """
+    """Sets the state to the bubble or dew point of the line's origin at P or above; returns where it is stable."""
     n, state = model.n, phases.state
     copy(line.origin, fractions(phases.feed), n)
     copy(line.origin, line.end, n)
+    request = Request(bubble=bubble, isobaric=True, retrograde=False, needs_vapor=False)
     started = splat(False)
-    for attempt in range(3):
+    for attempt in range(START_PRESSURES):
         if attempt:
-            P = where(started, P, 10 * P)
+            P = where(started, P, START_PRESSURE_RATIO * P)
         start_at_pressure(model, phases, P, bubble)
-        started = converge(model, phases, Request(bubble, True, False, False), P, wanted, 50)
+        started = converge(model, phases, request, P, wanted, START_ITERATIONS)
         started &= phases.answer[ANSWER.status] == layout.OK
         if not any_lane(wanted & ~started):
             break
-    state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT], state[n + LN_P] = splat(0.0), splat(1.0), log(P)
+    state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT] = splat(0.0), splat(1.0)
+    state[n + LN_P] = log(P)
     return started

@@ -1,14 +1,14 @@
 """Whole curves, with their critical points and azeotropes: one curve a lane.
 
 An isotherm or isobar of a binary runs from its origin toward the other pure fluid. An isopleth, the phase envelope,
-runs from pressure P round its critical point and down to P again.
+runs from pressure P round its critical point and down to P again. The method is that of `continuation`.
 """
 
 from math import exp, inf, log
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import NOT_CONVERGED
-from fastvle_kernels.numbers.jit import njit
+from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where, dot
 from fastvle_kernels.numbers.memory import Block, Words
@@ -21,18 +21,19 @@ from fastvle_kernels.solvers.coexistence.equations import (
     ORIGIN_WEIGHT,
     TwoPhases,
     new_two_phases,
-    off_ripples,
+    on_outer_branches,
     record,
     reset_answer,
 )
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves import interface as curve
 from fastvle_kernels.solvers.curves.continuation import (
+    COLD_ITERATIONS,
     JUMP_BELOW,
     LONGEST,
+    LONGEST_STEP,
     NO_GOAL,
     Continuation,
-    advance,
     begin,
     interpolate,
     new_continuation,
@@ -40,7 +41,8 @@ from fastvle_kernels.solvers.curves.continuation import (
 from fastvle_kernels.solvers.curves.corrector import Corrected, Line, correct, new_line
 from fastvle_kernels.solvers.curves.critical_crossing import at_critical_point
 from fastvle_kernels.solvers.curves.first_points import start_at_low_pressure, start_at_pure
-from fastvle_kernels.solvers.curves.interface import ARGUMENT, CURVE, ISOPLETH, OPTION
+from fastvle_kernels.solvers.curves.interface import ARGUMENT, CURVE, ISOPLETH, OPTION, SLOT
+from fastvle_kernels.solvers.curves.stepping import Step, advance
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -53,15 +55,24 @@ from fastvle_kernels.solvers.model_calls import (
 from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
 
 MOST_STEPS = 4000
-OFFSET = 1e-7  # how far from a pure fluid the walk begins
-JUMP = 0.02  # in separation: interpolation across it and rounding errors beside it are then both near 1e-8
+PURE_OFFSET = 1e-7  # how far from a pure fluid the continuation begins
+JUMP_SEPARATION = 0.02  # interpolation across such a jump and rounding errors beside it are both near 1e-8
+MARKED_AND_PLAIN = 2  # the slots that one step can fill
+
+# The likely range of each plotted quantity, for spacing the points. A mole fraction's is 1.
+LN_T_RANGE = 0.5
+LN_P_RANGE = 4.0  # near the highest pressure so far; lower down it widens, as on a linear axis
+LEAST_PRESSURE_SHARE = 0.2  # but not without limit, so that a logarithmic axis is smooth too
+LEAST_PACE = 0.15  # keeps points on a stretch where only the densities change
 
 
 @njit
 def _start(job: Words, model: Model, phases: TwoPhases, line: Line, first: int, wanted: Mask) -> Mask:
     """Sets the state near the curve's first point; returns where there is one."""
-    n, state, liquid_feed = model.n, phases.state, job[OPTION.feed_is_liquid] != 0
-    T, P = batch.read(job, ARGUMENT.T, first), batch.read(job, ARGUMENT.P, first)
+    n, state = model.n, phases.state
+    liquid_feed = job[OPTION.feed_is_liquid] != 0
+    T = batch.read(job, ARGUMENT.T, first)
+    P = batch.read(job, ARGUMENT.P, first)
     batch.read_fractions(job, ARGUMENT.origin, first, line.origin, n)
     if line.kind == ISOPLETH:
         return start_at_low_pressure(model, phases, line, liquid_feed, P, wanted)
@@ -69,14 +80,16 @@ def _start(job: Words, model: Model, phases: TwoPhases, line: Line, first: int, 
     set_temperature(model, T)
     copy(line.origin, fractions(phases.feed), n)
     set_composition(model, phases.feed, layout.ENERGY)
-    ahead = batch.read(job, ARGUMENT.seed_end_weight, first)
-    seeded = ahead == ahead
-    from_pure = wanted & ~seeded & ~(least_dP_drho(model, phases.feed)[0] >= 0)
-    start_at_pure(model, phases, line, liquid_feed, splat(OFFSET), from_pure)
+    seed_weight = batch.read(job, ARGUMENT.seed_end_weight, first)
+    seeded = seed_weight == seed_weight
+    least, _ = least_dP_drho(model, phases.feed)
+    from_pure = wanted & ~seeded & ~(least >= 0)
+    start_at_pure(model, phases, line, liquid_feed, splat(PURE_OFFSET), from_pure)
     for i in range(n + 1):
         state[i] = where(seeded, batch.read(job, ARGUMENT.seed_u1 + i, first), state[i])
-    state[n + END_WEIGHT] = where(seeded, ahead, state[n + END_WEIGHT])
-    state[n + ORIGIN_WEIGHT], state[n + LN_P] = 1 - state[n + END_WEIGHT], log(P)
+    state[n + END_WEIGHT] = where(seeded, seed_weight, state[n + END_WEIGHT])
+    state[n + ORIGIN_WEIGHT] = 1 - state[n + END_WEIGHT]
+    state[n + LN_P] = log(P)
     return from_pure | (wanted & seeded)
 
 
@@ -94,129 +107,150 @@ def _fill(model: Model, phases: TwoPhases, line: Line, point: Corrected, mark: i
     record(model, phases, point.p, (stable | (mark == curve.CRITICAL)) & (point.p > 0), chosen)
     if mark != curve.CRITICAL:
         status = phases.answer[ANSWER.status]
-        phases.answer[ANSWER.status] = where(off_ripples(model, phases), status, layout.UNSTABLE)
+        phases.answer[ANSWER.status] = where(on_outer_branches(model, phases), status, layout.UNSTABLE)
     copy(fractions(phases.feed), phases.answer + (ANSWER.fractions + n), n)
     if mark == curve.CRITICAL:
         copy(fractions(phases.feed), phases.answer + ANSWER.fractions, n)
-    slot[0] = where(chosen, mark, slot[0])
-    copy_where(chosen, phases.answer, slot + 1, ANSWER.fractions + 2 * n)
+    slot[SLOT.mark] = where(chosen, mark, slot[SLOT.mark])
+    copy_where(chosen, phases.answer, slot + SLOT.answer, ANSWER.fractions + 2 * n)
 
 
 @njit
-def _fill_pure(model: Model, phases: TwoPhases, line: Line, walk: Continuation, chosen: Mask, slot: Block) -> None:
+def _fill_pure(model: Model, phases: TwoPhases, line: Line, path: Continuation, chosen: Mask, slot: Block) -> None:
     """Fills the slot with the origin itself, and leaves the state at its offset."""
     n, state = model.n, phases.state
-    ahead, behind = state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT]
-    state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT] = where(chosen, 0.0, ahead), where(chosen, 1.0, behind)
-    point = begin(model, phases, line, walk, END_WEIGHT, chosen)
-    slot[0] = splat(curve.NO_POINT)
+    end_weight, origin_weight = state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT]
+    state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT] = where(chosen, 0.0, end_weight), where(chosen, 1.0, origin_weight)
+    point = begin(model, phases, line, path, END_WEIGHT, chosen)
+    slot[SLOT.mark] = splat(curve.NO_POINT)
     _fill(model, phases, line, point, curve.EVERY_POINT, point.converged, slot)
-    state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT] = ahead, behind
+    state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT] = end_weight, origin_weight
+
+
+@njit_inline
+def _ln_relative_volatility(state: Block) -> Lanes:
+    """ln(K_1/K_2) of a binary."""
+    return state[0] - state[1]
 
 
 @njit
 def _at_azeotrope(
-    model: Model, phases: TwoPhases, line: Line, walk: Continuation, length: Lanes, wanted: Mask
+    model: Model, phases: TwoPhases, line: Line, path: Continuation, length: Lanes, wanted: Mask
 ) -> Corrected:
-    """Corrects to the state within the last step where a binary's two values of u are equal."""
-    before, after = walk.before[0] - walk.before[1], walk.here[0] - walk.here[1]
-    interpolate(2, walk, length, where(wanted, before / (before - after), 1.0), phases.state)
+    """Corrects to the state within the last step where a binary's two K-factors are equal."""
+    n = 2
+    before, after = _ln_relative_volatility(path.before), _ln_relative_volatility(path.here)
+    interpolate(n, path, length, where(wanted, before / (before - after), 1.0), phases.state)
     phases.state[0] = phases.state[1] = 0.5 * (phases.state[0] + phases.state[1])
-    phases.state[2 + LN_P] = walk.here[2 + LN_P]
-    for i in range(2 + EXTRAS):
-        line.normal[i] = splat(1.0 if i == 0 else -1.0 if i == 1 else 0.0)
-    return correct(model, phases, line, splat(False), wanted, 12)
+    phases.state[n + LN_P] = path.here[n + LN_P]
+    for i in range(n + EXTRAS):
+        line.specification[i] = splat(1.0 if i == 0 else -1.0 if i == 1 else 0.0)
+    return correct(model, phases, line, at_pressure=splat(False), wanted=wanted, iterations=COLD_ITERATIONS)
 
 
 @njit
 def _longest_step(
-    model: Model, phases: TwoPhases, line: Line, walk: Continuation, spacing: Lanes, highest_ln_P: Lanes
+    model: Model, phases: TwoPhases, line: Line, path: Continuation, spacing: Lanes, highest_ln_P: Lanes
 ) -> Lanes:
     """The length that moves no plotted quantity by more than `spacing` of its likely range."""
-    n, heading = model.n, walk.heading
-    pace = maximum(2 * abs(heading[n + LN_T]), 0.15)
-    pace = maximum(abs(heading[n + LN_P]) * 0.25 * maximum(exp(walk.here[n + LN_P] - highest_ln_P), 0.2), pace)
+    n, tangent = model.n, path.tangent
+    pace = maximum(abs(tangent[n + LN_T]) / LN_T_RANGE, LEAST_PACE)
+    pressure_share = maximum(exp(path.here[n + LN_P] - highest_ln_P), LEAST_PRESSURE_SHARE)
+    pace = maximum(abs(tangent[n + LN_P]) / LN_P_RANGE * pressure_share, pace)
     if line.kind != ISOPLETH:
-        y, ahead = fractions(phases.incipient), heading[n + END_WEIGHT]
-        gain = ahead * exp(dot(line.end, walk.here, n)) / phases.incipient[layout.DENSITY]
-        loss = ahead * exp(dot(line.origin, walk.here, n)) / phases.incipient[layout.DENSITY]
-        y_ahead = dot(line.end, y, n)
-        shift = y[0] * y[1] * (dot(line.end, heading, n) - dot(line.origin, heading, n))
-        pace = maximum(abs(shift + gain * (1 - y_ahead) + loss * y_ahead), maximum(abs(ahead), pace))
+        y = fractions(phases.incipient)
+        z_rate = tangent[n + END_WEIGHT]
+        gain = z_rate * exp(dot(line.end, path.here, n)) / phases.incipient[layout.DENSITY]
+        loss = z_rate * exp(dot(line.origin, path.here, n)) / phases.incipient[layout.DENSITY]
+        y_of_end = dot(line.end, y, n)
+        shift = y[0] * y[1] * (dot(line.end, tangent, n) - dot(line.origin, tangent, n))
+        y_rate = shift + gain * (1 - y_of_end) + loss * y_of_end
+        pace = maximum(abs(y_rate), maximum(abs(z_rate), pace))
     return where(pace < inf, spacing / pace, spacing)
+
+
+@njit_inline
+def _ending(kind: int, step: Step, back_down: Mask, past_critical: Mask, too_high: Mask) -> Lanes:
+    """How the curve ends with this step: LOST if it does not, since that is what stands if it gets no further."""
+    complete = step.ended | (back_down & past_critical)
+    is_open = step.escaped | too_high | back_down
+    ending = where(complete, curve.COMPLETE, where(is_open, curve.OPEN, curve.LOST))
+    return where(step.jumped & (kind != ISOPLETH), curve.AT_CRITICAL_POINT, ending)
 
 
 @njit
 def trace(job: Words) -> None:
     model = open_model(job)
-    n, kind, keep = model.n, job[OPTION.kind], job[OPTION.keep]
-    phases, line, walk = new_two_phases(model), new_line(model, kind), new_continuation(model, NO_GOAL)
-    size = 1 + ANSWER.fractions + 2 * n
-    head, marked, plain = allocate(model, CURVE.first_slot), allocate(model, size), allocate(model, size)
+    n = model.n
+    kind, keep = job[OPTION.kind], job[OPTION.keep]
+    phases = new_two_phases(model)
+    line = new_line(model, kind)
+    path = new_continuation(model, NO_GOAL)
+    size = SLOT.answer + ANSWER.fractions + 2 * n
+    marked = allocate(model, size)  # the slot of a critical point or an azeotrope
+    plain = allocate(model, size)
     for first in batch.groups(job):
         active = batch.read_parameters(job, model, first)
         reset_answer(model, phases, splat(NOT_CONVERGED))
         startable = _start(job, model, phases, line, first, active)
-        used, pure = 0, startable & (phases.state[n + END_WEIGHT] <= OFFSET)
+        used = 0
+        pure = startable & (phases.state[n + END_WEIGHT] <= PURE_OFFSET)
         if keep == curve.EVERY_POINT and kind != ISOPLETH and any_lane(pure):
-            _fill_pure(model, phases, line, walk, pure, plain)
+            _fill_pure(model, phases, line, path, pure, plain)
             batch.write(job, first, plain, size, CURVE.first_slot)
             used = 1
-        point = begin(model, phases, line, walk, LN_P if kind == ISOPLETH else END_WEIGHT, startable)
-        moved = active = point.converged
+        point = begin(model, phases, line, path, LN_P if kind == ISOPLETH else END_WEIGHT, startable)
+        accepted = active = point.converged
         ending = where(startable | (kind == ISOPLETH), curve.LOST, curve.NOT_STARTED)
-        spacing, ln_limit = batch.read(job, ARGUMENT.spacing, first), log(batch.read(job, ARGUMENT.P_max, first))
-        lowest_ln_P, highest_ln_P = log(batch.read(job, ARGUMENT.P, first)), walk.here[n + LN_P]
-        walk.controls[JUMP_BELOW], marked[0] = splat(JUMP), splat(curve.NO_POINT)
-        jumped = crossed = other_side = splat(False)
+        spacing = batch.read(job, ARGUMENT.spacing, first)
+        ln_P_min = log(batch.read(job, ARGUMENT.P, first))
+        ln_P_max = log(batch.read(job, ARGUMENT.P_max, first))
+        highest_ln_P = path.here[n + LN_P]
+        path.controls[JUMP_BELOW] = splat(JUMP_SEPARATION)
+        marked[SLOT.mark] = splat(curve.NO_POINT)
+        jumped = passed_azeotrope = past_critical = splat(False)
         length = splat(0.0)
         for _ in range(MOST_STEPS):
-            highest_ln_P = maximum(highest_ln_P, walk.here[n + LN_P])
-            longest = _longest_step(model, phases, line, walk, spacing, highest_ln_P)
-            walk.controls[LONGEST] = where(moved, minimum(longest, 2.0), walk.controls[LONGEST])
+            highest_ln_P = maximum(highest_ln_P, path.here[n + LN_P])
+            longest = minimum(_longest_step(model, phases, line, path, spacing, highest_ln_P), LONGEST_STEP)
+            path.controls[LONGEST] = where(accepted, longest, path.controls[LONGEST])
+
             if keep == curve.EVERY_POINT:
-                plain[0] = marked[0] = splat(curve.NO_POINT)
-                _fill(model, phases, line, point, curve.EVERY_POINT, moved & ~(jumped & (kind != ISOPLETH)), plain)
+                plain[SLOT.mark] = marked[SLOT.mark] = splat(curve.NO_POINT)
+                _fill(model, phases, line, point, curve.EVERY_POINT, accepted & ~(jumped & (kind != ISOPLETH)), plain)
             if keep != curve.AZEOTROPE and any_lane(jumped):
-                _fill(
-                    model,
-                    phases,
-                    line,
-                    at_critical_point(model, phases, line, walk, length, jumped),
-                    curve.CRITICAL,
-                    jumped,
-                    marked,
-                )
-            if keep != curve.CRITICAL and any_lane(crossed):
-                found = _at_azeotrope(model, phases, line, walk, length, crossed)
-                ending, active = (
-                    where(crossed & ~found.converged, curve.LOST, ending),
-                    active & (found.converged | ~crossed),
-                )
-                _fill(model, phases, line, found, curve.AZEOTROPE, crossed & found.converged, marked)
+                critical = at_critical_point(model, phases, line, path, length, jumped)
+                _fill(model, phases, line, critical, curve.CRITICAL, jumped, marked)
+            if keep != curve.CRITICAL and any_lane(passed_azeotrope):
+                azeotrope = _at_azeotrope(model, phases, line, path, length, passed_azeotrope)
+                missed = passed_azeotrope & ~azeotrope.converged
+                ending = where(missed, curve.LOST, ending)
+                active &= ~missed
+                _fill(model, phases, line, azeotrope, curve.AZEOTROPE, passed_azeotrope & ~missed, marked)
             if keep == curve.EVERY_POINT:
                 for slot in (marked, plain):
-                    if any_lane(slot[0] > curve.NO_POINT):
+                    if any_lane(slot[SLOT.mark] > curve.NO_POINT):
                         batch.write(job, first, slot, size, CURVE.first_slot + used * size)
                         used += 1
-                active &= used + 2 <= job[OPTION.slots]
+                active &= used + MARKED_AND_PLAIN <= job[OPTION.slots]
             else:
-                active &= marked[0] == curve.NO_POINT
+                active &= marked[SLOT.mark] == curve.NO_POINT
             if not any_lane(active):
                 break
-            stride = advance(model, phases, line, walk, splat(True), active)
-            point, moved, jumped, length = stride.point, stride.moved, stride.jumped, stride.length
-            crossed = splat(False)
+
+            step = advance(model, phases, line, path, goal_this_side=splat(True), active=active)
+            point, accepted, jumped, length = step.point, step.accepted, step.jumped, step.length
+            passed_azeotrope = splat(False)
             if kind != ISOPLETH:
-                crossed = moved & ~jumped & ((walk.before[0] > walk.before[1]) ^ (walk.here[0] > walk.here[1]))
-            other_side ^= jumped
-            down = moved & (walk.here[n + LN_P] < lowest_ln_P) & (kind == ISOPLETH)
-            complete = stride.ended | (down & other_side)
-            closed, escaped = jumped & (kind != ISOPLETH), stride.escaped | (moved & (walk.here[n + LN_P] > ln_limit))
-            ending = where(complete, curve.COMPLETE, where(escaped | down, curve.OPEN, ending))
-            ending = where(closed, curve.AT_CRITICAL_POINT, ending)
-            active &= ~(complete | closed | escaped | down | stride.lost)
+                swapped = (_ln_relative_volatility(path.before) > 0) ^ (_ln_relative_volatility(path.here) > 0)
+                passed_azeotrope = accepted & ~jumped & swapped
+            past_critical ^= jumped
+            back_down = accepted & (path.here[n + LN_P] < ln_P_min) & (kind == ISOPLETH)
+            too_high = accepted & (path.here[n + LN_P] > ln_P_max)
+            reached = _ending(kind, step, back_down, past_critical, too_high)
+            ending = where(reached == curve.LOST, ending, reached)
+            active &= (reached == curve.LOST) & ~step.lost
         if keep != curve.EVERY_POINT:
             batch.write(job, first, marked, size, CURVE.first_slot)
-        head[CURVE.ending], head[CURVE.slots_used] = ending, splat(used)
-        batch.write(job, first, head, CURVE.first_slot)
+        batch.write_row(job, CURVE.ending, first, ending)
+        batch.write_row(job, CURVE.slots_used, first, splat(used))
