@@ -2,13 +2,15 @@
 
 import argparse
 import atexit
+import contextlib
 import gc
 import importlib
 import io
+import logging
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 from fastvle.cli.output import printable
@@ -55,12 +57,38 @@ def _say(kind: str, message: Any) -> None:
     print(f"fastvle: {kind}: {' '.join(printable(str(message)).split())}", file=sys.stderr)
 
 
+class _Notes(logging.Handler):
+    """Prints each note once, such as what a formula was taken for."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self.said:
+            self.said.add(message)
+            _say("note", message)
+
+
+@contextlib.contextmanager
+def _showing_notes() -> Iterator[None]:
+    logger, handler = logging.getLogger("fastvle"), _Notes()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
 def main(words: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the console cannot show must not stop the command
         sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # Python's last search for garbage takes longer than many a command
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _showing_notes():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             arguments = _parse(sys.argv[1:] if words is None else words)
             arguments.run(arguments)

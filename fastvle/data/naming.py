@@ -1,6 +1,5 @@
 """Matching the components that a user names to those of a file."""
 
-import contextlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,9 +13,7 @@ from fastvle.models.lookup import identify, look_up
 
 def cas_number(component: Component) -> str | None:
     """Its own, or else that of its name, if the name settles it."""
-    with contextlib.suppress(ValueError):  # a formula of several isomers
-        return component.cas or (identify(component.name) or (None,))[0]
-    return None
+    return component.cas or (identify(component.name) or (None,))[0]
 
 
 def matches(named: Sequence[Component], among: Sequence[Component]) -> list[int | None]:

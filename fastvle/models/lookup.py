@@ -1,40 +1,59 @@
 """Constants by name or CAS number, from the `chemicals` package."""
 
+import logging
 import math
-import re
+import warnings
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from fastvle.models.component import Component
 from fastvle.models.ionic_liquids import with_bundled_constants
 from fastvle.models.remembered import chemicals_version, remembered
 
-ALKANES = ("methane", "ethane", "propane", "butane", "pentane", "hexane", "heptane", "octane", "nonane", "decane")
-# Names that `chemicals` does not know, or takes for something else: there "C1" is carbon.
-ALIASES = {
-    **{f"{prefix}c{count}": name for count, name in enumerate(ALKANES, 1) for prefix in ("", "n")},
-    "ic4": "isobutane", "ic5": "isopentane", "r22": "75-45-6", "r23": "75-46-7", "r32": "75-10-5", "r123": "306-83-2",
-    "r124": "2837-89-0", "r125": "354-33-6", "r134a": "811-97-2", "r143a": "420-46-2", "r152a": "75-37-6",
-    "r227ea": "431-89-0", "r236fa": "690-39-1", "r245fa": "460-73-1", "r290": "propane", "r600": "butane",
-    "r600a": "isobutane", "r717": "ammonia", "r744": "carbon dioxide", "r1234yf": "754-12-1", "co": "630-08-0",
-    "no": "10102-43-9", "h2": "1333-74-0", "hydrogen": "1333-74-0", "n2": "7727-37-9", "nitrogen": "7727-37-9",
-    "o2": "7782-44-7", "oxygen": "7782-44-7",
-}  # fmt: skip
-FORMULAS_WITHOUT_ISOMERS = ("C2H2", "C2H4", "C2H6", "C3H8", "C2F6")
+CRITICAL = ("Tc", "Pc", "Vc")
+# The sources of `chemicals` that collect measurements, and those that are group-contribution methods. The others
+# hold both kinds of value, and do not say which is which.
+MEASURED = ("HEOS", "IUPAC", "MATTHEWS", "CRC", "PD", "WEBBOOK")
+ESTIMATED = ("JOBACK", "WILSON_JASPERSON", "FEDORS")
+SELF_EVIDENT = ("Ar", "CH4", "CO", "CO2", "H2", "H2O", "H2S", "He", "N2", "NH3", "O2", "SO2")
+
+notes = logging.getLogger("fastvle")
+
+
+class Reading(NamedTuple):
+    """What a name was understood as."""
+
+    cas: str = ""  # empty if it stands for no one known substance
+    common_name: str = ""
+    molar_mass: float = 0.0  # kg/mol
+    taken_for: str = ""  # the full name behind a formula or a code
+    other_meaning: str = ""
+    refusal: str = "check the name"
 
 
 @remembered
-def identify(name: str) -> tuple[str, str, float] | None:
-    """CAS number, common name and molar mass (kg/mol), or None for an unknown name."""
-    from chemicals.identifiers import search_chemical
+def _read(name: str) -> Reading:
+    from fastvle.models.names.formulas import Refused
+    from fastvle.models.names.search import search
 
     try:
-        found = search_chemical(ALIASES.get(re.sub(r"[- ]", "", name.lower()), name))
-    except ValueError:
-        return None
-    is_formula = name.upper() == found.formula.upper() and re.match(r"C([2-9]|\d\d)", found.formula)
-    if is_formula and found.formula not in FORMULAS_WITHOUT_ISOMERS:
-        raise ValueError(f"the formula {name} fits several substances ({found.common_name} is one): give a name")
-    return found.CASs, found.common_name, found.MW / 1000
+        if (found := search(name)) is None:
+            return Reading()
+    except Refused as reason:
+        return Reading(refusal=str(reason))
+    entry, taken_for = found.entry, "" if found.taken_for.lower() == name.lower() else found.taken_for
+    return Reading(entry.CASs, entry.common_name, entry.MW / 1000, taken_for, found.other_meaning)
+
+
+def identify(name: str) -> tuple[str, str, float] | None:
+    """CAS number, common name and molar mass (kg/mol), or None unless the name stands for one known substance."""
+    reading = Reading(*_read(name))
+    note = f"{name!r} is taken for {reading.taken_for} (CAS {reading.cas})"
+    if reading.other_meaning:
+        warnings.warn(f"{note}, though it may mean {reading.other_meaning}: give the full name", stacklevel=1)
+    elif reading.taken_for and name not in SELF_EVIDENT:
+        notes.info(note)
+    return (reading.cas, reading.common_name, reading.molar_mass) if reading.cas else None
 
 
 def _first_plausible(values: dict[str, float]) -> tuple[float, str]:
@@ -50,35 +69,56 @@ def _first_plausible(values: dict[str, float]) -> tuple[float, str]:
 
 
 @remembered
-def _tabulated(cas: str, key: str) -> tuple[float, str] | None:
-    """A constant and the name of its source."""
+def _tabulated(cas: str, key: str) -> tuple[float, str, bool] | None:
+    """A constant, the name of its source, and whether any source has a measurement of it."""
     import chemicals
 
-    if key not in ("Tc", "Pc", "Vc", "omega") or not (methods := getattr(chemicals, f"{key}_methods")(cas)):
+    if key not in (*CRITICAL, "omega") or not (methods := getattr(chemicals, f"{key}_methods")(cas)):
         return None
     rivals = methods[: 1 if key == "omega" else 3]  # omega may truly be near zero
-    return _first_plausible({name: float(getattr(chemicals, key)(cas, method=name)) for name in rivals})
+    value, method = _first_plausible({name: float(getattr(chemicals, key)(cas, method=name)) for name in rivals})
+    return value, method, method not in ESTIMATED and any(name in MEASURED for name in methods)
+
+
+def _warn_of_estimates(component: Component, keys: list[str], reason: str) -> None:
+    if keys := [key for key in keys if key in CRITICAL]:
+        message = f"{' and '.join(keys)} of {component.name!r}: {reason}"
+        warnings.warn(f"{message}; if you have better, give {_mend(component, keys)}", stacklevel=1)
+
+
+def _mend(component: Component, keys: list[str]) -> str:
+    constants = [f"{key}=..." for key in keys]
+    return f"Component({component.name!r}, {', '.join(constants)}) (--components 'NAME:{','.join(constants)}')"
 
 
 def look_up(component: Component, keys: Iterable[str]) -> Component:
     """The component with each of the constants `keys` that it lacks."""
-    missing = [key for key in keys if key not in component.constants]
+    wanted = [key for key in keys if key not in component.constants]
+    if not wanted:
+        return component
+    component = with_bundled_constants(component, wanted)
+    missing = [key for key in wanted if key not in component.constants]
+    _warn_of_estimates(
+        component, [key for key in wanted if key not in missing], "only an estimate, for an ionic liquid"
+    )
     if not missing:
         return component
-    component = with_bundled_constants(component, missing)
-    if not (missing := [key for key in missing if key not in component.constants]):
-        return component
-    mend = f"Component({component.name!r}, {', '.join(f'{key}=...' for key in missing)})"
-    mend += f" (--components 'NAME:{','.join(f'{key}=...' for key in missing)}')"
-    identity = identify(component.cas or component.name)
-    if identity is None:
-        raise ValueError(f"unknown component {component.name!r}: check the name, or give its constants as {mend}")
-    cas, common_name, molar_mass = identity
+    name, mend = component.cas or component.name, _mend(component, missing)
+    reading = Reading(*_read(name))
+    if identify(name) is None:
+        raise ValueError(f"unknown component {component.name!r}: {reading.refusal}, or give its constants as {mend}")
+    cas, substance = reading.cas, f"{name} taken for {reading.taken_for}" if reading.taken_for else reading.common_name
 
-    component = Component.from_dict(component.to_dict() | {"cas": cas})
+    component, unmeasured = Component.from_dict(component.to_dict() | {"cas": cas}), {}
     for key in missing:
-        found = (molar_mass, "formula") if key == "M" else _tabulated(cas, key)
+        found = (reading.molar_mass, "formula", True) if key == "M" else _tabulated(cas, key)
         if found is None:
-            raise ValueError(f"no {key} is known for {component.name!r} ({common_name}, {cas}): give it as {mend}")
-        component = component.replace(f"chemicals {chemicals_version()}, {common_name}, {found[1]}", **{key: found[0]})
+            raise ValueError(f"no {key} is known for {component.name!r} ({substance}, {cas}): give it as {mend}")
+        value, method, is_measured = found
+        component = component.replace(f"chemicals {chemicals_version()}, {substance}, {method}", **{key: value})
+        if key in CRITICAL and not is_measured:
+            unmeasured[key] = method
+    sources = ", ".join(dict.fromkeys(unmeasured.values()))
+    doubt = "" if set(unmeasured.values()) & set(ESTIMATED) else "perhaps "
+    _warn_of_estimates(component, list(unmeasured), f"{doubt}only an estimate, from {sources}")
     return component

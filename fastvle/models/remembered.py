@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from fastvle_kernels.compiler import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+NAMING_RULES = Path(__file__).with_name("names")
 
 
 @functools.cache
@@ -19,14 +20,22 @@ def chemicals_version() -> str:
     return metadata.version("chemicals")
 
 
+@functools.cache
+def _rules(file: str) -> bytes:
+    """A digest of this file, and of all that decides what a name means."""
+    paths = [Path(file), *sorted(NAMING_RULES.glob("*.*"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths if path.is_file())).digest()
+
+
 def remembered(function: Function) -> Function:
-    """For a function of texts that gives a flat tuple or None. An answer lasts until its file or the tables change."""
+    """For a function of texts that gives a flat tuple or None. An answer lasts until the rules or the tables change."""
 
     @functools.cache
     @functools.wraps(function)
     def recall(*arguments: str) -> Any:
-        source = Path(inspect.getfile(function)).read_bytes()
-        question = repr((function.__name__, arguments, chemicals_version())).encode() + source
+        question = repr((function.__name__, arguments, chemicals_version())).encode() + _rules(
+            inspect.getfile(function)
+        )
         path = cache.folder() / f"constant_{hashlib.sha256(question).hexdigest()[:40]}"
         if entry := cache.read_entry(path):
             return tuple(entry[1]["answer"])
