@@ -15,6 +15,18 @@ OPERATIONS = {
 }
 
 
+def evaluate(expressions, inputs):
+    """At mpmath's working precision, which is that of doubles unless it is raised."""
+    known = dict(inputs)
+    for node in ancestors(expressions):
+        if node.operation == "constant":
+            known[node] = mpmath.mpf(node.detail)
+        elif node not in known:
+            value = OPERATIONS[node.operation](*(known[operand] for operand in node.operands))
+            known[node] = value if isinstance(value, mpmath.mpf) else mpmath.nan
+    return [known[e] if isinstance(e, Expression) else mpmath.mpf(e) for e in expressions]
+
+
 class PreciseModel:
     def __init__(self, model):
         self.formula, self.variables = model._trace()
@@ -27,15 +39,15 @@ class PreciseModel:
             | {self.variables.T: T, self.variables.rho: rho}
             | dict(zip(self.variables.x, x, strict=True))
         )
-        for node in ancestors(expressions):
-            if node.operation == "constant":
-                known[node] = mpmath.mpf(node.detail)
-            elif node not in known:
-                value = OPERATIONS[node.operation](*(known[operand] for operand in node.operands))
-                known[node] = value if isinstance(value, mpmath.mpf) else mpmath.nan
-        return [known[e] if isinstance(e, Expression) else mpmath.mpf(e) for e in expressions]
+        return evaluate(expressions, known)
 
     def energy_density(self, T, *partial_densities):
         """The residual Helmholtz energy per volume, over RT."""
         rho = sum(partial_densities)
         return rho * self.values([self.formula.helmholtz], T, rho, [part / rho for part in partial_densities])[0]
+
+
+def helmholtz(model, T, rho, x):
+    """The residual Helmholtz energy over nRT, with nothing compiled."""
+    precise = PreciseModel(model)
+    return float(precise.values([precise.formula.helmholtz], mpmath.mpf(T), mpmath.mpf(rho), map(mpmath.mpf, x))[0])

@@ -19,21 +19,21 @@ from fastvle_kernels.numbers.expression import (
     where,
     with_derivatives,
 )
-from fastvle_kernels.numbers.jets import through_arguments
+from fastvle_kernels.numbers.series import through_arguments
 
 
 class PureFluids(NamedTuple):
-    """Arrays over the components."""
+    """What a mixing rule takes: arrays over the components, at one temperature."""
 
     root_a: Number  # sqrt(a/RT), in sqrt(m3/mol)
     b: Number  # m3/mol
     psi: Number  # c/b; one plain number if the equation fixes it
 
 
-class Mixture(NamedTuple):
-    """What a mixing rule gives."""
+class MixedFluid(NamedTuple):
+    """What a mixing rule gives: a/RT and b in m3/mol, and psi = c/b."""
 
-    a: Number  # a/RT, m3/mol
+    a_over_RT: Number
     b: Number
     psi: Number
 
@@ -69,7 +69,7 @@ def _integral_on_any_branch(packing: Number, psi: Number) -> Number:
     return 2 * scaled * where(abs(z) < 0.01, series, closed)
 
 
-def cubic(mixture: Mixture, rho: Number) -> Formula:
+def cubic(mixture: MixedFluid, rho: Number) -> Formula:
     a, b, psi = mixture
     alpha, packing = a / b, b * rho
     helmholtz = -log1p(-packing) - alpha * attraction_integral(packing, psi)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fastvle_kernels.models.cubic import Mixture, PureFluids, attraction_integral
+from fastvle_kernels.models.cubic import MixedFluid, PureFluids, attraction_integral
 from fastvle_kernels.models.quadratic import pair_attractions, quadratic_sum
 from fastvle_kernels.numbers.expression import Number, cbrt, log, where
 
@@ -73,12 +73,12 @@ def orbey_sandler_virials(pure: PureFluids, k: Number) -> Number:
     return np.add.outer(pure.b, pure.b) / 2 - pair_attractions(pure, k)
 
 
-def with_linear_covolume(alpha: Number, pure: PureFluids, x: Number) -> Mixture:
+def with_linear_covolume(alpha: Number, pure: PureFluids, x: Number) -> MixedFluid:
     b = x @ pure.b
-    return Mixture(alpha * b, b, mixed_psi(pure, x))
+    return MixedFluid(alpha * b, b, mixed_psi(pure, x))
 
 
-def with_virial_covolume(alpha: Number, pure: PureFluids, x: Number, virials: Number) -> Mixture:
+def with_virial_covolume(alpha: Number, pure: PureFluids, x: Number, virials: Number) -> MixedFluid:
     """b such that the second virial coefficient b (1 - alpha) is the quadratic sum of `virials`."""
     b = where(abs(1 - alpha) > POLE_WIDTH, quadratic_sum(x, virials) / (1 - alpha), math.nan)
-    return Mixture(alpha * b, b, mixed_psi(pure, x))
+    return MixedFluid(alpha * b, b, mixed_psi(pure, x))

@@ -8,7 +8,10 @@ compiled. Every function here also takes plain numbers, and folds them.
 from __future__ import annotations
 
 import math
+import operator
+import sys
 from collections.abc import Callable, Iterable, Sequence
+from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,6 +20,9 @@ Number: TypeAlias = Any  # an Expression or a float, or an object array of them
 
 # What a node depends on, from the least to the most often changed.
 CONSTANT, BY_PARAMETERS, BY_TEMPERATURE, BY_COMPOSITION, BY_DENSITY = range(5)
+
+LEAST_DIFFERENCE = sys.float_info.min  # numbers closer than the least normal double count as equal
+NO_BRANCHES = "a formula cannot branch on a value with `if`: use fastvle.where(a < b, yes, no), one number at a time"
 
 
 class Graph:
@@ -38,6 +44,30 @@ class Graph:
         if isinstance(value, Expression):
             return value
         return self.node("constant", detail=math.nan if math.isnan(value) else float(value))
+
+
+def _staying_plain(operation: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *operands: _plain(operation(*operands))
+
+
+class Plain(float):
+    """A number among expressions, such as the diagonal of a pair parameter or a difference that cancels.
+
+    NumPy's functions look for methods of their own names on the elements of an object array, which a float lacks.
+    """
+
+    __slots__ = ()
+
+
+def _plain(value: Number) -> Number:
+    return Plain(value) if isinstance(value, float) else value
+
+
+for _name in ("add", "radd", "sub", "rsub", "mul", "rmul", "truediv", "rtruediv", "pow", "rpow", "neg", "pos", "abs"):
+    setattr(Plain, f"__{_name}__", _staying_plain(getattr(float, f"__{_name}__")))
+for _name in ("log", "log1p", "exp", "expm1", "sqrt", "cbrt", "arctan"):
+    setattr(Plain, _name, _staying_plain(getattr(np, _name)))
+ZERO, ONE = Plain(0), Plain(1)
 
 
 def _binary(method: Callable[[Expression, Number], Number]) -> Callable[[Expression, Number], Number]:
@@ -73,12 +103,12 @@ class Expression:
             if self.operation == "multiply" and self.operands[0].stage == CONSTANT:
                 return self.operands[1] * (self.operands[0].detail * other)
             if other in (0, 1):
-                return self if other else 0.0
+                return self if other else ZERO
         return self._commuting("multiply", other)
 
     def _minus(self, other: Number) -> Number:
         if other is self:
-            return 0.0
+            return ZERO
         return self if _equals(other, 0) else self.graph.node("subtract", self, other)
 
     def _subtracted_from(self, other: Number) -> Number:
@@ -92,7 +122,7 @@ class Expression:
         if exponent != round(exponent):
             return self ** (exponent - 0.5) * self.sqrt()
         if exponent == 0:
-            return 1.0
+            return ONE
         half = self ** (exponent // 2)
         return half * half * (self if exponent % 2 else 1)
 
@@ -103,7 +133,7 @@ class Expression:
     __truediv__ = _binary(lambda self, other: self * (1 / other))
     __rtruediv__ = _binary(lambda self, other: other * self.graph.node("reciprocal", self))
     __pow__, __rpow__ = _binary(_power), _binary(lambda self, other: (self * math.log(other)).exp())
-    # NumPy's functions look for these names on the elements of an object array.
+    # By NumPy's names: see `Plain`.
     log, log1p, exp, expm1 = _unary("log"), _unary("log1p"), _unary("exp"), _unary("expm1")
     sqrt, arctan = _unary("sqrt"), _unary("atan")
 
@@ -117,27 +147,71 @@ class Expression:
     def __abs__(self) -> Number:
         return where(self < 0, -self, self)
 
-    def __lt__(self, other: Number) -> Less:
-        return Less(self, other)
+    def __pos__(self) -> Number:
+        return self
 
-    def __gt__(self, other: Number) -> Less:
-        return Less(other, self)
+    __lt__, __gt__ = _binary(lambda self, other: Less(self, other)), _binary(lambda self, other: Less(other, self))
+    __le__ = _binary(lambda self, other: Less(self - other, LEAST_DIFFERENCE))
+    __ge__ = _binary(lambda self, other: Less(other - self, LEAST_DIFFERENCE))
+    __eq__ = _binary(lambda self, other: _equality(self, other, operator.eq))
+    __ne__ = _binary(lambda self, other: _equality(self, other, operator.ne))
+    __hash__ = object.__hash__  # no two nodes share one, so a dict never asks whether they are equal
 
     def __bool__(self) -> bool:
-        raise TypeError("a formula cannot branch on a value with `if`: use fastvle.where(a < b, yes, no)")
+        raise TypeError(NO_BRANCHES)
 
     def __float__(self) -> float:
         raise TypeError("a formula has no single value here: use NumPy's functions, not those of `math`")
 
 
-class Less(NamedTuple):
+class Less:
     """The condition `low < high`; false where either is NaN."""
 
-    low: Number
-    high: Number
+    def __init__(self, low: Number, high: Number) -> None:
+        self.low, self.high = low, high
 
     def __bool__(self) -> bool:
-        return bool(self.low) and bool(self.high)  # one is an Expression, which explains why not
+        if isinstance(self.low, Expression) or isinstance(self.high, Expression):
+            raise TypeError(NO_BRANCHES)
+        return bool(self.low < self.high)
+
+
+class ValuesNeeded(TypeError):
+    """An `if` asked whether parameters are equal to something. It can be answered with `parameters` as numbers."""
+
+    def __init__(self, parameters: list[Expression]) -> None:
+        super().__init__(NO_BRANCHES)
+        self.parameters = parameters
+
+
+class Equality(Less):
+    """The condition `left == right` or `left != right`, as a bound on their distance."""
+
+    def __init__(self, left: Expression, right: Number, is_equal: bool) -> None:
+        self.left, self.right, self.is_equal = left, right, is_equal
+
+    def __getattr__(self, name: str) -> Number:
+        """The distance enters the graph only if `where` asks for it."""
+        if name not in ("low", "high"):
+            raise AttributeError(name)
+        if (name == "low") == self.is_equal:
+            return abs(self.left - self.right)
+        return LEAST_DIFFERENCE if self.is_equal else 0.0
+
+    def __bool__(self) -> bool:
+        sides = [side for side in (self.left, self.right) if isinstance(side, Expression)]
+        if all(side.stage <= BY_PARAMETERS for side in sides):
+            raise ValuesNeeded([node for node in ancestors(sides) if node.operation == "shared"])
+        if any(side.operands for side in sides):
+            raise TypeError(NO_BRANCHES)
+        # A shortcut such as `if x[i] == 0: continue` is not taken: it would lose the derivatives at that point.
+        return not self.is_equal
+
+
+def _equality(left: Expression, right: Any, comparison: Callable[[Any, Any], bool]) -> Any:
+    if right is left or not isinstance(right, Expression | Real):
+        return comparison(id(left), id(right))
+    return Equality(left, right, comparison is operator.eq)
 
 
 def _equals(value: Number, number: float) -> bool:
@@ -148,13 +222,18 @@ def _graph(values: Iterable[Number]) -> Graph:
     return next(value.graph for value in values if isinstance(value, Expression))
 
 
-def where(condition: Less | bool, yes: Number, no: Number) -> Number:
-    """In a model's formula: `yes` where the condition (`a < b` or `a > b`) holds, otherwise `no`."""
-    if not isinstance(condition, Less):
-        return yes if condition else no
+def where(condition: Any, yes: Number, no: Number) -> Number:
+    """In a model's formula: `yes` where the condition holds, otherwise `no`.
+
+    The condition compares two numbers by <, <=, >, >=, == or !=, and is false if either is NaN.
+    """
+    if not isinstance(condition, Less) or not any(isinstance(v, Expression) for v in (condition.low, condition.high)):
+        return _plain(yes if condition else no)
+    if isinstance(yes, np.ndarray) or isinstance(no, np.ndarray):
+        return np.frompyfunc(lambda *branches: where(condition, *branches), 2, 1)(yes, no)
     if yes is no or (not isinstance(no, Expression) and _equals(yes, no)):
-        return yes
-    return _graph(condition).node("select", *condition, yes, no)
+        return _plain(yes)
+    return _graph((condition.low, condition.high)).node("select", condition.low, condition.high, yes, no)
 
 
 def maximum(value: Number, bound: Number) -> Number:
@@ -171,7 +250,7 @@ def _elementwise(function: Any) -> Callable[[Number], Number]:
     def apply(value: Number) -> Number:
         if isinstance(value, np.ndarray):
             return np.frompyfunc(apply, 1, 1)(value)
-        return getattr(value, function.__name__)() if isinstance(value, Expression) else float(function(value))
+        return getattr(value, function.__name__)() if isinstance(value, Expression) else Plain(function(value))
 
     return apply
 
@@ -184,11 +263,19 @@ log, log1p, exp, expm1, sqrt, cbrt, atan = map(
 def with_derivatives(value: Number, *rules: tuple[Number, Number]) -> Number:
     """`value`, to be differentiated by the given (argument, partial derivative) pairs instead of through its formula.
 
-    The partial derivatives are formulas too, and give the second derivatives. With no pair, it counts as constant.
+    The partial derivatives are formulas too, and give the second derivatives. The rule covers its arguments alone:
+    it refuses a derivative by any variable that reaches the value some other way. With no pair, it refuses them all.
     """
     if not isinstance(value, Expression):
         return value
     return value.graph.node("ruled", value, *[part for rule in rules for part in rule])
+
+
+def held(value: Number, label: int = 0) -> Number:
+    """`value`, counted as a constant, for inside a rule that allows for its change. Labels keep equal values apart."""
+    if isinstance(value, np.ndarray):
+        return np.frompyfunc(held, 1, 1)(value)
+    return value.graph.node("ruled", value, detail=label) if isinstance(value, Expression) else value
 
 
 class Kernel(NamedTuple):
@@ -207,7 +294,7 @@ class Kernel(NamedTuple):
 
 
 def call_kernel(kernel: Kernel, inputs: Sequence[Number], outputs: int) -> list[Expression]:
-    """The kernel's outputs. They count as constants in derivatives: see `with_derivatives`."""
+    """The kernel's outputs. They refuse to be differentiated, unless `with_derivatives` gives them a rule."""
     graph = _graph(inputs)
     call = graph.node("call", *inputs, detail=(kernel, outputs))
     return [graph.node("output", call, detail=len(inputs) + k) for k in range(outputs)]

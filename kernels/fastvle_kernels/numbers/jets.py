@@ -6,7 +6,7 @@ two of them and not n. The derivatives are expressions again; a second pass give
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from fastvle_kernels.numbers.expression import Expression, Less, Number, ancestors, where, with_derivatives
+from fastvle_kernels.numbers.expression import Expression, Less, Number, ancestors, where
 
 Jet = dict[int, Number]  # direction -> derivative
 
@@ -23,12 +23,30 @@ PARTIALS: dict[str, Callable[..., Sequence[Number]]] = {
 }
 
 
+class NotDifferentiable(TypeError):
+    """A derivative was asked for that no rule gives."""
+
+
 def _varying_operands(node: Expression) -> Sequence[Expression]:
+    """Those whose derivatives make up the node's."""
     if node.operation == "ruled":
         return node.operands[1::2]
-    if node.operation == "select":
-        return node.operands[2:]
-    return () if node.operation == "output" else node.operands
+    return node.operands[2:] if node.operation == "select" else node.operands
+
+
+def sources(value: Number, arguments: Iterable[Number] = ()) -> set[Expression]:
+    """The nodes whose change reaches the value other than through `arguments` or a held value."""
+    ends = {argument for argument in arguments if isinstance(argument, Expression)}
+    # A multiple of a multiple is folded, which passes the argument by.
+    ends |= {end.operands[1] for end in ends if end.operation == "multiply" and end.operands[0].operation == "constant"}
+
+    def reached(node: Expression) -> Sequence[Expression]:
+        if node in ends or node.operation != "ruled":
+            return () if node in ends else _varying_operands(node)
+        is_held = node.detail is not None
+        return () if is_held else (node.operands[0], *node.operands[1::2])
+
+    return set(ancestors([value], reached)) - ends
 
 
 def _plain(node: Expression) -> Number:
@@ -43,7 +61,7 @@ class Jets:
         for number, rates in enumerate(directions):
             for variable, rate in rates.items():
                 self.known.setdefault(variable, {})[number] = rate
-        self.count = len(directions)
+        self.count, self.variables = len(directions), set(self.known)
 
     def gradients(self, values: Iterable[Number]) -> list[list[Number]]:
         """For each value, its derivative along each direction."""
@@ -55,9 +73,15 @@ class Jets:
         return [[jet.get(direction, 0.0) for direction in range(self.count)] for jet in jets]
 
     def _jet(self, node: Expression) -> Jet:
-        jets = [self.known[operand] for operand in _varying_operands(node)]
+        varying = _varying_operands(node)
+        is_rule = node.operation == "ruled" and node.detail is None
+        if is_rule and not self.variables.isdisjoint(sources(node.operands[0], varying)):
+            raise NotDifferentiable("a derivative rule does not cover this variable, or not to this order")
+        jets = [self.known[operand] for operand in varying]
         if not any(jets):
             return {}
+        if node.operation == "call":
+            raise NotDifferentiable(f"no rule gives this derivative of the kernel {node.detail[0]}")
         if node.operation in ("add", "subtract"):
             total = dict(jets[0])
             for direction, rate in jets[1].items():
@@ -74,20 +98,3 @@ class Jets:
             for direction, rate in jet.items():
                 total[direction] = total.get(direction, 0.0) + partial * rate
         return total
-
-
-def through_arguments(function: Callable[..., Number], *arguments: Number) -> Number:
-    """The function's value, differentiated by its few arguments first.
-
-    Otherwise each of its operations would carry the derivatives by every component.
-    """
-    held = [with_derivatives(argument) for argument in arguments]
-    value = function(*held)
-    jets = Jets([{variable: 1.0} if isinstance(variable, Expression) else {} for variable in held])
-    [slopes] = jets.gradients([value])
-    bends, count = jets.gradients(slopes), len(arguments)
-    slopes = [
-        with_derivatives(slopes[i], *[(arguments[j], bends[max(i, j)][min(i, j)]) for j in range(count)])
-        for i in range(count)
-    ]
-    return with_derivatives(value, *zip(arguments, slopes, strict=True))

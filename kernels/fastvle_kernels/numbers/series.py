@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from fastvle_kernels.numbers.expression import Number, with_derivatives
-from fastvle_kernels.numbers.jets import Jets
+from fastvle_kernels.numbers.expression import Expression, Number, held, with_derivatives
+from fastvle_kernels.numbers.jets import Jets, NotDifferentiable, sources
 
 
 def polynomial(coefficients: Sequence[Number], x: Number) -> Number:
@@ -14,12 +14,19 @@ def polynomial(coefficients: Sequence[Number], x: Number) -> Number:
     return total
 
 
+def _last(derivative: Number, variables: Sequence[Number]) -> Number:
+    """The derivative, which refuses a further one by whatever moves it or the variables."""
+    if not isinstance(derivative, Expression):
+        return derivative
+    return with_derivatives(with_derivatives(derivative, *((variable, 0.0) for variable in variables)))
+
+
 def taylor(value: Number, variables: Sequence[Number], slopes: Sequence[Number], bends: Sequence[Number]) -> Number:
-    """`value`, with these first and second derivatives. `bends` is the lower triangle, by rows."""
+    """`value`, with these first and second derivatives and no others. `bends` is the lower triangle, by rows."""
 
     def slope(i: int) -> Number:
         row = (bends[max(i, j) * (max(i, j) + 1) // 2 + min(i, j)] for j in range(len(variables)))
-        return with_derivatives(slopes[i], *zip(variables, row, strict=True))
+        return with_derivatives(slopes[i], *zip(variables, (_last(bend, variables) for bend in row), strict=True))
 
     return with_derivatives(value, *((variable, slope(i)) for i, variable in enumerate(variables)))
 
@@ -30,8 +37,14 @@ def derivatives(jets: Jets, value: Number) -> tuple[list[Number], list[Number]]:
     return slopes, [bend for i, row in enumerate(jets.gradients(slopes)) for bend in row[: i + 1]]
 
 
-def by_chain_rule(function: Callable[..., Number], *arguments: Number) -> Number:
-    """`function(*arguments)`, differentiated in its arguments first. It may depend on nothing else."""
-    variables = [with_derivatives(argument) for argument in arguments]
+def through_arguments(function: Callable[..., Number], *arguments: Number) -> Number:
+    """`function(*arguments)`, differentiated twice by its few arguments first.
+
+    Otherwise each of its operations would carry the derivatives by every component.
+    """
+    variables = [held(argument, label) for label, argument in enumerate(arguments)]
     value = function(*variables)
-    return taylor(value, arguments, *derivatives(Jets([{variable: 1.0} for variable in variables]), value))
+    if not sources(value).isdisjoint(argument for argument in arguments if isinstance(argument, Expression)):
+        raise NotDifferentiable("the function also reads an argument from outside, where its rule does not cover it")
+    jets = Jets([{variable: 1.0} if isinstance(variable, Expression) else {} for variable in variables])
+    return taylor(value, arguments, *derivatives(jets, value))

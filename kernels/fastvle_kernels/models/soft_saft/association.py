@@ -1,8 +1,7 @@
-"""Wertheim's association, with the bonding integral of Mueller and Gubbins, Ind. Eng. Chem. Res. 34, 3662 (1995).
+"""The bond strengths of soft-SAFT, with the integral of Mueller and Gubbins, Ind. Eng. Chem. Res. 34, 3662 (1995).
 
-Electron and hydrogen sites come in equal numbers and are equally free, so each species has one unknown: the fraction
-X_i = 1/(1 + s sum_j D_ij w_j X_j) of its sites that have no bond. Here w_j counts the sites that one site can bond to,
-D is the strength of a bond and s is the number density times the integral.
+Electron and hydrogen sites come in equal numbers and are equally free, so one of them stands for both in Wertheim's
+sum. Its s is the number density times the integral.
 """
 
 import math
@@ -11,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastvle_kernels.models.association.wertheim import wertheim
 from fastvle_kernels.models.combining import symmetric
-from fastvle_kernels.numbers.expression import Kernel, Number, call_kernel, expm1, log1p, sqrt, where, with_derivatives
+from fastvle_kernels.numbers.expression import Number, expm1, sqrt, where
 from fastvle_kernels.numbers.series import polynomial
-
-SITE_FRACTIONS = Kernel("fastvle_kernels.models.association.site_fractions:site_fractions")
 
 # A row for each power of r, a column for each power of T*.
 INTEGRAL = (
@@ -56,37 +54,9 @@ def _strength(a: Sites, b: Sites, T: Number) -> Number:
     return 4 * math.pi * (sum(roots) / 2) ** 3 * expm1(sqrt(a.energy * b.energy) / T)
 
 
-def _solved(s: Number, w: Number, D: Number) -> tuple[Number, Number]:
-    """X, and the inverse Jacobian in ln X of its equations' logarithms. Both count as constants in derivatives."""
-    k = len(w)
-    if k == 1:
-        root = sqrt(1 + 4 * s * (w[0] * D[0, 0]))
-        return np.array([with_derivatives(2 / (1 + root))]), np.array([[with_derivatives(0.5 + 0.5 / root)]])
-    outputs = call_kernel(SITE_FRACTIONS, [k, s, *(D * w).flat], 2 * k * (k + 1))
-    return np.array(outputs[:k]), np.array(outputs[k : k + k * k]).reshape(k, k)
-
-
 def _bonded(species: Sequence[Sites], T: Number, s: Number) -> Number:
-    """sum_i w_i (ln X_i - X_i/2 + 1/2).
-
-    Michelsen and Hendriks (Fluid Phase Equilib. 180, 165 (2001)) show that its first derivatives need none of X.
-    Those of X, for the second derivatives, follow from the implicit function theorem.
-    """
     w = np.array([sites.scheme.each * sites.x for sites in species])
-    D = symmetric(len(w), lambda i, j: _strength(species[i], species[j], T))
-    solution, inverse = _solved(s, w, D)
-    load = s * ((D * w) @ solution)  # 1/X - 1, with all its digits in a dilute gas
-    ln_X = np.array(
-        [
-            with_derivatives(-log1p(own), *zip(load, -row * solution, strict=True))
-            for own, row in zip(load, inverse, strict=True)
-        ]
-    )
-    free = w * np.array([with_derivatives(X, (ln, X)) for X, ln in zip(solution, ln_X, strict=True)])
-    pairs = [(i, j) for i in range(len(w)) for j in range(i + 1)]
-    by_strength = [(D[i, j], (-0.5 if i == j else -1) * s * free[i] * free[j]) for i, j in pairs]
-    value = w @ (ln_X + 0.5 * solution * load)
-    return with_derivatives(value, (s, -0.5 * (free @ D @ free)), *zip(w, ln_X, strict=True), *by_strength)
+    return wertheim(s, w, symmetric(len(w), lambda i, j: _strength(species[i], species[j], T)))
 
 
 def association(species: Sequence[Sites], T: Number, s: Number) -> Number:

@@ -13,7 +13,7 @@ from fastvle_kernels.models.soft_saft.lennard_jones import lennard_jones
 from fastvle_kernels.models.soft_saft.one_fluid import OneFluid
 from fastvle_kernels.models.soft_saft.quadrupole import quadrupole
 from fastvle_kernels.numbers.expression import Number, minimum, where
-from fastvle_kernels.numbers.series import by_chain_rule
+from fastvle_kernels.numbers.series import through_arguments
 
 PER_CUBIC_ANGSTROM = 6.02214076e-7  # molecules, at 1 mol/m3
 COLDEST, HOTTEST, DENSEST = 0.6, 6.0, 1.25  # T* and r: the reach of the Lennard-Jones fits
@@ -52,9 +52,9 @@ class Mixture(NamedTuple):
 
     def helmholtz(self, r: Number) -> Number:
         m, beta, n = self.fluid.m, self.fluid.beta, r / self.fluid.volume
-        total = m * by_chain_rule(lennard_jones, beta, r) + (m - 1) * by_chain_rule(bond, beta, r)
+        total = m * through_arguments(lennard_jones, beta, r) + (m - 1) * through_arguments(bond, beta, r)
         if self.sites:
-            total += association(self.sites, self.T, n * by_chain_rule(bonding_integral, beta, r))
+            total += association(self.sites, self.T, n * through_arguments(bonding_integral, beta, r))
         if self.moments:
             polar, segments, Q = map(np.array, zip(*self.moments, strict=True))
             total += quadrupole(segments, Q, self.pairs.sigma[np.ix_(polar, polar)], self.T, n, beta, r)

@@ -115,7 +115,9 @@ def crossover(
     value, *by_moved = found[table.CORRECTION : table.CORRECTION + channels]
     by_r, *crossed = found[table.CORRECTION + channels :]
     slopes, bends = [*by_moved[:directions], by_r], [*by_moved[directions:], *crossed, found[table.BEND_IN_R]]
-    helmholtz = mixture.helmholtz(r) + m / cell * taylor(value, [*moved, r], slopes, bends)
+    # The last fraction is what the others leave, so it has no derivatives of its own. Parameters are not covered.
+    correction = taylor(value, [*moved, r, x[-1]], [*slopes, 0.0], [*bends, *[0.0] * (directions + 2)])
+    helmholtz = mixture.helmholtz(r) + m / cell * correction
 
     vapor_end, liquid_end = (look_up(0.0)[end] * mixture.unit_density for end in (table.VAPOR_END, table.LIQUID_END))
     return Formula(helmholtz, ceiling, rippled=(where(liquid_end > 0, vapor_end, ceiling), liquid_end))

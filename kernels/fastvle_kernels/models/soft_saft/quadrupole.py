@@ -8,7 +8,7 @@ import numpy as np
 
 from fastvle_kernels.models.quadratic import quadratic_sum
 from fastvle_kernels.numbers.expression import Number, exp, log
-from fastvle_kernels.numbers.series import by_chain_rule, polynomial
+from fastvle_kernels.numbers.series import polynomial, through_arguments
 
 DEBYE_ANGSTROM = 1e-31 / 299_792_458  # C m2
 SQUARED_MOMENT = 1e50 * DEBYE_ANGSTROM**2 / (4 * math.pi * 8.8541878128e-12 * 1.380649e-23)  # K angstrom^5
@@ -50,8 +50,8 @@ def quadrupole(segments: Number, Q: Number, sigma: Number, T: Number, n: Number,
     triplets = 32 * math.pi**3 / 2025 * math.sqrt(2002 * math.pi) * _triplet_sum(w, products / sigma**3)
 
     def by_j10(fit: tuple[tuple[float, ...], ...]) -> Number:
-        return by_chain_rule(partial(_integral, (np.array(fit) - J10).tolist()), beta, r)
+        return through_arguments(partial(_integral, (np.array(fit) - J10).tolist()), beta, r)
 
     scale = 1 / (pairs + TRACE**3)
     third_by_second = cubic_pairs * scale * by_j10(J15) + triplets * scale * n * by_j10(K444_555)
-    return -pairs * n * by_chain_rule(partial(_integral, J10), beta, r) / (1 + third_by_second)
+    return -pairs * n * through_arguments(partial(_integral, J10), beta, r) / (1 + third_by_second)
