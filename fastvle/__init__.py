@@ -25,7 +25,7 @@ from fastvle.equilibrium.flash import Flash, flash
 from fastvle.equilibrium.results import Equilibrium
 from fastvle.equilibrium.state import State, state
 from fastvle.equilibrium.status import EquilibriumError, EquilibriumWarning, Status
-from fastvle.models.activity.local_composition import NRTL, UNIQUAC
+from fastvle.models.activity.local_composition import NRTL, UNIQUAC, ActivityModel
 from fastvle.models.combining import (
     CombiningRule,
     fitted_rule,
@@ -35,15 +35,15 @@ from fastvle.models.combining import (
     waldman_hagler,
 )
 from fastvle.models.component import Component
-from fastvle.models.cubic.equations import PengRobinson, SoaveRedlichKwong
+from fastvle.models.cubic.equations import Cubic, PengRobinson, SoaveRedlichKwong
 from fastvle.models.cubic.excess_gibbs import LCVM, MHV1, HuronVidal, WongSandler
-from fastvle.models.cubic.mixing import QQuadratic, Quadratic
+from fastvle.models.cubic.mixing import MixingRule, QQuadratic, Quadratic
 from fastvle.models.cubic.patel_teja import PatelTeja
 from fastvle.models.former_modules import keep_importable
 from fastvle.models.hard_sphere.ihm_song_mason import IhmSongMason
 from fastvle.models.hard_sphere.perturbed_hard_sphere import PerturbedHardSphere
 from fastvle.models.model import Model
-from fastvle.models.part import pair_parameter
+from fastvle.models.part import pair_parameter, scalar_parameter
 from fastvle.models.saving import load_model
 from fastvle.models.soft_saft.equation import Crossover, SoftSAFT
 from fastvle.models.soft_saft.parameter_sets import linear_nitrile
@@ -57,6 +57,7 @@ from fastvle.scanning.grid import Samples
 from fastvle.scanning.reading import Scan, open_scan
 from fastvle.scanning.running import scan
 from fastvle.version import __version__
+from fastvle_kernels.models.cubic import MixedFluid, PureFluids
 from fastvle_kernels.numbers.expression import where
 
 keep_importable()
@@ -67,6 +68,7 @@ __all__ = [
     "MHV1",
     "NRTL",
     "UNIQUAC",
+    "ActivityModel",
     "AreaLimits",
     "ClassicalLimits",
     "CombiningRule",
@@ -74,6 +76,7 @@ __all__ = [
     "Component",
     "CriticalPoint",
     "Crossover",
+    "Cubic",
     "Dataset",
     "Diagram",
     "Equilibrium",
@@ -85,10 +88,13 @@ __all__ = [
     "HuronVidal",
     "IhmSongMason",
     "Isopleths",
+    "MixedFluid",
+    "MixingRule",
     "Model",
     "PatelTeja",
     "PengRobinson",
     "PerturbedHardSphere",
+    "PureFluids",
     "QQuadratic",
     "Quadratic",
     "Samples",
@@ -132,6 +138,7 @@ __all__ = [
     "read_data",
     "read_datasets",
     "saturation",
+    "scalar_parameter",
     "scan",
     "state",
     "tang_toennies",

@@ -9,7 +9,7 @@ import numpy as np
 import fastvle as fv
 from bench.fluids import BINARY, BUTANE, CO2
 from bench.timing import Row, best_times, require_agreement
-from fastvle.models.model import REFERENCE_TEMPERATURE
+from fastvle.models.parameters import REFERENCE_TEMPERATURE
 from fastvle.regression.fitting import optimise
 from fastvle.regression.parameters import Box
 from fastvle.regression.search import cost

@@ -6,11 +6,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from fastvle.cli.fit_options import add_fit_arguments, fit_options_from, measurements_from
-from fastvle.cli.model_options import add_model_arguments, equation_name, mixing_name, model_from, settings_from
+from fastvle.cli.model_options import (
+    add_model_arguments,
+    equation_name,
+    mixing_name,
+    model_from,
+    settings_from,
+    takes_mixing,
+)
 from fastvle.cli.output import report
 from fastvle.cli.values import names_in
 from fastvle.data.dataset import Dataset
-from fastvle.models.catalogue import EQUATIONS, MIXING_RULES, is_cubic
+from fastvle.models.catalogue import EQUATIONS, MIXING_RULES
 from fastvle.models.combining import COMBINING_RULES
 from fastvle.models.model import Model
 from fastvle.regression.comparison import Comparison, compare
@@ -34,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--model",
         metavar="NAME|FILE",
-        help=f"{', '.join(EQUATIONS)}, or saved models (pr; ism with --combining)",
+        help=f"{', '.join(EQUATIONS)}, saved models, or FILE.py:CLASS (pr; ism with --combining)",
         **several,
     )
     group.add_argument("--mixing", metavar="RULE", help=f"{', '.join(MIXING_RULES)} (vdw q)", **several)
@@ -61,12 +68,12 @@ def _candidates(arguments: argparse.Namespace, data: Dataset) -> Iterator[tuple[
     """Each cubic equation with each mixing rule, and each other model once."""
     given = [name for word in arguments.model for name in ([word] if "." in word else names_in([word]))]
     equations = list(map(equation_name, given)) or ["pr" if arguments.combining is None else "ism"]
-    if arguments.mixing and not any(map(is_cubic, equations)):
+    if arguments.mixing and not any(map(takes_mixing, equations)):
         raise ValueError("--mixing is for a cubic equation given by name, such as --model pr")
     is_alone = len(equations) == 1 and len(arguments.fit) < 2
     rules = list(map(mixing_name, names_in(arguments.mixing))) or (USUAL_MIXING if is_alone else ("",))
     for equation in equations:
-        for rule in rules if is_cubic(equation) else ("",):
+        for rule in rules if takes_mixing(equation) else ("",):
             choices: dict[str, Any] = {"model": equation, "mixing": rule or None, "combining": None, "set": []}
             yield f"{equation} {rule}".strip(), model_from(argparse.Namespace(**vars(arguments) | choices), data)
 

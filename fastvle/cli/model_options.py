@@ -5,9 +5,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from fastvle.cli.own_model import blaming, own_class, source_file
 from fastvle.cli.values import named_numbers
 from fastvle.data.dataset import Dataset
-from fastvle.models.catalogue import EQUATIONS, MIXING_RULES, build_model
+from fastvle.models.catalogue import EQUATIONS, MIXING_RULES, build_model, is_cubic, takes
 from fastvle.models.combining import COMBINING_RULES
 from fastvle.models.component import Component
 from fastvle.models.model import Model
@@ -16,7 +17,8 @@ from fastvle.models.saving import load_model
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("model")
-    group.add_argument("--model", metavar="NAME|FILE", help=f"{', '.join(EQUATIONS)}, or a saved model or fit (pr)")
+    kinds = f"{', '.join(EQUATIONS)}, a saved model or fit, or your own as FILE.py:CLASS (pr)"
+    group.add_argument("--model", metavar="NAME|FILE", help=kinds)
     group.add_argument("--mixing", type=mixing_name, choices=MIXING_RULES, help="mixing rule of a cubic equation (vdw)")
     group.add_argument(
         "--combining", choices=COMBINING_RULES, help="combining rule of a molecular model (lorentz-berthelot)"
@@ -54,6 +56,10 @@ def mixing_name(name: str) -> str:
     return _short_name(name, MIXING_RULES)
 
 
+def takes_mixing(equation: str) -> bool:
+    return takes(own_class(equation), "mixing") if source_file(equation) else is_cubic(equation)
+
+
 def _component(text: str) -> Component:
     name, _, constants = text.rpartition(":") if "=" in text else (text, "", "")
     values = named_numbers("--components", constants.split(",") if constants else [], "oil:Tc=700,Pc=1.5e6,omega=0.7")
@@ -72,8 +78,15 @@ def model_from(arguments: argparse.Namespace, data: Dataset | None = None) -> Mo
     name = equation_name(arguments.model or "pr")
     if name in EQUATIONS:
         model = build_model(name, components_from(arguments, data), arguments.mixing, arguments.combining)
+    elif path := source_file(name):
+        kind, components = own_class(name), components_from(arguments, data)
+        with blaming(path):
+            model = build_model(name, components, arguments.mixing, arguments.combining, kind)
+            model._trace()
     elif not name.lower().endswith(".json"):
-        raise ValueError(f"unknown model {name!r}: choose from {', '.join(EQUATIONS)}, or give a saved .json file")
+        raise ValueError(
+            f"unknown model {name!r}: choose from {', '.join(EQUATIONS)}, or give a saved .json file or FILE.py:CLASS"
+        )
     elif arguments.mixing or arguments.combining or arguments.components:
         raise ValueError(
             "a saved model has its own components and rules: leave out --components, --mixing and --combining"

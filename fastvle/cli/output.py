@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from fastvle.cli.own_model import source_file
+
 
 def plain(value: Any) -> Any:
     """The value in JSON's types, with null for NaN and infinity."""
@@ -33,6 +35,6 @@ def report(arguments: argparse.Namespace, record: Any, text: str) -> None:
 def protect_inputs(output: str | None, *inputs: str | None) -> None:
     """Not even --force lets a command replace a file that it reads."""
     if output and os.path.exists(output):
-        for source in inputs:
+        for source in (*inputs, *map(source_file, inputs)):
             if source and os.path.exists(source) and os.path.samefile(source, output):
                 raise ValueError(f"{output} is an input of this command: write to another file")

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
+from fastvle.cli.own_model import source_file
 from fastvle.files import read_text
 
 FORMAT_VERSION = 1
@@ -66,6 +67,8 @@ def _described(path: Path, parser: argparse.ArgumentParser) -> argparse.Namespac
     if unknown := table.keys() - actions.keys():
         raise ValueError(f"unknown key {min(unknown)!r}: the keys are data and the options of fastvle scan --help")
     found = parser.parse_args([word for key, value in table.items() for word in _words(key, value, actions[key])])
+    if source_file(found.model):
+        raise ValueError("a model in a Python file runs code, so it can only be given on the command line, as --model")
     if data is not None:
         found.data = str(nearby) if (nearby := path.parent / _text(data)).exists() else _text(data)
     if found.model and found.model.lower().endswith(".json"):

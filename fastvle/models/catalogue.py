@@ -1,7 +1,9 @@
 """Short names for the built-in models, as used on the command line and in scan descriptions."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 from fastvle.models.activity.local_composition import UNIQUAC
 from fastvle.models.component import Component
@@ -44,18 +46,31 @@ def is_cubic(equation: str) -> bool:
     return isinstance(kind, type) and issubclass(kind, Cubic)
 
 
+def takes(kind: Callable[..., Model], rule: str) -> bool:
+    """Whether the equation has the argument `rule`: "mixing" or "combining"."""
+    return rule in inspect.signature(kind).parameters
+
+
 def build_model(
-    equation: str, components: Sequence[Component | str], mixing: str | None = None, combining: str | None = None
+    equation: str,
+    components: Sequence[Component | str],
+    mixing: str | None = None,
+    combining: str | None = None,
+    kind: Callable[..., Model] | None = None,
 ) -> Model:
-    if equation not in EQUATIONS:
+    """`kind` is the class of an equation that is not built in."""
+    if kind is None and equation not in EQUATIONS:
         raise ValueError(f"unknown model {equation!r}: choose from {', '.join(EQUATIONS)}")
-    kind = EQUATIONS[equation]
-    if combining is not None and is_cubic(equation):
-        raise ValueError(f"combining rules are for molecular models, and {equation} is a cubic equation")
-    if mixing is None:
-        return kind(components) if combining is None else kind(components, combining=combining)
-    if mixing not in MIXING_RULES:
-        raise ValueError(f"unknown mixing rule {mixing!r}: choose from {', '.join(MIXING_RULES)}")
-    if not is_cubic(equation):
-        raise ValueError(f"mixing rules are for the cubic equations, and {equation} is not one")
-    return kind(components, MIXING_RULES[mixing]())
+    kind, rules = kind or EQUATIONS[equation], dict[str, Any]()
+    if combining is not None:
+        if not takes(kind, "combining"):
+            reason = "is a cubic equation" if is_cubic(equation) else "takes none"
+            raise ValueError(f"combining rules are for molecular models, and {equation} {reason}")
+        rules["combining"] = combining
+    if mixing is not None:
+        if mixing not in MIXING_RULES:
+            raise ValueError(f"unknown mixing rule {mixing!r}: choose from {', '.join(MIXING_RULES)}")
+        if not takes(kind, "mixing"):
+            raise ValueError(f"mixing rules are for the cubic equations, and {equation} is not one")
+        rules["mixing"] = MIXING_RULES[mixing]()
+    return kind(components, **rules)

@@ -26,28 +26,42 @@ CONSTANTS = {
     "r": Constant(),
     "q": Constant(),
 }
+# They describe the substance, so they pass from one equation to another whoever supplied them.
+PHYSICAL = frozenset(("Tc", "Pc", "omega", "Vc", "M"))
 
 
 class Component:
     """A substance, with any constants given by keyword: `Component("CO2", Tc=304.21, Pc=7.383e6, omega=0.2236)`.
 
-    A model looks up the constants that it needs and that are not given, by `cas` or else by `name`.
+    A model looks up the constants that it needs and that are not given, by `cas` or else by `name`. `sources` says
+    where each constant came from, and `made_for` names the equation of each one that holds for no other.
     """
 
     name: str
     cas: str | None
     constants: Mapping[str, Any]
     sources: Mapping[str, str]
+    made_for: Mapping[str, str]
 
     def __init__(
-        self, name: str, *, cas: str | None = None, sources: Mapping[str, str] | None = None, **constants: float | str
+        self,
+        name: str,
+        *,
+        cas: str | None = None,
+        sources: Mapping[str, str] | None = None,
+        made_for: Mapping[str, str] | None = None,
+        **constants: float | str,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise ValueError(f"a component's name must be text, not {name!r}")
         checked = {key: _checked(name, key, value) for key, value in constants.items() if value is not None}
         credited = {key: str((sources or {}).get(key, GIVEN)) for key in checked}
+        if not isinstance(made_for, Mapping | None):
+            raise ValueError(f"made_for of {name} must give an equation's name for each constant, not {made_for!r}")
+        owners = {key: str(equation) for key, equation in (made_for or {}).items() if key in checked}
+        tables: dict[str, dict[str, Any]] = {"constants": checked, "sources": credited, "made_for": owners}
         self.__dict__.update(
-            name=name.strip(), cas=cas, constants=MappingProxyType(checked), sources=MappingProxyType(credited)
+            {key: MappingProxyType(table) for key, table in tables.items()}, name=name.strip(), cas=cas
         )
 
     def __getattr__(self, key: str) -> Any:
@@ -59,18 +73,21 @@ class Component:
         raise AttributeError("a Component cannot be changed: use replace()")
 
     def replace(self, source: str = GIVEN, **constants: float | str) -> "Component":
-        """A copy with these constants, credited to `source`."""
+        """A copy with these constants, credited to `source`. Any equation may take them."""
         sources = {**self.sources, **dict.fromkeys(constants, source)}
-        return Component(self.name, cas=self.cas, sources=sources, **{**self.constants, **constants})
+        made_for = {key: equation for key, equation in self.made_for.items() if key not in constants}
+        return Component(self.name, cas=self.cas, sources=sources, made_for=made_for, **{**self.constants, **constants})
 
     def to_dict(self) -> dict[str, Any]:
-        return {"name": self.name, "cas": self.cas, "constants": dict(self.constants), "sources": dict(self.sources)}
+        saved = {"name": self.name, "cas": self.cas, "constants": dict(self.constants), "sources": dict(self.sources)}
+        return saved | ({"made_for": dict(self.made_for)} if self.made_for else {})
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> "Component":
         for key, value in saved["constants"].items():  # a null would otherwise be looked up, without a word
             _checked(saved["name"], key, value)
-        return cls(saved["name"], cas=saved.get("cas"), sources=saved.get("sources"), **saved["constants"])
+        credits: dict[str, Any] = {key: saved.get(key) for key in ("cas", "sources", "made_for")}
+        return cls(saved["name"], **credits, **saved["constants"])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Component.from_dict, (self.to_dict(),)
@@ -83,6 +100,15 @@ class Component:
 
     def __repr__(self) -> str:
         return f"Component({', '.join([repr(self.name), *(f'{k}={v!r}' for k, v in self.constants.items())])})"
+
+
+def is_looked_up(component: Component, key: str) -> bool:
+    """Whether some model took this constant from `chemicals`, so that it is no choice of the user's."""
+    return component.sources.get(key, "").startswith("chemicals ")
+
+
+def is_chosen(component: Component, key: str) -> bool:
+    return key in component.constants and not is_looked_up(component, key)
 
 
 def _checked(name: str, key: str, value: Any) -> float | str:

@@ -6,59 +6,59 @@ import functools
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from types import SimpleNamespace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastvle.models import constants as ownership
+from fastvle.models import formula as formulas
 from fastvle.models.component import CONSTANTS, Component
 from fastvle.models.lookup import look_up
-from fastvle.models.part import PER_COMPONENT, Part, entries
-from fastvle_kernels import layout
+from fastvle.models.parameters import SLOPE, Entry, Symbol, all_entries, changes_to_parts, constant_names, symbols
+from fastvle.models.part import Part, is_built_in
 from fastvle_kernels.compiler.program import Program
 from fastvle_kernels.compiler.properties import Formula, Variables
 from fastvle_kernels.numbers.expression import Number
 
 MOST_COMPONENTS = 64
-REFERENCE_TEMPERATURE = 298.15  # K; a parameter p with a slope p_T is p + p_T (T - 298.15 K)
-SLOPE = "_T"
 OWNERS = {  # the likeliest reasons for an unknown parameter
     "q": "; q belongs to QQuadratic (--mixing q)",
     **dict.fromkeys(("A", "tau"), "; it belongs to a rule with an activity model, such as WongSandler (--mixing ws)"),
 }
 
-_programs: dict[tuple[Any, ...], Program] = {}
 
-
-class Entry(NamedTuple):
-    """One named number of a model."""
-
-    value: float
-    unit: str
-    bounds: tuple[float, float] | None  # those of a fit; None for a constant of a component
-    is_default: bool
+class _Accepted(tuple[Component, ...]):
+    """Components that come from a model's own copy, and have had their warnings."""
 
 
 class Model(Part):
     """Base class of the equations of state.
 
-    For a model of your own, list in `constants` what each component must have, declare pair parameters with
-    `pair_parameter`, and write `helmholtz` and `max_density`. In those two, `self.pure.Tc` is an array over the
-    components and `self.k` a matrix over pairs.
+    For a model of your own, list in `constants` what each component must have, declare parameters with
+    `pair_parameter` and `scalar_parameter`, and write `helmholtz` and `max_density`. In those two, `self.pure.Tc` is
+    an array over the components and `self.k` a matrix over pairs. The other hooks are optional.
     """
 
     components: Sequence[Any]
     slopes: Any = dataclasses.field(default=(), kw_only=True)  # (name, value) of each temperature slope
 
     constants: ClassVar[tuple[str, ...]] = ()
+    optional_constants: ClassVar[tuple[str, ...]] = ()  # further names that it reads, which are no parameters
+    # Whose constants these are. With a name, a model sets aside those that were made for another equation.
+    equation_name: ClassVar[str | None] = None
     domain: ClassVar[str] = ""  # where the model is undefined, for the warning about INVALID points
+
+    _variables: ClassVar[Variables]  # of the copy that the formula runs on
+    _private_names: ClassVar[dict[str, str]] = {"complete_component": "_complete", "validity_warning": "_caution"}
 
     def __post_init__(self) -> None:
         super().__post_init__()
         given = [self.components] if isinstance(self.components, str | Component) else list(self.components)
         if not 0 < len(given) <= MOST_COMPONENTS:
             raise ValueError(f"a model takes 1 to {MOST_COMPONENTS} components, not {len(given)}")
-        components = tuple(self._complete(c if isinstance(c, Component) else Component(c)) for c in given)
+        warns = not isinstance(self.components, _Accepted)
+        components = tuple(self._accept(c if isinstance(c, Component) else Component(c), warns) for c in given)
         object.__setattr__(self, "components", components)
         object.__setattr__(self, "slopes", tuple((str(k), float(v)) for k, v in sorted(dict(self.slopes).items())))
         for name, part in self._inner_parts().items():
@@ -67,54 +67,77 @@ class Model(Part):
 
     def helmholtz(self, T: Number, rho: Number, x: Number) -> Number:
         """The residual Helmholtz energy over nRT, from T (K), the molar density (mol/m3) and the mole fractions."""
-        raise NotImplementedError(f"{type(self).__name__} must define helmholtz(self, T, rho, x)")
+        return self._whole_formula("helmholtz(self, T, rho, x)", T, rho, x).helmholtz
 
     def max_density(self, T: Number, x: Number) -> Number:
         """The density (mol/m3) at which the pressure becomes infinite; NaN where the model is undefined."""
-        raise NotImplementedError(f"{type(self).__name__} must define max_density(self, T, x)")
+        return self._whole_formula("max_density(self, T, x)", T, None, x).ceiling
 
-    def _formula(self, T: Number, rho: Number, x: Number) -> Formula:
-        return Formula(self.helmholtz(T, rho, x), self.max_density(T, x))
+    def complete_component(self, component: Component) -> Component:
+        """The component with all of `constants`. This one looks up those that it lacks."""
+        return look_up(component, self.constants)
 
-    def _caution(self, T: Any, two_phases: bool) -> str:
+    def validity_warning(self, T: Any, two_phases: bool) -> str:
         """Why answers at these temperatures deserve no trust, though they solve the equations; empty if they do."""
         return ""
 
-    def _complete(self, component: Component) -> Component:
-        """The component with all of `constants`."""
-        return look_up(component, self.constants)
+    _complete, _caution = complete_component, validity_warning
+
+    def _formula(self, T: Number, rho: Number, x: Number) -> Formula:
+        """A built-in equation overrides this, to tell the solvers what it knows of its roots as well."""
+        return Formula(self.helmholtz(T, rho, x), self.max_density(T, x))
+
+    def _is_written_whole(self) -> bool:
+        return type(self)._formula is not Model._formula
+
+    def _whole_formula(self, hook: str, T: Number, rho: Number, x: Number) -> Formula:
+        if not self._is_written_whole():
+            raise NotImplementedError(f"{type(self).__name__} must define {hook}")
+        if "_variables" not in vars(self):
+            raise NotImplementedError(f"{hook} runs only within a subclass's formula: fastvle.state gives numbers")
+        return self._formula(T, self._variables.rho if rho is None else rho, x)
+
+    def _read_constants(self) -> tuple[str, ...]:
+        return *self.constants, *self.optional_constants
+
+    def _marked(self, component: Component) -> Component:
+        return ownership.marked(component, self.equation_name, ownership.supplied(component, self._read_constants()))
+
+    def _accept(self, given: Component, warns: bool) -> Component:
+        """The component as this model takes it."""
+        is_own, read = not is_built_in(type(self)), self._read_constants()
+        if warns and (unread := [key for key in given.constants if key not in CONSTANTS and key not in read]):
+            known = {*read, *_known_constants()}
+            # Words cannot be listed in `constants`, so a model of one's own may read them unannounced.
+            unknown = [
+                key for key in unread if key not in known and not (is_own and isinstance(given.constants[key], str))
+            ]
+            ownership.warn_of_unknown(given, unknown, known)
+        aside = ownership.foreign(given, self.equation_name, read)
+        try:
+            completed = self.complete_component(ownership.without(given, aside))
+        except ValueError as error:
+            if not aside:
+                raise
+            owners = " and ".join(dict.fromkeys(aside.values()))
+            raise ValueError(f"{error} (its {', '.join(aside)} were made for {owners})") from None
+        if warns and is_own:
+            ownership.warn_of_molar_mass(given, completed, self.constants)
+        return self._marked(completed)
 
     @functools.cached_property
     def pure(self) -> Any:
-        """Each of `constants` as an array over the components; 0 where `_complete` lets a component go without."""
+        """Each of `constants` as an array over the components; 0 where a component may go without."""
         arrays = {key: np.array([c.constants.get(key, 0.0) for c in self.components]) for key in self.constants}
         return SimpleNamespace(**arrays)
 
     @functools.cached_property
+    def _symbols(self) -> list[Symbol]:
+        return symbols(self)
+
+    @functools.cached_property
     def _entries(self) -> dict[str, Entry]:
-        n, found = len(self.components), {}
-        for part in self._all_parts():
-            defaults = {field.name: field.default for field in dataclasses.fields(part)}
-            for symbol, declared in part._declarations():
-                if getattr(part, symbol) is not None:
-                    table = part._table(symbol, declared, n)
-                    for name, index in entries(symbol, declared.kind, n).items():
-                        value = float(table[index])
-                        found[name] = Entry(value, declared.unit, declared.bounds, value == defaults[symbol])
-        for key in self.constants:
-            unit = CONSTANTS[key].unit if key in CONSTANTS else ""
-            for name, (i,) in entries(key, PER_COMPONENT, n).items():
-                if key not in self.components[i].constants:
-                    continue
-                if isinstance(value := self.components[i].constants[key], str):
-                    raise ValueError(f"{key} of {self.components[i].name} must be a number, not {value!r}")
-                found[name] = Entry(value, unit, None, False)
-        for name, value in self.slopes:
-            if (base := found.get(name.removesuffix(SLOPE))) is None or not name.endswith(SLOPE):
-                raise ValueError(f"{name} is not the temperature slope of a parameter of this model")
-            reach = (base.bounds[1] - base.bounds[0] if base.bounds else abs(base.value)) / 200
-            found[name] = Entry(value, f"{base.unit or 1}/K", (-reach, reach), False)
-        return found
+        return all_entries(self)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -127,14 +150,14 @@ class Model(Part):
         for name, value in values.items():
             if np.ndim(value) or not np.issubdtype(np.asarray(value).dtype, np.number) or not np.isfinite(value):
                 raise ValueError(f"{name} must be a finite number, not {value!r}")
-        n = len(self.components)
         components = list(self.components)
-        for key in self.constants:
-            for name, (i,) in entries(key, PER_COMPONENT, n).items():
-                if name in values:
-                    components[i] = components[i].replace(**{key: float(values[name])})
+        for name, key, i in constant_names(self):
+            if name in values:
+                changed = components[i].replace(**{key: float(values[name])})
+                components[i] = ownership.marked(changed, self.equation_name, [key])
         slopes = dict(self.slopes) | {name: value for name, value in values.items() if self._is_slope(name)}
-        return dataclasses.replace(self._with_values(values, n), components=components, slopes=slopes)
+        fields = self._with_values(changes_to_parts(self, values), len(components))
+        return dataclasses.replace(self, **fields, components=_Accepted(components), slopes=slopes)
 
     def _is_slope(self, name: str) -> bool:
         base = name.removesuffix(SLOPE)
@@ -150,9 +173,13 @@ class Model(Part):
                 raise ValueError(f"unknown parameter {name!r}: this model has {', '.join(hint)}{more}{owner}")
 
     def _having(self, names: Iterable[str]) -> Self:
-        """The same model, with a zero for each temperature slope among `names` that it does not have yet."""
+        """The model in which `names` can vary: it has a zero for each temperature slope among them that is new."""
+        names = list(names)
         new = {name: 0.0 for name in names if name not in self._entries}
-        return self.replace(**new) if new else self
+        model = self.replace(**new) if new else self
+        if self._is_own:
+            formulas.check_free(self, names)
+        return model
 
     @functools.cached_property
     def _vector(self) -> NDArray[np.float64]:
@@ -164,31 +191,27 @@ class Model(Part):
         return {name: position for position, name in enumerate(self._entries)}
 
     @functools.cached_property
-    def _structure(self) -> tuple[Any, ...]:
-        """Equal for models that share their compiled code."""
-        words = [[(k, v) for k, v in c.constants.items() if isinstance(v, str)] for c in self.components]
-        return self._options(), repr((words, list(self._entries)))
+    def _is_own(self) -> bool:
+        """Whether any of its formula was written by a user."""
+        return not all(is_built_in(type(part)) for part in self._all_parts())
+
+    @functools.cached_property
+    def _identity(self) -> formulas.Identity:
+        return formulas.identity(self)
 
     def _trace(self, thermal: bool = False) -> tuple[Formula, Variables]:
-        n = len(self.components)
-        variables = Variables(n, len(self._entries), thermal)
-        values: dict[str, Number] = dict(zip(self._entries, variables.parameters, strict=True))
-        for name, _ in self.slopes:
-            values[name.removesuffix(SLOPE)] += values[name] * (variables.T - REFERENCE_TEMPERATURE)
-        traced = self._traced(values, n)
-        arrays = {k: np.array([values.get(name, 0.0) for name in entries(k, PER_COMPONENT, n)]) for k in self.constants}
-        traced.__dict__.update(pure=SimpleNamespace(**arrays), _variables=variables)
-        return traced._formula(variables.T, variables.rho, variables.x), variables
+        return formulas.trace(self, thermal)[:2]
 
     def _program(self, thermal: bool) -> Program:
         """The compiled formula, with temperature derivatives if `thermal`."""
-        key = (self._structure, thermal)
-        if key not in _programs:
-            _programs[key] = Program(*self._trace(thermal), layout.THERMAL if thermal else layout.CURVATURE)
-        return _programs[key]
+        return formulas.program(self, thermal)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        vars(self).update(components=tuple(map(self._marked, self.components)))  # release 0.1 marked none
 
     def to_json(self) -> str:
         """The model as text that `Model.from_json` reads."""
@@ -216,8 +239,7 @@ class Model(Part):
                 unit = CONSTANTS[key].unit if key in CONSTANTS else ""
                 shown = value if isinstance(value, str) else f"{value:.10g} {unit}".rstrip()
                 lines.append(f"       {key} = {shown}  [{component.sources[key]}]")
-        n = len(self.components)
-        own = {name for key in self.constants for name in entries(key, PER_COMPONENT, n)}
+        own = {name for name, _, _ in constant_names(self)}
         shared: Mapping[str, Entry] = {name: entry for name, entry in self._entries.items() if name not in own}
         lines += [f"  {name} = {e.value:.10g} {e.unit}".rstrip() for name, e in shared.items() if not e.is_default]
         if defaults := [f"{name} = {entry.value:g}" for name, entry in shared.items() if entry.is_default]:
@@ -228,7 +250,13 @@ class Model(Part):
         """The names of the model's parts, with their options."""
         titles = []
         for part in self._all_parts():
-            values = {field.name: getattr(part, field.name) for field in dataclasses.fields(part) if not field.metadata}
+            values = part._plain_fields()
             options = [f"{key}={value}" for key, value in values.items() if isinstance(value, str | int | float)]
             titles.append(type(part).__name__ + (f" ({', '.join(options)})" if options else ""))
         return " + ".join(titles)
+
+
+def _known_constants() -> set[str]:
+    """The names that any model defined so far reads."""
+    listed = [getattr(kind, name, ()) for kind in Part.classes.values() for name in ("constants", "optional_constants")]
+    return {*CONSTANTS, *(key for keys in listed if isinstance(keys, tuple | list) for key in keys)}

@@ -1,13 +1,19 @@
 """The pieces that a model is made of: immutable records whose fields are parameters, options or other pieces."""
 
 import dataclasses
-from collections.abc import Iterator
+import functools
+from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple, Self, TypeAlias, dataclass_transform
 
 import numpy as np
 
+from fastvle_kernels.numbers.expression import Plain
+
 # As given: a number, or nested sequences. Inside a formula: an array over components or pairs.
 Values: TypeAlias = Any
+
+Path: TypeAlias = tuple[str, ...]  # the fields that lead from a model to one of its parts
+Changes: TypeAlias = Mapping[tuple[Path, str], Mapping[tuple[int, ...], Any]]  # by part and field, then by index
 
 SCALAR, PER_COMPONENT, PAIR, DIRECTED = "scalar", "per component", "pair", "directed pair"
 
@@ -24,9 +30,17 @@ def parameter(kind: str, default: Any = dataclasses.MISSING, **declared: Any) ->
     return dataclasses.field(default=default, metadata={"declared": Declaration(kind, **declared)})
 
 
-def pair_parameter(default: float = 0.0, *, bounds: tuple[float, float] = (-0.5, 0.5)) -> Any:
-    """Declares a model's symmetric pair parameter. Like pairs keep the default; `bounds` are those of a fit."""
-    return parameter(PAIR, default, bounds=bounds, diagonal=default)
+def pair_parameter(default: float = 0.0, *, bounds: tuple[float, float] = (-0.5, 0.5), symmetric: bool = True) -> Any:
+    """Declares a parameter of each pair, such as k12, and k21 too unless it is `symmetric`.
+
+    Like pairs keep the default. `bounds` are those of a fit.
+    """
+    return parameter(PAIR if symmetric else DIRECTED, default, bounds=bounds, diagonal=default)
+
+
+def scalar_parameter(default: float, *, bounds: tuple[float, float]) -> Any:
+    """Declares one number for the whole mixture, which is named as its field is. `bounds` are those of a fit."""
+    return parameter(SCALAR, default, bounds=bounds)
 
 
 def pair_name(symbol: str, i: int, j: int) -> str:
@@ -47,20 +61,40 @@ def _frozen(value: Any) -> Any:
     return tuple(_frozen(item) for item in value) if isinstance(value, list) else value
 
 
+def definer(kind: type, *names: str) -> type:
+    """The class whose definition of one of these names comes first for `kind`."""
+    return next(base for base in kind.__mro__ if not vars(base).keys().isdisjoint(names))
+
+
+def is_built_in(kind: type) -> bool:
+    return kind.__module__.startswith("fastvle.")
+
+
+def _is_parameter(field: dataclasses.Field[Any]) -> bool:
+    return "declared" in field.metadata
+
+
 @dataclass_transform(frozen_default=True)
 class Part:
     """Every subclass becomes a frozen dataclass, and can be loaded from a saved model by its name."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
     classes: ClassVar[dict[str, type["Part"]]] = {}
+    # Each hook's private name, under which subclasses written for release 0.1 override and call it.
+    _private_names: ClassVar[dict[str, str]] = {}
 
     def __init_subclass__(cls) -> None:
-        declared = {name: Values for name, value in vars(cls).items() if isinstance(value, dataclasses.Field)}
-        if missing := declared.keys() - cls.__annotations__.keys():
-            cls.__annotations__ = cls.__annotations__ | {name: Values for name in declared if name in missing}
+        own = vars(cls)
+        fields = [name for kind in (dataclasses.Field, Part) for name, value in own.items() if isinstance(value, kind)]
+        if missing := [name for name in fields if name not in cls.__annotations__]:
+            cls.__annotations__ = cls.__annotations__ | dict.fromkeys(missing, Values)
+        for names in cls._private_names.items():
+            defined = vars(definer(cls, *names))
+            for name, other in (names, names[::-1]):
+                if name not in defined:
+                    setattr(cls, name, defined[other])
         dataclasses.dataclass(frozen=True, repr=False)(cls)
-        built_in = cls.__module__.startswith("fastvle.")
-        Part.classes[cls.__name__ if built_in else f"user:{cls.__name__}"] = cls
+        Part.classes[cls.__name__ if is_built_in(cls) else f"user:{cls.__name__}"] = cls
 
     def __post_init__(self) -> None:
         for name, _ in self._declarations():
@@ -79,16 +113,19 @@ class Part:
         return f"{type(self).__name__}({', '.join(f'{f.name}={getattr(self, f.name)!r}' for f in given)})"
 
     def _declarations(self) -> list[tuple[str, Declaration]]:
-        return [(field.name, field.metadata["declared"]) for field in dataclasses.fields(self) if field.metadata]
+        return [(field.name, field.metadata["declared"]) for field in dataclasses.fields(self) if _is_parameter(field)]
 
     def _inner_parts(self) -> dict[str, "Part"]:
         values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, Part)}
 
+    def _parts_by_path(self, path: Path = ()) -> Iterator[tuple[Path, "Part"]]:
+        yield path, self
+        for name, part in self._inner_parts().items():
+            yield from part._parts_by_path((*path, name))
+
     def _all_parts(self) -> Iterator["Part"]:
-        yield self
-        for part in self._inner_parts().values():
-            yield from part._all_parts()
+        return (part for _, part in self._parts_by_path())
 
     def _completed(self, model: Any) -> Self:
         """This part with the defaults that depend on its model's equation and components."""
@@ -109,30 +146,44 @@ class Part:
             np.fill_diagonal(table, declared.diagonal)
         return table
 
-    def _changes(self, values: dict[str, Any], n: int, dtype: type) -> dict[str, Any]:
-        """The new table of each of this part's own parameters that `values` names an entry of."""
-        changes = {}
+    def _changed_tables(self, changes: Changes, path: Path, n: int, dtype: type) -> dict[str, Any]:
+        """The new table of each of this part's own parameters that changes; of every one if they are to be objects."""
+        tables = {}
         for name, declared in self._declarations():
-            named = {key: index for key, index in entries(name, declared.kind, n).items() if key in values}
-            if getattr(self, name) is not None and (named or dtype is object):
-                table = self._table(name, declared, n).astype(dtype)
-                for key, index in named.items():
-                    table[index] = table[index[::-1] if declared.kind == PAIR else index] = values[key]
-                changes[name] = table[()]
-        return changes
+            if getattr(self, name) is not None and ((path, name) in changes or dtype is object):
+                table = self._table(name, declared, n)
+                if dtype is object:
+                    table = np.array([Plain(value) for value in table.flat], dtype=object).reshape(table.shape)
+                for index, value in changes.get((path, name), {}).items():
+                    table[index] = table[index[::-1] if declared.kind == PAIR else index] = value
+                tables[name] = table[()]
+        return tables
 
-    def _with_values(self, values: dict[str, float], n: int) -> Self:
-        inner = {name: part._with_values(values, n) for name, part in self._inner_parts().items()}
-        return dataclasses.replace(self, **self._changes(values, n, float), **inner)
+    def _with_values(self, changes: Changes, n: int, path: Path = ()) -> dict[str, Any]:
+        """The fields that the changes replace."""
+        inner = {
+            name: dataclasses.replace(part, **part._with_values(changes, n, (*path, name)))
+            for name, part in self._inner_parts().items()
+        }
+        return self._changed_tables(changes, path, n, float) | inner
 
-    def _traced(self, values: dict[str, Any], n: int) -> Self:
+    def _traced(self, changes: Changes, n: int, path: Path = ()) -> Self:
         """A copy for running the formula on: each parameter is an array of expressions."""
-        traced = object.__new__(type(self))
-        inner = {name: part._traced(values, n) for name, part in self._inner_parts().items()}
-        traced.__dict__.update(self.__dict__ | self._changes(values, n, object) | inner)
+        kind = type(self)
+        # What a user's cached property holds was made from numbers, and has to be made again.
+        stale = [name for name in vars(self) if isinstance(getattr(kind, name, None), functools.cached_property)]
+        stale = [name for name in stale if not is_built_in(definer(kind, name))]
+        inner = {name: part._traced(changes, n, (*path, name)) for name, part in self._inner_parts().items()}
+        traced = object.__new__(kind)
+        vars(traced).update({name: value for name, value in vars(self).items() if name not in stale})
+        vars(traced).update(self._changed_tables(changes, path, n, object) | inner)
         return traced
 
+    def _plain_fields(self) -> dict[str, Any]:
+        """The options and the inner parts."""
+        fields = [field.name for field in dataclasses.fields(self) if not _is_parameter(field)]
+        return {name: getattr(self, name) for name in fields if name not in ("components", "slopes")}
+
     def _options(self) -> tuple[Any, ...]:
-        """Everything besides the parameters' values that the formula depends on."""
-        plain = [f.name for f in dataclasses.fields(self) if not f.metadata and f.name not in ("components", "slopes")]
-        return type(self), *(v._options() if isinstance(v := getattr(self, name), Part) else v for name in plain)
+        """Everything besides the parameters' values that a built-in formula depends on."""
+        return type(self), *(v._options() if isinstance(v, Part) else v for v in self._plain_fields().values())

@@ -7,10 +7,20 @@ from typing import Any
 
 from fastvle.files import read_text
 from fastvle.models.component import Component
+from fastvle.models.constants import supplied
 from fastvle.models.model import Model
 from fastvle.models.part import Part
 
 FORMAT, FORMAT_VERSION = "fastvle-model", 1
+
+
+def _component_of(model: Model, component: Component) -> dict[str, Any]:
+    """Without the marks that the model puts back as it loads."""
+    implied = supplied(component, model._read_constants())
+    made_for = {
+        key: owner for key, owner in component.made_for.items() if key not in implied or owner != model.equation_name
+    }
+    return Component.from_dict(component.to_dict() | {"made_for": made_for}).to_dict()
 
 
 def _encode(value: Any) -> Any:
@@ -19,6 +29,8 @@ def _encode(value: Any) -> Any:
     if isinstance(value, Part):
         name = type(value).__name__
         fields = {field.name: _encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        if isinstance(value, Model):
+            fields["components"] = [_component_of(value, component) for component in value.components]
         return {"type": name if Part.classes.get(name) is type(value) else f"user:{name}", **fields}
     return [_encode(item) for item in value] if isinstance(value, tuple) else value
 

@@ -1,6 +1,5 @@
 """Which parameters are fitted, and between which bounds."""
 
-import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,7 +9,8 @@ import numpy as np
 from fastvle.equilibrium.arguments import Floats
 from fastvle.models.component import CONSTANTS
 from fastvle.models.model import Model
-from fastvle.models.part import DIRECTED, PAIR, PER_COMPONENT, entries
+from fastvle.models.parameters import constant_names
+from fastvle.models.part import DIRECTED, PAIR
 
 MOST_PARAMETERS = 64
 # Unless parameters are named, a mixture's pair parameters are fitted except for these, and a pure fluid's constants.
@@ -20,14 +20,11 @@ REACH = 0.5  # of a constant's value, on either side
 
 
 def usual_parameters(model: Model) -> list[str]:
-    n = len(model.components)
-    if n == 1:
-        declared = [(key, PER_COMPONENT) for key in model.constants if key in USUAL_CONSTANTS]
+    if len(model.components) == 1:
+        names = [name for name, key, _ in constant_names(model) if key in USUAL_CONSTANTS]
     else:
-        declared = [(symbol, item.kind) for part in model._all_parts() for symbol, item in part._declarations()]
-        declared = [(symbol, kind) for symbol, kind in declared if kind in (PAIR, DIRECTED)]
-        declared = [(symbol, kind) for symbol, kind in declared if symbol not in USUALLY_FIXED]
-    names = [name for symbol, kind in declared for name in entries(symbol, kind, n) if name in model._entries]
+        pairs = [symbol for symbol in model._symbols if symbol.declared.kind in (PAIR, DIRECTED)]
+        names = [name for symbol in pairs if symbol.field not in USUALLY_FIXED for name in symbol.names]
     if not names:
         raise ValueError(f"name the parameters to fit: this model has {', '.join(model._entries)}")
     return names
@@ -36,11 +33,9 @@ def usual_parameters(model: Model) -> list[str]:
 def default_values(model: Model) -> dict[str, float]:
     """The values that switch parameters off, such as q12 = 1 and a temperature slope of 0."""
     values = {name: 0.0 for name, _ in model.slopes}
-    for part in model._all_parts():
-        defaults = {field.name: field.default for field in dataclasses.fields(part)}
-        for symbol, declared in part._declarations():
-            if isinstance(default := defaults[symbol], int | float):
-                values |= dict.fromkeys(entries(symbol, declared.kind, len(model.components)), float(default))
+    for symbol in model._symbols:
+        if isinstance(symbol.default, int | float):
+            values |= dict.fromkeys(symbol.names, float(symbol.default))
     return values
 
 

@@ -29,7 +29,7 @@ IDENTITY = {
     "outputs": "choice of outputs",
     "block_size": "block size",
 }
-CREDITS = ("source", "sources", "cas")  # they change no result
+CREDITS = ("source", "sources", "cas", "made_for")  # they change no result
 UNITS = {
     "K": ("T",),
     "Pa": ("P",),

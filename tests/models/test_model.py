@@ -10,7 +10,7 @@ import pytest
 
 import fastvle as fv
 from examples.own_model import HardSpheresWithAttraction
-from fastvle.models import model as model_module
+from fastvle.models import formula as formulas
 from fastvle_kernels.compiler import program
 from fastvle_kernels.models.cubic import PureFluids
 from fastvle_kernels.models.q_product import q_quadratic
@@ -105,7 +105,7 @@ def test_a_bad_saved_model_is_refused(old, new, message):
 def test_the_q_rule_is_not_invariant_to_splitting_a_component():
     def attraction(a, x, q):
         pure, zero = PureFluids(np.sqrt(a), np.ones(len(a)), 1.0), np.zeros((len(a), len(a)))
-        return q_quadratic(pure, np.array(x), zero, np.array(q), zero).a
+        return q_quadratic(pure, np.array(x), zero, np.array(q), zero).a_over_RT
 
     assert attraction([1, 2], [0.4, 0.6], [[1, 0.8], [0.8, 1]]) == pytest.approx(1.56638923496, rel=1e-11)
     split = attraction([1, 2, 2], [0.4, 0.3, 0.3], [[1, 0.8, 0.8], [0.8, 1, 1], [0.8, 1, 1]])
@@ -115,7 +115,7 @@ def test_the_q_rule_is_not_invariant_to_splitting_a_component():
 def test_a_tape_gives_what_compiled_code_gives(monkeypatch):
     model, x = fv.SoaveRedlichKwong([CO2, PROPANE, BUTANE], fv.QQuadratic(0.05, 1.1)), [0.2, 0.3, 0.5]
     compiled = fv.bubble_temperature(model, P=2e6, x=x)
-    monkeypatch.setattr(model_module, "_programs", {})
+    monkeypatch.setattr(formulas, "_programs", {})
     monkeypatch.setattr(program, "LONGEST_COMPILED", 0)
     taped = fv.bubble_temperature(model, P=2e6, x=x)
     assert model._program(thermal=True).tape is not None

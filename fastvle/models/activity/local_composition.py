@@ -1,7 +1,7 @@
 """Activity models: the excess Gibbs energy that a mixing rule gives to a cubic equation."""
 
 import dataclasses
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -12,9 +12,13 @@ from fastvle_kernels.numbers.expression import Number
 
 
 class ActivityModel(Part):
-    def _excess_gibbs(self, T: Number, x: Number) -> Number:
-        """The molar excess Gibbs energy over RT."""
-        raise NotImplementedError
+    """Base class of the activity models. For one of your own, declare its parameters and write `excess_gibbs`."""
+
+    _private_names: ClassVar[dict[str, str]] = {"excess_gibbs": "_excess_gibbs"}
+
+    def excess_gibbs(self, T: Number, x: Number) -> Number:
+        """The molar excess Gibbs energy over RT, at T (K) and mole fractions x. It must be finite at x_i = 0."""
+        raise NotImplementedError(f"{type(self).__name__} must define excess_gibbs(self, T, x)")
 
 
 class NRTL(ActivityModel):
@@ -31,7 +35,7 @@ class NRTL(ActivityModel):
     A: Values = parameter(DIRECTED, 0.0, bounds=(-8000.0, 16000.0), unit="J/mol")
     alpha: Values = pair_parameter(0.3, bounds=(0.1, 0.6))
 
-    def _excess_gibbs(self, T: Number, x: Number) -> Number:
+    def excess_gibbs(self, T: Number, x: Number) -> Number:
         return nrtl(T, x, self.tau, self.A, self.alpha)
 
 
@@ -58,8 +62,10 @@ class UNIQUAC(ActivityModel):
                 raise ValueError(f"{name} of UNIQUAC must be positive, not {values}")
 
     def _completed(self, model: Any) -> Self:
-        missing = [key for key in ("r", "q") if getattr(self, key) is None]
-        return dataclasses.replace(self, **{key: default_sizes(model.components, key) for key in missing})
+        n = len(model.components)
+        sizes = [(key, declared) for key, declared in self._declarations() if key in ("r", "q")]
+        given = {key: self._table(key, declared, n) for key, declared in sizes if getattr(self, key) is not None}
+        return dataclasses.replace(self, **default_sizes(model.components, given))
 
-    def _excess_gibbs(self, T: Number, x: Number) -> Number:
+    def excess_gibbs(self, T: Number, x: Number) -> Number:
         return uniquac(T, x, self.A, self.r, self.q)

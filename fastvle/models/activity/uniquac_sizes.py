@@ -1,11 +1,12 @@
 """UNIQUAC's volumes r and areas q, for a model that was given none."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
+from typing import Any
 
 from fastvle.models.component import Component
-from fastvle.models.ionic_liquids import ionic_liquid
+from fastvle.models.ionic_liquids import ionic_liquid, with_bundled_constants
 from fastvle.models.lookup import identify
 
 Sizes = dict[str, dict[str, float]]  # CAS number -> r and q
@@ -19,6 +20,9 @@ IONIC_LIQUID_SCALE: Sizes = {
     "174501-65-6": {"r": 21.75, "q": 14.08},  # [bmim][BF4]
     "179075-88-8": {"r": 21.09, "q": 13.70},  # [bmim][NO3]
 }
+# Sizes over the critical volume in m3/mol, midway between the scales: r is 12 to 14 and 31 to 33 a litre on the two,
+# and q is 9 to 14 and 20 to 22.
+BETWEEN_SCALES = {"r": 20e3, "q": 16e3}
 
 
 @functools.cache
@@ -56,7 +60,19 @@ def _size(component: Component, key: str, is_ionic: bool) -> float:
     return known[cas][key]
 
 
-def default_sizes(components: Sequence[Component], key: str) -> list[float]:
-    """r or q of each component: its own constant, or else a value on one scale for the whole mixture."""
-    is_ionic = any(ionic_liquid(component) and key not in component.constants for component in components)
-    return [_size(component, key, is_ionic) for component in components]
+def _is_on_ionic_scale(component: Component, given: Mapping[str, float]) -> bool:
+    """An ionic liquid is, unless the r, or else the q, that it was given is of the usual size."""
+    if not ionic_liquid(component):
+        return False
+    volume = with_bundled_constants(component, ["Vc"]).Vc
+    sizes = {**component.constants, **given}
+    return next((sizes[key] > bound * volume for key, bound in BETWEEN_SCALES.items() if key in sizes), True)
+
+
+def default_sizes(components: Sequence[Component], given: Mapping[str, Any]) -> dict[str, list[float]]:
+    """Those of r and q that are not given: each component's own, or else a value on one scale for the mixture."""
+    if not (missing := [key for key in ("r", "q") if key not in given]):
+        return {}
+    own = ({key: values[i] for key, values in given.items()} for i in range(len(components)))
+    is_ionic = any(map(_is_on_ionic_scale, components, own))
+    return {key: [_size(component, key, is_ionic) for component in components] for key in missing}

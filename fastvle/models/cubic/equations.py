@@ -10,21 +10,28 @@ from fastvle_kernels.numbers.expression import Number
 
 
 class Cubic(Model):
+    """Base class of the equations P = RT/(v - b) - a/[v (v + b) + c (v - b)], which take any mixing rule.
+
+    For one of your own, list its `constants` and write `pure_fluids`.
+    """
+
     mixing: MixingRule = Quadratic()
 
     constants: ClassVar[tuple[str, ...]] = ("Tc", "Pc", "omega")
     domain: ClassVar[str] = "the mixture's covolume must be positive"
+    _private_names: ClassVar[dict[str, str]] = Model._private_names | {"pure_fluids": "_pure_fluids"}
 
     def __post_init__(self) -> None:
         if not isinstance(self.mixing, MixingRule):
             raise ValueError(f"mixing must be a mixing rule such as Quadratic(k=0.1), not {self.mixing!r}")
         super().__post_init__()
 
-    def _pure_fluids(self, T: Number) -> PureFluids:
-        raise NotImplementedError
+    def pure_fluids(self, T: Number) -> PureFluids:
+        """a, b and c of each component at T (K)."""
+        raise NotImplementedError(f"{type(self).__name__} must define pure_fluids(self, T)")
 
     def _formula(self, T: Number, rho: Number, x: Number) -> Formula:
-        return cubic(self.mixing._mix(self._pure_fluids(T), T, x), rho)
+        return cubic(self.mixing.mix(self.pure_fluids(T), T, x), rho)
 
 
 class PengRobinson(Cubic):
@@ -36,7 +43,9 @@ class PengRobinson(Cubic):
     The same m serves for every omega.
     """
 
-    def _pure_fluids(self, T: Number) -> PureFluids:
+    equation_name: ClassVar[str | None] = "Peng-Robinson"
+
+    def pure_fluids(self, T: Number) -> PureFluids:
         m = 0.37464 + self.pure.omega * (1.54226 - 0.26992 * self.pure.omega)
         return pure_fluids(T, self.pure.Tc, self.pure.Pc, m, 0.4572355289213822, 0.07779607390388846, 1.0)
 
@@ -48,6 +57,8 @@ class SoaveRedlichKwong(Cubic):
     a_i = 0.4274802 (R Tc)^2/Pc [1 + m (1 - sqrt(T/Tc))]^2        m = 0.480 + 1.574 omega - 0.176 omega^2
     """
 
-    def _pure_fluids(self, T: Number) -> PureFluids:
+    equation_name: ClassVar[str | None] = "Soave-Redlich-Kwong"
+
+    def pure_fluids(self, T: Number) -> PureFluids:
         m = 0.480 + self.pure.omega * (1.574 - 0.176 * self.pure.omega)
         return pure_fluids(T, self.pure.Tc, self.pure.Pc, m, 0.4274802335403414, 0.08664034996495772, 0.0)

@@ -4,7 +4,7 @@ from fastvle.models.activity.local_composition import NRTL, ActivityModel
 from fastvle.models.cubic.mixing import MixingRule
 from fastvle.models.part import PAIR, SCALAR, Values, pair_parameter, parameter
 from fastvle_kernels.models import excess_gibbs as formulas
-from fastvle_kernels.models.cubic import Mixture, PureFluids
+from fastvle_kernels.models.cubic import MixedFluid, PureFluids
 from fastvle_kernels.numbers.expression import Number
 
 CROSS_TERMS = {"original": formulas.original_virials, "orbey-sandler": formulas.orbey_sandler_virials}
@@ -31,8 +31,8 @@ class HuronVidal(ExcessGibbsRule):
     without the covolume weights of the paper's own NRTL.
     """
 
-    def _mix(self, pure: PureFluids, T: Number, x: Number) -> Mixture:
-        alpha = formulas.infinite_pressure_alpha(pure, x, self.activity._excess_gibbs(T, x))
+    def mix(self, pure: PureFluids, T: Number, x: Number) -> MixedFluid:
+        alpha = formulas.infinite_pressure_alpha(pure, x, self.activity.excess_gibbs(T, x))
         return formulas.with_linear_covolume(alpha, pure, x)
 
 
@@ -55,8 +55,8 @@ class WongSandler(ExcessGibbsRule):
             raise ValueError(f"cross must be {' or '.join(map(repr, CROSS_TERMS))}, not {self.cross!r}")
         super().__post_init__()
 
-    def _mix(self, pure: PureFluids, T: Number, x: Number) -> Mixture:
-        alpha = formulas.infinite_pressure_alpha(pure, x, self.activity._excess_gibbs(T, x))
+    def mix(self, pure: PureFluids, T: Number, x: Number) -> MixedFluid:
+        alpha = formulas.infinite_pressure_alpha(pure, x, self.activity.excess_gibbs(T, x))
         return formulas.with_virial_covolume(alpha, pure, x, CROSS_TERMS[self.cross](pure, self.k))
 
 
@@ -83,9 +83,9 @@ class MHV1(ExcessGibbsRule):
         super().__post_init__()
         _check_zero_pressure_constant(self.A_M)
 
-    def _mix(self, pure: PureFluids, T: Number, x: Number) -> Mixture:
+    def mix(self, pure: PureFluids, T: Number, x: Number) -> MixedFluid:
         A_M = _zero_pressure_constant(self.A_M, MHV1_CONSTANTS, pure)
-        alpha = formulas.zero_pressure_alpha(pure, x, self.activity._excess_gibbs(T, x), A_M)
+        alpha = formulas.zero_pressure_alpha(pure, x, self.activity.excess_gibbs(T, x), A_M)
         return formulas.with_linear_covolume(alpha, pure, x)
 
 
@@ -115,9 +115,9 @@ class LCVM(ExcessGibbsRule):
         if self.k is not None and self.covolume != "virial":
             raise ValueError("k acts on the second virial coefficient alone: give covolume='virial' with it")
 
-    def _mix(self, pure: PureFluids, T: Number, x: Number) -> Mixture:
+    def mix(self, pure: PureFluids, T: Number, x: Number) -> MixedFluid:
         A_M = _zero_pressure_constant(self.A_M, LCVM_CONSTANTS, pure)
-        alpha = formulas.lcvm_alpha(pure, x, self.activity._excess_gibbs(T, x), self.delta, A_M)
+        alpha = formulas.lcvm_alpha(pure, x, self.activity.excess_gibbs(T, x), self.delta, A_M)
         if self.covolume == "virial" or (self.covolume is None and formulas.has_three_parameters(pure)):
             virials = formulas.orbey_sandler_virials(pure, 0.0 if self.k is None else self.k)
             return formulas.with_virial_covolume(alpha, pure, x, virials)

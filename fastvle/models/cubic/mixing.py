@@ -1,15 +1,22 @@
 """Mixing rules for the cubic equations that need no activity model."""
 
+from typing import ClassVar
+
 from fastvle.models.part import Part, Values, pair_parameter
-from fastvle_kernels.models.cubic import Mixture, PureFluids
+from fastvle_kernels.models.cubic import MixedFluid, PureFluids
 from fastvle_kernels.models.q_product import q_quadratic
 from fastvle_kernels.models.quadratic import quadratic
 from fastvle_kernels.numbers.expression import Number
 
 
 class MixingRule(Part):
-    def _mix(self, pure: PureFluids, T: Number, x: Number) -> Mixture:
-        raise NotImplementedError
+    """Base class of the mixing rules. For one of your own, declare its parameters and write `mix`."""
+
+    _private_names: ClassVar[dict[str, str]] = {"mix": "_mix"}
+
+    def mix(self, pure: PureFluids, T: Number, x: Number) -> MixedFluid:
+        """a, b and c of the mixture with mole fractions x at T (K), from those of its components."""
+        raise NotImplementedError(f"{type(self).__name__} must define mix(self, pure, T, x)")
 
 
 class Quadratic(MixingRule):
@@ -23,7 +30,7 @@ class Quadratic(MixingRule):
     k: Values = pair_parameter(0.0)
     l: Values = pair_parameter(0.0, bounds=(-0.3, 0.3))  # noqa: E741
 
-    def _mix(self, pure: PureFluids, T: Number, x: Number) -> Mixture:
+    def mix(self, pure: PureFluids, T: Number, x: Number) -> MixedFluid:
         return quadratic(pure, x, self.k, self.l)
 
 
@@ -40,5 +47,5 @@ class QQuadratic(MixingRule):
     q: Values = pair_parameter(1.0, bounds=(0.5, 1.5))
     l: Values = pair_parameter(0.0, bounds=(-0.3, 0.3))  # noqa: E741
 
-    def _mix(self, pure: PureFluids, T: Number, x: Number) -> Mixture:
+    def mix(self, pure: PureFluids, T: Number, x: Number) -> MixedFluid:
         return q_quadratic(pure, x, self.k, self.q, self.l)

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from fastvle.models.component import Component
+from fastvle.models.component import Component, is_chosen
 from fastvle.models.cubic.equations import Cubic
 from fastvle.models.lookup import look_up
 from fastvle_kernels.models.cubic import PureFluids
@@ -42,7 +42,7 @@ def _with_shape_constants(component: Component) -> Component:
     if not missing:
         return component
     identified = look_up(component, ["omega"])
-    if "omega" not in component.constants and identified.cas in FITTED:
+    if not is_chosen(component, "omega") and identified.cas in FITTED:
         fitted = {key: FITTED[identified.cas][key] for key in missing}
         return Component.from_dict(component.to_dict() | {"cas": identified.cas}).replace(FITTED_SOURCE, **fitted)
     return identified.replace(GENERALISED_SOURCE, **{key: generalised(identified.omega)[key] for key in missing})
@@ -55,17 +55,19 @@ class PatelTeja(Cubic):
         a_i = [3 zeta^2 + 3 (1 - 2 zeta) W + W^2 + 1 - 3 zeta] (R Tc)^2/Pc [1 + F (1 - sqrt(T/Tc))]^2
 
     W is the positive root of W^3 + (2 - 3 zeta) W^2 + 3 zeta^2 W = zeta^3, and zeta is the equation's own critical
-    compressibility factor. A component that lacks F or zeta gets the generalised value if it has an omega. Otherwise
-    it gets the value fitted to that substance, where one is known, or the generalised one for a looked-up omega.
+    compressibility factor. A component that lacks F or zeta gets the generalised value if it was given an omega.
+    Otherwise it gets the value fitted to that substance, where one is known, or the generalised one for a looked-up
+    omega.
     """
 
     constants: ClassVar[tuple[str, ...]] = ("Tc", "Pc", "F", "zeta")
+    equation_name: ClassVar[str | None] = "Patel-Teja"
 
-    def _complete(self, component: Component) -> Component:
+    def complete_component(self, component: Component) -> Component:
         component = _with_shape_constants(look_up(component, ["Tc", "Pc"]))
         if isinstance(component.zeta, str) or not 0 < component.zeta <= LARGEST_ZETA:
             raise ValueError(f"zeta of {component.name} must be between 0 and {LARGEST_ZETA}, not {component.zeta!r}")
         return component
 
-    def _pure_fluids(self, T: Number) -> PureFluids:
+    def pure_fluids(self, T: Number) -> PureFluids:
         return patel_teja_fluids(T, self.pure.Tc, self.pure.Pc, self.pure.F, self.pure.zeta)

@@ -47,12 +47,14 @@ class IhmSongMason(HardSphereModel):
 
     parameter_sets: ClassVar[tuple[str, ...]] = ("C", "F")
     constants: ClassVar[tuple[str, ...]] = ("sigma", "epsilon", "lam")
+    optional_constants: ClassVar[tuple[str, ...]] = ("lambda_", "lambda")
+    equation_name: ClassVar[str | None] = "Ihm-Song-Mason"
     domain: ClassVar[str] = f"T/epsilon must lie between {COLDEST:g} and {HOTTEST:g}, and lam must be at least 0.25"
 
     def _formula(self, T: Number, rho: Number, x: Number) -> Formula:
         return ihm_song_mason(self._pairs(self.pure.sigma, self.pure.epsilon), self.pure.lam, T, rho, x)
 
-    def _complete(self, component: Component) -> Component:
+    def complete_component(self, component: Component) -> Component:
         component = _with_usual_spelling(component)
         if all(key in component.constants for key in self.constants):
             return component

@@ -53,6 +53,7 @@ class PerturbedHardSphere(HardSphereModel):
 
     parameter_sets: ClassVar[tuple[str, ...]] = ("P", "U", "printed")
     constants: ClassVar[tuple[str, ...]] = ("Tc", "Vc", *SHAPE)
+    equation_name: ClassVar[str | None] = "the perturbed hard sphere"
     domain: ClassVar[str] = "a and b must be positive"
 
     def __post_init__(self) -> None:
@@ -65,7 +66,7 @@ class PerturbedHardSphere(HardSphereModel):
         Fa, Fb = temperature_function(shape[:4], reduced_T), temperature_function(shape[4:], reduced_T)
         return perturbed_hard_sphere(self._pairs(self.pure.Vc ** (1 / 3), self.pure.Tc), Fa, Fb, T, rho, x)
 
-    def _complete(self, component: Component) -> Component:
+    def complete_component(self, component: Component) -> Component:
         if all(key in component.constants for key in self.constants):
             return component
         if fluid := bundled_fluid(component):
@@ -85,7 +86,7 @@ class PerturbedHardSphere(HardSphereModel):
             source, shape = f"{source}, scaled to {liquid.source}", scaled_through(component, shape, liquid)
         return fill(component, source, dict(zip(SHAPE, shape, strict=True)))
 
-    def _caution(self, T: Any, two_phases: bool) -> str:
+    def validity_warning(self, T: Any, two_phases: bool) -> str:
         return "; ".join(filter(None, (_beyond_constants(component, T, two_phases) for component in self.components)))
 
 

@@ -10,8 +10,16 @@ from fastvle.models.combining import combining_rule
 from fastvle.models.component import Component
 from fastvle.models.model import Model
 from fastvle.models.part import PAIR, SCALAR, Part, Values, parameter
-from fastvle.models.soft_saft.parameter_sets import ASSOCIATION, CHAIN, CROSSOVER, PARAMETER_SETS, QUADRUPOLE, completed
-from fastvle_kernels.compiler.properties import Formula, Variables
+from fastvle.models.soft_saft.parameter_sets import (
+    ASSOCIATION,
+    CHAIN,
+    CROSSOVER,
+    EQUATION,
+    PARAMETER_SETS,
+    QUADRUPOLE,
+    completed,
+)
+from fastvle_kernels.compiler.properties import Formula
 from fastvle_kernels.models.combining import Potential
 from fastvle_kernels.models.soft_saft.association import SCHEMES, Sites
 from fastvle_kernels.models.soft_saft.classical import COLDEST, COLDEST_FITTED, DENSEST, HOTTEST, Mixture, Moment
@@ -66,7 +74,8 @@ class SoftSAFT(Model):
     combining: Values = "lorentz-berthelot"
     parameter_set: str = "best"
 
-    _variables: ClassVar[Variables]  # of the copy that the formula runs on
+    optional_constants: ClassVar[tuple[str, ...]] = (*CHAIN, "sites", *ASSOCIATION, *QUADRUPOLE, *CROSSOVER)
+    equation_name: ClassVar[str | None] = EQUATION
     domain: ClassVar[str] = (
         f"soft-SAFT's Lennard-Jones fits need T/epsilon from {COLDEST:g} to {HOTTEST:g}, "
         f"a reduced density below 1.06 (cold) to {DENSEST:g} (hot) and parameters that are not negative"
@@ -93,10 +102,10 @@ class SoftSAFT(Model):
     def constants(self) -> tuple[str, ...]:  # type: ignore[override]
         return CHAIN + ASSOCIATION + QUADRUPOLE + (() if self.crossover is None else CROSSOVER)
 
-    def _complete(self, component: Component) -> Component:
+    def complete_component(self, component: Component) -> Component:
         return completed(component, self.crossover is not None, self.parameter_set)
 
-    def _caution(self, T: Any, two_phases: bool) -> str:
+    def validity_warning(self, T: Any, two_phases: bool) -> str:
         """It goes by the component of least epsilon, so it holds for any composition."""
         reduced = np.asarray(T) / self.pure.epsilon.min()
         if not np.any((reduced >= COLDEST) & (reduced < COLDEST_FITTED)):

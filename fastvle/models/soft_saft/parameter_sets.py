@@ -8,8 +8,10 @@ from numbers import Real
 
 from fastvle.models.combining import cas_number
 from fastvle.models.component import CONSTANTS, Component, Constant
+from fastvle.models.constants import marked, without
 from fastvle_kernels.models.soft_saft.association import SCHEMES
 
+EQUATION = "soft-SAFT"
 CHAIN, CROSSOVER = ("m", "sigma", "epsilon"), ("phi", "L")
 ASSOCIATION, QUADRUPOLE = ("epsilon_hb", "kappa_hb"), ("Q", "x_p")
 
@@ -37,8 +39,8 @@ def _bundled(file: str, crossover: bool) -> list[Component]:
 
 def _over(base: Component, top: Component) -> Component:
     """`top`, with the constants of `base` that it lacks."""
-    constants = {**base.constants, **top.constants}
-    return Component(top.name, cas=top.cas or base.cas, sources={**base.sources, **top.sources}, **constants)
+    constants, sources = {**base.constants, **top.constants}, {**base.sources, **top.sources}
+    return Component(top.name, cas=top.cas or base.cas, sources=sources, made_for=top.made_for, **constants)
 
 
 @functools.cache
@@ -96,11 +98,22 @@ def _check(component: Component) -> None:
         raise ValueError(f"sigma of {name} must be in angstrom, not {given['sigma']:g}")
 
 
+def _is_bundled_classical(component: Component, cas: str | None, parameter_set: str) -> bool:
+    """Whether it holds just the set that its name gave the classical equation, which phi and L do not go with."""
+    bundled = _sets(False, parameter_set)[cas]
+    return all(
+        (component.constants.get(key), component.sources.get(key)) == (value, bundled.sources[key])
+        for key, value in bundled.constants.items()
+    )
+
+
 def completed(component: Component, crossover: bool, parameter_set: str) -> Component:
     """The component with the constants that it lacks. One whose chain is given gets no sites and no quadrupole."""
     needed = CHAIN + CROSSOVER * crossover
     if missing := [key for key in needed if key not in component.constants]:
         entry = _find(component, missing, crossover, parameter_set)
+        if missing == list(CROSSOVER) and _is_bundled_classical(component, entry.cas, parameter_set):
+            component, missing = without(component, entry.constants), list(needed)
         component = _over(entry if set(missing) & set(CHAIN) else _only(entry, missing), component)
     component = _without_absent_terms(component)
     _check(component)
@@ -127,4 +140,7 @@ def linear_nitrile(M: float, name: str = "linear nitrile") -> Component:
         "L": (0.0127 * grams + 1.2904) / m,
     }
     component = Component(name, M=M).replace("Belkadi et al. (2010), correlations with molar mass", **printed)
-    return component.replace("regression of Belkadi et al. (2010), Tables 1 and 3", phi=(0.0858 * grams + 8.712) / m)
+    component = component.replace(
+        "regression of Belkadi et al. (2010), Tables 1 and 3", phi=(0.0858 * grams + 8.712) / m
+    )
+    return marked(component, EQUATION, component.constants)
