@@ -37,7 +37,7 @@ def test_every_built_in_model_and_rule_has_a_case():
     covered = {type(part) for case in CASES for part in case.model._all_parts()}
     exported = [getattr(fv, name) for name in fv.__all__]
     parts = {kind for kind in exported if isinstance(kind, type) and hasattr(kind, "_all_parts")}
-    assert parts - covered == {fv.Model}
+    assert parts - covered == {fv.Model, fv.Cubic, fv.MixingRule, fv.ActivityModel}
 
 
 def test_derivatives_against_high_precision_differences(case, bubble):

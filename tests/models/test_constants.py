@@ -11,7 +11,7 @@ from pytest import approx
 import fastvle as fv
 from tests.fluids import BUTANE, CO2
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*for an ionic liquid")
 EQUATIONS = {
     "pr": fv.PengRobinson,
     "srk": fv.SoaveRedlichKwong,
@@ -93,7 +93,6 @@ def test_an_own_model_sets_constants_aside_once_it_names_its_equation():
     assert fv.SoftSAFT(fitted.components).parameters == bundled.parameters
 
 
-@pytest.mark.filterwarnings("ignore:.*estimate")
 @pytest.mark.parametrize(
     ("own", "given"),
     [
@@ -111,7 +110,6 @@ def test_a_gas_takes_the_scale_of_an_ionic_liquids_given_sizes(own, given):
     assert fv.bubble_pressure(model, T=313.15, x1=0.3).P == approx(2.93e6, abs=5e3)
 
 
-@pytest.mark.filterwarnings("ignore:.*estimate")
 def test_an_r_on_one_scale_gets_no_q_from_the_other():
     with pytest.raises(ValueError, match="q is not known"):
         fv.PengRobinson([CO2, fv.Component("[bmim][PF6]", r=8.5)], fv.WongSandler(fv.UNIQUAC()))
