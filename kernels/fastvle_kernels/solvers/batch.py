@@ -12,6 +12,7 @@ from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, splat
 from fastvle_kernels.numbers.linear import normalise
 from fastvle_kernels.numbers.memory import Block, Doubles, Words, doubles_at, lane_buffer, load, store, words_at
+from fastvle_kernels.solvers.declaration import COLUMN
 from fastvle_kernels.solvers.model_calls import Model, configure
 
 
@@ -44,9 +45,16 @@ def _gather(job: Words, values: Doubles, stride: int, first: int) -> Lanes:
 
 
 @njit_inline
+def _column_word(job: Words, number: int, word: int) -> int:
+    return job[layout.COLUMNS + len(COLUMN) * number + word]
+
+
+@njit_inline
 def column(job: Words, number: int, first: int) -> Lanes:
-    at = layout.COLUMNS + 3 * number
-    return _gather(job, doubles_at(job[at]), job[at + 1], first)
+    """The job's columns are its varying parameters, and then the kernel's arguments."""
+    return _gather(
+        job, doubles_at(_column_word(job, number, COLUMN.address)), _column_word(job, number, COLUMN.stride), first
+    )
 
 
 @njit
@@ -54,7 +62,7 @@ def read_parameters(job: Words, model: Model, first: int) -> Mask:
     """Gives each lane its own model parameters; returns where they are finite."""
     finite = splat(True)
     for k in range(job[layout.VARYING]):
-        value = model.shared[layout.PARAMETERS + job[layout.COLUMNS + 3 * k + 2]] = column(job, k, first)
+        value = model.shared[layout.PARAMETERS + _column_word(job, k, COLUMN.parameter)] = column(job, k, first)
         finite &= abs(value) < inf
     if job[layout.VARYING] or first == job[layout.FIRST]:
         configure(model)
@@ -63,13 +71,13 @@ def read_parameters(job: Words, model: Model, first: int) -> Mask:
 
 @njit_inline
 def read(job: Words, number: int, first: int) -> Lanes:
-    """The state argument of that number."""
+    """The kernel's argument of that number."""
     return column(job, job[layout.VARYING] + number, first)
 
 
 @njit_inline
 def read_fractions(job: Words, number: int, first: int, x: Block, n: int) -> None:
-    """The composition in the state arguments from that number on: n columns, or one if it is a binary's x1."""
+    """The composition in the arguments from that number on: n columns, or one if it is a binary's x1."""
     if job[layout.SHORTHAND]:
         x[0] = read(job, number, first)
         x[1] = 1 - x[0]

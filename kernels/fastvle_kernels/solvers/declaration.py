@@ -19,6 +19,9 @@ def slots(names: str, first: int = 0) -> Slots:
     return namedtuple("Slots", words)(*range(first, first + len(words)))
 
 
+COLUMN = slots("address stride parameter")  # the words of each of a job's columns
+
+
 def option_slots(names: str) -> Slots:
     """The places of a kernel's options among the words of its job. An option is an integer or an address."""
     if len(names.split()) > layout.COLUMNS - layout.OPTIONS:

@@ -15,14 +15,14 @@ from fastvle_kernels.numbers.memory import Block, Words, block_at, call, words_a
 
 class Model(NamedTuple):
     n: int  # components
-    words: Words
-    shared: Block
+    words: Words  # RUN to ARENA_END of `layout`
+    shared: Block  # the frame of the temperature and the parameters
 
 
 @njit_inline
 def open_model(job: Words) -> Model:
     words = words_at(job[layout.MODEL])
-    return Model(words[layout.COMPONENTS], words, block_at(words[layout.SHARED]))
+    return Model(n=words[layout.COMPONENTS], words=words, shared=block_at(words[layout.SHARED]))
 
 
 @njit_inline
@@ -45,11 +45,13 @@ def new_phase(model: Model) -> Block:
 
 @njit_inline
 def has(model: Model, trait: int) -> bool:
+    """The trait is IS_CUBIC, HAS_START or RIPPLED."""
     return model.words[trait] != 0
 
 
 @njit_inline
 def row(model: Model, phase: Block, number: int) -> Block:
+    """The phase's MU, COUPLING, MU_T or HESSIAN."""
     return phase + (layout.HEAD + number * model.n)
 
 
@@ -72,6 +74,7 @@ def _run(model: Model, routine: int, phase: Block, level: int = layout.PRESSURE)
 
 @njit_inline
 def configure(model: Model) -> None:
+    """After a change of the parameters in the shared frame."""
     _run(model, layout.CONFIGURE, model.shared)
 
 

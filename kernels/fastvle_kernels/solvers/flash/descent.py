@@ -1,7 +1,7 @@
 """What the tangent-plane test and the phase split share: phases at a given pressure, and steps downhill in energy.
 
 Pressures are P/RT, in mol/m3. Both solvers move in logarithms of ratios to the feed, so a trace needs no care. They
-substitute successively at first and then take Newton's steps, and they shorten any step that leads uphill.
+use successive substitution first and then take Newton's steps, and they shorten any step that leads uphill.
 """
 
 from math import log, nan
@@ -18,12 +18,21 @@ from fastvle_kernels.solvers.phase.density import outer_densities
 LIQUID_LIKE = 0.25  # a packing: about that of a cubic's critical point
 TRACE = 1e-10  # a fraction too small to act on the others: however far it moves, a step is not shortened for it
 BACKTRACK = 0.3  # what is left of a step that led uphill
+MOST_SUBSTITUTIONS = 16
+
+ROUNDING = 1e-15  # of each term of ln phi, relative
+DENSITY_ROUNDING = 0.1  # the density's last digit adds about this share of (dP/drho)/RT to those terms
+
+# Damping is added to the Hessian's diagonal until that is positive definite, as in Levenberg and Marquardt's method.
+LEAST_DAMPING = 1e-7  # less would not outweigh the rounding of a singular Hessian
+DAMPING_GROWTH = 4.0
+DAMPINGS = 16
 
 
 @njit_inline
 def substitutions(n: int) -> int:
     """How many steps to take before Newton's, which cost more the more components there are."""
-    return n if n < 16 else 16
+    return n if n < MOST_SUBSTITUTIONS else MOST_SUBSTITUTIONS
 
 
 @njit_inline
@@ -38,11 +47,12 @@ def read_ln_phi(model: Model, phase: Block, p: Lanes, ln_phi: Block) -> None:
 @njit_inline
 def rounding(phase: Block) -> Lanes:
     """About the rounding error of an evaluated phase's ln phi."""
-    return 1e-15 * (1 + abs(phase[layout.A_RESIDUAL]) + abs(phase[layout.Z_RESIDUAL]) + 0.1 * phase[layout.STIFFNESS])
+    terms = 1 + abs(phase[layout.A_RESIDUAL]) + abs(phase[layout.Z_RESIDUAL])
+    return ROUNDING * (terms + DENSITY_ROUNDING * phase[layout.STIFFNESS])
 
 
 @njit
-def settle(model: Model, phase: Block, p: Lanes, last_packing: Lanes, level: int, ln_phi: Block) -> None:
+def evaluate_at_pressure(model: Model, phase: Block, p: Lanes, last_packing: Lanes, level: int, ln_phi: Block) -> None:
     """Evaluates a phase of new composition, on the root that continues its last one.
 
     A phase that took the stable root instead would lose a liquid on its way through compositions that boil.
@@ -55,14 +65,15 @@ def settle(model: Model, phase: Block, p: Lanes, last_packing: Lanes, level: int
 
 
 @njit
-def add_curvature(model: Model, phase: Block, share: Lanes, weights: Block, matrix: Block) -> None:
+def add_hessian(model: Model, phase: Block, share: Lanes, weights: Block, matrix: Block) -> None:
     """Adds share (n d(ln phi_i)/dn_j - 1) weight_j, with the derivative at fixed T and P."""
     n, hessian, coupling = model.n, row(model, phase, layout.HESSIAN), row(model, phase, layout.COUPLING)
-    compliance = 1 / phase[layout.STIFFNESS]
+    compressibility = 1 / phase[layout.STIFFNESS]
     for j in range(n):
-        weight, swelling = share * weights[j], coupling[j] * compliance
+        weight = share * weights[j]
+        partial_volume = coupling[j] * compressibility
         for i in range(n):
-            matrix[i * n + j] += (hessian[i * n + j] - coupling[i] * swelling) * weight
+            matrix[i * n + j] += (hessian[i * n + j] - coupling[i] * partial_volume) * weight
 
 
 @njit
@@ -71,15 +82,16 @@ def solve_downhill(matrix: Block, weights: Block, vector: Block, n: int, active:
 
     Returns how far it leans: 0, or a multiple of `least`, or NaN if nothing helps. `matrix` has room for two.
     """
-    factors, damping = matrix + n * n, splat(0.0)
-    for _ in range(16):
+    factors = matrix + n * n
+    damping = splat(0.0)
+    for _ in range(DAMPINGS):
         for i in range(n):
             for j in range(n):
                 factors[i * n + j] = matrix[i * n + j] + damping * ((1.0 if i == j else 0.0) - weights[j])
         active &= ~factor(factors, n)
         if not any_lane(active):
             break
-        damping = where(active, maximum(4 * damping, least), damping)
+        damping = where(active, maximum(DAMPING_GROWTH * damping, least), damping)
     solve(factors, vector, n)
     return where(active, nan, damping)
 

@@ -25,16 +25,23 @@ from fastvle_kernels.solvers.model_calls import (
 )
 from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
 
-LONGEST_STEP = 0.08  # in packing
+# The search for a spinodal, by the secant method on the stability determinant.
+ITERATIONS = 50
+FIRST_STEP = 1e-3  # relative; it gives the first secant
+LONGEST_STEP = 0.08  # in packing, lest a step pass over the unstable stretch
 TOLERANCE = 1e-8  # on the spinodal's density
-NUDGE = 1e-5  # in the logarithms of the partial densities
+LOWEST_SPINODAL = 0.5  # as a share of the density of least dP/drho; any spinodal below is a vapor's
+
+INVERSE_ITERATIONS = 2  # the matrix is singular to TOLERANCE, so each gains about that
+DIFFERENCE_STEP = 1e-5  # in the logarithms of the partial densities
 
 
 @njit
 def _stability_determinant(model: Model, phase: Block, rho: Lanes, matrix: Block) -> Lanes:
-    """The determinant of the curvature, which is left factored: positive only where the phase is locally stable."""
+    """The determinant of the Hessian, which is left factored: positive only where the phase is locally stable."""
     evaluate(model, phase, rho, CURVATURE)
-    stable, inverse = factor_curvature(model, phase, matrix), splat(1.0)
+    stable = factor_curvature(model, phase, matrix)
+    inverse = splat(1.0)
     for i in range(model.n):
         inverse *= matrix[i * model.n + i]
     return where(stable, 1.0, -1.0) / abs(inverse)
@@ -47,10 +54,11 @@ def _spinodal(model: Model, phase: Block, rho: Lanes, least: Lanes, active: Mask
     The determinant is convex about its minimum, so secant steps from above do not pass over a narrow dip.
     """
     longest = LONGEST_STEP * phase[CEILING]
-    above, below, found = rho, splat(0.0), splat(False)
+    above, below = rho, splat(0.0)
+    found = splat(False)
     last_rho, last = rho, _stability_determinant(model, phase, rho, matrix)
-    rho = rho * (1 - 1e-3)
-    for _ in range(50):
+    rho = rho * (1 - FIRST_STEP)
+    for _ in range(ITERATIONS):
         value = _stability_determinant(model, phase, rho, matrix)
         above, below = where(value > 0, rho, above), where(value > 0, below, rho)
         step = value * (last_rho - rho) / (last - value)
@@ -60,38 +68,41 @@ def _spinodal(model: Model, phase: Block, rho: Lanes, least: Lanes, active: Mask
             break
         inside = where((rho - step > below) & (rho - step < above), rho - step, 0.5 * (above + below))
         onward = rho - minimum(where(step > 0, minimum(step, longest), longest), 0.5 * rho)
-        last_rho, last, rho = rho, value, where(active, where(below > 0, inside, onward), rho)
+        last_rho, last = rho, value
+        rho = where(active, where(below > 0, inside, onward), rho)
     return rho, found
 
 
 @njit_inline
 def _splits_off_lighter(model: Model, phase: Block, rho: Lanes, matrix: Block, direction: Block) -> Mask:
-    """On a spinodal, the new phase lies along the direction without curvature, on the side that softens."""
+    """On a spinodal, the new phase lies along the null vector of the Hessian, on the less stable side."""
     n, x = model.n, fractions(phase)
     _stability_determinant(model, phase, rho, matrix)
     copy(row(model, phase, layout.COUPLING), direction, n)
-    for _ in range(2):  # inverse iteration
+    for _ in range(INVERSE_ITERATIONS):
         solve(matrix, direction, n)
-    scale, firmer, denser = NUDGE / largest(direction, x, n), splat(0.0), splat(0.0)
+    scale = DIFFERENCE_STEP / largest(direction, x, n)
+    more_stable = splat(0.0)
+    denser = splat(0.0)
     for move in (1.0, -2.0):  # to one side, and across to the other
         for i in range(n):
             x[i] *= exp(move * scale * direction[i])
         rho *= normalise(x, n)
         set_composition(model, phase, CURVATURE)
-        firmer = _stability_determinant(model, phase, rho, matrix) - firmer
+        more_stable = _stability_determinant(model, phase, rho, matrix) - more_stable
         denser = packing(phase) - denser
-    return firmer * denser > 0
+    return more_stable * denser > 0
 
 
 @njit
 def is_liquid(model: Model, phase: Block, rho: Lanes, matrix: Block, direction: Block) -> Mask:
-    """For a phase that is mixed to CURVATURE. This changes its fractions."""
-    stiffness, rho_softest = least_dP_drho(model, phase)
+    """For a phase whose composition is set at the level CURVATURE. This changes its fractions."""
+    least, rho_at_least = least_dP_drho(model, phase)
     # Above the loop of its own isotherm a phase is a liquid, even if it is about to split off a denser liquid.
-    liquid = (stiffness < 0) & (rho > rho_softest)
-    in_doubt = (stiffness >= 0) & (rho > 0.5 * rho_softest)
+    liquid = (least < 0) & (rho > rho_at_least)
+    in_doubt = (least >= 0) & (rho > LOWEST_SPINODAL * rho_at_least)
     if any_lane(in_doubt):
-        rho, found = _spinodal(model, phase, rho, 0.5 * rho_softest, in_doubt, matrix)
+        rho, found = _spinodal(model, phase, rho, LOWEST_SPINODAL * rho_at_least, in_doubt, matrix)
         if any_lane(found):
             liquid |= found & _splits_off_lighter(model, phase, rho, matrix, direction)
     return liquid

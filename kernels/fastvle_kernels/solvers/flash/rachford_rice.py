@@ -1,8 +1,16 @@
-"""The material balance of two phases with given ratios K = y/x: sum z_i (K_i - 1)/(1 + beta (K_i - 1)) = 0."""
+"""The Rachford-Rice equation: the material balance of two phases with given K-factors K = y/x.
+
+The unknown is the phase fraction beta, and sum z_i (K_i - 1)/(1 + beta (K_i - 1)) = 0
+(H. H. Rachford and J. D. Rice, J. Petrol. Technol. 4(10), 19 (1952)).
+"""
 
 from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
 from fastvle_kernels.numbers.memory import Block
+
+ITERATIONS = 100
+TOLERANCE = 1e-9  # on the last relative step, which is still taken
+ROUNDING = 1e-15  # a sum within this share of its terms' magnitudes is zero
 
 
 @njit
@@ -26,16 +34,17 @@ def phase_shares(z: Block, K: Block, n: int, active: Mask, excess: Block) -> tup
         least_share = maximum(where(ratio * z[i] > 1, (ratio * z[i] - 1) / excess[i], 0.0), least_share)
     active &= at_zero > 0
     share = where(active, 0.5, 0.0)
-    for _ in range(100):
+    for _ in range(ITERATIONS):
         if not any_lane(active):
             break
         total = magnitude = slope = splat(0.0)
         for i in range(n):
             inverse = 1 / (1 + share * excess[i])
             term = z[i] * excess[i] * inverse
-            total, magnitude = total + term, magnitude + abs(term)
+            total = total + term
+            magnitude = magnitude + abs(term)
             slope += term * inverse * (most - excess[i])
         step = -(1 + share * most) * total / slope
         share = where(active, clip(share + step, least_share, 0.5), share)
-        active &= (abs(step) > 1e-9 * share) & (abs(total) > 1e-15 * magnitude)
+        active &= (abs(step) > TOLERANCE * share) & (abs(total) > ROUNDING * magnitude)
     return where(mostly_y, share, 1 - share), where(mostly_y, 1 - share, share)

@@ -1,4 +1,4 @@
-"""The tangent-plane test of phases given by T, density and composition, in that order."""
+"""The tangent-plane test (see `tangent_plane`) of phases given by T, density and composition."""
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import INVALID, NOT_CONVERGED, OK, STIFFNESS, UNSTABLE
@@ -36,7 +36,7 @@ def stability(job: Words) -> None:
         phase[layout.Z_RESIDUAL] = p / rho - 1  # so that its fugacities stay as they are
         copy(fractions(phase), search.z, model.n)
         set_tangent_plane(model, search, phase, p, FIRST)
-        distance, ended = lowest_distance(model, search, p, valid & (p > 0), True)
+        distance, ended = lowest_distance(model, search, p, valid & (p > 0), thorough=True)
         splits = (distance < CLEARLY_BELOW) | (p <= 0)
         status = where(valid, where(splits, UNSTABLE, where(ended, OK, NOT_CONVERGED)), INVALID)
         batch.write_row(job, VERDICT.status, first, status)

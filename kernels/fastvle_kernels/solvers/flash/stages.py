@@ -1,13 +1,24 @@
 """The stages of a flash. Each reads the answer so far from the output rows, and writes it back.
 
 `examine` tests an answer, and `improve` splits one that is UNSTABLE, after which it is UNTESTED again. `label`
-names a single phase. The state arguments are T, P and the feed.
+names a single phase. Stability analysis and phase split alternate as in M. L. Michelsen, Fluid Phase Equilib. 9, 21
+(1982); their order is in `interface`.
 """
 
 from math import inf, log, nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, DENSITY, GAS_CONSTANT, INVALID, NOT_CONVERGED, OK, POTENTIALS, UNSTABLE
+from fastvle_kernels.layout import (
+    CEILING,
+    DENSITY,
+    GAS_CONSTANT,
+    INVALID,
+    NOT_CONVERGED,
+    OK,
+    POTENTIALS,
+    TINY,
+    UNSTABLE,
+)
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where, dot
@@ -45,6 +56,8 @@ from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.properties import read_phase
 
 BARELY_BELOW = -1e-13  # a feed with this distance is split if it can be, and is stable otherwise
+SAME_SPLIT = 1e-7  # in the relative densities; the same split found again would be tested for ever
+SAME_ENERGY = 1e-12  # a split of a trace lowers the energy by less than its rounding
 X, Y, Z, TRIAL = COMPOSITION
 BLOCKS = len(COMPOSITION)
 
@@ -68,7 +81,9 @@ def _reduced_pressure(answer: Block) -> Lanes:
 def _begin(job: Words, model: Model, phase: Block, answer: Block, first: int) -> None:
     """The first answer is the feed as one phase."""
     answer[FLASH.P], valid = read_phase(job, model, phase, first, POTENTIALS)
-    answer[FLASH.T], answer[FLASH.phase_count], answer[FLASH.beta] = temperature(model), splat(1.0), splat(nan)
+    answer[FLASH.T] = temperature(model)
+    answer[FLASH.phase_count] = splat(1.0)
+    answer[FLASH.beta] = splat(nan)
     rho = answer[FLASH.rho_liquid] = answer[FLASH.rho_vapor] = density(model, phase, _reduced_pressure(answer), STABLE)
     answer[FLASH.status] = where(valid, where((rho > 0) & (rho < phase[CEILING]), UNTESTED, NOT_CONVERGED), INVALID)
     for number in range(TRIAL):
@@ -84,7 +99,7 @@ def _resume(job: Words, model: Model, answer: Block, first: int) -> None:
 
 
 @njit_inline
-def _mix(model: Model, phase: Block, answer: Block, number: int, level: int) -> None:
+def _set_composition_from(model: Model, phase: Block, answer: Block, number: int, level: int) -> None:
     copy(_block(model, answer, number), fractions(phase), model.n)
     set_composition(model, phase, level)
 
@@ -92,18 +107,23 @@ def _mix(model: Model, phase: Block, answer: Block, number: int, level: int) -> 
 @njit
 def examine(job: Words) -> None:
     model = open_model(job)
-    n, phase, answer = model.n, new_phase(model), allocate(model, _rows(model, BLOCKS))
-    search, thorough = tangent_plane.new_search(model), job[OPTION.first_look] == 0
+    n = model.n
+    phase = new_phase(model)
+    answer = allocate(model, _rows(model, BLOCKS))
+    search = tangent_plane.new_search(model)
+    thorough = job[OPTION.first_look] == 0
     lowest = tangent_plane.known_point(model, search, tangent_plane.LOWEST)
     for first in batch.groups(job):
         if thorough:
             _resume(job, model, answer, first)
         else:
             _begin(job, model, phase, answer, first)
-        p, wanted, single = _reduced_pressure(answer), answer[FLASH.status] == UNTESTED, answer[FLASH.phase_count] == 1
+        p = _reduced_pressure(answer)
+        wanted = answer[FLASH.status] == UNTESTED
+        single = answer[FLASH.phase_count] == 1
         copy(_block(model, answer, Z), search.z, n)
         for number in range(2 if any_lane(~single) else 1):
-            _mix(model, phase, answer, number, POTENTIALS)
+            _set_composition_from(model, phase, answer, number, POTENTIALS)
             evaluate(model, phase, answer[FLASH.rho_liquid + number], POTENTIALS)
             tangent_plane.set_tangent_plane(model, search, phase, p, number)
         answer[FLASH.gibbs] = dot(search.z, search.plane, n)
@@ -113,7 +133,8 @@ def examine(job: Words) -> None:
         otherwise = where(ended, where(single, UNLABELLED, OK), NOT_CONVERGED) if thorough else splat(UNTESTED)
         status = where(abs(answer[FLASH.gibbs]) < inf, where(splits, UNSTABLE, otherwise), INVALID)
         answer[FLASH.status] = where(wanted, status, answer[FLASH.status])
-        answer[FLASH.trial_distance], answer[FLASH.trial_packing] = distance, lowest[tangent_plane.PACKING]
+        answer[FLASH.trial_distance] = distance
+        answer[FLASH.trial_packing] = lowest[tangent_plane.PACKING]
         copy(lowest + tangent_plane.RATIOS, _block(model, answer, TRIAL), n)
         batch.write(job, first, answer, _rows(model, BLOCKS))
 
@@ -121,14 +142,16 @@ def examine(job: Words) -> None:
 @njit_inline
 def _pair_with_trial(model: Model, split: Split, answer: Block, number: int) -> None:
     """Starts a split between the trial phase and the answer's phase X or Y."""
-    z, single = split.z, answer[FLASH.phase_count] == 1
-    _mix(model, split.x, answer, number, layout.ENERGY)
+    z = split.z
+    single = answer[FLASH.phase_count] == 1
+    _set_composition_from(model, split.x, answer, number, layout.ENERGY)
     copy(fractions(split.x), fractions(split.y), model.n)
     split.last[X_PACKING] = answer[FLASH.rho_liquid + number] / split.x[CEILING]
     split.last[X_SHARE] = where(single, 1.0, 0.0)
-    split.last[Y_PACKING], split.last[ENERGY] = answer[FLASH.trial_packing], where(single, answer[FLASH.gibbs], inf)
+    split.last[Y_PACKING] = answer[FLASH.trial_packing]
+    split.last[ENERGY] = where(single, answer[FLASH.gibbs], inf)
     for i in range(model.n):
-        split.last[LN_K + i] = _block(model, answer, TRIAL)[i] - log(maximum(fractions(split.x)[i] / z[i], 1e-300))
+        split.last[LN_K + i] = _block(model, answer, TRIAL)[i] - log(maximum(fractions(split.x)[i] / z[i], TINY))
         split.step[i] = where(single, -answer[FLASH.trial_distance], 0.0)
 
 
@@ -138,8 +161,8 @@ def _adopt(model: Model, split: Split, before: Block, answer: Block, solved: Mas
     x, y, last = split.x, split.y, split.last
     swapped = packing(y) > packing(x)
     liquid, vapor = where(swapped, y[DENSITY], x[DENSITY]), where(swapped, x[DENSITY], y[DENSITY])
-    is_new = abs(liquid / before[FLASH.rho_liquid] - 1) + abs(vapor / before[FLASH.rho_vapor] - 1) > 1e-7
-    better = solved & is_new & (last[ENERGY] < answer[FLASH.gibbs] + 1e-12)
+    is_new = abs(liquid / before[FLASH.rho_liquid] - 1) + abs(vapor / before[FLASH.rho_vapor] - 1) > SAME_SPLIT
+    better = solved & is_new & (last[ENERGY] < answer[FLASH.gibbs] + SAME_ENERGY)
     for number, value in (
         (FLASH.status, splat(UNTESTED)),
         (FLASH.phase_count, splat(2.0)),
@@ -158,21 +181,22 @@ def _adopt(model: Model, split: Split, before: Block, answer: Block, solved: Mas
 @njit
 def improve(job: Words) -> None:
     model = open_model(job)
-    before, answer = allocate(model, _rows(model, BLOCKS)), allocate(model, _rows(model, BLOCKS))
+    before = allocate(model, _rows(model, BLOCKS))
+    answer = allocate(model, _rows(model, BLOCKS))
     split = new_split(model, _block(model, before, Z))
     for first in batch.groups(job):
         _resume(job, model, before, first)
         copy(before, answer, _rows(model, TRIAL))
-        single, blocked = before[FLASH.phase_count] == 1, splat(False)
+        single = before[FLASH.phase_count] == 1
+        blocked = splat(False)
         for number in range(2 if any_lane(~single) else 1):
             _pair_with_trial(model, split, before, number)
             solved, undefined = converge(model, split, _reduced_pressure(before), ~single | (number == X))
             _adopt(model, split, before, answer, solved)
             blocked |= undefined
-        failure = where(
-            before[FLASH.trial_distance] < CLEARLY_BELOW, where(blocked, INVALID, NOT_CONVERGED), UNLABELLED
-        )
-        answer[FLASH.status] = where(answer[FLASH.phase_count] == 1, failure, answer[FLASH.status])
+        must_split = before[FLASH.trial_distance] < CLEARLY_BELOW
+        unsplit = where(must_split, where(blocked, INVALID, NOT_CONVERGED), UNLABELLED)
+        answer[FLASH.status] = where(answer[FLASH.phase_count] == 1, unsplit, answer[FLASH.status])
         batch.write(job, first, answer, _rows(model, Z))
 
 

@@ -1,26 +1,28 @@
-"""The tangent-plane test (M. L. Michelsen, Fluid Phase Equilib. 9, 1 (1982)): is there a phase of lower Gibbs energy?
+"""The tangent-plane stability test (M. L. Michelsen, Fluid Phase Equilib. 9, 1 (1982)).
 
-With u_i = ln(w_i/z_i) for a trial phase w, and the plane t_i = ln(f_i/(z_i P)) of the phases under test, the
-distance is sum w_i (u_i + ln phi_i - t_i). It is minimised from an ideal gas, the feed as a liquid, each pure
-liquid, and a liquid between two minima. A negative distance anywhere proves that the phases are not stable.
+The unknowns are u_i = ln(w_i/z_i) of a trial phase w. With the plane t_i = ln(f_i/(z_i P)) of the phases under test,
+the tangent-plane distance (tpd) is sum w_i (u_i + ln phi_i - t_i). It is minimised from an ideal gas, the feed as a
+liquid, each pure liquid, and a liquid between two minima. A negative distance anywhere proves instability.
 """
 
 from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels import layout
+from fastvle_kernels.layout import TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where, dot, normalise
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.flash.descent import (
     BACKTRACK,
+    LEAST_DAMPING,
     TRACE,
-    add_curvature,
+    add_hessian,
+    evaluate_at_pressure,
     largest,
     read_ln_phi,
     rounding,
-    settle,
     solve_downhill,
     substitutions,
 )
@@ -29,6 +31,7 @@ from fastvle_kernels.solvers.model_calls import (
     allocate,
     evaluate,
     fractions,
+    make_pure,
     new_phase,
     packing,
     row,
@@ -40,10 +43,24 @@ from fastvle_kernels.solvers.phase.interface import LIQUID
 ITERATIONS = 100
 CLEARLY_BELOW = -1e-8  # a distance that neither rounding nor a solver's tolerance explains
 
-WIDEST_RATIO = 600.0  # in u
+WIDEST_RATIO = 600.0  # in u; its exponential must not overflow
 LONGEST_FALL = 1.6  # in ln w, for a fraction above MAJOR: a longer step could pass over a narrow minimum
 MAJOR = 0.01
-LONGEST_STRETCH = 8.0
+LONGEST_STRETCH = 8.0  # of a substitution, by its acceleration
+REACH = 0.5  # in u: acceleration lengthens a step no further, and Newton's step exceeds the gradient by no more
+RISE_IN_ROUNDINGS = 20.0  # a distance that rises by more has gone uphill
+SHORTEST_STEP = 1e-7  # in u; if even this fails, the trial lies against the edge of the model's domain
+
+# Only a minimum's sign matters, so a trial ends once what it could still gain is a small share of its distance.
+SLOPE_PER_DISTANCE, LAST_SLOPE = 0.1, 0.01  # bounds on the gradient, for successive substitution
+GAIN_PER_DISTANCE, LAST_STEP = 1e-3, 0.1  # bounds on Newton's step
+STATIONARY = 1e-11  # a gradient that is rounding
+
+# A trial also ends where it can only lead to a minimum that is already known.
+NEARBY = 0.05  # in sum (w_i - w_i') (u_i - u_i'), a squared distance
+COINCIDENT = 1e-12  # in the same; the shape of the slope is then rounding
+SAME_ROOT = 0.1  # in relative packing
+PARABOLIC = 0.2  # the error of a parabola's relation between height and slope; more could hide another minimum
 
 IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids comes one between two minima
 
@@ -79,25 +96,33 @@ def known_point(model: Model, search: Search, number: int) -> Block:
 @njit_inline
 def new_search(model: Model) -> Search:
     n, size = model.n, point_size(model)
-    z, plane, step, gradient, direction = (
-        allocate(model, n),
-        allocate(model, n),
-        allocate(model, n),
-        allocate(model, n),
-        allocate(model, n),
+    return Search(
+        z=allocate(model, n),
+        plane=allocate(model, n),
+        known=allocate(model, KNOWN * size),
+        trial=new_phase(model),
+        here=allocate(model, size),
+        last=allocate(model, size),
+        step=allocate(model, n),
+        gradient=allocate(model, n),
+        direction=allocate(model, n),
+        matrix=allocate(model, 2 * n * n),
     )
-    known, here, last = allocate(model, KNOWN * size), allocate(model, size), allocate(model, size)
-    return Search(z, plane, known, new_phase(model), here, last, step, gradient, direction, allocate(model, 2 * n * n))
 
 
 @njit
 def set_tangent_plane(model: Model, search: Search, phase: Block, p: Lanes, number: int) -> None:
-    """Lays the plane against an evaluated phase: the FIRST, and then the SECOND if it is in equilibrium with it."""
+    """Sets plane[i] = ln(f_i/(z_i P)) from an evaluated phase, and records that phase as a known minimum.
+
+    Call it for the FIRST phase, and then for the SECOND if there is one in equilibrium with it.
+    """
     n, z, x, point = model.n, search.z, fractions(phase), known_point(model, search, number)
     read_ln_phi(model, phase, p, search.gradient)
-    point[DISTANCE], point[PACKING] = splat(0.0), packing(phase)
+    point[DISTANCE] = splat(0.0)
+    point[PACKING] = packing(phase)
     for i in range(n):
-        point[RATIOS + i], point[RATIOS + n + i] = where(z[i] > 0, log(maximum(x[i] / z[i], 1e-300)), 0.0), x[i]
+        point[RATIOS + i] = where(z[i] > 0, log(maximum(x[i] / z[i], TINY)), 0.0)
+        point[RATIOS + n + i] = x[i]
         richer = x[i] >= known_point(model, search, FIRST)[RATIOS + n + i]  # the other may have underflowed
         search.plane[i] = where(richer, point[RATIOS + i] + search.gradient[i], search.plane[i])
     if number == FIRST:
@@ -114,88 +139,96 @@ def _move(model: Model, search: Search, p: Lanes, share: Lanes, active: Mask, le
         w[i] = where(z[i] > 0, z[i] * exp(u[i]), 0.0)
     ln_total = log(normalise(w, n))
     copy_where(active, w, fractions(search.trial), n)
-    settle(model, search.trial, p, search.last[PACKING], level, gradient)
+    evaluate_at_pressure(model, search.trial, p, search.last[PACKING], level, gradient)
     for i in range(n):
         u[i] -= ln_total
         gradient[i] = where(z[i] > 0, gradient[i] + u[i] - search.plane[i], 0.0)
-    here[DISTANCE], here[PACKING] = dot(w, gradient, n), packing(search.trial)
+    here[DISTANCE] = dot(w, gradient, n)
+    here[PACKING] = packing(search.trial)
     for i in range(n):
         gradient[i] -= here[DISTANCE]
 
 
 @njit_inline
-def _in_known_well(model: Model, search: Search) -> Mask:
+def _near_known_minimum(model: Model, search: Search) -> Mask:
     """Whether the trial is near a known minimum, on a slope that is a parabola about it."""
-    n, here, inside = model.n, search.here, splat(False)
+    n = model.n
+    here = search.here
+    inside = splat(False)
     for number in range(KNOWN):
         point = known_point(model, search, number)
-        apart = rise = splat(0.0)
+        squared_distance = rise = splat(0.0)
         for i in range(n):
             shift = here[RATIOS + n + i] - point[RATIOS + n + i]
-            apart += shift * (here[RATIOS + i] - point[RATIOS + i])
+            squared_distance += shift * (here[RATIOS + i] - point[RATIOS + i])
             rise += shift * search.gradient[i]
-        parabolic = abs(2 * (here[DISTANCE] - point[DISTANCE]) - rise) < 0.2 * rise
-        alike = abs(here[PACKING] - point[PACKING]) < 0.1 * point[PACKING]
-        inside |= alike & (apart < 0.05) & (parabolic | (apart < 1e-12))
+        parabolic = abs(2 * (here[DISTANCE] - point[DISTANCE]) - rise) < PARABOLIC * rise
+        alike = abs(here[PACKING] - point[PACKING]) < SAME_ROOT * point[PACKING]
+        inside |= alike & (squared_distance < NEARBY) & (parabolic | (squared_distance < COINCIDENT))
     return inside
 
 
 @njit_inline
-def _stretch(model: Model, search: Search, share: Lanes) -> Lanes:
+def _acceleration(model: Model, search: Search, share: Lanes) -> Lanes:
     """How far to lengthen a substitution, by the secant through the last one, of which that share was taken."""
-    w, before, change = fractions(search.trial), splat(0.0), splat(0.0)
+    w = fractions(search.trial)
+    before = splat(0.0)
+    change = splat(0.0)
     for i in range(model.n):
         weighted = w[i] * search.step[i]
-        before, change = before + weighted * search.step[i], change + weighted * (search.step[i] + search.gradient[i])
-    return clip(share * before / maximum(change, 1e-300), 1.0, LONGEST_STRETCH)
+        before = before + weighted * search.step[i]
+        change = change + weighted * (search.step[i] + search.gradient[i])
+    return clip(share * before / maximum(change, TINY), 1.0, LONGEST_STRETCH)
 
 
 @njit_inline
-def _aim(model: Model, search: Search, active: Mask, newton: bool, stretch: Lanes) -> tuple[Lanes, Mask]:
+def _choose_direction(model: Model, search: Search, active: Mask, newton: bool, stretch: Lanes) -> tuple[Lanes, Mask]:
     """Sets the direction from the trial. Returns the share of it to take, and where the trial is at a minimum."""
     n, direction, matrix, w = model.n, search.direction, search.matrix, fractions(search.trial)
     for i in range(n):
         direction[i] = -search.gradient[i]
-    steepness, height = largest(direction, search.z, n), abs(search.here[DISTANCE])
+    steepness = largest(direction, search.z, n)
+    height = abs(search.here[DISTANCE])
     if not newton:
-        return clip(0.5 / steepness, 1.0, stretch), steepness < minimum(0.1 * height, 0.01)
+        return clip(REACH / steepness, 1.0, stretch), steepness < minimum(SLOPE_PER_DISTANCE * height, LAST_SLOPE)
     slope = splat(0.0)
     for i in range(n):
         slope += w[i] * direction[i] * direction[i]
         for j in range(n):
             matrix[i * n + j] = w[j] + (1.0 if i == j else -0.0)
-    add_curvature(model, search.trial, splat(1.0), w, matrix)
-    convex = solve_downhill(matrix, w, direction, n, active, maximum(2 * sqrt(slope), 1e-7)) == 0
-    size, gain = largest(direction, search.z, n), splat(0.0)
+    add_hessian(model, search.trial, splat(1.0), w, matrix)
+    convex = solve_downhill(matrix, w, direction, n, active, maximum(2 * sqrt(slope), LEAST_DAMPING)) == 0
+    size = largest(direction, search.z, n)
+    gain = splat(0.0)
     for i in range(n):
         gain -= w[i] * search.gradient[i] * direction[i]
-    arrived = (convex & (size < 0.1) & (gain < 1e-3 * height)) | (steepness < 1e-11)
-    return minimum((steepness + 0.5) / largest(direction, w, n, TRACE), 1.0), arrived
+    arrived = (convex & (size < LAST_STEP) & (gain < GAIN_PER_DISTANCE * height)) | (steepness < STATIONARY)
+    return minimum((steepness + REACH) / largest(direction, w, n, TRACE), 1.0), arrived
 
 
 @njit
 def _descend(model: Model, search: Search, p: Lanes, active: Mask) -> Mask:
     """Follows the step from the last point down to a minimum. Returns where none was reached."""
     n, here, last, lowest = model.n, search.here, search.last, known_point(model, search, LOWEST)
-    share, is_new = splat(1.0), active
+    share = splat(1.0)
+    is_new = active
     for iteration in range(ITERATIONS):
         newton = iteration >= substitutions(n)
         _move(model, search, p, share, active, layout.CURVATURE if newton else layout.POTENTIALS)
-        downhill = active & (here[DISTANCE] <= last[DISTANCE] + 20 * rounding(search.trial))
+        downhill = active & (here[DISTANCE] <= last[DISTANCE] + RISE_IN_ROUNDINGS * rounding(search.trial))
         copy_where(downhill, here, last, point_size(model))
-        is_new &= ~(downhill & _in_known_well(model, search))
+        is_new &= ~(downhill & _near_known_minimum(model, search))
         active &= is_new
         if not any_lane(active):
             break
-        stretch = _stretch(model, search, share) if iteration and not newton else splat(1.0)
-        allowed, arrived = _aim(model, search, active & downhill, newton, stretch)
+        stretch = _acceleration(model, search, share) if iteration and not newton else splat(1.0)
+        allowed, arrived = _choose_direction(model, search, active & downhill, newton, stretch)
         copy_where(downhill, search.direction, search.step, n)
         fall = splat(LONGEST_FALL)
         for i in range(n):
             fall = maximum(where(last[RATIOS + n + i] > MAJOR, -allowed * search.step[i], 0.0), fall)
         share = where(downhill, allowed * LONGEST_FALL / fall, BACKTRACK * share)
-        # Where no step is short enough, the trial lies against the edge of the model's domain.
-        active &= where(downhill, ~arrived, share * largest(search.step, search.z, n) > 1e-7)
+        active &= where(downhill, ~arrived, share * largest(search.step, search.z, n) > SHORTEST_STEP)
         if not any_lane(active):
             break
     copy_where(is_new & (last[DISTANCE] < lowest[DISTANCE]), last, lowest, point_size(model))
@@ -209,7 +242,8 @@ def _substitute(model: Model, search: Search, p: Lanes) -> None:
     set_composition(model, trial, layout.POTENTIALS)
     rho = maximum(rough_liquid(model, trial), density(model, trial, p, LIQUID))
     evaluate(model, trial, rho, layout.POTENTIALS)
-    ln_Z, mu = log(p / rho), row(model, trial, layout.MU)
+    ln_Z = log(p / rho)
+    mu = row(model, trial, layout.MU)
     for i in range(model.n):
         search.step[i] = clip(search.plane[i] - mu[i] + ln_Z, -WIDEST_RATIO, WIDEST_RATIO)
 
@@ -217,8 +251,7 @@ def _substitute(model: Model, search: Search, p: Lanes) -> None:
 @njit_inline
 def _start_pure(model: Model, search: Search, p: Lanes, component: int) -> None:
     n, z, step = model.n, search.z, search.step
-    for i in range(n):
-        fractions(search.trial)[i] = splat(1.0 if i == component else 0.0)
+    make_pure(model, search.trial, component)
     _substitute(model, search, p)
     total = splat(0.0)
     for i in range(n):
@@ -230,7 +263,8 @@ def _start_pure(model: Model, search: Search, p: Lanes, component: int) -> None:
 def _start_between(model: Model, search: Search) -> Mask:
     """Half way from the first minimum to the second or, with only one phase, to the lowest other."""
     first, second = known_point(model, search, FIRST), known_point(model, search, SECOND)
-    lowest, single = known_point(model, search, LOWEST), first[PACKING] == second[PACKING]
+    lowest = known_point(model, search, LOWEST)
+    single = first[PACKING] == second[PACKING]
     for i in range(model.n):
         search.step[i] = 0.5 * (first[RATIOS + i] + where(single, lowest[RATIOS + i], second[RATIOS + i]))
     return ~single | (lowest[DISTANCE] < inf)
@@ -239,10 +273,13 @@ def _start_between(model: Model, search: Search) -> Mask:
 @njit_inline
 def _start(model: Model, search: Search, p: Lanes, number: int) -> Mask:
     """Aims from the feed at the trial of that number, and returns where there is such a trial."""
-    n, wanted = model.n, splat(True)
+    n = model.n
+    wanted = splat(True)
     for i in range(n):
-        search.last[RATIOS + i], search.step[i] = splat(0.0), clip(search.plane[i], -WIDEST_RATIO, WIDEST_RATIO)
-    search.last[DISTANCE], search.last[PACKING] = splat(inf), splat(0.0 if number == IDEAL_GAS else 1.0)
+        search.last[RATIOS + i] = splat(0.0)
+        search.step[i] = clip(search.plane[i], -WIDEST_RATIO, WIDEST_RATIO)
+    search.last[DISTANCE] = splat(inf)
+    search.last[PACKING] = splat(0.0 if number == IDEAL_GAS else 1.0)
     if number == LIQUID_FEED:
         copy(search.z, fractions(search.trial), n)
         _substitute(model, search, p)
@@ -257,8 +294,10 @@ def _start(model: Model, search: Search, p: Lanes, number: int) -> Mask:
 @njit
 def lowest_distance(model: Model, search: Search, p: Lanes, wanted: Mask, thorough: bool) -> tuple[Lanes, Mask]:
     """The distance of the LOWEST point, infinite if there is none, and where every trial came to an end."""
-    lowest, ended = known_point(model, search, LOWEST), splat(True)
-    lowest[DISTANCE], lowest[PACKING] = splat(inf), splat(0.0)  # like no trial
+    lowest = known_point(model, search, LOWEST)
+    ended = splat(True)
+    lowest[DISTANCE] = splat(inf)
+    lowest[PACKING] = splat(0.0)  # like no trial
     copy(search.z, fractions(search.trial), model.n)
     for number in range(PURE_LIQUIDS + model.n + 1 if thorough else PURE_LIQUIDS):
         active = wanted & _start(model, search, p, number)

@@ -7,20 +7,30 @@ root, or two roots 1e-14 times the third, keep the digits that the coefficients 
 
 from math import exp, inf, log, nan, sqrt
 
+from fastvle_kernels.layout import TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, any_lane, maximum, minimum, where
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.phase.interface import COEFFICIENT, ROOT
 
+COSINE_FIT = (0.8661, 0.1594, -0.0255)  # a parabola near enough that two Newton steps give every digit
+POLISHES = 2
+LONGEST_POLISH = 0.1  # of the roots' spread; a triple root has no slope, and Newton's step there is wild
+TINY_ROOT = 1e-8  # beside the others; Newton's step for it would be a difference of larger numbers
+DOUBLE_ROOT = 4e-15  # a discriminant within this share of its terms is rounding
+
+# The formulas take sixth powers of the roots. Scaling by powers of two keeps those in range, and exact.
 RANGE = 2.0**100
+MOST_SCALINGS = 12  # which span all doubles
 
 
 @njit_inline
 def _cosine_of_a_third(cosine: Lanes) -> Lanes:
     """cos(arccos(c)/3) for c in [0, 1], from 4 t^3 - 3 t = c."""
-    t = 0.8661 + cosine * (0.1594 - 0.0255 * cosine)
-    for _ in range(2):
+    constant, linear, square = COSINE_FIT
+    t = constant + cosine * (linear + square * cosine)
+    for _ in range(POLISHES):
         t = (8 * t * t * t + cosine) / (12 * t * t - 3)
     return t
 
@@ -28,7 +38,8 @@ def _cosine_of_a_third(cosine: Lanes) -> Lanes:
 @njit_inline
 def _lone_root(c2: Lanes, c1: Lanes, c0: Lanes) -> Lanes:
     shift = c2 * (1 / 3)
-    q, r = (c2 * c2 - 3 * c1) * (1 / 9), (c2 * (2 * c2 * c2 - 9 * c1) + 27 * c0) * (1 / 54)
+    q = (c2 * c2 - 3 * c1) * (1 / 9)
+    r = (c2 * (2 * c2 * c2 - 9 * c1) + 27 * c0) * (1 / 54)
     three_real = r * r < q * q * q
     size = 0.0
     if any_lane(~three_real):
@@ -37,10 +48,10 @@ def _lone_root(c2: Lanes, c1: Lanes, c0: Lanes) -> Lanes:
     if any_lane(three_real):
         size = where(three_real, 2 * sqrt(q) * _cosine_of_a_third(abs(r) / (q * sqrt(q))), size)
     root = where(r > 0, -size, size) - shift
-    for _ in range(2):
+    for _ in range(POLISHES):
         step = (((root + c2) * root + c1) * root + c0) / ((3 * root + 2 * c2) * root + c1)
-        root = where(abs(step) < 0.1 * (abs(size) + sqrt(abs(q))), root - step, root)  # a triple root has no slope
-    tiny = abs(root) * (abs(c2) + abs(root)) < 1e-8 * abs(c1)  # Newton's step would be a difference of larger numbers
+        root = where(abs(step) < LONGEST_POLISH * (abs(size) + sqrt(abs(q))), root - step, root)
+    tiny = abs(root) * (abs(c2) + abs(root)) < TINY_ROOT * abs(c1)
     return where(tiny, -c0 / ((root + c2) * root + c1), root) if any_lane(tiny) else root
 
 
@@ -48,12 +59,14 @@ def _lone_root(c2: Lanes, c1: Lanes, c0: Lanes) -> Lanes:
 def cubic_roots(c2: Lanes, c1: Lanes, c0: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """Smallest, middle and largest root. With one real root, it is the smallest and largest, and the middle is NaN."""
     lone = _lone_root(c2, c1, c0)
-    dominant, inverse = abs(lone * lone * lone) > abs(c0), 1 / lone  # divide it out from the end that keeps digits
+    dominant = abs(lone * lone * lone) > abs(c0)  # it is divided out from the end that keeps digits
+    inverse = 1 / lone
     product = where(dominant, -c0 * inverse, c1 + lone * (c2 + lone))
     half_sum = 0.5 * where(dominant, (c1 - product) * inverse, -c2 - lone)
     discriminant = half_sum * half_sum - product
-    rounding = 4e-15 * abs(product) + 1e-300  # within this, the two are one double root
-    real, spread = discriminant > -rounding, where(discriminant > rounding, sqrt(discriminant), 0.0)
+    rounding = DOUBLE_ROOT * abs(product) + TINY
+    real = discriminant > -rounding
+    spread = where(discriminant > rounding, sqrt(discriminant), 0.0)
     outer = half_sum + where(half_sum < 0, -spread, spread)
     inner = where(outer == 0, 0.0, product / outer)
     low, high = minimum(inner, outer), maximum(inner, outer)
@@ -67,16 +80,18 @@ def cubic_roots_batch(job: Words) -> None:
         c2 = batch.read(job, COEFFICIENT.c2, first)
         c1 = batch.read(job, COEFFICIENT.c1, first)
         c0 = batch.read(job, COEFFICIENT.c0, first)
-        # The formulas take sixth powers of the roots. Scaling by powers of two keeps those in range, and exact.
         scale = where((abs(c2) < inf) & (abs(c1) < inf) & (abs(c0) < inf), 1.0, nan)
-        for _ in range(12):
+        for _ in range(MOST_SCALINGS):
             large = (abs(c2) > RANGE) | (abs(c1) > RANGE**2) | (abs(c0) > RANGE**3)
             small = (abs(c2) < 1 / RANGE) & (abs(c1) < RANGE**-2) & (abs(c0) < RANGE**-3)
             small &= (c2 != 0) | (c1 != 0) | (c0 != 0)
             if not any_lane(large | small):
                 break
             factor = where(large, 1 / RANGE, where(small, RANGE, 1.0))
-            c2, c1, c0, scale = c2 * factor, c1 * factor * factor, c0 * factor * factor * factor, scale / factor
+            c2 = c2 * factor
+            c1 = c1 * factor * factor
+            c0 = c0 * factor * factor * factor
+            scale = scale / factor
         low, middle, high = cubic_roots(c2, c1, c0)
         batch.write_row(job, ROOT.smallest, first, low * scale)
         batch.write_row(job, ROOT.middle, first, middle * scale)

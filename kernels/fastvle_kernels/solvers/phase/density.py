@@ -1,4 +1,8 @@
-"""The density of a mixed phase at a given pressure. Pressures here are P/RT, in mol/m3."""
+"""The density (volume) roots of a phase whose composition is set, at a given pressure.
+
+The unknown is rho, and the equation is rho Z(rho) = p, where p is P/RT in mol/m3. A cubic is solved in closed form,
+and any other model by Newton's method with Halley's correction, inside a bracket.
+"""
 
 from math import log, nan
 
@@ -11,15 +15,29 @@ from fastvle_kernels.solvers.model_calls import Model, evaluate, has, reduced_pr
 from fastvle_kernels.solvers.phase.cubic_roots import cubic_roots
 from fastvle_kernels.solvers.phase.interface import LIQUID, STABLE, VAPOR
 
-DENSE = 0.8  # a packing above the loop of all but the coldest isotherms
-LONGEST_STEP = 0.25  # in packing
-TOLERANCE = 3e-7  # on the last relative step, which is still taken
-SOFTEST_LIQUID = 2.0  # (dP/drho)/RT of a fluid that is still liquid-like
 ANY_BRANCH = STABLE
+
+DENSE = 0.8  # a packing above the loop of all but the coldest isotherms
+DILUTE = 0.02  # a packing below the loop of most; a vapor starts no denser
+LONGEST_STEP = 0.25  # in packing, lest a step pass over the whole loop
+MOST_HALLEY = 0.1  # as a share of Newton's step; a larger correction could carry it past a pair of roots
+ITERATIONS = 120  # enough for bisection alone to close the bracket
+TOLERANCE = 3e-7  # on the last relative step, which is still taken
+CLOSED_BRACKET = 1e-14  # relative; the model's rounding allows no narrower
+SAME_ROOT = 1e-9  # relative; roots this near are one, reached from both sides
+
+# For `rough_liquid`.
+LIQUID_LIKE_SLOPE = 2.0  # the least (dP/drho)/RT of a fluid that is still liquid-like
+LIQUID_LIKE_PACKING = 0.2  # and its least packing
+ABOVE_RIPPLES = 0.04  # in packing; at the very end of the liquid branch, the slope is zero
+MOST_EXPANSION, MOST_COMPRESSION = 0.25, 0.05  # relative, in a step; the pressure rises steeply on compression
+ROUGH_ITERATIONS = 20
+ROUGH_TOLERANCE = 0.01
 
 
 @njit
 def _cubic_densities(phase: Block, p: Lanes) -> tuple[Lanes, Lanes]:
+    """The liquid and the vapor of P = RT/(v - b) - a/(v (v + b) + c (v - b)), from its cubic in Z."""
     B = p / phase[CEILING]
     A, C = phase[layout.ALPHA] * B, phase[layout.PSI] * B
     low, _, high = cubic_roots(C - 1, A - B * (2 * C + B + 1) - C, B * (C * (B + 1) - A))
@@ -35,12 +53,12 @@ def on_outer_branch(model: Model, phase: Block) -> Mask:
 
 
 @njit_inline
-def _newton_step(excess: Lanes, slope: Lanes, bend: Lanes) -> Lanes:
-    """With Halley's correction where that is small. A large one could carry the step past a pair of roots."""
+def _newton_step(residual: Lanes, slope: Lanes, second_derivative: Lanes) -> Lanes:
+    """With Halley's correction where that is small."""
     inverse = 1 / slope
-    step = -excess * inverse
-    correction = 0.5 * bend * step * inverse
-    return where(abs(correction) < 0.1, step - step * correction * (1 - 2 * correction), step)
+    step = -residual * inverse
+    correction = 0.5 * second_derivative * step * inverse
+    return where(abs(correction) < MOST_HALLEY, step - step * correction * (1 - 2 * correction), step)
 
 
 @njit
@@ -51,7 +69,8 @@ def _root(model: Model, phase: Block, p: Lanes, side: int) -> Lanes:
     the pressure still on the same side of p, shows that there is none. ANY_BRANCH goes on to some stable root instead.
     """
     ceiling = phase[CEILING]
-    low, high, active = splat(0.0), ceiling, (ceiling > 0) & (p > 0)
+    low, high = splat(0.0), ceiling
+    active = (ceiling > 0) & (p > 0)
     if has(model, layout.RIPPLED):
         end = phase[LIQUID_END if side == LIQUID else VAPOR_END]
         low, high = (end, high) if side == LIQUID else (low, end)
@@ -61,35 +80,42 @@ def _root(model: Model, phase: Block, p: Lanes, side: int) -> Lanes:
         rho = phase[layout.START] if has(model, layout.HAS_START) else DENSE * ceiling
         rho = where((rho > low) & (rho < high), rho, 0.5 * (low + high))
     else:
-        rho = minimum(p, minimum(0.02 * ceiling, 0.5 * high))
+        rho = minimum(p, minimum(DILUTE * ceiling, 0.5 * high))
     under, over = splat(side != LIQUID), splat(False)  # the pressure at `low` is known to be under p, at `high` over it
     root = last_rho = last_slope = splat(nan)
-    for _ in range(120):
+    for _ in range(ITERATIONS):
         if not any_lane(active):
             break
         evaluate(model, phase, rho, layout.PRESSURE)
-        excess, slope = reduced_pressure(phase) - p, phase[STIFFNESS]
-        step = _newton_step(excess, slope, (slope - last_slope) / (rho - last_rho))
+        residual = reduced_pressure(phase) - p
+        slope = phase[STIFFNESS]
+        step = _newton_step(residual, slope, (slope - last_slope) / (rho - last_rho))
         converged = active & (abs(step) < TOLERANCE * rho * minimum(slope, 1.0))
-        root, active = where(converged, rho + step, root), active & ~converged
+        root = where(converged, rho + step, root)
+        active = active & ~converged
         if not any_lane(active):
             break
 
-        rises, in_loop = excess < 0, (slope <= 0) & ~(under & over)
+        rises = residual < 0
+        in_loop = (slope <= 0) & ~(under & over)
         if side == LIQUID:
             active &= ~(in_loop & over & ~rises)
             rises |= in_loop
         elif side == VAPOR:
             active &= ~(in_loop & rises)
-        low, under = where(rises, rho, low), where(rises, excess < 0, under)
-        high, over = where(rises, high, rho), where(rises, over, excess >= 0)
-        closed = active & (high - low < 1e-14 * high)
-        root, active = where(closed & under & over, rho, root), active & ~closed
+        low = where(rises, rho, low)
+        under = where(rises, residual < 0, under)
+        high = where(rises, high, rho)
+        over = where(rises, over, residual >= 0)
+        closed = active & (high - low < CLOSED_BRACKET * high)
+        root = where(closed & under & over, rho, root)
+        active = active & ~closed
 
         longest = LONGEST_STEP * ceiling
         trial = rho + clip(where(slope > 0, step, where(rises, longest, -longest)), -longest, longest)
         halfway = where(low > 0, 0.5 * (low + high), minimum(p, 0.5 * high))
-        last_rho, last_slope, rho = rho, slope, where((trial > low) & (trial < high), trial, halfway)
+        last_rho, last_slope = rho, slope
+        rho = where((trial > low) & (trial < high), trial, halfway)
     return root
 
 
@@ -127,7 +153,7 @@ def density(model: Model, phase: Block, p: Lanes, root: int) -> Lanes:
     liquid, vapor = outer_densities(model, phase, p)
     if root == VAPOR:
         return vapor
-    if root == LIQUID or not any_lane(liquid > vapor * (1 + 1e-9)):
+    if root == LIQUID or not any_lane(liquid > vapor * (1 + SAME_ROOT)):
         return liquid
     return where(gibbs_energy(model, phase, liquid, p) < gibbs_energy(model, phase, vapor, p), liquid, vapor)
 
@@ -138,18 +164,20 @@ def rough_liquid(model: Model, phase: Block) -> Lanes:
     if has(model, layout.HAS_START):
         return phase[layout.START]
     ceiling = phase[CEILING]
-    lowest = phase[LIQUID_END] + 0.04 * ceiling if has(model, layout.RIPPLED) else splat(0.0)
-    rho, active = DENSE * ceiling, ceiling > 0
+    lowest = phase[LIQUID_END] + ABOVE_RIPPLES * ceiling if has(model, layout.RIPPLED) else splat(0.0)
+    rho = DENSE * ceiling
+    active = ceiling > 0
     last_rho = last_slope = splat(nan)
-    for _ in range(20):
+    for _ in range(ROUGH_ITERATIONS):
         evaluate(model, phase, rho, layout.PRESSURE)
         slope = phase[STIFFNESS]
-        step = clip(-(1 + phase[layout.Z_RESIDUAL]) / maximum(slope, 1.0), -0.25, 0.05) * rho
-        to_softest = (SOFTEST_LIQUID - slope) * (rho - last_rho) / (slope - last_slope)
-        step = where((last_rho > rho) & (last_slope > slope), maximum(step, to_softest), step)
+        step = clip(-(1 + phase[layout.Z_RESIDUAL]) / maximum(slope, 1.0), -MOST_EXPANSION, MOST_COMPRESSION) * rho
+        to_least_slope = (LIQUID_LIKE_SLOPE - slope) * (rho - last_rho) / (slope - last_slope)
+        step = where((last_rho > rho) & (last_slope > slope), maximum(step, to_least_slope), step)
         trial = clip(rho + step, lowest, 0.5 * (rho + ceiling))
-        last_rho, last_slope, rho = rho, slope, where(active, trial, rho)
-        active &= (abs(rho - last_rho) > 0.01 * rho) & (rho > 0.2 * ceiling)
+        last_rho, last_slope = rho, slope
+        rho = where(active, trial, rho)
+        active &= (abs(rho - last_rho) > ROUGH_TOLERANCE * rho) & (rho > LIQUID_LIKE_PACKING * ceiling)
         if not any_lane(active):
             break
     return rho

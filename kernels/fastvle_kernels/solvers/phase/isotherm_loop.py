@@ -13,26 +13,42 @@ from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.model_calls import Model, evaluate, has, reduced_pressure
 from fastvle_kernels.solvers.phase.density import gibbs_energy, outer_densities
 
+# The search for the least dP/drho: a grid in packing, and then halvings about its lowest node.
+GRID_SPACING = 0.05
+GRID_NODES = 13
+HALVINGS = 24  # near a minimum, the value then has all its digits
+SETTLED = 0.1  # in (dP/drho)/RT; further from zero, halving will not change the sign
+ABOVE_IDEAL_GAS = 2.0  # in (dP/drho)/RT; a larger least value is reported as this
+
+# The vapor pressure.
+ITERATIONS = 100
+FIRST_VAPOR = 1e-3  # of the density inside the loop, if the pressure there is negative
+LOWEST_LN_P = -690.0  # lower pressures underflow
+DISTINCT_ROOTS = 1e-7  # relative; nearer densities are one root, reached from both sides
+TOLERANCE = 1e-9  # in ln P, times the relative difference of the densities, which moves them most near a critical point
+ROUNDING = 1e-14  # of the Gibbs energies, which a step divides by that difference
+CLOSED_BRACKET = 1e-15  # in ln P
+
 
 @njit
-def _stiffness(model: Model, phase: Block, rho: Lanes) -> Lanes:
+def _dP_drho(model: Model, phase: Block, rho: Lanes) -> Lanes:
     evaluate(model, phase, rho, layout.PRESSURE)
     return phase[STIFFNESS]
 
 
 @njit
-def _least_stiffness(model: Model, phase: Block) -> tuple[Lanes, Lanes]:
-    spacing = 0.05 * phase[CEILING]
-    least, rho = splat(2.0), spacing
-    for k in range(1, 14):
-        value = _stiffness(model, phase, k * spacing)
+def _search_least(model: Model, phase: Block) -> tuple[Lanes, Lanes]:
+    spacing = GRID_SPACING * phase[CEILING]
+    least, rho = splat(ABOVE_IDEAL_GAS), spacing
+    for k in range(1, GRID_NODES + 1):
+        value = _dP_drho(model, phase, k * spacing)
         least, rho = where(value < least, value, least), where(value < least, k * spacing, rho)
-    for _ in range(24):
-        if not any_lane(abs(least) < 0.1):  # further from zero, the sign is settled
+    for _ in range(HALVINGS):
+        if not any_lane(abs(least) < SETTLED):
             break
         spacing *= 0.5
         for trial in (rho - spacing, rho + spacing):
-            value = _stiffness(model, phase, trial)
+            value = _dP_drho(model, phase, trial)
             least, rho = where(value < least, value, least), where(value < least, trial, rho)
     return least, rho
 
@@ -45,11 +61,11 @@ def least_dP_drho(model: Model, phase: Block) -> tuple[Lanes, Lanes]:
     width in packing, which is about the depth of a loop that wide.
     """
     if not has(model, layout.RIPPLED):
-        return _least_stiffness(model, phase)
+        return _search_least(model, phase)
     width = (phase[LIQUID_END] - phase[VAPOR_END]) / phase[CEILING]
     least, rho = -width * width, 0.5 * (phase[LIQUID_END] + phase[VAPOR_END])
     if any_lane(width <= 0):
-        searched, found = _least_stiffness(model, phase)
+        searched, found = _search_least(model, phase)
         least, rho = where(width > 0, least, searched), where(width > 0, rho, found)
     return least, rho
 
@@ -58,24 +74,26 @@ def least_dP_drho(model: Model, phase: Block) -> tuple[Lanes, Lanes]:
 def coexisting_densities(model: Model, phase: Block, inside: Lanes, active: Mask) -> tuple[Lanes, Lanes]:
     """Liquid and vapor of equal pressure and Gibbs energy, given a density inside the loop.
 
-    Newton's method in ln P, within a bracket that a pressure with only one root narrows too.
+    This is Maxwell's construction, by Newton's method on g_liquid - g_vapor = 0 in ln P, within a bracket that a
+    pressure with only one root narrows too.
     """
     evaluate(model, phase, inside, layout.PRESSURE)
     p = reduced_pressure(phase)
-    ln_p = log(where(p > 0, p, 1e-3 * inside))
-    low, high = splat(-690.0), log(inside)
+    ln_p = log(where(p > 0, p, FIRST_VAPOR * inside))
+    low, high = splat(LOWEST_LN_P), log(inside)
     liquid = vapor = inside
-    for _ in range(100):
+    for _ in range(ITERATIONS):
         p = exp(ln_p)
         dense, dilute = outer_densities(model, phase, p)
         liquid, vapor = where(active, dense, liquid), where(active, dilute, vapor)
-        both = dense > dilute * (1 + 1e-7)
+        both = dense > dilute * (1 + DISTINCT_ROOTS)
         excess = gibbs_energy(model, phase, dense, p) - gibbs_energy(model, phase, dilute, p)
         step = excess / (p / dilute - p / dense)
         too_low = where(both, excess > 0, dilute < inside)
         low, high = where(too_low, ln_p, low), where(too_low, high, ln_p)
-        active &= ~(both & (abs(step) < maximum(1e-9 * (1 - dilute / dense), 1e-14 / (1 - dilute / dense))))
-        active &= high - low > 1e-15
+        difference = 1 - dilute / dense
+        active &= ~(both & (abs(step) < maximum(TOLERANCE * difference, ROUNDING / difference)))
+        active &= high - low > CLOSED_BRACKET
         if not any_lane(active):
             break
         trial = ln_p + step

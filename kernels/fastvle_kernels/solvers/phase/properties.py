@@ -1,4 +1,9 @@
-"""The properties of one phase."""
+"""The properties of one phase, from its residual Helmholtz energy a (over nRT) and that energy's derivatives.
+
+    ln phi_i = mu_i - ln Z,  h_res = RT (Z - 1 - T da/dT),  cv_res = -R (2 T da/dT + T^2 d2a/dT2)
+
+See M. L. Michelsen and J. M. Mollerup, Thermodynamic Models: Fundamentals and Computational Aspects, chapter 2.
+"""
 
 from math import inf, log, log1p, nan
 
@@ -25,11 +30,12 @@ from fastvle_kernels.solvers.phase.density import density
 from fastvle_kernels.solvers.phase.interface import ARGUMENT, DERIVATIVE, OPTION, STATE
 
 DILUTE = 1e-9  # a packing so low that two virial coefficients give Z - 1 to rounding
+GAS_LIKE = 0.5  # in |Z - 1|; within it, ln Z has more digits from Z - 1 than from Z
 
 
 @njit_inline
 def read_phase(job: Words, model: Model, phase: Block, first: int, level: int) -> tuple[Lanes, Mask]:
-    """Heats the model and mixes the phase. Returns the pressure or density, and where all of it is valid."""
+    """Sets the temperature and composition. Returns the pressure or density, and where all of it is valid."""
     valid = batch.read_parameters(job, model, first)
     T = batch.read(job, ARGUMENT.T, first)
     given = batch.read(job, ARGUMENT.P_or_rho, first)
@@ -44,7 +50,9 @@ def read_phase(job: Words, model: Model, phase: Block, first: int, level: int) -
 @njit
 def states(job: Words) -> None:
     model = open_model(job)
-    n, phase, answer = model.n, new_phase(model), allocate(model, STATE.fractions + 2 * model.n)
+    n = model.n
+    phase = new_phase(model)
+    answer = allocate(model, STATE.fractions + 2 * model.n)
     density_given = job[OPTION.density_given] != 0
     for first in batch.groups(job):
         given, valid = read_phase(job, model, phase, first, layout.POTENTIALS)
@@ -60,13 +68,14 @@ def states(job: Words) -> None:
         blank = where(good, 0.0, nan)
         # At low pressure a liquid's Z is a small difference, and a gas's ln Z is small itself.
         Z = (1 + phase[Z_RESIDUAL] if density_given else given / (RT * rho)) + blank
-        ln_Z = where(abs(Z - 1) < 0.5, log1p(phase[Z_RESIDUAL]), log(Z))
+        ln_Z = where(abs(Z - 1) < GAS_LIKE, log1p(phase[Z_RESIDUAL]), log(Z))
 
         answer[STATE.status] = where(good, OK, where(valid & ~found, NOT_CONVERGED, INVALID))
         answer[STATE.T] = temperature(model)
         answer[STATE.P] = Z * rho * RT if density_given else given
         answer[STATE.rho] = given if density_given else rho + blank
-        answer[STATE.Z], answer[STATE.a_res] = Z, phase[layout.A_RESIDUAL] + blank
+        answer[STATE.Z] = Z
+        answer[STATE.a_res] = phase[layout.A_RESIDUAL] + blank
         for i in range(n):
             answer[STATE.fractions + i] = fractions(phase)[i]
             answer[STATE.fractions + n + i] = row(model, phase, layout.MU)[i] - ln_Z
@@ -76,7 +85,8 @@ def states(job: Words) -> None:
 @njit_inline
 def _second_virial(model: Model, phase: Block) -> Lanes:
     """(Z - 1)/rho at two low densities, extrapolated to zero: a formula need not be defined at zero itself."""
-    rho, total = DILUTE * phase[CEILING], splat(0.0)
+    rho = DILUTE * phase[CEILING]
+    total = splat(0.0)
     for multiple, weight in ((1.0, 2.0), (2.0, -0.5)):
         evaluate(model, phase, multiple * rho, layout.PRESSURE)
         total += weight * phase[Z_RESIDUAL]
@@ -87,16 +97,18 @@ def _second_virial(model: Model, phase: Block) -> Lanes:
 def derivatives(job: Words) -> None:
     """What needs derivatives by temperature, at a given density."""
     model = open_model(job)
-    phase, answer = new_phase(model), allocate(model, len(DERIVATIVE))
+    phase = new_phase(model)
+    answer = allocate(model, len(DERIVATIVE))
     for first in batch.groups(job):
         rho, _ = read_phase(job, model, phase, first, layout.THERMAL)
         answer[DERIVATIVE.B2] = _second_virial(model, phase)
         evaluate(model, phase, rho, layout.THERMAL)
-        RT, heating = GAS_CONSTANT * temperature(model), 1 + phase[Z_RESIDUAL] + phase[layout.Z_T]
+        RT = GAS_CONSTANT * temperature(model)
+        reduced_dP_dT = 1 + phase[Z_RESIDUAL] + phase[layout.Z_T]
         cv = -GAS_CONSTANT * (2 * phase[layout.A_T] + phase[layout.A_TT])
         answer[DERIVATIVE.h_res] = RT * (phase[Z_RESIDUAL] - phase[layout.A_T])
         answer[DERIVATIVE.cv_res] = cv
-        answer[DERIVATIVE.cp_res] = cv + GAS_CONSTANT * (heating * heating / phase[STIFFNESS] - 1)
+        answer[DERIVATIVE.cp_res] = cv + GAS_CONSTANT * (reduced_dP_dT * reduced_dP_dT / phase[STIFFNESS] - 1)
         answer[DERIVATIVE.dP_drho] = RT * phase[STIFFNESS]
-        answer[DERIVATIVE.dP_dT] = GAS_CONSTANT * rho * heating
+        answer[DERIVATIVE.dP_dT] = GAS_CONSTANT * rho * reduced_dP_dT
         batch.write(job, first, answer, len(DERIVATIVE))
