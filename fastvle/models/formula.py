@@ -5,12 +5,13 @@ may read numbers from anywhere, and those become part of its code. Such a model 
 """
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from fastvle.models.component import Component
 from fastvle.models.parameters import REFERENCE_TEMPERATURE, SLOPE, changes_to_parts
 from fastvle.models.part import PER_COMPONENT, definer, entries
 from fastvle_kernels import layout
@@ -31,7 +32,7 @@ _found_free: set[tuple[Any, ...]] = set()  # a formula's identity, and a paramet
 class Trace(NamedTuple):
     formula: Formula
     variables: Variables
-    tested: frozenset[str]  # parameters that an `if` compared, and which the formula therefore got as numbers
+    fixed: frozenset[str]  # parameters that the formula is known to have read as plain numbers
 
 
 class Identity(NamedTuple):
@@ -40,7 +41,33 @@ class Identity(NamedTuple):
     options: tuple[Any, ...]
     names: str
     own_formula: bytes = b""  # its hash
-    tested: frozenset[str] = frozenset()
+    fixed: frozenset[str] = frozenset()
+
+
+class _Watched(Mapping[str, Any]):
+    """A component's constants, which note the parameter that each reading stands for."""
+
+    def __init__(self, component: Component, number: int, read: set[str]) -> None:
+        self.constants, self.number, self.read = component.constants, number, read
+
+    def __getitem__(self, key: str) -> Any:
+        self.read.add(f"{key}{self.number}")
+        return self.constants[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.constants
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.constants)
+
+    def __len__(self) -> int:
+        return len(self.constants)
+
+
+def _watched(component: Component, number: int, read: set[str]) -> Component:
+    copy = object.__new__(Component)
+    vars(copy).update(vars(component), constants=_Watched(component, number, read))
+    return copy
 
 
 def _overridden(traced: "Model", T: Number, rho: Number, x: Number) -> Formula:
@@ -57,12 +84,12 @@ def _overridden(traced: "Model", T: Number, rho: Number, x: Number) -> Formula:
     return own
 
 
-def _run(model: "Model", thermal: bool, tested: frozenset[str]) -> Trace:
+def _run(model: "Model", thermal: bool, fixed: frozenset[str]) -> Trace:
     n = len(model.components)
     variables = Variables(n, len(model._entries), thermal)
     values: dict[str, Number] = dict(zip(model._entries, variables.parameters, strict=True))
     names = {parameter: name for name, parameter in values.items()}
-    values |= {name: Plain(model._entries[name].value) for name in tested}
+    values |= {name: Plain(model._entries[name].value) for name in fixed}
     for name, _ in model.slopes:
         values[name.removesuffix(SLOPE)] += values[name] * (variables.T - REFERENCE_TEMPERATURE)
     traced = model._traced(changes_to_parts(model, values), n)
@@ -70,14 +97,17 @@ def _run(model: "Model", thermal: bool, tested: frozenset[str]) -> Trace:
     for key in model.constants:
         named = zip(entries(key, PER_COMPONENT, n), model.components, strict=True)
         arrays[key] = np.array([values[name] if key in component.constants else ZERO for name, component in named])
-    vars(traced).update(pure=SimpleNamespace(**arrays), _variables=variables)
+    read = set(fixed)
+    components = tuple(_watched(component, number, read) for number, component in enumerate(model.components, 1))
+    vars(traced).update(pure=SimpleNamespace(**arrays), components=components, _variables=variables)
 
     kind, state = type(model), (variables.T, variables.rho, variables.x)
     is_overridden = model._is_written_whole() and "_formula" not in vars(definer(kind, "_formula", *HOOKS))
     try:
-        return Trace(_overridden(traced, *state) if is_overridden else traced._formula(*state), variables, tested)
+        formula = _overridden(traced, *state) if is_overridden else traced._formula(*state)
     except ValuesNeeded as needed:
-        return _run(model, thermal, tested | {names[parameter] for parameter in needed.parameters})
+        return _run(model, thermal, fixed | {names[parameter] for parameter in needed.parameters})
+    return Trace(formula, variables, frozenset(read))
 
 
 def trace(model: "Model", thermal: bool) -> Trace:
@@ -89,15 +119,15 @@ def identity(model: "Model") -> Identity:
     structure = model._options(), repr((words, list(model._entries)))
     if not model._is_own:
         return Identity(*structure)
-    formula, variables, tested = trace(model, False)
-    return Identity(*structure, hashlib.sha256(describe_formula(formula, variables, 0).encode()).digest(), tested)
+    formula, variables, fixed = trace(model, False)
+    return Identity(*structure, hashlib.sha256(describe_formula(formula, variables, 0).encode()).digest(), fixed)
 
 
 def is_part_of_code(model: "Model", name: str) -> bool:
     """Whether the formula read this parameter as a plain number, so that the code cannot follow a change of it."""
-    if name in model._identity.tested:
+    if name in model._identity.fixed:
         return True
-    value = model._entries[name].value
+    value = model._entries[name].value  # it may have come by another way, such as an attribute made from it
     for step in (NUDGE, -NUDGE):
         try:
             nudged = model.replace(**{name: value + step * (abs(value) or 1)})

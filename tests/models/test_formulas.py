@@ -112,9 +112,10 @@ def test_equality_is_decided_point_by_point():
         lambda self, x: 2 if 3 * self.pure.kind[0] != 3 else 1,
         lambda self, x: 1 if self.pure.kind[0] in (1, 5) else 2,
         lambda self, x: np.where(self.pure.kind == 1, 1, 2)[0],
+        lambda self, x: 1 if self.components[0].kind < 1.5 else 2,
     ],
 )
-def test_if_on_an_equal_parameter_takes_the_right_branch(formula):
+def test_if_on_a_parameter_takes_the_right_branch(formula):
     kind = own(formula, constants=("kind",))
     assert [value(kind([fv.Component("a", kind=number)])) for number in (1, 2)] == approx([1, 2])
     with pytest.raises(ValueError, match="reads kind1 as a plain number"):
