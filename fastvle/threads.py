@@ -1,11 +1,12 @@
 """The pool of threads that kernels run on."""
 
+import contextlib
 import functools
 import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextvars import ContextVar
 
 from fastvle.counts import whole_number
@@ -65,15 +66,28 @@ def run_in_slices(work: Callable[[int, int], None], count: int, threads: int | N
         while taken < count:
             one_slice()
 
+    def assist(busy: threading.Lock) -> None:
+        with busy:
+            try:
+                drain()
+            except BaseException as error:
+                errors.append(error)
+
     one_slice()
-    workers = []
+    helpers: list[threading.Lock] = []  # not futures: a submission that fails may still be run
+    errors: list[BaseException] = []
     try:
         if one_slice() > WORTH_SHARING_SECONDS:
-            workers = [_pool(os.getpid()).submit(drain) for _ in range(threads - 1)]
+            helpers = [threading.Lock() for _ in range(threads - 1)]
+            with contextlib.suppress(RuntimeError):  # the main thread has ended, or the system has no thread to spare
+                for busy in helpers:
+                    _pool(os.getpid()).submit(assist, busy)
         drain()
     finally:
         with lock:
             taken = count
-        wait(workers)  # they write into memory that the caller is about to free
-    for worker in workers:
-        worker.result()
+        for busy in helpers:  # they write into memory that the caller is about to free
+            with busy:
+                pass
+    if errors:
+        raise errors[0]

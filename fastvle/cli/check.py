@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from fastvle.cli.data_options import add_data_arguments, datasets_from
 from fastvle.cli.model_options import add_model_arguments, components_from, model_from, settings_from
 from fastvle.cli.output import report
-from fastvle.cli.values import named_numbers
+from fastvle.cli.values import in_si, named_numbers
 from fastvle.consistency.area import METHODS
 from fastvle.consistency.area_results import SCOPE
 from fastvle.consistency.classical import ClassicalLimits
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Unless a model is chosen, it is Peng-Robinson with the Wong-Sandler rule."
     parser.add_argument("paths", nargs="+", metavar="FILE|FOLDER", help="measurements, or a bundled example")
     parser.add_argument("--all-tests", action="store_true", help="also the area test where the classical tests apply")
-    parser.add_argument("--isotherms", nargs="+", type=float, metavar="K", help="interpolate isopleths to these")
+    parser.add_argument("--isotherms", nargs="+", metavar="T", help="interpolate isopleths to these, in K or as 40degC")
     parser.add_argument("--plot", metavar="FILE", help="draw a figure, as .png, .pdf, .svg or .jpg")
     parser.add_argument("--force", action="store_true", help="replace the figure if it exists")
     group = parser.add_argument_group("tests")
@@ -79,8 +79,9 @@ def _limits(kind: type[SomeLimits], option: str, texts: Sequence[str]) -> SomeLi
 
 
 def _options(arguments: argparse.Namespace) -> dict[str, Any]:
-    passed_on = ("method", "parameters", "sP", "sP_percent", "isotherms", "all_tests")
+    passed_on = ("method", "parameters", "sP", "sP_percent", "all_tests")
     return {name: getattr(arguments, name) for name in passed_on} | {
+        "isotherms": arguments.isotherms and [in_si("T", text) for text in arguments.isotherms],
         "fit": not arguments.no_fit,
         "area_limits": _limits(AreaLimits, "--area-limit", arguments.area_limit),
         "classical_limits": _limits(ClassicalLimits, "--classical-limit", arguments.classical_limit),

@@ -37,6 +37,12 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     add("decimal", "MARK", ". or ,")
 
 
+def given_data_options(arguments: argparse.Namespace) -> list[str]:
+    """As they are spelled on the command line."""
+    names = [name for name, value in vars(arguments).items() if name.startswith("data_") and value is not None]
+    return [f"--{name.removeprefix('data_').replace('_', '-')}" for name in names]
+
+
 def _options(arguments: argparse.Namespace) -> dict[str, Any]:
     options = {field.name: getattr(arguments, f"data_{field.name}", None) for field in dataclasses.fields(Options)}
     if words := options["columns"]:

@@ -2,15 +2,16 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from fastvle.cli.data_options import add_data_arguments, data_from
+from fastvle.cli.data_options import add_data_arguments, data_from, given_data_options
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import protect_inputs, report
+from fastvle.cli.values import in_si
 from fastvle.data.dataset import Dataset
 from fastvle.data.series import SAME_LN_P, SAME_T
-from fastvle.data.tables import condition
 from fastvle.equilibrium.diagrams import Diagram, envelope, pxy, txy
 from fastvle.equilibrium.status import Status
 from fastvle.files import write_text
@@ -23,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_argument_group(
         "diagram (default: the data's one isotherm or isobar)"
     ).add_mutually_exclusive_group()
-    kinds.add_argument("--pxy", type=float, metavar="T", help="the isotherm at T, in K")
-    kinds.add_argument("--txy", type=float, metavar="P", help="the isobar at P, in Pa")
+    kinds.add_argument("--pxy", metavar="T", help="the isotherm at T, in K or as 150degC")
+    kinds.add_argument("--txy", metavar="P", help="the isobar at P, in Pa or as 20bar")
     kinds.add_argument("--envelope", type=float, nargs="+", metavar="Z", help="the envelope of these amounts, or of z1")
     parser.add_argument(
         "-o", "--output", help="a figure (.png, .pdf, .svg) or a table (.csv); else the table is printed"
@@ -34,20 +35,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_arguments(parser)
 
 
-def _diagram(arguments: argparse.Namespace, model: Model, data: Dataset | None) -> Diagram:
+def _without_data(arguments: argparse.Namespace) -> tuple[float | None, float | None]:
+    """T and P of --T and --P, which then choose the diagram. The other options for data would do nothing."""
     T, P = arguments.data_T, arguments.data_P
-    if data is None and (T or P):
-        if (T and P) or arguments.envelope or arguments.pxy is not None or arguments.txy is not None:
-            raise ValueError("without data, --T stands for --pxy and --P for --txy: choose one diagram")
-        if T:
-            return pxy(model, T=condition("T", T, arguments.data_T_unit))
-        return txy(model, P=condition("P", P, arguments.data_P_unit))
+    used = ["--T", "--T-unit"] * bool(T) + ["--P", "--P-unit"] * bool(P)
+    if unused := [option for option in given_data_options(arguments) if option not in used]:
+        hint = "; write the unit with the number, as --txy 20bar or --pxy 150degC" if "unit" in unused[0] else ""
+        raise ValueError(f"{unused[0]} describes a data file, and none is read{hint}")
+    if sum(map(bool, (T, P, arguments.envelope, arguments.pxy, arguments.txy))) > 1:
+        raise ValueError("without data, --T stands for --pxy and --P for --txy: choose one diagram")
+    return T and in_si("T", T, arguments.data_T_unit), P and in_si("P", P, arguments.data_P_unit)
+
+
+def _diagram(arguments: argparse.Namespace, model: Model, data: Dataset | None) -> Diagram:
+    T, P = _without_data(arguments) if data is None else (None, None)
     if z := arguments.envelope:
         return envelope(model, z1=z[0]) if len(z) == 1 and len(model.components) == 2 else envelope(model, z=z)
-    if arguments.pxy is not None:
-        return pxy(model, T=arguments.pxy)
-    if arguments.txy is not None:
-        return txy(model, P=arguments.txy)
+    if arguments.pxy is not None or T is not None:
+        return pxy(model, T=in_si("T", arguments.pxy) if T is None else T)
+    if arguments.txy is not None or P is not None:
+        return txy(model, P=in_si("P", arguments.txy) if P is None else P)
     if data is not None and np.ptp(data.T) <= SAME_T:
         return pxy(model, T=np.median(data.T))
     if data is not None and np.ptp(np.log(data.P)) <= SAME_LN_P:
@@ -65,6 +72,11 @@ def _columns(diagram: Diagram) -> dict[str, list[object]]:
     return columns | {"status": [Status(code).name for code in diagram.status]}
 
 
+def _special(kind: str, point: Any, fraction: str) -> str:
+    mark = "" if point.ok else f" ({point.status.name})"
+    return f"{kind}{mark}: {point.T:.6g} K, {point.P:.6g} Pa, {fraction}"
+
+
 def run(arguments: argparse.Namespace) -> None:
     output = arguments.output
     is_figure = output is not None and Path(output).suffix.lower() != ".csv" and file_format(output)
@@ -80,11 +92,11 @@ def run(arguments: argparse.Namespace) -> None:
     elif output:
         write_text(output, table + "\n", force=arguments.force)
     special = {
-        "critical_points": [{"T": point.T, "P": point.P, "z": point.z} for point in diagram.critical_points],
-        "azeotropes": [{"T": point.T, "P": point.P, "x": point.x} for point in diagram.azeotropes],
+        "critical_points": [{"T": p.T, "P": p.P, "z": p.z, "status": p.status.name} for p in diagram.critical_points],
+        "azeotropes": [{"T": p.T, "P": p.P, "x": p.x, "status": p.status.name} for p in diagram.azeotropes],
     }
     lines = [f"wrote {output}: {len(diagram.T)} points"]
-    lines += [f"critical point: {p.T:.6g} K, {p.P:.6g} Pa, z1 = {p.z1:.5g}" for p in diagram.critical_points]
-    lines += [f"azeotrope: {p.T:.6g} K, {p.P:.6g} Pa, x1 = {p.x1:.5g}" for p in diagram.azeotropes]
+    lines += [_special("critical point", p, f"z1 = {p.z1:.5g}") for p in diagram.critical_points]
+    lines += [_special("azeotrope", p, f"x1 = {p.x1:.5g}") for p in diagram.azeotropes]
     record = {"kind": diagram.kind, "components": diagram.components, "endings": diagram.endings, **special}
     report(arguments, record | {"points": columns}, "\n".join(lines) if output else table)

@@ -1,6 +1,17 @@
 """The small notations within options: NAME=VALUE, LOW:HIGH and lists of names."""
 
+import contextlib
 from collections.abc import Sequence
+
+from fastvle.data.tables import condition
+
+
+def in_si(name: str, text: str, unit: str | None = None) -> float:
+    """T or P from a text such as 20bar. A bare number is in `unit`, or else in SI."""
+    with contextlib.suppress(ValueError):
+        if unit is None:
+            return float(text)
+    return condition(name, text, unit)
 
 
 def named(option: str, texts: Sequence[str], example: str) -> dict[str, str]:

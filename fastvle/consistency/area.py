@@ -11,6 +11,7 @@ from fastvle.consistency.deviations import S_Y_UNMEASURED, Isotherm, bubbles
 from fastvle.consistency.fitting import Bounds, fitted, search_box
 from fastvle.consistency.series import ISOTHERM, kind_of, mixed_points, require_binary
 from fastvle.consistency.verdict import FEWEST_POINTS, AreaLimits, decide
+from fastvle.counts import switch
 from fastvle.data.dataset import Dataset
 from fastvle.data.series import Indices
 from fastvle.equilibrium.arguments import Floats, choice, numbers
@@ -99,6 +100,7 @@ def area_test(
     points, heavy = _ordered_points(data)
     if involatile is None:
         involatile = _is_involatile(model, data[points], heavy)
+    involatile = switch("involatile", involatile)
     isotherm = Isotherm(data[points], pressure_weights(data, sP, sP_percent)[points], heavy, involatile, corrected)
 
     steps: list[AreaStep] = []

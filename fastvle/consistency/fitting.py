@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from fastvle.counts import switch
 from fastvle.equilibrium.arguments import Floats
 from fastvle.models.model import Model
 from fastvle.regression.fitting import optimise
@@ -20,7 +21,7 @@ POPULATION, GENERATIONS = 64, 100
 
 def search_box(model: Model, fit: bool, names: Sequence[str] | None, bounds: Bounds | None = None) -> Box | None:
     """None if nothing is to be fitted."""
-    if not fit:
+    if not switch("fit", fit):
         if names is not None or bounds is not None:
             raise ValueError("fit=False takes the model as it is: leave out parameters and bounds")
         return None

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from fastvle.consistency.series import FEWEST_IN_ISOPLETH, bubble_points, isopleths, require_binary
+from fastvle.counts import switch
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Floats, positive
+from fastvle.quantities import without_units
 
 Curve: TypeAlias = Callable[[float], float]
 TIE = 1e-9  # per cent
@@ -104,6 +106,7 @@ class Isopleths:
 
     def isotherm(self, T: float, *, extrapolate: bool = False) -> Dataset:
         """A point from each line whose measured range holds `T`, or from all with `extrapolate`. `error` sets u_P."""
+        T, extrapolate = without_units("T", T), switch("extrapolate", extrapolate)
         if np.ndim(T) or not np.isfinite(positive("T", T)):
             raise ValueError(f"T must be one temperature in K, not {T!r:.60}")
         if not (lines := [line for line in self.lines if extrapolate or line.covers(T)]):

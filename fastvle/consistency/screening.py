@@ -26,6 +26,7 @@ from fastvle.consistency.series import (
 )
 from fastvle.consistency.vapor import predicted_vapor
 from fastvle.consistency.verdict import FEWEST_POINTS, AreaLimits
+from fastvle.counts import switch
 from fastvle.data.dataset import QUANTITIES, Dataset
 from fastvle.data.messages import numbered
 from fastvle.data.series import Indices
@@ -35,6 +36,7 @@ from fastvle.models.component import Component
 from fastvle.models.cubic.equations import PengRobinson
 from fastvle.models.cubic.excess_gibbs import WongSandler
 from fastvle.models.model import Model
+from fastvle.quantities import without_units
 
 ZERO_CELSIUS, ROUND_STEP = 273.15, 5.0  # K
 NEAR_BOYLE = 2.5  # times Tc; around a gas's Boyle temperature and above, Wong-Sandler's covolume has a pole
@@ -216,6 +218,7 @@ def check_data(
     model = model or default_model(data.as_components(), data)
     # Mistakes are refused even if no series gets the area test.
     choice("method", method, METHODS)
+    all_tests, isotherms = switch("all_tests", all_tests), without_units("T", isotherms)
     pressure_weights(data, sP, sP_percent)
     box = search_box(model, fit, parameters)
     limits = ClassicalLimits.or_default(classical_limits)

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fastvle.models.component import Component
+from fastvle.models.labels import in_order
+from fastvle.quantities import without_units
 
 Floats = NDArray[np.float64]
 
@@ -57,7 +59,7 @@ class Dataset:
         self.cas = tuple(cas) or (None,) * len(self.components)
         if len(self.cas) != len(self.components):
             raise ValueError(f"cas needs one entry, or None, for each of the {len(self.components)} components")
-        given = _arrays(columns)
+        given = _arrays(columns, self.as_components())
         n = len(self.components) or next((given[name].shape[-1] for name in FRACTIONS if name in given), 1)
         count = _point_count(given, n)
         for name in QUANTITIES:
@@ -166,7 +168,7 @@ def _is_fraction(name: str) -> bool:
     return name.removeprefix("u_") in FRACTIONS
 
 
-def _arrays(columns: Mapping[str, ArrayLike | None]) -> dict[str, Floats]:
+def _arrays(columns: Mapping[str, ArrayLike | None], components: Sequence[Component]) -> dict[str, Floats]:
     """Under the names of QUANTITIES, with a binary's shorthand written out."""
     arrays = {}
     for key, column in columns.items():
@@ -177,6 +179,7 @@ def _arrays(columns: Mapping[str, ArrayLike | None]) -> dict[str, Floats]:
             continue
         if name in arrays:
             raise ValueError(f"give either {name} or {name}1, not both")
+        column = without_units(key, in_order(key, column, components) if _is_fraction(key) else column)
         try:
             values: Floats = np.ma.filled(np.ma.asarray(column, dtype=float), np.nan)
         except (TypeError, ValueError):

@@ -8,12 +8,8 @@ from fastvle.data.dataset import Dataset, Floats
 from fastvle.data.messages import Doubt, option
 from fastvle.data.units import squeezed
 from fastvle.models.component import Component
-from fastvle.models.lookup import identify, look_up
-
-
-def cas_number(component: Component) -> str | None:
-    """Its own, or else that of its name, if the name settles it."""
-    return component.cas or (identify(component.name) or (None,))[0]
+from fastvle.models.lookup import cas_number as cas_number
+from fastvle.models.lookup import look_up
 
 
 def matches(named: Sequence[Component], among: Sequence[Component]) -> list[int | None]:

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fastvle.models.labels import check_first, in_order
 from fastvle.models.model import Model
+from fastvle.quantities import PLAIN, without_units
 
 Floats: TypeAlias = NDArray[np.float64]
 UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3"}
@@ -18,6 +20,8 @@ class Composition(NamedTuple):
 
 
 def numbers(name: str, value: Any) -> Floats:
+    if type(value) not in PLAIN:
+        value = without_units(name, value)
     try:
         array = np.asarray(value)
         if value is None or array.dtype.kind not in "fiuO":
@@ -68,13 +72,16 @@ def composition(model: Model, name: str, full: Any, first: Any) -> Composition:
     if n == 1 and full is None:
         return Composition(name, [np.ones(())], False)
     if n == 2 and exactly_one(**{name: full, f"{name}1": first}) != name:
+        if type(first) not in PLAIN:
+            check_first(f"{name}1", first, model.components)
         array = numbers(f"{name}1", first)
         if (value := _extreme(np.fmin, array)) < 0 or (value := _extreme(np.fmax, array)) > 1:
             raise ValueError(f"{name}1 is a mole fraction and must lie between 0 and 1; got {value!r}")
         return Composition(f"{name}1", [array], True)
     if full is None:
         raise ValueError(f"give {name}, with the {n} components on its last axis")
-    array = numbers(name, full)
+    is_plain = type(full) in PLAIN or (type(full) in (list, tuple) and PLAIN.issuperset(map(type, full)))
+    array = numbers(name, full if is_plain else in_order(name, full, model.components))
     if array.shape[-1:] != (n,):
         hint = f"; for a binary's first fraction use {name}1" if n == 2 else ""
         raise ValueError(f"{name} must have the {n} components on its last axis, but has shape {array.shape}{hint}")

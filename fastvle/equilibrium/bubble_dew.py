@@ -4,6 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from fastvle.counts import switch
 from fastvle.equilibrium.arguments import (
     Composition,
     Floats,
@@ -73,7 +74,7 @@ def solve_points(
     if not bubble:
         x, y, rho_liquid, rho_vapor = y, x, rho_vapor, rho_liquid
     T, status = batch.row(ANSWER.T), batch.row(ANSWER.status)
-    if stability:
+    if switch("stability", stability):
         status = with_global_test(model, status, T, rho_vapor, y, parameters, threads)
     return Equilibrium(T, batch.row(ANSWER.P), x, y, rho_liquid, rho_vapor, as_status(status))
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastvle.counts import switch
 from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, exactly_one, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.results import first_fraction, report
@@ -197,7 +198,7 @@ def state(
     """
     given, fractions = exactly_one(P=P, rho=rho), composition(model, "x", x, x1)
     result = solve_state(model, T, given, rho if P is None else P, fractions, phase, parameters, threads)
-    if stability:
+    if switch("stability", stability):
         tested = with_global_test(model, result.status, result.T, result.rho, result.x, parameters, threads)
         result = replace(result, status=as_status(tested))
     limit = "rho must lie below the model's highest density" if given == "rho" else ""

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from fastvle.models.component import Component
 from fastvle.models.lookup import identify
 from fastvle.models.part import PER_COMPONENT, SCALAR, Part, Values, parameter
+from fastvle.quantities import without_units
 from fastvle_kernels.models import combining as rules
 from fastvle_kernels.models.combining import Potential, symmetric
 from fastvle_kernels.numbers.expression import Number
@@ -113,7 +114,7 @@ def combining_rule(combining: Any, components: Sequence[Component | str] | Compo
 
 
 def _matrices(rule: CombiningRule, sigma: ArrayLike, epsilon: ArrayLike) -> Potential:
-    sizes, depths = np.asarray(sigma, dtype=float), np.asarray(epsilon, dtype=float)
+    sizes, depths = (np.asarray(without_units(*each), float) for each in (("sigma", sigma), ("epsilon", epsilon)))
     if sizes.ndim != 1 or sizes.shape != depths.shape:
         raise ValueError("sigma and epsilon must each list one value for every component")
     if not np.all((sizes > 0) & (depths > 0) & np.isfinite(sizes + depths)):

@@ -56,6 +56,11 @@ def identify(name: str) -> tuple[str, str, float] | None:
     return (reading.cas, reading.common_name, reading.molar_mass) if reading.cas else None
 
 
+def cas_number(component: Component) -> str | None:
+    """Its own, or else that of its name, if the name settles it."""
+    return component.cas or (identify(component.name) or (None,))[0]
+
+
 def _first_plausible(values: dict[str, float]) -> tuple[float, str]:
     """The preferred source's value, unless the next two agree that it is a misprint, as 0.869 K for 869 K is."""
     (method, value), *others = values.items()

@@ -17,6 +17,7 @@ from fastvle.models.component import CONSTANTS, Component
 from fastvle.models.lookup import look_up
 from fastvle.models.parameters import SLOPE, Entry, Symbol, all_entries, changes_to_parts, constant_names, symbols
 from fastvle.models.part import Part, is_built_in
+from fastvle.quantities import without_units
 from fastvle_kernels.compiler.program import Program
 from fastvle_kernels.compiler.properties import Formula, Variables
 from fastvle_kernels.numbers.expression import Number
@@ -60,6 +61,7 @@ class Model(Part):
         warns = not isinstance(self.components, _Accepted)
         components = tuple(self._accept(c if isinstance(c, Component) else Component(c), warns) for c in given)
         object.__setattr__(self, "components", components)
+        self._check_labels(components)
         object.__setattr__(self, "slopes", tuple((str(k), float(v)) for k, v in sorted(dict(self.slopes).items())))
         for name, part in self._inner_parts().items():
             object.__setattr__(self, name, part._completed(self))
@@ -148,6 +150,7 @@ class Model(Part):
         """A copy with these parameters. A name such as `k12_T` makes k12(T) = k12 + k12_T (T - 298.15 K)."""
         self._check_names(values)
         for name, value in values.items():
+            value = without_units(name, value)
             if np.ndim(value) or not np.issubdtype(np.asarray(value).dtype, np.number) or not np.isfinite(value):
                 raise ValueError(f"{name} must be a finite number, not {value!r}")
         components = list(self.components)

@@ -7,6 +7,8 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias, dataclass_transfo
 
 import numpy as np
 
+from fastvle.models.labels import axis_labels, require_order
+from fastvle.quantities import without_units
 from fastvle_kernels.numbers.expression import Plain
 
 # As given: a number, or nested sequences. Inside a formula: an array over components or pairs.
@@ -100,6 +102,9 @@ class Part:
         for name, _ in self._declarations():
             if (given := getattr(self, name)) is None:
                 continue
+            if any(labels := axis_labels(given)):
+                self.__dict__.setdefault("_labels", {})[name] = labels
+            given = without_units(name, given)
             try:
                 values = np.array(given, dtype=float)
             except (TypeError, ValueError):
@@ -126,6 +131,11 @@ class Part:
 
     def _all_parts(self) -> Iterator["Part"]:
         return (part for _, part in self._parts_by_path())
+
+    def _check_labels(self, components: Any) -> None:
+        for part in self._all_parts():
+            for name, labels in part.__dict__.get("_labels", {}).items():
+                require_order(name, labels, components)
 
     def _completed(self, model: Any) -> Self:
         """This part with the defaults that depend on its model's equation and components."""

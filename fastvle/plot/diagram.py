@@ -1,12 +1,15 @@
 """Phase diagrams as figures."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 from fastvle.data.dataset import Dataset
+from fastvle.data.naming import matches, renamed
 from fastvle.data.series import SAME_LN_P, SAME_T
 from fastvle.equilibrium.diagrams import Diagram
+from fastvle.models.component import Component
 from fastvle.plot.style import FAINT, LIQUID, MARK, VAPOR, literal, new_axes, pressure_unit
 
 SAME_FRACTION = 0.005  # how near a measured composition must be to belong to an envelope
@@ -47,6 +50,9 @@ def _draw_binary(ax: Any, diagram: Diagram, data: Dataset | None, scale: float, 
         near = (
             abs(data.T - diagram.T[0]) <= SAME_T if quantity == "P" else abs(np.log(data.P / diagram.P[0])) <= SAME_LN_P
         )
+        if not near.any():
+            held = f"{diagram.T[0]:g} K" if quantity == "P" else f"{diagram.P[0]:g} Pa"
+            warnings.warn(f"no measured point lies at {held}, so none is drawn", stacklevel=1)
         data = data[near]
         value, uncertainty = getattr(data, quantity) / unit, getattr(data, f"u_{quantity}") / unit
         _measured(ax, data.x1, value, data.u_x[:, 0], uncertainty, LIQUID, "o", "measured $x_1$")
@@ -79,6 +85,12 @@ def draw_diagram(diagram: Diagram, data: Dataset | None, ax: Any) -> Any:
         raise ValueError("there is nothing to draw: no two-phase region was found")
     if data is not None and data.x.shape[1] != len(diagram.components):
         raise ValueError(f"the data has {data.x.shape[1]} components and the diagram {len(diagram.components)}")
+    if data is not None and data.components:
+        named = [Component(name) for name in diagram.components]
+        if data.components != diagram.components and any(
+            place not in (i, None) for i, place in enumerate(matches(named, data.as_components()))
+        ):
+            data = renamed(data, named)
     ax, shown = new_axes(ax), diagram.P[diagram.ok] if diagram.ok.any() else diagram.P
     draw = _draw_envelope if diagram.kind == "envelope" else _draw_binary
     ax.set_title(draw(ax, diagram, data, *pressure_unit(np.nanmax(shown))), fontsize=10)

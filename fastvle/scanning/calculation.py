@@ -22,6 +22,7 @@ from fastvle.equilibrium.critical import critical_point
 from fastvle.equilibrium.flash import flash
 from fastvle.equilibrium.state import state
 from fastvle.equilibrium.status import quietly
+from fastvle.models.labels import in_order
 from fastvle.models.model import Model
 from fastvle.scanning.grid import Grid
 from fastvle.scanning.jobs import Columns, Job, unknown_output
@@ -140,7 +141,7 @@ def _single(name: str, value: Any, model: Model) -> Any:
         return value if isinstance(value, str) else bool(value)
     if name == "parameters":
         raise ValueError("a scan takes no parameters=: put them in the grid, or set them with model.replace")
-    array = numbers(name, value)
+    array = numbers(name, in_order(name, value, model.components) if name in FRACTIONS else value)
     if array.shape != ((len(model.components),) if name in FRACTIONS else ()) or not np.isfinite(array).all():
         kind = f"list of {len(model.components)} fractions" if name in FRACTIONS else "number"
         raise ValueError(f"a fixed {name} must be one finite {kind}; to vary a value, make it an axis of the grid")

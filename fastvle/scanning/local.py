@@ -1,6 +1,7 @@
 """Running blocks on this machine's threads."""
 
 import contextlib
+import contextvars
 import queue
 import threading
 from collections.abc import Iterator
@@ -33,9 +34,13 @@ def run_on_threads(plan: Plan, blocks: Iterator[int], deliver: Deliver, threads:
     workers = [threading.Thread(target=work, name="fastvle-scan", daemon=True) for _ in range(threads)]
     running = 0
     try:
-        for worker in workers:
-            worker.start()
-            running += 1
+        with contextlib.suppress(RuntimeError):  # Python is shutting down, or the system has no thread to spare
+            for worker in workers:
+                worker.start()
+                running += 1
+        if not running:
+            running = 1
+            contextvars.copy_context().run(work)
         while running:
             with contextlib.suppress(queue.Empty):  # on Windows, a wait without a timeout is deaf to Ctrl-C
                 error = endings.get(timeout=PATIENCE_SECONDS)

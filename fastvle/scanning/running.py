@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from fastvle.counts import whole_number
+from fastvle.counts import switch, whole_number
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import component_count, exactly_one
 from fastvle.equilibrium.status import Status, tally_summary, warn_caller
@@ -61,6 +61,7 @@ def scan(
     with `force`. Blocks run on `threads` (all cores), or on the Dask cluster of `client`.
     """
     component_count(model)
+    resume, force, progress = switch("resume", resume), switch("force", force), switch("progress", progress)
     target, nodes, threads = checked_path(path), Grid.of(grid), thread_count(threads)
     if block_size is not None:
         block_size = whole_number("block_size", block_size, 1, LARGEST_BLOCK)

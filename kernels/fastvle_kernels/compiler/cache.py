@@ -39,7 +39,8 @@ class Compiled(NamedTuple):
 
 
 def folder() -> Path:
-    return Path(os.environ.get("FASTVLE_CACHE_DIR") or platformdirs.user_cache_dir("fastvle"))
+    chosen = os.environ.get("FASTVLE_CACHE_DIR") or platformdirs.user_cache_dir("fastvle")
+    return Path(os.path.expanduser(os.path.expandvars(chosen)))  # a service file or an IDE expands neither
 
 
 def _read_package() -> dict[str, bytes]:
