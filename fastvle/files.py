@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import stat
 import tempfile
 from pathlib import Path
 
@@ -31,7 +32,7 @@ def sync(descriptor: int) -> None:
             raise
 
 
-def inherit_access(draft: Path, target: Path) -> None:
+def inherit_access(draft: Path, target: Path, writable: bool = False) -> None:
     """Gives the draft the owner, group and mode of the file that it is to replace, as far as that is allowed."""
     if not target.exists():
         return
@@ -40,7 +41,7 @@ def inherit_access(draft: Path, target: Path) -> None:
         with contextlib.suppress(OSError):
             os.chown(draft, owner, old.st_gid)
     with contextlib.suppress(OSError):
-        draft.chmod(old.st_mode & 0o777)
+        draft.chmod(old.st_mode & 0o777 | stat.S_IWUSR * writable)
 
 
 def write_bytes(path: str | os.PathLike[str], content: bytes, *, force: bool = False) -> None:

@@ -20,8 +20,10 @@ class Composition(NamedTuple):
 
 
 def numbers(name: str, value: Any) -> Floats:
-    if type(value) not in PLAIN:
-        value = without_units(name, value)
+    return _real(name, value if type(value) in PLAIN else without_units(name, value))
+
+
+def _real(name: str, value: Any) -> Floats:
     try:
         array = np.asarray(value)
         if value is None or array.dtype.kind not in "fiuO":
@@ -81,7 +83,7 @@ def composition(model: Model, name: str, full: Any, first: Any) -> Composition:
     if full is None:
         raise ValueError(f"give {name}, with the {n} components on its last axis")
     is_plain = type(full) in PLAIN or (type(full) in (list, tuple) and PLAIN.issuperset(map(type, full)))
-    array = numbers(name, full if is_plain else in_order(name, full, model.components))
+    array = _real(name, full) if is_plain else numbers(name, in_order(name, full, model.components))
     if array.shape[-1:] != (n,):
         hint = f"; for a binary's first fraction use {name}1" if n == 2 else ""
         raise ValueError(f"{name} must have the {n} components on its last axis, but has shape {array.shape}{hint}")

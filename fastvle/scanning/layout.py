@@ -1,6 +1,7 @@
 """The HDF5 structure of a scan file (see docs/scan-format.md), and where its values lie."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,8 +28,25 @@ def missing_value(dtype: np.dtype[Any]) -> Any:
     return np.nan if dtype.kind == "f" else -1
 
 
-def open_hdf5(path: Path) -> Any:
-    """For reading, with a plain message if that fails."""
+@contextlib.contextmanager
+def open_hdf5(path: Path) -> Iterator[Any]:
+    """For reading what the file holds now.
+
+    HDF5 shares the buffer of a dataset that this process has open elsewhere, and our plain writes pass it by.
+    A file that is opened through a Python file object shares nothing, but is slower to read.
+    """
+    from h5py import File, h5f
+
+    with _opened(path) as file:
+        if not h5f.get_obj_count(file.id, h5f.OBJ_DATASET):
+            yield file
+            return
+    with path.open("rb", buffering=0) as raw, File(raw, "r") as file:
+        yield file
+
+
+def _opened(path: Path) -> Any:
+    """With a plain message if that fails."""
     import h5py
 
     path.open("rb").close()

@@ -17,12 +17,12 @@ from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.status import Status, warn_caller
 from fastvle.models import saving
 from fastvle.models.model import Model
+from fastvle.scanning.damage import Region, is_axis_lost, is_lost
 from fastvle.scanning.description import difference, from_attributes
 from fastvle.scanning.grid import SAMPLE, Samples
-from fastvle.scanning.layout import DONE, missing_value, open_hdf5
+from fastvle.scanning.layout import CHECKSUM, DONE, missing_value, open_hdf5
 
 SLAB = 2**19  # nodes in memory at a time
-Region = tuple[slice, ...]
 
 
 def slabs(shape: tuple[int, ...]) -> Iterator[tuple[int, Region]]:
@@ -70,6 +70,7 @@ class Scan:
     def axes(self) -> dict[str, Floats]:
         """The values of each name: along its axis, or at each sample."""
         with self._opened() as file:
+            self._verify_axes(file)
             return {name: file[name][()] for name in self.names}
 
     @functools.cached_property
@@ -99,6 +100,22 @@ class Scan:
             if found := difference(from_attributes(file.attrs, self.path), self.description):
                 raise ValueError(f"{self.path} now holds another scan ({found}): open it again")
             yield file
+
+    def _damaged(self, part: str) -> ValueError:
+        return ValueError(f"{self.path} has lost {part}, as in a power cut: mend it with --resume (resume=True)")
+
+    def _verify_axes(self, file: Any) -> None:
+        for axis in self.description["grid"]["axes"]:
+            if is_axis_lost(file[axis["name"]], axis.get("sha256", "")):
+                raise self._damaged(f"values of its axis {axis['name']}")
+
+    def _verify_blocks(self, file: Any, nodes: NDArray[np.intp]) -> None:
+        """Those of these nodes, as far as they are marked as done."""
+        done, blocks = file[DONE][()] == 1, nodes // self.block_size
+        outputs = {name: file[name] for name in self.outputs}
+        for block in np.unique(blocks[done[blocks]]).tolist():
+            if is_lost(file, outputs, block, self.block_size):
+                raise self._damaged(f"values of its block {block}")
 
     def _require(self, output: str) -> None:
         if output not in self.outputs:
@@ -149,11 +166,15 @@ class Scan:
         with self._opened() as file:
             for first, _, slab in self._slabs(file, by):
                 values = _with_nan(slab).ravel()
+                if by == "objective" and np.isnan(values.min()):  # a lost block may hold its blanks, and hide the best
+                    self._verify_blocks(file, first + np.flatnonzero(np.isnan(values)))
                 limit = least[-1] if len(least) == count else _smallest(values, count)
                 close = np.flatnonzero(values <= limit)
                 least, nodes = np.append(least, values[close]), np.append(nodes, first + close)
                 order = np.argsort(least, kind="stable")[:count]
                 least, nodes = least[order], nodes[order]
+            self._verify_axes(file)
+            self._verify_blocks(file, nodes)
             stored = {name: file[name] for name in (*self.names, *self.outputs)}
             return [self._node(stored, np.unravel_index(node, self.shape)) for node in nodes]
 
@@ -214,6 +235,7 @@ class Scan:
         except ImportError:
             raise ImportError("to_xarray needs xarray: pip install 'fastvle[xarray]'") from None
         with self._opened() as file:
+            self._verify_axes(file)
             return as_dataset(self, file)
 
     def plot(self, *axes: str, ax: Any = None) -> Any:
@@ -242,7 +264,7 @@ def open_scan(path: str | os.PathLike[str]) -> Scan:
             found = Scan(Path(path).resolve(), description)
             blocks = -(-math.prod(found.shape) // found.block_size)
             shapes: dict[str, Any] = {axis["name"]: (axis["count"],) for axis in description["grid"]["axes"]}
-            shapes |= {**dict.fromkeys(found.outputs, found.shape), DONE: (blocks,)}
+            shapes |= {**dict.fromkeys(found.outputs, found.shape), DONE: (blocks,), CHECKSUM: (blocks,)}
             wrong = [name for name, shape in shapes.items() if getattr(file.get(name), "shape", None) != shape]
         except (KeyError, TypeError, ZeroDivisionError) as error:
             raise ValueError(f"{os.fspath(path)} is a damaged scan: {error!r}") from None

@@ -18,6 +18,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastvle.files import inherit_access, sync
+from fastvle.scanning.damage import checksum
 from fastvle.scanning.description import describe
 from fastvle.scanning.grid import SAMPLE, pieces
 from fastvle.scanning.jobs import Columns
@@ -27,12 +29,6 @@ from fastvle.scanning.plan import Plan
 
 FILL_BYTES = 2**20
 STRUCTURE_BYTES = 2**16  # an allowance for HDF5's own records
-
-
-def _checksum(columns: Columns) -> NDArray[np.uint64]:
-    """The sum of all values' bit patterns, modulo 2^64."""
-    sums = [column.view(f"<u{column.itemsize}").sum(dtype=np.uint64) for column in columns.values()]
-    return np.array(sums).sum(keepdims=True)
 
 
 def write_at(file: io.FileIO, offset: int, content: memoryview) -> None:
@@ -68,25 +64,37 @@ class Writer:
         for first in range(0, count, len(values)):
             self._put(name, first, values[: count - first])
 
+    def _axes(self) -> Iterator[tuple[str, int, NDArray[Any]]]:
+        """The pieces of every axis, each with its dataset and the index of its first value."""
+        grid = self.plan.grid
+        for number, (name, axis) in enumerate(grid.axes.items()):
+            for first, values in pieces(axis):
+                yield name, first, values
+                if grid.paired and number == 0:
+                    yield SAMPLE, first, np.arange(first, first + len(values))
+
     def blank(self) -> None:
         """Writes the axes, and marks everything else as missing. That also claims all the space on the disk."""
         plan = self.plan
-        for number, (name, axis) in enumerate(plan.grid.axes.items()):
-            for first, values in pieces(axis):
-                self._put(name, first, values)
-                if plan.grid.paired and number == 0:
-                    self._put(SAMPLE, first, np.arange(first, first + len(values)))
-        for name, dtype in plan.job.types.items():
-            self._fill(name, plan.grid.size, missing_value(dtype))
+        for piece in self._axes():
+            self._put(*piece)
         for name in (CHECKSUM, DONE):
             self._fill(name, plan.blocks, 0)
+        sync(self._file.fileno())  # the bulk that follows need not reach the disk: its blocks are not marked as done
+        for name, dtype in plan.job.types.items():
+            self._fill(name, plan.grid.size, missing_value(dtype))
+
+    def mend_axes(self) -> None:
+        for name, first, values in self._axes():
+            if not np.array_equal(self._get(name, range(first, first + len(values))), values):
+                self._put(name, first, values)
 
     def write(self, block: int, columns: Columns) -> None:
-        checksum = _checksum(columns)
+        total = checksum(columns.values())
         with self._lock:
             for name, column in columns.items():
                 self._put(name, block * self.plan.block_size, column)
-            self._put(CHECKSUM, block, checksum)
+            self._put(CHECKSUM, block, total)
             self._put(DONE, block, 1)
 
     def intact_blocks(self) -> NDArray[np.bool_]:
@@ -94,8 +102,8 @@ class Writer:
         blocks = range(self.plan.blocks)
         done, checksums = self._get(DONE, blocks) == 1, self._get(CHECKSUM, blocks)
         for block in map(int, np.flatnonzero(done)):
-            columns = {name: self._get(name, self.plan.nodes(block)) for name in self.plan.job.types}
-            if _checksum(columns)[0] != checksums[block]:
+            total = checksum(self._get(name, self.plan.nodes(block)) for name in self.plan.job.types)
+            if total != int(checksums[block]) or not total:  # zeros agree with a checksum that was lost too
                 done[block] = False
                 self._put(DONE, block, 0)
         return done
@@ -106,6 +114,7 @@ def _create(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Plac
     try:
         places = lay_out(draft, plan, record)
         with contextlib.closing(Writer(draft, plan, places)) as writer:
+            inherit_access(draft, path, writable=True)
             writer.blank()
         draft.replace(path)
     except (OSError, RuntimeError) as error:  # h5py raises either
@@ -163,4 +172,6 @@ def writing(path: Path, plan: Plan, resume: bool, force: bool) -> Iterator[tuple
         record = describe(plan)
         places = _create(path, plan, record) if is_new else _reopen(path, plan, record, resume)
         with contextlib.closing(Writer(path, plan, places)) as writer:
+            if not is_new:
+                writer.mend_axes()
             yield writer, record

@@ -96,6 +96,60 @@ def test_a_block_that_never_reached_the_disk_is_computed_again(tmp_path, whole):
     assert contents(path) == contents(whole.path)
 
 
+@pytest.mark.parametrize("lost", ["axis", "block", "block and checksum", "blanks kept", "one output"])
+def test_what_a_power_cut_lost_is_refused_on_reading_and_mended_on_resuming(tmp_path, whole, lost):
+    path = shutil.copy(whole.path, tmp_path / "scan.h5")
+    best = int(whole["objective"].argmin()) // 16
+    block = best if lost in ("blanks kept", "one output") else (best + 1) % 4
+    nodes = slice(None) if lost == "axis" else slice(16 * block, 16 * block + 16)
+    with h5py.File(path, "r+") as file:
+        for name in {"axis": ["k12"], "one output": ["dP"]}.get(lost, whole.outputs):
+            values, blank = file[name][()], -1 if name == "n_failed" else np.nan
+            values.flat[nodes] = blank if lost == "blanks kept" else 0
+            file[name][...] = values
+        if lost == "block and checksum":
+            file["blocks/checksum"][block] = 0
+    with pytest.raises(ValueError, match=f"lost values of its {'axis k12' if lost == 'axis' else f'block {block}'}"):
+        fv.open_scan(path).best_node()
+    assert run(path, resume=True).points == (lost != "axis") * 16 * len(DATA)
+    assert contents(path) == contents(whole.path)
+
+
+@pytest.mark.parametrize("block_size", [1, 7, 15, 31])
+def test_a_sound_block_of_any_shape_is_not_taken_for_lost(tmp_path, block_size):
+    grid = {"k12": "0:0.1:4", "l12": "0:0.01:3", "q12": "0.9:1:5"}
+    assert len(run(tmp_path / "scan.h5", grid=grid, block_size=block_size, dtype="float32").best_nodes(100)) == 60
+
+
+def test_resuming_while_this_process_holds_a_dataset_open(tmp_path, whole):
+    path = shutil.copy(whole.path, tmp_path / "scan.h5")
+    with h5py.File(path, "r+") as file:
+        file["objective"][1:] = np.nan
+        file["blocks/done"][:] = 0
+    with h5py.File(path) as file:
+        held = [file[name] for name in ("objective", "blocks/done")]
+        assert np.isnan(held[0][2, 0]) and not held[1][0]
+        resumed = run(path, resume=True)
+        assert resumed.complete and resumed.best == whole.best
+        np.testing.assert_array_equal(resumed["objective"], whole["objective"])
+
+
+@posix
+def test_a_new_scan_is_on_the_disk_before_it_replaces_a_file_and_keeps_its_mode(tmp_path, monkeypatch):
+    (path := tmp_path / "scan.h5").write_text("other")
+    path.chmod(0o600)
+    seen = []
+
+    def fsync(descriptor):
+        (draft,) = tmp_path.glob("*.draft")
+        assert os.path.samestat(os.fstat(descriptor), draft.stat())
+        seen.append((path.read_text(), fv.open_scan(draft)["k12"].tolist()))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    run(path, force=True)
+    assert (seen, path.stat().st_mode & 0o777) == ([("other", GRID["k12"].tolist())], 0o600)
+
+
 def test_running_again_computes_again_and_never_blanks_the_file(whole, monkeypatch):
     before, write_at, seen = contents(whole.path), store.write_at, []
     monkeypatch.setattr(store, "write_at", lambda *arguments: (write_at(*arguments), seen.append(contents(whole.path))))
