@@ -18,6 +18,9 @@ from fastvle_kernels.compiler import cache
 from fastvle_kernels.compiler.properties import Formula, Variables, mixture_outputs
 from fastvle_kernels.compiler.schedule import Schedule, kernels_called, schedule
 from fastvle_kernels.compiler.tape import Tape, record
+from fastvle_kernels.interpreted import memory as checked
+from fastvle_kernels.interpreted import running
+from fastvle_kernels.interpreted.switch import INTERPRETED
 from fastvle_kernels.numbers.expression import ancestors
 
 LONGEST_COMPILED = 12_000  # operations; a formula's further routines run from a tape
@@ -34,6 +37,8 @@ if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from a 
 def kernel_address(name: str) -> int:
     """Compile or load the `@njit` function "module:function"."""
     module, function = name.split(":")
+    if INTERPRETED:
+        return checked.function_address(getattr(importlib.import_module(module), function))
     return cache.cached(name, (module,), lambda: (getattr(importlib.import_module(module), function), {})).address
 
 
@@ -43,10 +48,14 @@ def entry_point(name: str) -> Callable[[int | bytes], int]:
 
     It runs without the GIL.
     """
+    if INTERPRETED:
+        return running.entry_point(kernel_address(name))
     return ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)(kernel_address(name))
 
 
 def address(array: NDArray[Any]) -> int:
+    if INTERPRETED:
+        return checked.address(array)
     try:  # four times as fast, which a scalar call notices
         return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
     except (TypeError, ValueError):  # read-only, strided or empty
@@ -96,6 +105,11 @@ class Program:
         def plan() -> Schedule:
             return schedule(formula, variables, top_level)
 
+        if INTERPRETED:
+            self.run = checked.function_address(running.model_kernel(plan(), self.kernels))
+            self.facts: dict[str, Any] = dict(plan().frame_sizes)
+            return
+
         def make() -> tuple[Any, dict[str, Any]]:
             from fastvle_kernels.compiler.emit import model_kernel
 
@@ -126,8 +140,7 @@ class Workspace:
         self._owned: list[Any] = []
         self.shared = vectors(program.facts["shared"])
         missing = self._missing_routines = set[int]()
-        self._refuse = ROUTINE(lambda number, *_: missing.add(number))
-        refuse = ctypes.cast(self._refuse, ctypes.c_void_p).value
+        refuse = self._own_function(lambda number, *_: missing.add(number))
 
         context = [0, 0, 0]
         if program.tape is not None:
@@ -160,6 +173,13 @@ class Workspace:
     def _own(self, item: "NDArray[Any] | Workspace") -> int:
         self._owned.append(item)
         return item._address if isinstance(item, Workspace) else address(item)
+
+    def _own_function(self, routine: Callable[..., None]) -> int | None:
+        """A pointer to Python code that stands in for a model's routines."""
+        if INTERPRETED:
+            return checked.function_address(routine)
+        self._owned.append(callback := ROUTINE(routine))
+        return ctypes.cast(callback, ctypes.c_void_p).value
 
     def _set_arena(self, count: int) -> None:
         self._arena = vectors(count)

@@ -9,6 +9,9 @@ from typing import Any, TypeVar
 import numba
 from numba.core import codegen, compiler
 
+from fastvle_kernels.interpreted.lanes import as_python
+from fastvle_kernels.interpreted.switch import INTERPRETED
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
@@ -67,6 +70,13 @@ class _Part(numba.core.registry.CPUDispatcher):
 
 def _decorator(inline: bool) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
+        if INTERPRETED:
+            return as_python(function)
+        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            raise RuntimeError(
+                "Numba's compiler is switched off, and fastvle must compile: switch it on, or set NUMBA_DISABLE_JIT=1 "
+                "in the environment before importing fastvle, which then runs as plain Python"
+            )
         dispatcher: Any = numba.njit(forceinline=inline, pipeline_class=_PartCompiler, **OPTIONS)(function)
         dispatcher.__class__ = _Part
         return dispatcher

@@ -16,6 +16,8 @@ from numba.core.typeconv.castgraph import Conversion
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast, models, register_model
 
+from fastvle_kernels.interpreted import lanes as plain
+from fastvle_kernels.interpreted.switch import INTERPRETED
 from fastvle_kernels.layout import WIDTH
 from fastvle_kernels.numbers.elementary import FUNCTIONS
 from fastvle_kernels.numbers.instructions import BOOLEANS, FLOATS, Vector, broadcast
@@ -147,3 +149,9 @@ def with_lane(_: Any, value: Any, index: Any, number: Any) -> Any:
         return builder.insert_element(args[0], args[2], args[1])
 
     return lanes(lanes, types.intp, types.float64), lower
+
+
+if INTERPRETED:
+    splat, where, any_lane = plain.splat, plain.where, plain.any_lane
+    maximum, minimum, clip = plain.maximum, plain.minimum, plain.clip
+    lane, with_lane = plain.lane, plain.with_lane

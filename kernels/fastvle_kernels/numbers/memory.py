@@ -1,4 +1,4 @@
-"""Raw memory for kernels. Nothing is bounds-checked or reference-counted; the Python layer owns it all.
+"""Raw memory for kernels. The Python layer owns it all, and only `interpreted.memory` checks its bounds.
 
 A `Block` points at consecutive vectors: `block[i]` reads or writes one, and `block + i` points further on.
 `Words` and `Doubles` point at int64 and float64.
@@ -13,6 +13,8 @@ from numba import types
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
+from fastvle_kernels.interpreted import memory as plain
+from fastvle_kernels.interpreted.switch import INTERPRETED
 from fastvle_kernels.layout import WIDTH
 from fastvle_kernels.numbers.instructions import FLOATS
 from fastvle_kernels.numbers.lanes import LanesType, intrinsic, lanes
@@ -71,6 +73,12 @@ def _pointer_at(kind: Any) -> Any:
 
 
 block_at, words_at, doubles_at = _pointer_at(block), _pointer_at(words), _pointer_at(doubles)
+
+
+@intrinsic
+def fresh_block(_: Any, address: Any, count: Any) -> Any:
+    """The `count` vectors from that address on, whatever they hold."""
+    return block(types.int64, types.intp), lambda context, builder, signature, args: builder.inttoptr(args[0], POINTER)
 
 
 def _vector_at(builder: Any, pointer: Any, index: Any) -> Any:
@@ -132,3 +140,9 @@ def call(_: Any, address: Any, arguments: Any) -> Any:
         emit_call(builder, args[0], [builder.extract_value(args[1], i) for i in range(len(arguments))])
 
     return types.void(types.int64, arguments), lower
+
+
+if INTERPRETED:
+    block_at, words_at, doubles_at, fresh_block = plain.block_at, plain.words_at, plain.doubles_at, plain.fresh_block
+    load, store, gather = plain.load, plain.store, plain.gather
+    lane_buffer, call = plain.lane_buffer, plain.call

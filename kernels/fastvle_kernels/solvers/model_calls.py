@@ -10,7 +10,7 @@ from fastvle_kernels import layout
 from fastvle_kernels.numbers.jit import njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, splat
 from fastvle_kernels.numbers.linear import factor
-from fastvle_kernels.numbers.memory import Block, Words, block_at, call, words_at
+from fastvle_kernels.numbers.memory import Block, Words, block_at, call, fresh_block, words_at
 
 
 class Model(NamedTuple):
@@ -35,7 +35,7 @@ def allocate(model: Model, count: int) -> Block:
     model.words[layout.ARENA] = start + count * (8 * layout.WIDTH)
     if model.words[layout.ARENA] > model.words[layout.ARENA_END]:
         raise MemoryError
-    return block_at(start)
+    return fresh_block(start, count)
 
 
 @njit_inline

@@ -1,0 +1,99 @@
+"""Small calculations that between them run every solver, and nearly every line of them.
+
+As a program, it saves their results to the file named, if any, with the kernels that were run.
+"""
+
+import pickle
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import fastvle as fv
+from fastvle.equilibrium import batch, cubic_roots, start_grid
+from fastvle.equilibrium.parameter_sweep import sweep
+from tests.fluids import BUTANE, CO2, CO2_BUTANE, DECANE, ETHANE, METHANE, PROPANE
+
+AZEOTROPIC = fv.PengRobinson([CO2, ETHANE], fv.Quadratic(k=0.13))
+TERNARY = fv.PengRobinson([METHANE, PROPANE, DECANE])
+SAFT = fv.SoftSAFT(["ethane"])
+CROSSOVER = fv.SoftSAFT(["carbon dioxide"], crossover=fv.Crossover(iterations=2, nodes=50))
+ASSOCIATING = fv.SoftSAFT(["methanol", "water"])
+X1 = np.linspace(0.02, 0.98, 16)
+
+
+def from_start_grid():
+    fewest, start_grid.FEWEST_POINTS = start_grid.FEWEST_POINTS, 0
+    try:
+        return fv.bubble_temperature(CO2_BUTANE, P=1e6, x1=X1)
+    finally:
+        start_grid.FEWEST_POINTS = fewest
+
+
+def swept():
+    x1 = np.array([0.2, 0.5, 0.7, 0.9])
+    return sweep(CO2_BUTANE, np.full(4, 360.0), np.column_stack([x1, 1 - x1]), {"k12": np.linspace(0.1, 0.14, 64)})
+
+
+def around_critical_point():
+    critical = fv.critical_point(CO2_BUTANE, z1=0.5)
+    return fv.bubble_pressure(CO2_BUTANE, T=critical.T, x1=0.5 + np.array([-0.02, -1e-3, -1e-4, 1e-3]))
+
+
+CALCULATIONS = {
+    "cubic roots": lambda: fv.cubic_roots([-6, 0, -6e120, np.nan], [11, 1, 11e240, 0], [-6, 1e-20, 0, 0]),
+    "state": lambda: fv.state(CO2_BUTANE, T=300, P=np.geomspace(1e5, 1e7, 16), x1=X1, stability=True),
+    "state at a density": lambda: fv.state(CO2_BUTANE, T=300, rho=[100, 1e4, 1e6], x1=0.5),
+    "derivatives": lambda: fv.state(CO2_BUTANE, T=300, P=8e6, x1=X1).cp_res,
+    "vapor root": lambda: fv.state(CO2_BUTANE, T=300, P=1e6, x1=X1, phase="vapor"),
+    "roots by iteration": lambda: fv.state(SAFT, T=250, P=np.geomspace(1e3, 1e8, 16), phase="liquid"),
+    "roots beside ripples": lambda: fv.state(CROSSOVER, T=260, P=[1e5, 2e6, 1e7]),
+    "association": lambda: fv.state(ASSOCIATING, T=330, P=1e5, x1=[0.2, 0.7]),
+    "saturation": lambda: fv.saturation(SAFT, T=[200, 300, 314, 400]),
+    "saturation with ripples": lambda: fv.saturation(CROSSOVER, T=[260, 400]),
+    "bubble pressure": lambda: fv.bubble_pressure(CO2_BUTANE, T=360, x1=X1),
+    "bubble pressure near the critical point": around_critical_point,
+    "upper dew pressure": lambda: fv.dew_pressure(CO2_BUTANE, T=360, y1=X1, branch="retrograde"),
+    "dew pressure of three": lambda: fv.dew_pressure(TERNARY, T=[400, 560, 650], y=[0.5, 0.2, 0.3]),
+    "dew temperature": lambda: fv.dew_temperature(CO2_BUTANE, P=np.linspace(1e5, 7.6e6, 16), y1=0.6),
+    "start grid": from_start_grid,
+    "sweep": swept,
+    "pxy": lambda: fv.pxy(CO2_BUTANE, T=344, spacing=0.2),
+    "txy": lambda: fv.txy(AZEOTROPIC, P=2e6, spacing=0.2),
+    "envelope": lambda: fv.envelope(TERNARY, z=[0.5, 0.3, 0.2], spacing=0.3),
+    "azeotrope": lambda: fv.azeotrope(AZEOTROPIC, T=[230, 270]),
+    "critical point": lambda: fv.critical_point(CO2_BUTANE, z1=[0, 0.3, 0.7]),
+    "pure critical point": lambda: fv.critical_point(SAFT),
+    "flash": lambda: fv.flash(CO2_BUTANE, T=[[300], [380]], P=[[3e6], [8e6]], z1=X1),
+    "flash of three": lambda: fv.flash(TERNARY, T=350, P=np.geomspace(1e4, 3e7, 16), z=[0.5, 0.3, 0.2]),
+    "flash of two liquids": lambda: fv.flash(
+        fv.PengRobinson([CO2, BUTANE], fv.Quadratic(k=0.2)), T=200, P=np.linspace(2e5, 2.6e5, 16), z1=0.6
+    ),
+}
+
+
+def numbers_of(name):
+    """The calculation's result as a dict of arrays."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fv.EquilibriumWarning)
+        result = CALCULATIONS[name]()
+    fields = {"": result} if isinstance(result, np.ndarray) else getattr(result, "_asdict", lambda: vars(result))()
+    return {key: np.asarray(value) for key, value in fields.items() if isinstance(value, np.ndarray | float | int)}
+
+
+def main(path=None):
+    kernels, entry_point = set(), batch.entry_point
+
+    def noting(name):
+        kernels.add(name)
+        return entry_point(name)
+
+    batch.entry_point = cubic_roots.entry_point = noting
+    results = {name: numbers_of(name) for name in CALCULATIONS}
+    if path:
+        Path(path).write_bytes(pickle.dumps((results, kernels)))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
