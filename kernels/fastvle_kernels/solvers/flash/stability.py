@@ -11,10 +11,10 @@ from fastvle_kernels.solvers.flash.interface import VERDICT
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
     FIRST,
-    lowest_distance,
     new_search,
     set_tangent_plane,
 )
+from fastvle_kernels.solvers.flash.trial_phases import lowest_distance
 from fastvle_kernels.solvers.model_calls import evaluate, fractions, new_phase, open_model, reduced_pressure
 from fastvle_kernels.solvers.phase.properties import read_phase
 

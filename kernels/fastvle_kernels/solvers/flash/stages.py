@@ -39,6 +39,7 @@ from fastvle_kernels.solvers.flash.split import (
     new_split,
 )
 from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW
+from fastvle_kernels.solvers.flash.trial_phases import lowest_distance
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -127,7 +128,7 @@ def examine(job: Words) -> None:
             evaluate(model, phase, answer[FLASH.rho_liquid + number], POTENTIALS)
             tangent_plane.set_tangent_plane(model, search, phase, p, number)
         answer[FLASH.gibbs] = dot(search.z, search.plane, n)
-        distance, ended = tangent_plane.lowest_distance(model, search, p, wanted, thorough)
+        distance, ended = lowest_distance(model, search, p, wanted, thorough)
 
         splits = distance < where(single & thorough, BARELY_BELOW, CLEARLY_BELOW)
         otherwise = where(ended, where(single, UNLABELLED, OK), NOT_CONVERGED) if thorough else splat(UNTESTED)

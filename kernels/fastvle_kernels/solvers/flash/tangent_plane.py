@@ -1,11 +1,11 @@
 """The tangent-plane stability test (M. L. Michelsen, Fluid Phase Equilib. 9, 1 (1982)).
 
 The unknowns are u_i = ln(w_i/z_i) of a trial phase w. With the plane t_i = ln(f_i/(z_i P)) of the phases under test,
-the tangent-plane distance (tpd) is sum w_i (u_i + ln phi_i - t_i). It is minimised from an ideal gas, the feed as a
-liquid, each pure liquid, and a liquid between two minima. A negative distance anywhere proves instability.
+the tangent-plane distance (tpd) is sum w_i (u_i + ln phi_i - t_i). It is minimised from each of the `trial_phases`.
+A negative distance anywhere proves that the phases are not stable.
 """
 
-from math import exp, inf, log, sqrt
+from math import exp, log, log1p, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels import layout
@@ -29,23 +29,20 @@ from fastvle_kernels.solvers.flash.descent import (
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
-    evaluate,
     fractions,
-    make_pure,
+    is_defined,
     new_phase,
     packing,
-    row,
-    set_composition,
 )
-from fastvle_kernels.solvers.phase.density import density, rough_liquid
-from fastvle_kernels.solvers.phase.interface import LIQUID
 
 ITERATIONS = 100
 CLEARLY_BELOW = -1e-8  # a distance that neither rounding nor a solver's tolerance explains
 
-WIDEST_RATIO = 600.0  # in u; its exponential must not overflow
 LONGEST_FALL = 1.6  # in ln w, for a fraction above MAJOR: a longer step could pass over a narrow minimum
 MAJOR = 0.01
+# Short steps, for steep walls.
+SHORT_FALL = 0.5  # in place of LONGEST_FALL
+SHORT_RISE = 0.25  # in w
 LONGEST_STRETCH = 8.0  # of a substitution, by its acceleration
 REACH = 0.5  # in u: acceleration lengthens a step no further, and Newton's step exceeds the gradient by no more
 RISE_IN_ROUNDINGS = 20.0  # a distance that rises by more has gone uphill
@@ -62,7 +59,6 @@ COINCIDENT = 1e-12  # in the same; the shape of the slope is then rounding
 SAME_ROOT = 0.1  # in relative packing
 PARABOLIC = 0.2  # the error of a parabola's relation between height and slope; more could hide another minimum
 
-IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids comes one between two minima
 
 # A point is its distance and packing, then n values of u and n of w.
 DISTANCE, PACKING, RATIOS = range(3)
@@ -206,15 +202,35 @@ def _choose_direction(model: Model, search: Search, active: Mask, newton: bool, 
     return minimum((steepness + REACH) / largest(direction, w, n, TRACE), 1.0), arrived
 
 
+@njit_inline
+def _shortened(model: Model, search: Search, share: Lanes, short_steps: bool) -> Lanes:
+    """The share of the step, less if that would move a fraction too far."""
+    w, step = search.last + (RATIOS + model.n), search.step
+    longest = SHORT_FALL if short_steps else LONGEST_FALL
+    fall = splat(longest)
+    for i in range(model.n):
+        fall = maximum(where(w[i] > MAJOR, -share * step[i], 0.0), fall)
+    share = share * longest / fall
+    if short_steps:
+        for i in range(model.n):
+            share = where(step[i] > 0, minimum(share, log1p(SHORT_RISE / w[i]) / step[i]), share)
+    return share
+
+
 @njit
-def _descend(model: Model, search: Search, p: Lanes, active: Mask) -> Mask:
-    """Follows the step from the last point down to a minimum. Returns where none was reached."""
+def descend(model: Model, search: Search, p: Lanes, active: Mask, short_steps: bool) -> tuple[Mask, Mask]:
+    """Follows the step from the last point down to a minimum.
+
+    Returns where none was reached, and where it met compositions that the model lacks.
+    """
     n, here, last, lowest = model.n, search.here, search.last, known_point(model, search, LOWEST)
     share = splat(1.0)
     is_new = active
+    blocked = splat(False)
     for iteration in range(ITERATIONS):
         newton = iteration >= substitutions(n)
         _move(model, search, p, share, active, layout.CURVATURE if newton else layout.POTENTIALS)
+        blocked |= active & ~is_defined(search.trial)
         downhill = active & (here[DISTANCE] <= last[DISTANCE] + RISE_IN_ROUNDINGS * rounding(search.trial))
         copy_where(downhill, here, last, point_size(model))
         is_new &= ~(downhill & _near_known_minimum(model, search))
@@ -224,83 +240,9 @@ def _descend(model: Model, search: Search, p: Lanes, active: Mask) -> Mask:
         stretch = _acceleration(model, search, share) if iteration and not newton else splat(1.0)
         allowed, arrived = _choose_direction(model, search, active & downhill, newton, stretch)
         copy_where(downhill, search.direction, search.step, n)
-        fall = splat(LONGEST_FALL)
-        for i in range(n):
-            fall = maximum(where(last[RATIOS + n + i] > MAJOR, -allowed * search.step[i], 0.0), fall)
-        share = where(downhill, allowed * LONGEST_FALL / fall, BACKTRACK * share)
+        share = where(downhill, _shortened(model, search, allowed, short_steps), BACKTRACK * share)
         active &= where(downhill, ~arrived, share * largest(search.step, search.z, n) > SHORTEST_STEP)
         if not any_lane(active):
             break
     copy_where(is_new & (last[DISTANCE] < lowest[DISTANCE]), last, lowest, point_size(model))
-    return active
-
-
-@njit_inline
-def _substitute(model: Model, search: Search, p: Lanes) -> None:
-    """Steps to the phase that has the plane's fugacities, and the fugacity coefficients of the trial as a liquid."""
-    trial = search.trial
-    set_composition(model, trial, layout.POTENTIALS)
-    rho = maximum(rough_liquid(model, trial), density(model, trial, p, LIQUID))
-    evaluate(model, trial, rho, layout.POTENTIALS)
-    ln_Z = log(p / rho)
-    mu = row(model, trial, layout.MU)
-    for i in range(model.n):
-        search.step[i] = clip(search.plane[i] - mu[i] + ln_Z, -WIDEST_RATIO, WIDEST_RATIO)
-
-
-@njit_inline
-def _start_pure(model: Model, search: Search, p: Lanes, component: int) -> None:
-    n, z, step = model.n, search.z, search.step
-    make_pure(model, search.trial, component)
-    _substitute(model, search, p)
-    total = splat(0.0)
-    for i in range(n):
-        total += z[i] * exp(step[i])
-    step[component] = maximum(step[component], log(total / z[component]) - LONGEST_FALL)
-
-
-@njit_inline
-def _start_between(model: Model, search: Search) -> Mask:
-    """Half way from the first minimum to the second or, with only one phase, to the lowest other."""
-    first, second = known_point(model, search, FIRST), known_point(model, search, SECOND)
-    lowest = known_point(model, search, LOWEST)
-    single = first[PACKING] == second[PACKING]
-    for i in range(model.n):
-        search.step[i] = 0.5 * (first[RATIOS + i] + where(single, lowest[RATIOS + i], second[RATIOS + i]))
-    return ~single | (lowest[DISTANCE] < inf)
-
-
-@njit_inline
-def _start(model: Model, search: Search, p: Lanes, number: int) -> Mask:
-    """Aims from the feed at the trial of that number, and returns where there is such a trial."""
-    n = model.n
-    wanted = splat(True)
-    for i in range(n):
-        search.last[RATIOS + i] = splat(0.0)
-        search.step[i] = clip(search.plane[i], -WIDEST_RATIO, WIDEST_RATIO)
-    search.last[DISTANCE] = splat(inf)
-    search.last[PACKING] = splat(0.0 if number == IDEAL_GAS else 1.0)
-    if number == LIQUID_FEED:
-        copy(search.z, fractions(search.trial), n)
-        _substitute(model, search, p)
-    elif number == PURE_LIQUIDS + n:
-        wanted = _start_between(model, search)
-    elif number >= PURE_LIQUIDS:
-        wanted = search.z[number - PURE_LIQUIDS] > 0
-        _start_pure(model, search, p, number - PURE_LIQUIDS)
-    return wanted
-
-
-@njit
-def lowest_distance(model: Model, search: Search, p: Lanes, wanted: Mask, thorough: bool) -> tuple[Lanes, Mask]:
-    """The distance of the LOWEST point, infinite if there is none, and where every trial came to an end."""
-    lowest = known_point(model, search, LOWEST)
-    ended = splat(True)
-    lowest[DISTANCE] = splat(inf)
-    lowest[PACKING] = splat(0.0)  # like no trial
-    copy(search.z, fractions(search.trial), model.n)
-    for number in range(PURE_LIQUIDS + model.n + 1 if thorough else PURE_LIQUIDS):
-        active = wanted & _start(model, search, p, number)
-        if any_lane(active):
-            ended &= ~_descend(model, search, p, active)
-    return lowest[DISTANCE], ended
+    return active, blocked

@@ -99,6 +99,7 @@ def _root(model: Model, phase: Block, p: Lanes, side: int) -> Lanes:
         rises = residual < 0
         in_loop = (slope <= 0) & ~(under & over)
         if side == LIQUID:
+            in_loop &= ~under | rises  # else this is past a peak of pressure near the ceiling, and p is bracketed
             active &= ~(in_loop & over & ~rises)
             rises |= in_loop
         elif side == VAPOR:

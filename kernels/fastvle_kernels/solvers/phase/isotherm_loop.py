@@ -3,12 +3,12 @@
 For a pure fluid this is the slow, sure way to saturation: it needs no start, and shows when there is none.
 """
 
-from math import exp, log, sqrt
+from math import exp, inf, log, sqrt
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import CEILING, LIQUID_END, STIFFNESS, VAPOR_END
-from fastvle_kernels.numbers.jit import njit
-from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.model_calls import Model, evaluate, has, reduced_pressure
 from fastvle_kernels.solvers.phase.density import gibbs_energy, outer_densities
@@ -17,7 +17,7 @@ from fastvle_kernels.solvers.phase.density import gibbs_energy, outer_densities
 GRID_SPACING = 0.05
 GRID_NODES = 13
 HALVINGS = 24  # near a minimum, the value then has all its digits
-SETTLED = 0.1  # in (dP/drho)/RT; further from zero, halving will not change the sign
+SETTLED = 0.1  # in (dP/drho)/RT; a value that is known to be this far from zero need not be known better
 ABOVE_IDEAL_GAS = 2.0  # in (dP/drho)/RT; a larger least value is reported as this
 
 # The vapor pressure.
@@ -36,21 +36,44 @@ def _dP_drho(model: Model, phase: Block, rho: Lanes) -> Lanes:
     return phase[STIFFNESS]
 
 
-@njit
-def _search_least(model: Model, phase: Block) -> tuple[Lanes, Lanes]:
-    spacing = GRID_SPACING * phase[CEILING]
-    least, rho = splat(ABOVE_IDEAL_GAS), spacing
+@njit_inline
+def _least_on_grid(model: Model, phase: Block, spacing: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The least dP/drho at a node, that node's density, and the higher of its two neighbours' values."""
+    least = splat(inf)
+    rho = spacing
+    last = neighbour = splat(1.0)  # the ideal gas
+    follows_least = splat(False)
     for k in range(1, GRID_NODES + 1):
         value = _dP_drho(model, phase, k * spacing)
-        least, rho = where(value < least, value, least), where(value < least, k * spacing, rho)
+        lower = value < least
+        neighbour = where(lower, last, where(follows_least, maximum(neighbour, value), neighbour))
+        least, rho = where(lower, value, least), where(lower, k * spacing, rho)
+        last, follows_least = value, lower
+    return least, rho, neighbour
+
+
+@njit
+def _search_least(model: Model, phase: Block) -> tuple[Lanes, Lanes]:
+    """About its minimum dP/drho is convex, so it falls below the least sample by no more than a neighbour rises.
+
+    That matters for long chains, whose whole loop can lie between two nodes.
+    """
+    spacing = GRID_SPACING * phase[CEILING]
+    least, rho, neighbour = _least_on_grid(model, phase, spacing)
+    active = splat(True)
     for _ in range(HALVINGS):
-        if not any_lane(abs(least) < SETTLED):
+        lower_bound = least - abs(neighbour - least)
+        active &= (least > -SETTLED) & (lower_bound < SETTLED) & (least < inf)
+        if not any_lane(active):
             break
         spacing *= 0.5
+        neighbour = least
         for trial in (rho - spacing, rho + spacing):
             value = _dP_drho(model, phase, trial)
-            least, rho = where(value < least, value, least), where(value < least, trial, rho)
-    return least, rho
+            neighbour = maximum(neighbour, value)
+            lower = active & (value < least)
+            least, rho = where(lower, value, least), where(lower, trial, rho)
+    return minimum(least, ABOVE_IDEAL_GAS), rho
 
 
 @njit

@@ -1,0 +1,171 @@
+"""The trial phases from which `tangent_plane` descends: an ideal gas, the feed as a liquid, each pure liquid, and a
+liquid between two minima.
+
+Association and the edge of a model's range make walls so steep that a substitution would leap the minimum at their
+foot. So the trials from pure liquids take short steps, unless the model is cubic and no trial has met an edge.
+"""
+
+from math import exp, inf, log
+
+from fastvle_kernels import layout
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
+from fastvle_kernels.numbers.linear import copy
+from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.flash.tangent_plane import (
+    DISTANCE,
+    FIRST,
+    LONGEST_FALL,
+    LOWEST,
+    PACKING,
+    RATIOS,
+    SECOND,
+    Search,
+    descend,
+    known_point,
+)
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    evaluate,
+    fractions,
+    has,
+    is_defined,
+    make_pure,
+    reduced_pressure,
+    row,
+    set_composition,
+)
+from fastvle_kernels.solvers.phase.density import density, rough_liquid
+from fastvle_kernels.solvers.phase.interface import LIQUID
+
+WIDEST_RATIO = 600.0  # in u; its exponential must not overflow
+NEARLY_PURE = 1e-4  # the most of the other components that short steps start with, per mole of its own
+EDGE_BISECTIONS = 14  # for the edge of the model's range, where a pure liquid lies beyond it
+BELOW_CEILING = 0.999  # a packing; at the ceiling itself a model may have a pole
+
+IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids comes one between two minima
+
+
+@njit_inline
+def _substitute(model: Model, search: Search, p: Lanes) -> None:
+    """Steps to the phase that has the plane's fugacities, and the fugacity coefficients of the trial as a liquid.
+
+    The trial's composition is already set.
+    """
+    trial = search.trial
+    rho = maximum(rough_liquid(model, trial), density(model, trial, p, LIQUID))
+    evaluate(model, trial, rho, layout.POTENTIALS)
+    ln_Z = log(p / rho)
+    mu = row(model, trial, layout.MU)
+    for i in range(model.n):
+        search.step[i] = clip(search.plane[i] - mu[i] + ln_Z, -WIDEST_RATIO, WIDEST_RATIO)
+
+
+@njit
+def _has_liquid(model: Model, phase: Block, p: Lanes) -> Mask:
+    """False where the model is undefined, or its dense branch ends at the ceiling short of p."""
+    if has(model, layout.IS_CUBIC):
+        return is_defined(phase)
+    evaluate(model, phase, BELOW_CEILING * phase[layout.CEILING], layout.PRESSURE)
+    return is_defined(phase) & ~(reduced_pressure(phase) < p)
+
+
+@njit
+def _start_at_edge(model: Model, search: Search, p: Lanes, component: int, outside: Mask) -> None:
+    """Where the model lacks the pure liquid, steps from the feed toward it for as far as there is a liquid."""
+    n, z, w = model.n, search.z, fractions(search.trial)
+    inner, outer = splat(0.0), splat(1.0)  # shares of the way
+    for _ in range(EDGE_BISECTIONS):
+        share = 0.5 * (inner + outer)
+        for i in range(n):
+            w[i] = where(outside, (1 - share) * z[i] + (share if i == component else splat(0.0)), w[i])
+        set_composition(model, search.trial, layout.ENERGY)
+        inside = _has_liquid(model, search.trial, p)
+        inner, outer = where(inside, share, inner), where(inside, outer, share)
+    for i in range(n):
+        ratio = 1 - inner + (inner / z[i] if i == component else splat(0.0))
+        search.step[i] = where(outside, log(ratio), search.step[i])
+
+
+@njit_inline
+def _start_pure(model: Model, search: Search, p: Lanes, component: int, wanted: Mask, short_steps: bool) -> None:
+    n, z, step = model.n, search.z, search.step
+    make_pure(model, search.trial, component)
+    set_composition(model, search.trial, layout.POTENTIALS)
+    outside = wanted & ~_has_liquid(model, search.trial, p)
+    _substitute(model, search, p)
+    total = splat(0.0)
+    for i in range(n):
+        total += z[i] * exp(step[i])
+    if short_steps:
+        others = total - z[component] * exp(step[component])
+        step[component] = where(
+            others > NEARLY_PURE * total, log(others / (NEARLY_PURE * z[component])), step[component]
+        )
+    else:
+        step[component] = maximum(step[component], log(total / z[component]) - LONGEST_FALL)
+    if any_lane(outside):
+        _start_at_edge(model, search, p, component, outside)
+
+
+@njit_inline
+def _start_between(model: Model, search: Search) -> Mask:
+    """Half way from the first minimum to the second or, with only one phase, to the lowest other."""
+    first, second = known_point(model, search, FIRST), known_point(model, search, SECOND)
+    lowest = known_point(model, search, LOWEST)
+    single = first[PACKING] == second[PACKING]
+    for i in range(model.n):
+        search.step[i] = 0.5 * (first[RATIOS + i] + where(single, lowest[RATIOS + i], second[RATIOS + i]))
+    return ~single | (lowest[DISTANCE] < inf)
+
+
+@njit_inline
+def _start(model: Model, search: Search, p: Lanes, number: int, wanted: Mask, short_steps: bool) -> Mask:
+    """Aims from the feed at the trial of that number, and returns where there is such a trial."""
+    n = model.n
+    for i in range(n):
+        search.last[RATIOS + i] = splat(0.0)
+        search.step[i] = clip(search.plane[i], -WIDEST_RATIO, WIDEST_RATIO)
+    search.last[DISTANCE] = splat(inf)
+    search.last[PACKING] = splat(0.0 if number == IDEAL_GAS else 1.0)
+    if number == LIQUID_FEED:
+        copy(search.z, fractions(search.trial), n)
+        set_composition(model, search.trial, layout.POTENTIALS)
+        _substitute(model, search, p)
+    elif number == PURE_LIQUIDS + n:
+        wanted &= _start_between(model, search)
+    elif number >= PURE_LIQUIDS:
+        wanted &= search.z[number - PURE_LIQUIDS] > 0
+        _start_pure(model, search, p, number - PURE_LIQUIDS, wanted, short_steps)
+    return wanted
+
+
+@njit
+def _try(model: Model, search: Search, p: Lanes, number: int, wanted: Mask, short_steps: bool) -> tuple[Mask, Mask]:
+    """Runs the trial of that number, and returns what `descend` does."""
+    active = _start(model, search, p, number, wanted, short_steps)
+    if not any_lane(active):
+        return active, active
+    return descend(model, search, p, active, short_steps)
+
+
+@njit
+def lowest_distance(model: Model, search: Search, p: Lanes, wanted: Mask, thorough: bool) -> tuple[Lanes, Mask]:
+    """The distance of the LOWEST point, infinite if there is none, and where every trial came to an end."""
+    lowest = known_point(model, search, LOWEST)
+    ended = splat(True)
+    lowest[DISTANCE] = splat(inf)
+    lowest[PACKING] = splat(0.0)  # like no trial
+    copy(search.z, fractions(search.trial), model.n)
+    cubic = has(model, layout.IS_CUBIC)
+    blocked = splat(False)
+    for number in range(PURE_LIQUIDS + model.n + 1 if thorough else PURE_LIQUIDS):
+        short_steps = PURE_LIQUIDS <= number < PURE_LIQUIDS + model.n and not cubic
+        unfinished, met_edge = _try(model, search, p, number, wanted, short_steps)
+        ended &= ~unfinished
+        blocked |= met_edge
+    if thorough and cubic and any_lane(blocked):  # a minimum may lie beyond a mixing rule's pole
+        for number in range(PURE_LIQUIDS, PURE_LIQUIDS + model.n):
+            unfinished, _ = _try(model, search, p, number, blocked, short_steps=True)
+            ended &= ~unfinished
+    return lowest[DISTANCE], ended
