@@ -28,9 +28,9 @@ from fastvle_kernels.solvers.model_calls import (
     set_temperature,
 )
 
-ITERATIONS = 2  # the start has five digits or more
+ITERATIONS = 3  # the start has three digits or more
 JACOBIAN_STEP = 1e-5  # in ln T and ln rho
-LONGEST_STEP = 1e-4  # a longer one is no polish, and is not taken
+LONGEST_STEP = 3e-3  # a longer one is no polish, and is not taken
 THIRD_DERIVATIVE_STEP = 2e-3  # balances the rounding of a four-point difference against its error
 DIAGONAL_SHIFT = 1e-9  # keeps the factors of the singular Hessian finite
 INVERSE_ITERATIONS = 4  # an even count keeps the null vector's sign
