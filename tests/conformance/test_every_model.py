@@ -1,8 +1,6 @@
 """What must hold for any model. A new model joins by adding a module to `cases`."""
 
-import importlib
 import pickle
-import pkgutil
 
 import mpmath
 import numpy as np
@@ -11,16 +9,9 @@ import pytest
 import fastvle as fv
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.properties import level_outputs
-from tests.conformance import cases
+from tests.conformance.suite import BINARIES, CASES, CONVERGED, R, bubble_point, close
 from tests.fluids import allow_failures
 from tests.high_precision import PreciseModel
-
-R = layout.GAS_CONSTANT
-CASES = [
-    case
-    for module in pkgutil.iter_modules(cases.__path__)
-    for case in importlib.import_module(f"{cases.__name__}.{module.name}").CASES
-]
 
 
 @pytest.fixture(params=CASES, ids=[case.name for case in CASES], scope="module")
@@ -30,11 +21,11 @@ def case(request):
 
 @pytest.fixture(scope="module")
 def bubble(case):
-    return fv.bubble_pressure(case.model, T=case.T, x=case.x, stability=True).check()
+    return bubble_point(case)
 
 
-def test_every_built_in_model_and_rule_has_a_case():
-    covered = {type(part) for case in CASES for part in case.model._all_parts()}
+def test_every_built_in_model_and_rule_has_a_binary_case():
+    covered = {type(part) for case in BINARIES for part in case.model._all_parts()}
     exported = [getattr(fv, name) for name in fv.__all__]
     parts = {kind for kind in exported if isinstance(kind, type) and hasattr(kind, "_all_parts")}
     assert parts - covered == {fv.Model, fv.Cubic, fv.MixingRule, fv.ActivityModel}
@@ -72,11 +63,11 @@ def test_derivatives_against_high_precision_differences(case, bubble):
 def test_properties_are_derivatives_of_the_gibbs_energy(case, bubble, phase):
     """With g = sum x ln phi: Gibbs-Duhem, the volume, the enthalpy and the heat capacity."""
     x, P = (bubble.x, 1.5 * bubble.P) if phase == "liquid" else (bubble.y, 0.7 * bubble.P)
-    h, centre = 1e-5, fv.state(case.model, T=case.T, P=P, x=x, phase=phase)
-    either = 1 + np.array([-h, h])
+    h, centre = 1e-4, fv.state(case.model, T=case.T, P=P, x=x, phase=phase)
+    either = 1 + h * np.array([-2, -1, 1, 2])
 
     def slope(quantity, T=case.T, P=P, x=x):
-        return np.diff(quantity(fv.state(case.model, T=T, P=P, x=x, phase=phase)))[0] / (2 * h)
+        return quantity(fv.state(case.model, T=T, P=P, x=x, phase=phase)) @ [1, -8, 8, -1] / (12 * h)
 
     def gibbs(found):
         return found.ln_phi @ x
@@ -91,38 +82,39 @@ def test_properties_are_derivatives_of_the_gibbs_energy(case, bubble, phase):
 def test_the_phases_have_equal_fugacities(case, bubble):
     liquid = fv.state(case.model, T=case.T, P=bubble.P, x=bubble.x, phase="liquid")
     vapor = fv.state(case.model, T=case.T, P=bubble.P, x=bubble.y, phase="vapor")
-    assert np.log(bubble.x) + liquid.ln_phi == pytest.approx(np.log(bubble.y) + vapor.ln_phi, abs=1e-8)
-    assert [liquid.rho, vapor.rho] == pytest.approx([bubble.rho_liquid, bubble.rho_vapor], rel=1e-8)
+    assert np.log(bubble.x) + liquid.ln_phi == pytest.approx(np.log(bubble.y) + vapor.ln_phi, abs=CONVERGED)
+    assert [liquid.rho, vapor.rho] == close([bubble.rho_liquid, bubble.rho_vapor])
 
 
 def test_zero_and_trace_fractions_give_the_pure_fluid(case):
     pure, others = fv.saturation(case.pure_last, T=case.T), len(case.x) - 1
-    ends = fv.bubble_pressure(case.model, T=case.T, x=[[0.0] * others + [1], [1e-15] * others + [1]])
-    assert ends.P[0] == pytest.approx(pure.P, rel=1e-9)
-    assert ends.P[1] * ends.y[1, -1] == pytest.approx(pure.P, rel=1e-7)
-    assert ends.rho_liquid == pytest.approx(pure.rho_liquid, rel=1e-9)
+    ends = fv.bubble_pressure(case.model, T=case.T, x=[[0.0] * others + [1], [1e-20] * others + [1]])
+    assert ends.P[0] == close(pure.P)
+    assert ends.P[1] * ends.y[1, -1] == close(pure.P)
+    assert ends.rho_liquid == close(pure.rho_liquid)
     assert (ends.y[0, :-1] == 0).all() and (ends.y[1] > 0).all()
-    assert fv.dew_pressure(case.model, T=case.T, y=ends.y).P == pytest.approx(ends.P, rel=1e-8)
+    assert fv.dew_pressure(case.model, T=case.T, y=ends.y).P == close(ends.P)
 
 
 def test_permuting_the_components_permutes_the_answer(case, bubble):
     found = fv.bubble_pressure(case.reversed, T=case.T, x=7 * np.array(case.x[::-1]))
-    assert [found.P, *found.y[::-1]] == pytest.approx([bubble.P, *bubble.y], rel=1e-9)
+    assert [found.P, *found.y[::-1]] == close([bubble.P, *bubble.y])
 
 
 def test_bubble_dew_and_flash_agree(case, bubble):
     dew = fv.dew_pressure(case.model, T=case.T, y=bubble.y)
     if dew.P < 0.999 * bubble.P:
         dew = fv.dew_pressure(case.model, T=case.T, y=bubble.y, branch="retrograde")
-    assert [dew.P, *dew.x] == pytest.approx([bubble.P, *bubble.x], rel=1e-7)
+    assert [dew.P, *dew.x] == close([bubble.P, *bubble.x])
     T = fv.bubble_temperature(case.model, P=bubble.P, x=case.x).T
     if fv.bubble_pressure(case.model, T=case.T + 0.01, x=case.x).P > bubble.P:
-        assert T == pytest.approx(case.T, rel=1e-9)
+        assert T == close(case.T)
     else:  # hydrogen dissolves better when warm, so the normal branch is at another temperature
-        assert fv.bubble_pressure(case.model, T=T, x=case.x).P == pytest.approx(bubble.P, rel=1e-9)
-    assert fv.dew_temperature(case.model, P=bubble.P, y=bubble.y).T == pytest.approx(case.T, rel=1e-9)
+        assert fv.bubble_pressure(case.model, T=T, x=case.x).P == close(bubble.P)
+    assert fv.dew_temperature(case.model, P=bubble.P, y=bubble.y).T == close(case.T)
     split = fv.flash(case.model, T=case.T, P=bubble.P, z=0.6 * bubble.x + 0.4 * bubble.y)
-    assert [split.beta, *split.x, *split.y] == pytest.approx([0.4, *bubble.x, *bubble.y], rel=1e-7)
+    assert [*split.x, *split.y] == close([*bubble.x, *bubble.y])
+    assert split.beta == pytest.approx(0.4, abs=CONVERGED / np.max(abs(bubble.y - bubble.x)))
     beside = fv.flash(case.model, T=case.T, P=bubble.P * np.array([1.0001, 0.9999]), z=case.x)
     assert list(beside.n_phases) == [1, 2] and beside.beta[0] == 0
 

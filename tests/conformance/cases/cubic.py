@@ -3,7 +3,7 @@ import numpy as np
 import fastvle as fv
 from examples.own_model import HardSpheresWithAttraction
 from tests.conformance.case import Case
-from tests.fluids import BUTANE, CO2, PROPANE
+from tests.fluids import BUTANE, CO2, ETHANE, PROPANE
 
 K = np.array([[0, 0.12, 0.13], [0.12, 0, 0.01], [0.13, 0.01, 0]])
 Q = np.array([[1, 0.9, 1.1], [0.9, 1, 1.05], [1.1, 1.05, 1]])
@@ -33,4 +33,15 @@ CASES = [
         (0.2, 0.3, 0.5),
     ),
     case("a user's own", lambda c, pick: HardSpheresWithAttraction(c, k=pick(K)), [0, 2], (0.2, 0.8)),
+]
+
+
+def azeotropic(name, build):
+    pair = [CO2, ETHANE]
+    return Case(f"{name}, azeotropic", build(pair), 250.0, (0.3, 0.7), build(pair[1:]), build(pair[::-1]))
+
+
+CASES += [
+    azeotropic("PR", lambda components: fv.PengRobinson(components, fv.Quadratic(0.13))),
+    azeotropic("a user's own", lambda components: HardSpheresWithAttraction(components, k=0.1)),
 ]

@@ -27,7 +27,12 @@ CASES = [
         (0.05, 0.65, 0.3),
     ),
     case(
-        "pr-hv", fv.PengRobinson, [ETHANOL, WATER], lambda order: fv.HuronVidal(fv.NRTL(order(TAU))), 420.0, (0.3, 0.7)
+        "pr-hv",
+        fv.PengRobinson,
+        [ETHANOL, WATER],
+        lambda order: fv.HuronVidal(fv.NRTL(order(TAU))),
+        420.0,
+        (0.3, 0.7),
     ),
     case(
         "srk-mhv1",
@@ -37,6 +42,29 @@ CASES = [
         350.0,
         (0.2, 0.8),
     ),
-    case("pt-lcvm", fv.PatelTeja, ["ethanol", "water"], lambda order: fv.LCVM(fv.NRTL(order(TAU))), 420.0, (0.3, 0.7)),
+    case(
+        "pt-lcvm, azeotropic",
+        fv.PatelTeja,
+        ["ethanol", "water"],
+        lambda order: fv.LCVM(fv.NRTL(order(TAU))),
+        420.0,
+        (0.3, 0.7),
+    ),
+    case(
+        "srk-mhv1, azeotropic",
+        fv.SoaveRedlichKwong,
+        [ETHANOL, WATER],
+        lambda order: fv.MHV1(fv.NRTL(order(np.array([[0, 0.2], [1.0, 0]])))),
+        420.0,
+        (0.3, 0.7),
+    ),
+    case(
+        "pr-ws-uniquac-binary",
+        fv.PengRobinson,
+        [CO2, ETHANOL],
+        lambda order: fv.WongSandler(fv.UNIQUAC(order(A[:2, :2])), 0.3),
+        350.0,
+        (0.2, 0.8),
+    ),
     case("pt-hydrogen", fv.PatelTeja, [HYDROGEN, PROPANE], lambda order: fv.Quadratic(0.05), 300.0, (0.05, 0.95)),
 ]

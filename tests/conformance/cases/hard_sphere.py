@@ -16,5 +16,7 @@ CASES = [
     case(
         "ism-ternary", fv.IhmSongMason, ["ethylene", "ethane", "propane"], "halgren", TERNARY_K, 250.0, (0.2, 0.3, 0.5)
     ),
+    case("ism, azeotropic", fv.IhmSongMason, ["ethylene", "ethane"], "lorentz-berthelot", 0.08, 230.0, (0.4, 0.6)),
+    case("phs, azeotropic", fv.PerturbedHardSphere, ["xenon", "ethane"], "tang-toennies", 0.08, 230.0, (0.3, 0.7)),
     case("phs", fv.PerturbedHardSphere, ["xenon", "propane"], "tang-toennies", 0.01, 245.0, (0.5, 0.5)),
 ]

@@ -1,4 +1,7 @@
-"""The recursion against plain NumPy, its derivatives, its cache, its ripples and the critical region."""
+"""The recursion against plain NumPy, its derivatives, its cache, its ripples and the critical region.
+
+Expected figures come from a separate program for the same equations, unless a comment says otherwise.
+"""
 
 import numpy as np
 import pytest
@@ -70,6 +73,7 @@ def isotherm(model, T):
     return fv.state(model, T=T, rho=np.concatenate(rho) * ACN_UNIT_DENSITY)
 
 
+# The counts at 545 and 546 K came from fastvle itself, so they only guard against a change.
 @pytest.mark.parametrize(("T", "extrema"), [(300, 96), (530, 8), (545, 2), (546, 0)])
 def test_no_density_is_on_a_ripple(T, extrema):
     """At pressures that the ripples reach, the roots are still those of the two outer branches, or the only one."""
@@ -97,6 +101,7 @@ def test_saturation_is_the_common_tangent_of_the_whole_isotherm(T):
 
 @pytest.mark.parametrize("parameter_set", ["paper", "best"])
 def test_critical_point_of_acetonitrile(parameter_set):
+    """Against measurements. c_w was calibrated and the best set fitted to them, so this is no prediction."""
     found = fv.critical_point(fv.SoftSAFT("acetonitrile", crossover=CROSSOVER, parameter_set=parameter_set))
     assert found.T == approx(545.5, abs=1)
     assert found.P == approx(4.83e6, rel=0.03)
