@@ -1,5 +1,6 @@
 """Rows of cells, and the numbers in them."""
 
+import functools
 import math
 import re
 from collections import Counter
@@ -8,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from fastvle.data.messages import option
 from fastvle.data.units import plain_text
+from fastvle.models.component import Component
 
 Cell: TypeAlias = str | float
 
@@ -18,20 +20,38 @@ NOT_MEASURED = frozenset(
 COMMENT_MARK = re.compile(r"\s*(?:#(?![A-Z][A-Z/0]+[!?]|N/A|##+[,;\t]\s*\d)#*|//|[%!]|```\w*)")
 PLAIN_NUMBER = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?") for mark in ".,"}
 _DIGITS = r"[-+]?(?:\d(?:[\d.,]|[ '](?=\d{3}(?!\d)))*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
-_MEASUREMENT = re.compile(rf"({_DIGITS})(?:\s*±\s*({_DIGITS}))?\s*((?:[^\W\d]|[°%])[\w°%/ ]*)?")
+_MEASUREMENT = re.compile(
+    rf"(?P<value>{_DIGITS})(?:\s*±\s*(?P<plain>{_DIGITS})|\s*\(\s*(?:(?P<last>\d+)|±?\s*(?P<bracketed>{_DIGITS}))\s*\)"
+    r"(?P<exponent>[eE][-+]?\d+)?)?\s*(?P<unit>(?:[^\W\d]|[°%])[\w°%/ ]*)?"
+)
+RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰª"
+_MARK = rf"[*†‡§]+|[{RAISED}]|[⁰¹²³⁴-⁹]+"
+# The raised digit of 10² is a power.
+_FOOTNOTE_MARK = re.compile(rf"(?<=[\d)%])(?<!^10) ?((?:{_MARK}|\^?[(\[][a-z][)\]]|\^[a-z]|\[\d+\])[,)⁾]?)+$")
+_FOOTNOTE = re.compile(rf"({_MARK}|\^?[(\[]?[a-z](?:[)\]]|(?= [A-Z])|(?<=\^.))|\[\d+\])[)⁾:]?\s*(?=\D)")
+_POWER_OF_TEN = re.compile(r"(?<=[\d)]) ?[x*·\N{MULTIPLICATION SIGN}] ?10\^(?=[-+]?\d)")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or three decimals
 
 
 class Row(NamedTuple):
-    """`number` is the one that an editor shows. `text` is the whole row, to be read as prose."""
+    """`number` is the one that an editor shows. `text` is the whole row, to be read as prose.
+
+    A row that was a column of the sheet has its number in `turned`, followed by those of the rows that it crossed.
+    """
 
     number: int
     cells: Sequence[Cell]
     text: str = ""
     is_comment: bool = False
+    components: tuple[Component, ...] = ()
+    turned: tuple[int, ...] = ()
 
     def cell(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
+
+    def place(self, column: int) -> str:
+        row, column = (self.turned[column + 1], self.turned[0]) if self.turned else (self.number, column + 1)
+        return f"row {row}, column {column}"
 
 
 class Sheet(NamedTuple):
@@ -43,21 +63,62 @@ class Sheet(NamedTuple):
 
 
 class Measurement(NamedTuple):
-    """The parts of a cell such as "344.26 ± 0.02 K"."""
+    """The parts of a cell such as "344.26 ± 0.02 K" or "344.26(2)"."""
 
     value: str
     uncertainty: str
     unit: str
 
 
-def check_size(rows: int, cells: int) -> None:
+def check_size(rows: int, cells: float) -> None:
     if rows > MOST_ROWS or cells > MOST_CELLS:
         raise ValueError(f"the table is past the limit of {MOST_ROWS:,} rows and {MOST_CELLS:,} cells")
 
 
+def row_of(number: int, cells: Sequence[Cell], is_comment: bool = False) -> Row:
+    return Row(number, cells, "\t".join(str(cell) for cell in cells if cell != ""), is_comment)
+
+
+def turned(rows: Sequence[Row], columns: Iterable[int]) -> list[Row]:
+    """Those columns as rows."""
+    numbers = [row.number for row in rows]
+    return [row_of(numbers[0], [row.cell(i) for row in rows])._replace(turned=(i + 1, *numbers)) for i in columns]
+
+
+def footnote_mark(text: str) -> str:
+    """The mark after a number, such as "a" for a raised a."""
+    mark = _FOOTNOTE_MARK.search(text[-80:])
+    return plain_text(mark[1]).strip("^()[],") if mark else ""
+
+
+def footnote(text: str) -> tuple[str, str]:
+    """The mark that a line begins with, and the rest."""
+    mark = _FOOTNOTE.match(text)
+    return (plain_text(mark[1]).strip("^()[]"), text[mark.end() :]) if mark else ("", text)
+
+
+def with_exponents(text: str) -> str:
+    """With 1.5e3 for 1.5 x 10^3."""
+    return _POWER_OF_TEN.sub("e", plain_text(text))
+
+
+@functools.lru_cache(maxsize=4096)
 def measurement(text: str) -> Measurement | None:
-    match = _MEASUREMENT.fullmatch(plain_text(text)) if len(text) < 80 else None
-    return Measurement(*match.groups("")) if match else None
+    if len(text) >= 80:
+        return None
+    if not _POWER_OF_TEN.search(plain_text(text)):
+        text = _FOOTNOTE_MARK.sub("", text)
+    if (match := _MEASUREMENT.fullmatch(with_exponents(text))) is None:
+        return None
+    value, uncertainty, exponent = match["value"], match["plain"] or match["bracketed"] or "", match["exponent"] or ""
+    if match["last"]:  # in units of the last digit
+        decimals, power = re.search(r"(?:[.,](\d*))?(?:[eEdD](.*))?$", value + exponent).groups("")  # type: ignore[union-attr]
+        return Measurement(value + exponent, f"{match['last']}e{_power(power) - len(decimals)}", match["unit"] or "")
+    return Measurement(value + exponent, uncertainty + exponent, match["unit"] or "")
+
+
+def _power(digits: str) -> int:
+    return int(digits) if re.fullmatch(r"[-+]?\d+", digits) else 0
 
 
 def is_number(cell: Cell) -> bool:
@@ -97,6 +158,11 @@ def to_number(digits: str, decimal: str) -> float:
         return float(digits.replace(decimal, ".").lower().replace("d", "e"))
     except ValueError:
         raise ValueError("is not a number") from None
+
+
+def written_number(digits: str, decimal: str) -> float:
+    """A number outside the table, which need not have its `decimal` mark."""
+    return to_number(digits, (decimal_mark([digits]) or decimal) if "," in digits else ".")
 
 
 def doubtful_thousands(column: Sequence[Cell], decimal: str) -> int | None:

@@ -53,7 +53,7 @@ def table_decimal(tables: Sequence[Table], options: Options) -> str:
 
 def _place(table: Table, column: int, point: int) -> str:
     row = table.rows[point]
-    return f"row {row.number}, column {column + 1} ({table.labels[column]}): {row.cell(column)!r:.40}"
+    return f"{row.place(column)} ({table.labels[column]}): {row.cell(column)!r:.40}"
 
 
 def read_column(table: Table, column: int, heading: Heading, decimal: str, options: Options) -> list[Column]:
@@ -128,7 +128,12 @@ def with_units(columns: Sequence[Column], table: Table, options: Options) -> lis
 def _unit(column: Column, table: Table, options: Options) -> Unit | None:
     family, written = column.heading.family, column.heading.unit
     told = options.unit(family)
-    own, given = find_unit(family, written), find_unit(family, told or table.remarks.units.get(family, ""))
+    said = table.remarks.units.get(column.heading.quantity) or table.remarks.units.get(family, "")
+    own, given = find_unit(family, written), find_unit(family, told or said)
+    if said and not given and not (own and own.measures):
+        raise ValueError(
+            f"a remark gives the basis of {column.label!r} as {said}: if not so, give {option('basis', 'mole')}"
+        )
     if written and own is None:
         return given if told else None
     if family != "fraction":
@@ -166,6 +171,8 @@ def _converted(column: Column, unit: Unit) -> Column:
     column.refuse(np.isinf(values), "is not a finite number")
     if column.heading.family == "fraction":
         impossible, reason = values < 0, "is a negative composition"
+    elif column.heading.quantity == "p":
+        impossible, reason = values < 0, "is a negative pressure"
     else:
         impossible = (values <= 0) & (unit.measures != "V_excess")
         reason = "is not above absolute zero" if unit.measures == "T" else "is not positive"

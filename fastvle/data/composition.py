@@ -54,6 +54,15 @@ def completed(fractions: Floats, uncertainties: Floats) -> tuple[Floats, Floats]
     return np.where(by_difference, rest, fractions), uncertainties
 
 
+def from_partial_pressures(p: Floats, u_p: Floats) -> dict[str, Floats]:
+    """P and y with their uncertainties, from independent partial pressures with the components on the last axis."""
+    P, variance = p.sum(axis=1, keepdims=True), (u_p**2).sum(axis=1, keepdims=True)
+    divisor = np.where(P > 0, P, np.nan)
+    y = p / divisor
+    u_y = np.sqrt((1 - y) ** 2 * u_p**2 + y**2 * (variance - u_p**2)) / divisor
+    return {"P": P[:, 0], "u_P": np.sqrt(variance[:, 0]), "y": y, "u_y": u_y}
+
+
 def _solved(shares: Sequence[Share], n: int, molar_masses: Callable[[], Floats]) -> tuple[Floats, Floats]:
     """Each share is one linear equation in the mole fractions, and their sum is the last."""
     if len(shares) != n - 1:

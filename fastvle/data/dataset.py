@@ -17,6 +17,7 @@ SI_UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "mass_density": "kg/m3", "V_ex
 PER_POINT = tuple(SI_UNITS)
 FRACTIONS = ("x", "y")
 QUANTITIES = tuple(prefix + name for prefix in ("", "u_") for name in (*PER_POINT, *FRACTIONS))
+STATED = "the data file"  # the source of its constants
 SUM_TOLERANCE = 0.011  # fractions printed to two decimals can miss 1 by this much
 
 
@@ -26,7 +27,8 @@ class Dataset:
     `T`, `P`, `rho` (mol/m3), `mass_density` (kg/m3) and `V_excess` (m3/mol) have one value for each point. The mole
     fractions `x` and `y` have the components on their last axis; `x1` and `y1` are a binary's shorthand. Each
     quantity has a standard uncertainty of the same shape, such as `u_P`. Index a dataset to select points.
-    `notes` say how a file was understood.
+    `critical` marks the points that are measured critical points. `constants` has a dict for each component, of
+    those that the file states, such as `Tc`. `notes` say how a file was understood.
     """
 
     T: Floats
@@ -43,6 +45,8 @@ class Dataset:
     u_rho: Floats
     u_mass_density: Floats
     u_V_excess: Floats
+    critical: NDArray[np.bool_]
+    constants: tuple[dict[str, float], ...]
 
     def __init__(
         self,
@@ -51,6 +55,8 @@ class Dataset:
         cas: Sequence[str | None] = (),
         source: str = "",
         notes: Sequence[str] = (),
+        constants: Sequence[Mapping[str, float]] = (),
+        critical: ArrayLike = False,
         **columns: ArrayLike | None,
     ) -> None:
         if isinstance(components, str) or not all(isinstance(name, str) and name.strip() for name in components):
@@ -59,6 +65,9 @@ class Dataset:
         self.cas = tuple(cas) or (None,) * len(self.components)
         if len(self.cas) != len(self.components):
             raise ValueError(f"cas needs one entry, or None, for each of the {len(self.components)} components")
+        self.constants = tuple(map(dict, constants or [{}] * len(self.components)))
+        if len(self.constants) != len(self.components):
+            raise ValueError(f"constants needs a dict for each of the {len(self.components)} components")
         given = _arrays(columns, self.as_components())
         n = len(self.components) or next((given[name].shape[-1] for name in FRACTIONS if name in given), 1)
         count = _point_count(given, n)
@@ -67,8 +76,16 @@ class Dataset:
             self._keep(name, np.full((count, n) if _is_fraction(name) else count, given.get(name, default)))
             if name in given:
                 _check_values(name, getattr(self, name))
+        if (np.asarray(critical).dtype != bool and np.size(critical)) or np.shape(critical) not in ((), (count,)):
+            raise ValueError(f"critical must be True or False for each of the {count} points, not {critical!r:.60}")
+        self._keep("critical", np.full(count, critical, dtype=bool))
 
-    def _keep(self, name: str, values: Floats) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Older pickles have neither constants nor critical points."""
+        lacking = {"constants": tuple({} for _ in state["components"]), "critical": np.zeros(len(state["T"]), bool)}
+        self.__dict__.update(lacking | state)
+
+    def _keep(self, name: str, values: NDArray[Any]) -> None:
         values.flags.writeable = False
         setattr(self, name, values)
 
@@ -110,7 +127,7 @@ class Dataset:
 
     def __getitem__(self, points: Any) -> "Dataset":
         chosen, indices = copy.copy(self), np.arange(len(self))[points].ravel()
-        for name in QUANTITIES:
+        for name in (*QUANTITIES, "critical"):
             chosen._keep(name, getattr(self, name)[indices])
         return chosen
 
@@ -123,21 +140,25 @@ class Dataset:
 
     def replace(self, **changes: Any) -> "Dataset":
         """A copy with other quantities or names, such as `data.replace(u_P=0.005 * data.P)`."""
-        kept = {
-            name: getattr(self, name) for name in ("T", "x", *self.measured, "components", "cas", "source", "notes")
-        }
-        if "components" in changes:
-            del kept["cas"]
+        names = ["T", "x", *self.measured, "components", "source", "notes", *["critical"] * bool(self.critical.any())]
+        kept = {name: getattr(self, name) for name in names + ["cas", "constants"] * ("components" not in changes)}
         return Dataset(**{name: value for name, value in kept.items() if f"{name}1" not in changes} | changes)
 
     def as_components(self) -> list[Component]:
-        """The components that the data names, for building a model."""
-        return [Component(name, cas=cas) for name, cas in zip(self.components, self.cas, strict=True)]
+        """The components that the data names, with the constants that it states, for building a model."""
+        return [
+            Component(name, cas=cas).replace(STATED, **constants)
+            for name, cas, constants in zip(self.components, self.cas, self.constants, strict=True)
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists for JSON, with None for NaN and without the quantities that are wholly unknown."""
         known = {name: getattr(self, name) for name in QUANTITIES if name in ("x", *self.measured)}
         columns = {name: np.where(np.isnan(values), np.array(None), values).tolist() for name, values in known.items()}
+        if any(self.constants):
+            columns["constants"] = [dict(constants) for constants in self.constants]
+        if self.critical.any():
+            columns["critical"] = self.critical.tolist()
         return {"components": list(self.components), "cas": list(self.cas), "source": self.source, **columns}
 
     @classmethod
@@ -160,7 +181,7 @@ def joined(sets: Sequence[Dataset]) -> Dataset:
     return first.replace(
         source="; ".join(dict.fromkeys(data.source for data in sets)),
         notes=list(dict.fromkeys(note for data in sets for note in data.notes)),
-        **{name: np.concatenate([getattr(data, name) for data in sets]) for name in QUANTITIES},
+        **{name: np.concatenate([getattr(data, name) for data in sets]) for name in (*QUANTITIES, "critical")},
     )
 
 

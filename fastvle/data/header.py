@@ -1,30 +1,42 @@
 """Which rows are the header of a table, and what its headings mean beside one another."""
 
+import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from fastvle.data.cells import Row, is_number
 from fastvle.data.headings import Heading, understand
-from fastvle.data.messages import listed
 from fastvle.data.options import Options
 from fastvle.data.units import UNITS, find_unit, squeezed
+from fastvle.data.vocabulary import substances
 
 TALLEST_HEADER = 3  # rows
 SKIP = ("-", "_", "skip")
 
 
-def find_header(rows: Sequence[Row], first: Row, options: Options) -> tuple[Sequence[Row], list[str]]:
-    """The rows that, read down each column, say most about the columns; and those readings."""
+def find_header(
+    rows: Sequence[Row], conditions: Collection[int], first: Row, options: Options
+) -> tuple[Sequence[Row], list[str]]:
+    """The rows that, read down each column, say most about the columns; and those readings.
+
+    The rows whose numbers are in `conditions` state T or P. They can only complete a header, as "300 K" does "P/kPa".
+    """
     width = max((i + 1 for i, cell in enumerate(first.cells) if is_number(cell)), default=0)
     best: tuple[tuple[bool, int], Sequence[Row], list[str]] = (False, 0), [], []
     for height in range(1, TALLEST_HEADER + 1):
         for top in reversed(range(len(rows) - height + 1)):
             header = rows[top : top + height]
-            if any(row.is_comment and len(row.cells) < width for row in header[:1]):
+            if (header[0].is_comment and len(header[0].cells) < width) or header[0].number in conditions:
+                continue
+            # A condition is part of the headings only if some column has no other.
+            over = [i for row in header if row.number in conditions for i, cell in enumerate(row.cells) if cell != ""]
+            if len(over) < 2 or all(header[0].cell(i) != "" for i in over):
+                header = [row for row in header if row.number not in conditions]
+            if any(itertools.starmap(_is_title, itertools.pairwise(header))):
                 continue
             for labels in (_read_down(header, spread=False), _read_down(header, spread=True)):
                 headings = [understand(_renamed(label, options)) for label in labels]
-                score = _informativeness(headings)
+                score = _informativeness(headings) * (not _is_spoiled(header[1:], headings))
                 if score and (rank := (not header[0].is_comment, score + _unit_count(header[1:]))) > best[0]:
                     best = rank, header, labels
     return best[1:]
@@ -46,9 +58,31 @@ def _read_down(header: Sequence[Row], spread: bool) -> list[str]:
     return labels
 
 
+def _is_title(row: Row, below: Row) -> bool:
+    """A lone first cell is a title, unless the heading below needs it to name its quantity."""
+    if row.cell(0) == "" or any(cell != "" for cell in row.cells[1:]):
+        return False
+    own, both = understand(str(below.cell(0))), understand(f"{row.cells[0]} {below.cell(0)}")
+    is_needed = both.holds_numbers and (not both.name or bool(substances(both.name)))
+    if own.holds_numbers and not own.is_bare:
+        is_needed &= both.quantity in ("x", "y") and both.quantity != own.quantity
+    return not is_needed or len(row.text.split()) > 4 or below.number > row.number + 1
+
+
+def _is_spoiled(rows: Sequence[Row], headings: Sequence[Heading]) -> bool:
+    """Whether a sentence above has made "T/K" the end of the name in the heading of a composition."""
+    pairs = (
+        (understand(str(cell)), heading) for row in rows for cell, heading in zip(row.cells, headings, strict=False)
+    )
+    return any(
+        heading.family == "fraction" and own.quantity in ("T", "P") and not own.is_bare for own, heading in pairs
+    )
+
+
 def _unit_count(rows: Sequence[Row]) -> int:
-    """A row of units belongs to the header even if it contradicts it."""
-    return 2 * sum(any(find_unit(family, str(cell)) for family in UNITS) for row in rows for cell in row.cells)
+    """A row of units or uncertainties belongs to the header even if it contradicts it."""
+    cells = [str(cell) for row in rows for cell in row.cells if cell != ""]
+    return 2 * sum(bool(re.match(r"\(?± ?\d", cell)) or any(find_unit(f, cell) for f in UNITS) for cell in cells)
 
 
 def _informativeness(headings: Sequence[Heading]) -> int:
@@ -58,7 +92,9 @@ def _informativeness(headings: Sequence[Heading]) -> int:
     known_units = sum(h.quantity != "previous" and bool(find_unit(h.family, h.unit)) for h in measured)
     if len(measured) < 2 and not (known_units and len(headings) > 1):
         return 0
-    return 3 * len(measured) + units + known_units + 6 * sum(heading.quantity == "calculated" for heading in headings)
+    distinct = len({(h.quantity, h.number, h.state) if h.number else (h.subject, h.state) for h in measured})
+    calculated = sum(heading.quantity == "calculated" for heading in headings)
+    return 3 * len(measured) + distinct + units + known_units + 7 * calculated - sum(h.is_bare for h in measured)
 
 
 def _renamed(label: str, options: Options) -> str:
@@ -73,9 +109,6 @@ def _renamed(label: str, options: Options) -> str:
 
 def header_headings(labels: Sequence[str], options: Options) -> list[Heading]:
     meanings = [_renamed(label, options) for label in labels]
-    for old in options.columns if isinstance(options.columns, Mapping) else ():
-        if str(old).strip().lower() not in [label.lower() for label in labels]:
-            raise ValueError(f"columns renames {old!r}, but the headings are {listed(map(repr, labels), 30)}")
     for label, meaning in zip(labels, meanings, strict=True):
         is_from_option = options.column_list or meaning != label
         if is_from_option and meaning not in SKIP and not understand(meaning).quantity:
@@ -85,7 +118,9 @@ def header_headings(labels: Sequence[str], options: Options) -> list[Heading]:
         headings = [heading._replace(role="u") if heading.role == "U" else heading for heading in headings]
     if any(heading.number == 0 for heading in headings):
         headings = [h if h.number is None else h._replace(number=h.number + 1) for h in headings]
-    return [Heading() if _is_superfluous(heading, headings) else heading for heading in headings]
+    usable = {h._replace(condition="") for h in headings if h.role == "value" and _is_usable(h)}
+    superfluous = {heading for heading in set(headings) if _is_superfluous(heading, usable)}
+    return [Heading() if heading in superfluous else heading for heading in headings]
 
 
 def _has_lost_its_case(labels: Sequence[str]) -> bool:
@@ -94,15 +129,16 @@ def _has_lost_its_case(labels: Sequence[str]) -> bool:
     return "".join(labels).isupper() or (expanded.isupper() and bool(re.search("[A-Z]{2}|[XY]", expanded)))
 
 
-def _is_superfluous(heading: Heading, header: Sequence[Heading]) -> bool:
+def _is_superfluous(heading: Heading, usable: Collection[Heading]) -> bool:
     """Such as "t/min" beside "T/K", and "w1" or "Z" beside "x1": another column holds the quantity better."""
     if heading.role != "value" or heading.family not in UNITS:
         return False
-    rivals = [other for other in header if other.role == "value" and other is not heading and _is_usable(other)]
-    if heading.quantity == "z":
-        return any(other.quantity == "x" for other in rivals)
-    rivals = [other for other in rivals if other.quantity == heading.quantity]
-    if heading.unit and not _is_usable(heading):
+    if heading.quantity in ("z", "p"):
+        return any(other.quantity == {"z": "x", "p": "P"}[heading.quantity] for other in usable)
+    if _is_usable(heading) and not heading.is_bare and (heading.family != "fraction" or _is_by_moles(heading)):
+        return False
+    rivals = [other for other in usable if other.quantity == heading.quantity and not other.is_bare]
+    if heading.is_bare or (heading.unit and not _is_usable(heading)):
         return bool(rivals)
     by_moles = [other for other in rivals if other.family == "fraction" and _is_by_moles(other)]
     is_covered = heading.subject[1:] == (None, "") or heading.subject in [other.subject for other in by_moles]

@@ -4,18 +4,24 @@ import functools
 import re
 from typing import NamedTuple
 
+from fastvle.data import vocabulary
+from fastvle.data.cells import RAISED
 from fastvle.data.units import POWER_OF_TEN, find_unit, plain_text, power_of_ten, squeezed
+from fastvle.data.vocabulary import senses, substances, words
 
 PHASES = ("x", "y", "z")  # z is a composition of no stated phase
-MEASURED = ("T", "P", "density", "V_excess", *PHASES)
+MEASURED = ("T", "P", "p", "density", "V_excess", *PHASES)  # p is a partial pressure
+TWO_LIQUIDS = ("first liquid", "second liquid")
 LONGEST_HEADING = 160
 
 
 class Heading(NamedTuple):
-    """`quantity` is one of MEASURED, a key of LABELS, "calculated", "previous" (for a bare ±) or "" if unknown.
+    """`quantity` is one of MEASURED, a key of LABELS, "calculated", "another property", "previous" (a bare ±) or "".
 
     `role` is "value", "u" (a standard uncertainty), "U" (an expanded one) or "d" (an uncertainty or a deviation).
     The column holds `multiplier` times the quantity. `number` and `name` say which component it belongs to.
+    `state` is "bubble", "dew" or one of TWO_LIQUIDS. `condition` is the "300 K" of "P/kPa (300 K)", and `plus_minus`
+    the digits and the unit of "P/kPa (±0.5 %)". A heading that `is_bare` is a unit alone.
     """
 
     quantity: str = ""
@@ -25,10 +31,14 @@ class Heading(NamedTuple):
     multiplier: float = 1.0
     number: int | None = None
     name: str = ""
+    state: str = ""
+    condition: str = ""
+    plus_minus: tuple[str, ...] = ()
+    is_bare: bool = False
 
     @property
     def family(self) -> str:
-        return "fraction" if self.quantity in PHASES else self.quantity
+        return "fraction" if self.quantity in PHASES else "P" if self.quantity == "p" else self.quantity
 
     @property
     def holds_numbers(self) -> bool:
@@ -39,50 +49,74 @@ class Heading(NamedTuple):
         return self.quantity, self.number, squeezed(self.name) if self.number is None else ""
 
 
-def _words(alternatives: str) -> re.Pattern[str]:
-    """Whole words, for which an underscore or a digit is a boundary too."""
-    return re.compile(rf"(?<![^\W\d_])(?:{alternatives})(?![^\W\d_])\.?", re.IGNORECASE)
-
-
 LABELS = {
     "name": r"(?:component|comp|compound|fluid|substance|species)(?:name)?(\d{0,2})(?:name)?",
+    "solute": r"(?:solute|gasname)()",
+    "solvent": r"(?:solvent|absorbent|ionicliquid|il)(?:name)?()",
     "cas": r"cas(?:rn|no|number)?(\d{0,2})",
     "system": r"(?:system|mixture)()",
-    "kind": r"(?:kind|type|(?:phase)?transition(?:type)?|pointtype|phase)()",
+    "kind": r"(?:kind|(?:phase)?transition(?:type)?|(?:point|data|equilibrium)?type(?:of\w+)?|equilibrium|phases?)()",
     "source": r"(?:source|references?|ref|citation|doi|authors?)()",
 }
 SYMBOLS = {
-    "T": r"temperatur[ea]?|temp|theta|θ|t(?:_?(?:90|b|sat|bub|dew|eq))?|температура|温度",
-    "P": r"pressure|pression|presi[oó]n|druck|press?|p(?:_?(?:sat|vap|bub|dew|tot|eq|v|s))?|давление|压力",
+    "T": r"temperatur[ea]?|temp|theta|θ|t(?:_?(?:90|b|d(?![a-z])|sat|bub|dew|eq))?|температура|温度",
+    "P": r"pressure|pression|presi[oó]n|druck|press?|p(?:_?(?:sat|vap|bub|dew|tot|eq|v|s|[bd](?![a-z])))?"
+    "|давление|压力",
     "density": r"density|dichte|dens|d(?=[ /(\[]+k?g)|rho(?:_?l(?:iq)?)?|\N{GREEK SMALL LETTER RHO}(?:_?l)?",
     "V_excess": r"excess[ _]*(?:molar[ _]*)?volume|v[_^ ]*m?[_^, ]*e(?:xcess|xc?)?(?:[_ ]?m(?![3l^]))?",
 }
 _STATE_WORDS = "cell|bubble|bub|dew|boiling|point|sat|saturation|saturated|vapou?r|vap|liquid|liq"
 QUALIFIERS = {
-    "T": _words(_STATE_WORDS),
-    "P": _words(_STATE_WORDS),
-    "density": _words("liquid|liq|sat|saturated|mass|molar|mixture|mix"),
-    "V_excess": _words("liquid|mixture"),
+    "T": words(_STATE_WORDS),
+    "P": words(_STATE_WORDS),
+    "density": words("liquid|liq|sat|saturated|mass|molar|mixture|mix"),
+    "V_excess": words("liquid|mixture"),
 }
-FILLERS = _words(
+FILLERS = words(
     r"exp|expt|exptl|experimental|meas|measured|obs|observed|out|total|tot|abs|absolute|equilibrium|eq|system|phase"
     r"|dimensionless|columns?|the|in(?![ _]?hg|\^?2)|(?<![/(\[])(?-i:of|OF|Of)(?=[ _])"
 )
-CALCULATED = _words(r"[tpxy]?(?:calc?|calcd)|calculated|model|pred|predicted|fit|fitted|correlated|simulated|eos|lit")
-UNCERTAINTY = _words(
+CALCULATED = words(rf"[tpxy]?(?:calc?|calcd)|{vocabulary.CALCULATED}|model|pred|fit|theory|lit")
+OTHER_SYMBOLS = re.compile(
+    r"[Δ∆]\w*\W*[hH]\b|[Δ∆]?(?:[hH]|[cC]_?[pPᴘ])[_^, ]*m?[_^, ]*(?:[EM]|ex|mix)(?![a-z])|η|.*[(/ ]m?Pa\W?s\b"
+)
+_NUMBER = r"\d+(?:[.,]\d+)?(?:[eE]-?\d+)?"
+_UNIT = r"(?:°|deg ?)?[A-Za-z]+"
+PLUS_MINUS = re.compile(rf"[(\[,]? ?(?:±|\bu ?= ?±?) ?({_NUMBER}) ?(%|{_UNIT})?(?: ?[)\]])?")
+CONDITION = re.compile(rf"(?:\bat |@ ?)?(?:\b[TtPp] ?= ?)?(?<![^\W_])(?<![\^.*-])(-?{_NUMBER}) ?({_UNIT})(?![^\W_])")
+ISOPLETH = re.compile(rf"(?:\bat )?(\b[xyw]\d ?= ?{_NUMBER})")
+PARTIAL = re.compile(
+    r"(?i:partial[ _]pressure[ _,]*(?:p(?=[\d_(]))?|p(?:p(?=[_ (]))?)_?"
+    r"(?P<component>.+?)[ _,]*[/(\[ _](?P<unit>[^/(\[ _]+)"
+)
+_LIQUID_MARK = r"(?<=[xyw\d])[_^ ,]*[(\[]?(?:phase )?(?:{})[)\]]?(?=$| ?[/(\[])|^(?:liquid |phase )+(?:{})(?= [xw])"
+LIQUID_MARKS = {
+    state: re.compile(_LIQUID_MARK.format(marks, marks), re.IGNORECASE)
+    for state, marks in zip(
+        TWO_LIQUIDS[::-1],
+        (
+            "β|beta|(?-i:II)|L2|''|\"|\N{PRIME}{2}",
+            "[\N{GREEK SMALL LETTER ALPHA}\N{LATIN SMALL LETTER ALPHA}]|alpha|(?-i:I)|L1|['\N{PRIME}]",
+        ),
+        strict=True,
+    )
+}
+UNCERTAINTY = words(
     r"(?:(?:combined|standard|std)[ _.]*)*(?:uncertaint(?:y|ies)|uncert|unc|error|err|sigma|stdev|stddev|sd)"
     r"|(?:standard|std)[ _.]*dev(?:iation)?|std"
 )
-MOLE = _words(r"(?:mol[ _/]+mol(?:-1)?|mol(?:e|ar)?(?![ _]*[/·*]|[ _]+(?:kg|l|dm)))(?:[ _-]*frac(?:tions?)?)?")
-MASS = _words(r"(?:mass|weight|wt|kg[ _/]+kg(?:-1)?|g[ _/]+g(?:-1)?|w/w)(?:[ _.-]*frac(?:tions?)?)?")
-MOLALITY = _words(r"molality|mol[ _/·*.]+kg(?:\^?-1)?")
+MOLE = words(r"(?:mol[ _/]+mol(?:-1)?|mol(?:e|ar)?(?![ _]*[/·*]|[ _]+(?:kg|l|dm)))(?:[ _-]*frac(?:tions?)?)?")
+MASS = words(r"(?:mass|weight|wt|kg[ _/]+kg(?:-1)?|g[ _/]+g(?:-1)?|w/w)(?:[ _.-]*frac(?:tions?)?)?")
+MOLALITY = words(r"molality|mol[ _/·*.]+kg(?:\^?-1)?")
 PER_CENT = re.compile(r"%|per[ _]?cent|pct", re.IGNORECASE)
-FRACTION = _words(r"frac(?:tions?)?|composition")
-LIQUID = _words(r"liquid|liq|solubility|l$")
-VAPOR = _words(r"vapou?r|vap|gas|[vg]$")
+FRACTION = words(r"frac(?:tions?)?|composition")
+LIQUID = words(r"liquid[eo]?|liq|solubility|fl[üu]ssig\w*|l$")
+VAPOR = words(r"vapou?r|vapeur|vap|gas|dampf\w*|condensate|distillate|[vg]$")
+PHASE_LETTER = re.compile(r"^([xywXY]_?\d?)[ ^_,]*(?:([LVGlvg])(?=$|[ (\[/_]|\d$)|[(\[]([LVGlv])[)\]])(.*)")
+STATE_WORDS = words(r"(?:bubble|bub|dew)(?:[ _-]*(?:points?|curve|line))?")
 NOT_A_NAME = re.compile(
     rf"[/^*=]|^[\d\W]+$|(?<![a-z\d]){POWER_OF_TEN}|"
-    + _words(
+    + words(
         "vol|volume|ppmv?|ppmw|ppb|ratio|free|feed|initial|max|min|mol|(?-i:[km]?g)|inf|dev|deviation|residual"
     ).pattern,
     re.IGNORECASE,
@@ -95,13 +129,45 @@ PUNCTUATION = " _/,.:;-"
 def understand(text: str) -> Heading:
     if len(text) > LONGEST_HEADING:
         return Heading()
+    text = re.sub(rf"[{RAISED}†‡]|(?<=[\d₁-₉])(?<!10)[¹²³](?!\d)|(?<=[\w)\]]{{2}})\*+$", "", text)  # footnote marks
     text = " ".join(re.sub(r"[$\\{}]", "", plain_text(text)).replace("\N{GREEK SMALL LETTER SIGMA}", " sd ").split())
     for label, pattern in LABELS.items():
         if match := re.fullmatch(pattern, squeezed(text)):
             return Heading(label, number=int(match[1]) if match[1] else None)
     if CALCULATED.search(text):
         return Heading("calculated")
-    text = re.sub(r"^([TPtpxy]\d?)(?:exp|EXP)", r"\1 ", text)
+    if "another property" in senses(text) or OTHER_SYMBOLS.match(text):
+        return Heading("another property")
+    state = "".join(senses(re.sub(r"^[TPtp]_?(?=[a-z])", "", text)) & {"bubble", "dew"})
+    state = state or {"b": "bubble", "d": "dew"}.get("".join(re.findall(r"^[TPtp]_?([bd])(?![a-z])", text)), "")
+    for liquid, mark in LIQUID_MARKS.items():
+        if mark.search(text) and _meaning(bare := mark.sub(" ", text)).family == "fraction":
+            text, state = bare, liquid if _meaning(bare).quantity != "y" else state
+    condition, plus_minus = "", PLUS_MINUS.search(text)
+    if plus_minus:
+        text = f"{text[: plus_minus.start()].lstrip('(')} {text[plus_minus.end() :]}"
+    for match in CONDITION.finditer(text):
+        rest = f"{text[: match.start()]} {text[match.end() :]}"
+        kinds = [quantity for quantity in "TP" if find_unit(quantity, match[2])]
+        # In "P/100 kPa" it is the unit.
+        if kinds and (quantity := _meaning(rest).quantity) and quantity not in kinds:
+            text, condition = rest, f"{match[1]} {match[2]}"
+    if (isopleth := ISOPLETH.search(text)) and _meaning(rest := text.replace(isopleth[0], " ")).quantity in ("T", "P"):
+        text, condition = rest, isopleth[1]
+    heading = _meaning(re.sub(r"(?i)^(partial pressure)s? ?([(\[]\w+[)\]]|/ ?\w+) (.+)", r"\1 \3 \2", text))
+    if plus_minus and heading.role == "value":
+        unit = heading.unit or (plus_minus[2] or "").strip("%")
+        heading = heading._replace(unit=unit, plus_minus=plus_minus.groups(""))
+    return heading._replace(state=state, condition=condition) if heading.quantity else Heading()
+
+
+def _meaning(text: str) -> Heading:
+    text = re.sub(r"\(\s*\)|\[\s*\]", " ", text).strip()
+    if re.fullmatch(r"[(\[/]?[^\d/_±]+", text):
+        for quantity in "TP":
+            if find_unit(quantity, text) and text not in ("c", "f", "k", "of"):
+                return Heading(quantity, text.strip("()[]/"), is_bare=True)
+    text = re.sub(r"\b([TPtpxy]\d?)(?:exp|EXP)", r"\1 ", text)
     text, multiplier = _without_multiplier(FILLERS.sub(" ", text).strip(PUNCTUATION))
     if (plain := _quantity(text)).quantity and not (UNCERTAINTY.search(text) or "±" in text):
         return plain._replace(multiplier=multiplier)
@@ -124,8 +190,8 @@ def _without_multiplier(text: str) -> tuple[str, float]:
 
 
 def _without_role(text: str) -> tuple[str, str, bool]:
-    text, relative = _words("relative|rel").subn(" ", text)
-    text, expanded = _words("expanded").subn(" ", text)
+    text, relative = words("relative|rel").subn(" ", text)
+    text, expanded = words("expanded").subn(" ", text)
     text, worded = UNCERTAINTY.subn(" ", text.replace("±", " sd "))
     text, role = text.strip(PUNCTUATION), "value"
     if symbol := re.match(r"([uU])(?:_?([rR])(?![hH])|_?[cC](?=[ (_]))?|s(?=[_(])", text):
@@ -140,6 +206,10 @@ def _without_role(text: str) -> tuple[str, str, bool]:
 
 def _quantity(text: str) -> Heading:
     text = re.sub(r"\(\s*\)|\[\s*\]", " ", text)
+    if (partial := PARTIAL.fullmatch(text.rstrip(")] "))) and find_unit("P", partial["unit"]):
+        number, name = _component(partial["component"])
+        if (number and not name and partial["component"] not in "bcd") or substances(name):
+            return Heading("p", partial["unit"], number=number, name=name)
     for quantity, symbol in SYMBOLS.items():
         bare = re.sub(r"\(\s*\)", "", QUALIFIERS[quantity].sub(" ", text)).strip(PUNCTUATION)
         if quantity == "T" and re.match(r"boiling[ _]point", text, re.IGNORECASE):
@@ -159,9 +229,13 @@ def _quantity(text: str) -> Heading:
 
 def _composition(text: str) -> Heading:
     found = {}
+    text = PHASE_LETTER.sub(r"\1\4 \2\3", STATE_WORDS.sub(" ", text).strip(PUNCTUATION))
     for pattern in (MOLALITY, MASS, MOLE, PER_CENT, FRACTION, LIQUID, VAPOR):
         text, found[pattern] = pattern.subn(" ", text.strip(PUNCTUATION))
     text = re.sub(r"[(\[/]\s*[-/]?\s*[)\]]|/\s*1$", " ", text).strip(PUNCTUATION)
+    apart = re.search(r"(?<![^ ,])[(\[]?([xyw]_?\d?)[)\]]?$", text)
+    if apart and any(found.values()):  # as in "ethanol in the liquid (x)"
+        text = f"{apart[1]} {text[: apart.start()]}".strip(PUNCTUATION)
     # A name may touch the symbol if that cannot be a word: xCO2 and yethanol, but not yield.
     symbol = re.match(
         r"(?i:(w_?[xy]|[xy]_?w|[xyzw])(?=[^a-z]|$|[a-d]$|[a-z]{1,2}\d)|x(?!yl|en)|y(?!ear|ield|es|tt))|([zw])(?=[A-Z])",
@@ -179,8 +253,9 @@ def _composition(text: str) -> Heading:
         phase = "x"
     else:
         phase = "z"
+    is_name = not rest or (len(rest.split()) < 3 and substances(rest))
     is_fraction = found[FRACTION] or (unit and (phase != "z" or (found[PER_CENT] and unit != "%")))
-    if not phase or not (letters or is_fraction or (unit == "mole" and phase == "z") or (phase != "z" and not rest)):
+    if not phase or not (letters or is_fraction or (unit == "mole" and phase == "z") or (phase != "z" and is_name)):
         return Heading()
     if re.search(r"[-/] ?[xy]\d?$", rest):  # y1/x1 and y1 - x1
         return Heading()

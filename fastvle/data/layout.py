@@ -1,217 +1,307 @@
-"""Finding the tables of a sheet among its titles, headers, rows of units and footnotes."""
+"""The tables of a sheet, each with the remarks that hold for it."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from fastvle.data.cells import Row, Sheet, is_blank, is_number, measurement
-from fastvle.data.header import find_header, header_headings
-from fastvle.data.headings import Heading, understand
-from fastvle.data.messages import Doubt, listed, option
+from fastvle.data.cells import Row, Sheet, footnote, footnote_mark, is_blank, is_number
+from fastvle.data.headings import Heading
+from fastvle.data.messages import Doubt
 from fastvle.data.options import Options
-from fastvle.data.remarks import Remarks, read_remarks, stated_values
-from fastvle.data.units import find_unit, plain_text
+from fastvle.data.panels import Panels
+from fastvle.data.remarks import CITED, Remarks, is_note, read_remarks
+from fastvle.data.sections import Header, Section, find_sections, has_numbers, is_data, states_condition
+from fastvle.data.units import plain_text
+from fastvle.data.vocabulary import STATISTIC, senses, words
 
-HEADER_REACH = 12  # rows
-
-
-class NoTable(ValueError):
-    """The sheet holds nothing that looks like measurements."""
+# What does not tell one system from another in the titles of tables side by side.
+_NEUTRAL = words(
+    r"(?:run|series|set|table|part|isotherm|isobar|isopleth)\w*\W*\d*|cont\w*|bubble|dew|points?|data|curve|at"
+    r"|exp\w*|measured|temperature|pressure|[tpxy]\d?(?:/\w+)?\s*[=:]|[tp]|k|c|f|deg\w*|[kmh]?pa|m?bar|atm|mmhg|torr|psia?"
+)
 
 
 @dataclass
 class Table:
-    """A run of data rows under one header and one set of remarks. Tables of the same `group` make one dataset."""
+    """A run of data rows with one meaning. `headings` are those of its own columns, by their place in the rows.
+
+    `marked` are the footnotes that belong to single rows, by their marks.
+    """
 
     labels: list[str]
-    headings: list[Heading]
+    headings: dict[int, Heading]
     remarks: Remarks
-    group: str = ""
     rows: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    marked: dict[str, str] = field(default_factory=dict)
+    is_headed: bool = True
 
-    def __post_init__(self) -> None:
-        self.numeric = [column for column, heading in enumerate(self.headings) if heading.holds_numbers]
+    @property
+    def numeric(self) -> list[int]:
+        return [column for column, heading in self.headings.items() if heading.holds_numbers]
+
+    def has(self, *quantities: str) -> bool:
+        return any(heading.quantity in quantities and heading.role == "value" for heading in self.headings.values())
 
 
 def find_tables(sheet: Sheet, options: Options) -> list[Table]:
-    if options.column_list and (counted := _counted_tables(sheet.rows, options.column_list)):
-        return counted
-    tables: list[Table] = []
-    between: list[Row] = []
-    failures = 0  # rows of numbers since the last text, that began no table
-    for row in sheet.rows:
-        if not (_is_data(row, tables[-1]) if tables else _has_numbers(row)):
-            if not all(map(is_blank, row.cells)) or row.is_comment:
-                between.append(row)
-                failures = 0
+    sections, after = find_sections(sheet, options)
+    is_titled = options.sheet is None  # by the name of the sheet, unless the user has chosen it
+    named = senses(sheet.name) if is_titled else senses(sheet.name) & {"dew", "bubble", "critical"}
+    running = [Remarks(state=named - {"calculated", "measured"}, origin=named & {"calculated"})]
+    blocks: list[tuple[list[Table], list[Row]]] = []  # the tables under one header, and their footnotes
+    previous: Section | None = None
+    for section in sections:
+        is_new = previous is None or section.header is not previous.header
+        notes = _unread_rows(section.text, section.header if previous is None else previous.header, previous is None)
+        if previous:
+            footnotes = _footnotes(section.text, previous.rows[-1], is_new)
+            blocks[-1][1].extend(footnotes)
+            section.text = [row for row in section.text if row not in footnotes]
+        if is_new:
+            panels = Panels(section, len(section.header.labels))
+            running = running if len(running) == len(panels) else running[-1:] * len(panels)
+            if previous and _quantities(section.header) != _quantities(previous.header):
+                running = [replace(remarks, state=frozenset()) for remarks in running]
+            blocks.append(([], []))
+        for table in _tables(section, panels, running, previous is None, sheet.delimiter):
+            table.notes += notes
+            table.is_headed = is_new
+            blocks[-1][0].append(table)
+        previous = section
+    for table in blocks[-1][0][-1:]:
+        table.notes += _unread_rows(after, sections[-1].header, False)
+    blocks[-1][1].extend(after)
+    _add_footnotes(blocks, options)
+    return [table for tables, _ in blocks for table in tables]
+
+
+def _quantities(header: Header) -> set[str]:
+    return {heading.quantity for heading in header.headings if heading.holds_numbers or "property" in heading.quantity}
+
+
+def _footnotes(text: Sequence[Row], last: Row, has_header: bool) -> list[Row]:
+    """The lines between two tables that belong to the upper one: notes, and text set off from the lower one."""
+    attached = 0
+    while attached < len(text) and text[attached].number == last.number + attached + 1:
+        attached += 1
+    is_set_off = 0 < attached < len(text) or (attached and has_header and _says_how(text[attached - 1]))
+    found = []
+    for i, row in enumerate(text):
+        if row.components or (row.is_comment and not (i < attached and is_note(row.text))):
+            break
+        if not (is_note(row.text) or (i < attached and is_set_off and _says_how(row))):
+            break
+        if not footnote(row.text)[0] and read_remarks([row]).conditions():
+            break
+        found.append(row)
+    return found
+
+
+def _says_how(row: Row) -> bool:
+    """Whether it is a sentence on the columns, such as "x and y are mass fractions"."""
+    remarks = read_remarks([row])
+    is_sentence = re.search(r"\b(?:is|are|were|above)\b", row.text) and not (remarks.title or remarks.components)
+    return bool(is_sentence and (remarks.units or remarks.stated or remarks.noted or remarks.state))
+
+
+def _tables(
+    section: Section, panels: Panels, running: list[Remarks], is_first: bool, delimiter: str
+) -> Iterator[Table]:
+    """Those of each panel in turn. `running` has the remarks that hold in each, and is kept up to date."""
+    header, start = section.header, section.rows[0].number
+    shared, own = _text_by_panel(section, panels, running, delimiter)
+    width = max(len(row.cells) for row in section.rows)
+    labels = header.labels + [""] * (width - len(header.labels))
+    has_experiment = any(re.match(r"(?i)exp|meas|obs", row.text) for rows in own for row in rows)
+    runs_on = False
+    for panel, above in enumerate(_dealt(read_remarks(shared, bool(running[0].listed)), len(panels))):
+        columns = panels.columns[panel]
+        beyond = range(len(header.labels), width) if panel == len(panels) - 1 else ()
+        known = {i: header.headings[i] for i in (*panels.shared, *columns)} if header.headings else {}
+        table = Table(labels, known and known | dict.fromkeys(beyond, Heading()), running[panel])
+        _continue(table, above, shared, (start,), is_first, section.is_counted)
+        if own[panel]:
+            _entitle(table, own[panel], has_experiment)
+        if len(panels) == 1:
+            parts = [replace(table, rows=section.rows)]
+        else:
+            table.notes.append(f"{len(panels)} tables side by side are read as one")
+            parts = _between_subtitles(table, section.rows, panels, panel)
+            if runs_on and parts[0].rows and not own[panel]:
+                # Journals let a long table run on from the foot of one panel to the head of the next.
+                table = replace(table, remarks=running[panel - 1])
+                table.notes.append(
+                    Doubt(f"{parts[0].rows[0].place(columns[0])} is taken to continue the table to its left")
+                )
+                parts = _between_subtitles(table, section.rows, panels, panel)
+            runs_on |= len(parts) > 1
+        running[panel] = parts[-1].remarks
+        yield from (part for part in parts if part.rows)
+
+
+def _text_by_panel(
+    section: Section, panels: Panels, running: Sequence[Remarks], delimiter: str
+) -> tuple[list[Row], list[list[Row]]]:
+    """The lines that are about all the panels, and the pieces that are about each."""
+    differ = any(remarks.stated != running[0].stated for remarks in running)
+    shared, own = [], [list[Row]() for _ in running]
+    for row in section.text:
+        pieces = panels.cut(row, delimiter)
+        if not pieces and differ and row.number >= section.rows[0].number - 1 and _is_in_first(row, panels):
+            pieces = {0: row}
+        shared += [row] * (not pieces)
+        for panel, piece in pieces.items():
+            own[panel].append(piece)
+    return shared, own
+
+
+def _entitle(table: Table, title: Sequence[Row], has_experiment: bool) -> None:
+    """Gives a panel its own title."""
+    remarks, subject = read_remarks(title, bool(table.remarks.listed)), _subject(title)
+    if has_experiment and subject and not (remarks.origin or remarks.named or re.search(r"\d{4}", subject)):
+        remarks.origin = frozenset(["calculated"])  # by whatever model, if it stands beside the experiment
+    place, earlier = table.remarks.group[:2]
+    table.remarks = replace(remarks.over(table.remarks), group=(place, subject or earlier))
+
+
+def _between_subtitles(table: Table, rows: Sequence[Row], panels: Panels, panel: int) -> list[Table]:
+    """The rows of one panel, which may have a subtitle where the others have data."""
+    columns, parts = panels.columns[panel], [replace(table, rows=[])]
+    numeric = [i for i in table.numeric if i in columns]
+    for row in rows:
+        if all(is_blank(row.cell(i)) or row.cell(i) == table.labels[i] for i in columns):
             continue
-        if between or not tables:
-            previous = tables[-1] if tables else None
-            table = _next_table(between, row, previous, options) if failures < HEADER_REACH else None
-            if table is None:
-                between.append(row)
-                failures += 1
-                continue
-            tables.append(table)
-            between = []
-        tables[-1].rows.append(row)
-    if not tables:
-        raise NoTable(_why_no_table(sheet.rows, options))
-    footnotes = read_remarks(between)
-    tables[-1].notes += _skipped(between, tables[-1])
-    for table in tables:
-        table.remarks = replace(table.remarks, is_tidy=False).over(footnotes)
-        _check_widths(table, sheet.delimiter)
-    return tables
+        piece = panels.piece(row, panel)
+        is_words = not is_data(row, numeric) and sum(row.cell(i) != "" for i in numeric) < 2
+        if states_condition(piece) or (is_words and not STATISTIC.match(piece.text)):
+            parts.append(replace(parts[-1], rows=[], notes=table.notes[-1:]))
+            _continue(parts[-1], read_remarks([piece]), [piece], (row.number, panel), False, False)
+        else:
+            parts[-1].rows.append(row)
+    return parts
 
 
-def _states_condition(row: Row) -> bool:
-    """Whether it is a row like "T = 313.15 K" or "T/K, 313.15"."""
-    filled = [str(cell) for cell in row.cells if cell != ""]
-    if not filled or (is_number(filled[0]) and len(filled) != 2):
-        return False
-    values = sum(is_number(cell) or _has_unit(cell) for cell in filled)
-    is_statement = len(filled) == 1 or max(values, 1) <= row.text.count("=") or values == 1 or _are_one_quantity(filled)
-    return is_statement and bool(stated_values(plain_text(row.text[:200]), row.number))
+def _is_in_first(row: Row, panels: Panels) -> bool:
+    return (
+        not row.is_comment and states_condition(row) and all(cell == "" for cell in row.cells[panels.columns[0].stop :])
+    )
 
 
-def _are_one_quantity(cells: Sequence[str]) -> bool:
-    """As are "300 K" and "320 K" over tables that stand side by side."""
-    return any(all(_has_unit(cell, quantity) for cell in cells) for quantity in "TP")
+def _dealt(remarks: Remarks, count: int) -> Iterator[Remarks]:
+    """For each panel. A line with as many values of T as there are panels gives one to each."""
+    counts = Counter(value.heading for value in remarks.stated)
+    dealt = {
+        heading: [v for v in remarks.stated if v.heading == heading] for heading in counts if counts[heading] == count
+    }
+    rest = [value for value in remarks.stated if value.heading not in dealt]
+    return (replace(remarks, stated=rest + [values[i] for values in dealt.values()]) for i in range(count))
 
 
-def _has_numbers(row: Row) -> bool:
-    numbers = (is_number(cell) or _has_unit(str(cell)) for cell in row.cells)
-    return not row.is_comment and any(numbers) and not _states_condition(row)
+def _subject(rows: Sequence[Row]) -> str:
+    text = _NEUTRAL.sub(" ", plain_text(" ".join(row.text for row in rows)))
+    return "".join(
+        re.findall(r"[^\W\d]\w*(?: \d\b(?![.,]\d))?|\d(?=-[^\W\d])|(?<=[a-z)] )\(?(?:19|20)\d\d\)?$", text.lower())
+    )
 
 
-def _has_unit(cell: str, quantities: str = "TP") -> bool:
-    parts = measurement(cell)
-    return parts is not None and any(find_unit(quantity, parts.unit) for quantity in quantities)
+def _continue(
+    table: Table, remarks: Remarks, text: Sequence[Row], place: tuple[int, ...], is_first: bool, is_counted: bool
+) -> None:
+    """Brings the table's remarks up to date with those of a subtitle."""
+    earlier, table.remarks = table.remarks, remarks.over(table.remarks)
+    if is_counted:
+        table.remarks = replace(remarks, listed=(), group=(place, ""))
+    elif not is_first and _starts_a_set(remarks, earlier, table.remarks):
+        table.remarks = replace(table.remarks, group=(place, earlier.group[1]))
+    table.notes += remarks.doubts
+    carried = [
+        value for value in earlier.stated if value.heading.role == "value" and not table.has(value.heading.quantity)
+    ]
+    for row in text if carried and not remarks.stated and not remarks.is_tidy and not remarks.citation else ():
+        if re.search(r"\d\d|\d ?(?:[kM]?Pa|bar|atm)", row.text) and sum(map(is_number, row.cells)) < 2:
+            doubt = f"row {row.number} gives no T or P that is understood, so that of row {carried[-1].row} still holds"
+            table.notes.append(Doubt(doubt))
+    for value in remarks.stated:
+        if value.firmness == CITED and any(value.heading.subject == other.heading.subject for other in carried):
+            table.notes.append(Doubt(f"{value.heading.quantity} is taken from the citation in row {value.row}"))
 
 
-def _is_data(row: Row, table: Table) -> bool:
-    """A row with a bad cell is still data, so that the cell is reported."""
-    if row.is_comment:
-        return False
-    cells = [row.cell(column) for column in table.numeric]
-    words = [str(cell) for cell in cells if not is_number(cell) and not is_blank(cell)]
-    if not words:
-        return not all(map(is_blank, cells))
-    if _states_condition(row):
-        return False
-    prose = [word for word in words if not re.match(r"[-+<>~=]?\.?\d|[#=]", word) or understand(word).quantity]
-    return 2 * len(prose) <= sum(not is_blank(cell) for cell in cells)
-
-
-def _next_table(between: list[Row], first: Row, previous: Table | None, options: Options) -> Table | None:
-    """The table whose first data row is `first`, or None if that row turns out to be part of a title."""
-    texts = [row for row in between[-HEADER_REACH:] if sum(map(is_number, row.cells)) < 2]
-    header, labels = find_header([row for row in texts if not _states_condition(row)], first, options)
-    if options.column_list:
-        labels = options.column_list
-    elif not labels:
-        if previous is None:
-            return None
-        labels = previous.labels
-    others = [row for row in between if not any(row is part for part in header)]
-    table = Table(labels, header_headings(labels, options), read_remarks(others))
-    if not table.numeric:
-        raise ValueError(f"none of the columns {listed(labels)} is T, P, x1, y1, a density or an excess volume")
-    if previous is not None:
-        is_new = _starts_a_set(table.remarks, previous.remarks, others)
-        table.group = f"row {first.number}" if is_new else previous.group
-        table.notes += _unread_conditions(others, table.remarks, previous.remarks)
-        table.remarks = table.remarks.over(previous.remarks)
-        table.notes += _skipped(others, previous)
-    elif not (_is_data(first, table) if header else _looks_like_data(first, table)):
-        return None
-    elif stray := [row for row in others if _has_numbers(row) and all(is_number(row.cell(i)) for i in table.numeric)]:
-        raise ValueError(f"row {stray[0].number} has numbers above the header: move it, or put # before it")
-    else:
-        table.notes += _skipped([row for row in others if row.number > header[-1].number] if header else [], table)
-    return table
-
-
-def _looks_like_data(row: Row, table: Table) -> bool:
-    """Without a header to say where the data begins, "Points, 18" must not be taken for it."""
-    numbers = sum(is_number(row.cell(column)) for column in table.numeric)
-    return 2 * numbers > len(table.numeric) or (numbers > 1 and _is_data(row, table))
-
-
-def _starts_a_set(remarks: Remarks, earlier: Remarks, rows: Sequence[Row]) -> bool:
+def _starts_a_set(remarks: Remarks, earlier: Remarks, merged: Remarks) -> bool:
     """Another isotherm continues a set; a subtitle that may name another system does not."""
-    merged = remarks.over(earlier)
-    if remarks.is_tidy or (merged.components, merged.citation) != (earlier.components, earlier.citation):
+    if remarks.is_tidy or merged.components != earlier.components or remarks.names_others(earlier):
         return True
-    if remarks.title:
-        return remarks.title != earlier.title
-    return not remarks.stated and any(not row.is_comment and re.search(r"[^\W\d]{2}", row.text) for row in rows)
+    if merged.listed and merged.components:
+        return False
+    if merged.citation != earlier.citation:
+        return True
+    return remarks.title != earlier.title if remarks.title else remarks.has_subtitle and not remarks.stated
 
 
-def _unread_conditions(rows: Sequence[Row], remarks: Remarks, earlier: Remarks) -> list[str]:
-    """A subtitle with a number that we cannot read may be the next isotherm's."""
-    carried = [value for value in earlier.stated if value.heading.role == "value"]
-    if remarks.stated or remarks.is_tidy or not carried:
-        return []
-    return [
-        Doubt(f"row {row.number} gives no T or P that is understood, so that of row {carried[-1].row} still holds")
-        for row in rows
-        if re.search(r"\d\d|\d ?(?:[kM]?Pa|bar|atm)", row.text) and sum(map(is_number, row.cells)) < 2
-    ]
+def _unread_rows(text: Sequence[Row], header: Header, is_above: bool) -> list[str]:
+    """Rows of text that are laid out as data, and rows of numbers that are in no table."""
+    doubts: list[str] = []
+    for row in () if is_above or not header.headings else text:
+        is_full = all(row.cell(i) != "" for i in header.numeric) and len(row.cells) <= len(header.labels)
+        if row.is_comment or states_condition(row) or is_note(row.text) or not re.search(r"\w", row.text):
+            continue
+        if is_full or (has_numbers(row) and all(is_number(cell) or cell == "" for cell in row.cells)):
+            doubts.append(Doubt(f"row {row.number} is taken for a remark, not for data: {row.text[:60]!r}"))
+    return doubts[:20]
 
 
-def _skipped(rows: Sequence[Row], table: Table) -> list[str]:
-    return [
-        Doubt(f"row {row.number} is taken for a remark, not for data: {row.text[:60]!r}")
-        for row in rows
-        if not row.is_comment and not _states_condition(row) and all(row.cell(i) != "" for i in table.numeric)
-        if len(row.cells) <= len(table.labels) and re.search(r"\w", row.text)
-    ]
+def _add_footnotes(blocks: Sequence[tuple[list[Table], list[Row]]], options: Options) -> None:
+    """What the titles leave open comes from a table's own footnotes, or else from the nearest of another table."""
+    read, marked = [], dict[str, str]()
+    every = [table for tables, _ in blocks for table in tables]
+    has_marks = any(footnote(row.text)[0] for _, rows in blocks for row in rows)
+    used = {mark for table in every if has_marks for row in table.rows for mark in marks_of(row)}
+    for tables, rows in reversed(blocks):
+        marked = marked | {mark: text for mark, text in (footnote(row.text) for row in rows) if mark in used}
+        own = read_remarks(row for row in rows if footnote(row.text)[0] not in used).as_footnotes()
+        read.append(own)
+        for table in tables:
+            table.marked = marked
+            for key, basis in own.units.items():
+                if key == "fraction" and table.remarks.units.get(key, basis).rstrip("%") != basis.rstrip("%"):
+                    table.notes.append(
+                        Doubt(f"the title and the footnotes differ on the basis; the footnotes say {basis}")
+                    )
+    for name in read[0].conditions() & {"T", "P"}:
+        lacking = [t for t in every if t.headings and not t.has(name) and getattr(options, name) is None]
+        is_stated = [name in table.remarks.conditions() for table in lacking]
+        if any(is_stated) and not is_stated[0]:
+            raise ValueError(f"it has {name} below its tables, and not above the first: write each above its table")
+    for (tables, _), own in zip(reversed(blocks), read, strict=True):
+        for table in tables:
+            table.remarks = _under(table.remarks, own)
+    for ordered in (zip(reversed(blocks), read, strict=True), zip(blocks, reversed(read), strict=True)):
+        others = Remarks()
+        for (tables, _), own in ordered:
+            for table in tables:
+                basis = others.units.get("fraction", "mole")
+                if basis != "mole" and "fraction" not in table.remarks.units and table.headings:
+                    table.notes.append(
+                        Doubt(f"the footnote of another table, on the basis ({basis}), is taken to hold too")
+                    )
+                table.remarks = _under(table.remarks, replace(others, noted=others.noted & {"gauge"}))
+            others = own.over(others)
 
 
-def _check_widths(table: Table, delimiter: str) -> None:
-    """A cell too many or too few would shift the others into the wrong columns."""
-    width = len(table.labels)
-    for row in table.rows if delimiter else ():
-        is_long = is_number(row.cell(width)) and table.headings[-1].holds_numbers
-        if is_long or (delimiter == " " and len(row.cells) <= table.numeric[-1]):
-            hints = {" ": "write - for a missing value; ", ",": "numbers with commas need quotation marks; "}
-            raise ValueError(
-                f"row {row.number} has {len(row.cells)} cells, but the columns are the {width} of "
-                f"{listed(table.labels, 30)}: {hints.get(delimiter, '')}every column needs a heading"
-            )
+def _under(remarks: Remarks, footnotes: Remarks) -> Remarks:
+    if remarks.is_tidy:
+        return remarks
+    merged = remarks.over(replace(footnotes, named=frozenset(), title=footnotes.title if footnotes.components else ""))
+    return replace(merged, group=remarks.group)
 
 
-def _counted_tables(rows: Sequence[Row], labels: list[str]) -> list[Table]:
-    """Sets that each open with their number of points, alone or with CAS numbers, as old databanks keep them."""
-    rows, tables, start = [row for row in rows if not row.is_comment], [], 0
-    while start < len(rows):
-        count, *rest = (str(cell) for cell in rows[start].cells)
-        numbers = [cas for cell in rest if (cas := _cas_number(cell))]
-        if not count.isdecimal() or not 0 < int(count) < len(rows) - start or (any(rest) and len(numbers) < 2):
-            return []
-        remarks = Remarks(components={i: (cas, cas) for i, cas in enumerate(numbers, 1)})
-        headings = header_headings(labels, Options(columns=labels))
-        tables.append(Table(labels, headings, remarks, f"row {start}", list(rows[start + 1 : start + 1 + int(count)])))
-        start += 1 + int(count)
-    return tables
-
-
-def _cas_number(cell: str) -> str | None:
-    """With its dashes, if the check digit is right."""
-    digits = cell.replace("-", "")
-    if not re.fullmatch(r"[1-9][0-9]{4,9}", digits):
-        return None
-    check = sum(place * int(digit) for place, digit in enumerate(digits[-2::-1], 1)) % 10
-    return f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if check == int(digits[-1]) else None
-
-
-def _why_no_table(rows: Sequence[Row], options: Options) -> str:
-    first = next((row for row in rows if _has_numbers(row) and len(row.cells) > 1), None)
-    if first is None:
-        return "it has no rows of numbers" if rows else "it is empty"
-    above = [row for row in rows if row.number < first.number and not row.is_comment]
-    seen = f"the headings {listed(map(repr, above[-1].cells))} are not understood" if above else "it has no header"
-    return f"{seen}: say what each column holds, in order, as {option('columns', ['T/K', 'P/bar', 'x1', 'y1'])}"
+def marks_of(row: Row) -> Iterator[str]:
+    """Those after its numbers, or in cells of their own."""
+    for cell in row.cells:
+        if (
+            isinstance(cell, str)
+            and cell
+            and (mark := footnote_mark(cell) or footnote_mark(f"0{cell}") * (len(cell) < 4))
+        ):
+            yield mark

@@ -8,6 +8,14 @@ class Doubt(str):
     """A note that the user must not miss: reading its dataset gives a warning."""
 
 
+class NoTable(ValueError):
+    """A table or a sheet holds nothing that a Dataset does. It is left out if the file has others."""
+
+
+class Incomplete(ValueError):
+    """A table lacks T or P. Its sheet is left out if the workbook has others."""
+
+
 def option(name: str, example: object) -> str:
     """An option as the command and as Python spell it."""
     if isinstance(example, dict):

@@ -1,24 +1,24 @@
 """Which components a table has, and which of them each composition column belongs to."""
 
-import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastvle.data.columns import Column
-from fastvle.data.composition import Share, mole_fractions
+from fastvle.data.composition import Share, from_partial_pressures, mole_fractions
 from fastvle.data.dataset import SUM_TOLERANCE, Floats
+from fastvle.data.headings import PHASES
 from fastvle.data.layout import Table
-from fastvle.data.messages import listed, option
-from fastvle.data.naming import matches, molar_masses, placed
+from fastvle.data.messages import Doubt, NoTable, listed, option
+from fastvle.data.naming import cas_number, matches, molar_masses, placed
 from fastvle.data.options import Options
 from fastvle.data.units import squeezed
+from fastvle.data.vocabulary import substances
 from fastvle.models.component import Component
 
 ROUNDING = 2e-3  # fractions that sum this close to 1 leave no room for another component
-BUBBLE = re.compile(r"(?:vle?\W*)?(?:bub.*|bp|b|l|liq.*)", re.IGNORECASE)
-DEW = re.compile(r"(?:vle?\W*)?(?:dew.*|dp|d|v|vap.*|gas)", re.IGNORECASE)
 
 
 class Measured(NamedTuple):
@@ -34,13 +34,13 @@ def mixture_fields(
     options: Options,
     notes: list[str],
 ) -> dict[str, Any]:
-    """The components and compositions of a Dataset. `kinds` say of each row whether it is a bubble or a dew point."""
-    in_file = _declared(table)
+    """The components and compositions of a Dataset. `kinds` say what kind of point each row is."""
+    in_file = _declared(table, notes)
     components = in_file or options.named_components
     if not measured:
         if len(components) > 1:
-            raise ValueError(f"it has no composition for its {len(components)} components: head one x1 or y1")
-        return _names(components)
+            raise NoTable(f"it has no composition for its {len(components)} components: head one x1 or y1")
+        return _names(components) | {"constants": [c.constants for c in in_file]}
     phases = _phases(measured, kinds, is_volumetric)
     columns = [item.column for items in phases.values() for item in items]
     places, names = _places(columns, components, notes)
@@ -64,7 +64,15 @@ def mixture_fields(
         )
         return values
 
-    fields = _names(components)
+    fields: dict[str, Any] = _names(components) | {"constants": [c.constants for c in in_file]}
+    if partial := sorted(phases.pop("p", []), key=lambda item: places[item.column.heading.subject]):
+        if [places[item.column.heading.subject] for item in partial] != list(range(n)):
+            mend = option("columns", {partial[0].column.label: "P/kPa"})
+            raise ValueError(f"it has no pressure, nor all {n} partial pressures: if one is the total, give {mend}")
+        p, u_p = np.transpose([(item.column.values, item.uncertainties) for item in partial], (1, 2, 0))
+        partial[0].column.refuse(p.sum(axis=1) == 0, "and the other partial pressures are all zero")
+        fields |= from_partial_pressures(p, u_p)
+        notes.append("P is the sum of the partial pressures" + ", and y their shares" * ("y" not in phases))
     for phase, items in phases.items():
         _check_sums(items, n)
         for column, uncertainties in items:
@@ -74,13 +82,15 @@ def mixture_fields(
         if len({share.component for share in shares}) < len(shares):
             raise ValueError(f"two of the columns {listed(item.column.label for item in items)} are for one component")
         fields[phase], fields[f"u_{phase}"] = mole_fractions(shares, n, masses)
-    if list(phases) == ["x"] and (is_dew := np.array([bool(DEW.fullmatch(kind)) for kind in kinds])).any():
-        for prefix in ("", "u_"):
-            both = fields[f"{prefix}x"]
+    if "x" in fields and "y" not in fields and not table.remarks.is_tidy:
+        is_dew, is_both = np.isin(kinds, ["dew"])[:, None], np.isin(kinds, ["critical", "azeotropic"]).all()
+        for prefix in ("", "u_") if is_dew.any() or is_both else ():
+            lone = fields[f"{prefix}x"]
             fields[f"{prefix}x"], fields[f"{prefix}y"] = (
-                np.where(rows[:, None], both, np.nan) for rows in (~is_dew, is_dew)
+                np.where(is_dew, np.nan, lone),
+                np.where(is_dew | is_both, lone, np.nan),
             )
-        notes.append("in the rows marked as dew points, the composition is that of the vapor")
+        notes += ["at the dew points, the composition is that of the vapor"] * bool(is_dew.any())
     return fields
 
 
@@ -88,25 +98,28 @@ def _names(components: Sequence[Component]) -> dict[str, Any]:
     return {"components": [c.name for c in components], "cas": [c.cas for c in components]}
 
 
-def _declared(table: Table) -> list[Component]:
+def _declared(table: Table, notes: list[str]) -> list[Component]:
     """The components of the remarks. A list with gaps, or a lone name over a mixture, names too few to use."""
-    declared = table.remarks.components
-    is_mixture = any(heading.family == "fraction" for heading in table.headings)
+    declared, is_mixture = table.remarks.components, table.has(*PHASES, "p")
+    counts = Counter(h.quantity for h in table.headings.values() if h.family == "fraction" and h.role == "value")
+    if table.remarks.listed and len(declared) > 1 + max(counts.values(), default=len(declared)):
+        notes.append(Doubt(f"the table of components lists {len(declared)}, more than the data has: they stay unnamed"))
+        return []
     if sorted(declared) != list(range(1, len(declared) + 1)) or (is_mixture and len(declared) == 1):
         return []
-    return [Component(name, cas=cas) for _, (name, cas) in sorted(declared.items())]
+    return [declared[number] for number in sorted(declared)]
 
 
 def _phases(measured: Sequence[Measured], kinds: Sequence[str], is_volumetric: bool) -> dict[str, list[Measured]]:
     """The columns of x and of y."""
-    liquid, vapor, unplaced = ([item for item in measured if item.column.heading.quantity == name] for name in "xyz")
+    liquid, vapor, unplaced, partial = ([m for m in measured if m.column.heading.quantity == name] for name in "xyzp")
     if unplaced:
-        is_marked = kinds and all(BUBBLE.fullmatch(kind) or DEW.fullmatch(kind) for kind in kinds)
+        is_marked = all(kinds)
         if not (is_volumetric or is_marked) or vapor:
             label = unplaced[0].column.label
             raise ValueError(f"{label!r} names no phase: for a liquid give {option('columns', {label: 'x1'})}, else y1")
         liquid = unplaced
-    return {phase: items for phase, items in (("x", liquid), ("y", vapor)) if items}
+    return {phase: items for phase, items in (("x", liquid), ("y", vapor), ("p", partial)) if items}
 
 
 def _places(
@@ -117,6 +130,8 @@ def _places(
     names = {heading.number - 1: heading.name for heading in headings if heading.number and heading.name}
     place_of = {squeezed(name): place for place, name in names.items()}
     loose = {squeezed(h.name): h.name for h in headings if h.name and squeezed(h.name) not in place_of}
+    if len(columns) == len(loose) == 2 and {h.quantity for h in headings} == {"x", "y"}:
+        loose = _distinct_names(columns, components, loose, notes)
     if components:
         if len(loose) > len(components):
             raise ValueError(f"the columns name {listed(loose.values())}, but there are {len(components)} components")
@@ -133,11 +148,30 @@ def _places(
     return dict(places.items()), names
 
 
+def _distinct_names(
+    columns: Sequence[Column], components: Sequence[Component], names: dict[str, str], notes: list[str]
+) -> dict[str, str]:
+    """One x and one y are of the same component, unless they name two different substances."""
+    named = [Component(name) for name in names.values()]
+    declared = {squeezed(component.name) for component in components}
+    are_substances = [key in declared or bool(substances(name)) for key, name in names.items()]
+    if all(are_substances):
+        is_one = cas_number(named[0]) is not None and cas_number(named[0]) == cas_number(named[1])
+        return dict(list(names.items())[:1]) if is_one else names
+    if any(are_substances):
+        mend = option("columns", {column.label: f"{column.heading.quantity}1" for column in columns})
+        raise ValueError(
+            f"the columns {listed(c.label for c in columns)} may be of one component or two: if one, give {mend}"
+        )
+    notes.append(Doubt(f"{listed(repr(c.label) for c in columns)} are taken to be of one component, the first"))
+    return {}
+
+
 def _count(phases: dict[str, list[Measured]], places: dict[object, int]) -> int:
     """The last component has no column if those of the others leave room for it."""
     highest = max(places.values()) + 1
-    for items in phases.values():
-        if len(items) == highest:
+    for phase, items in phases.items():
+        if len(items) == highest and phase != "p":
             total = np.sum([item.column.values for item in items], axis=0)
             if 2 * (total < 1 - ROUNDING).sum() > (~np.isnan(total)).sum():
                 return highest + 1

@@ -42,16 +42,14 @@ def renamed(data: Dataset, components: Sequence[Component]) -> Dataset:
         raise ValueError(f"{len(components)} components are named, but the data has {data.x.shape[1]}: {data!r}")
     notes, own = list(data.notes), data.as_components()
     order = placed(components, own, notes) if own else list(range(len(components)))
-    known = (
-        [None if place is None else own[place].cas for place in matches(components, own)]
-        if own
-        else [None] * len(order)
-    )
+    matched = matches(components, own)
+    known = [c if place is None else own[place] for c, place in zip(components, matched, strict=True)]
     if order != sorted(order):
         notes.append(f"the components are put in the order asked for; the file has {', '.join(data.components)}")
     return data.replace(
         components=[component.name for component in components],
-        cas=[component.cas or cas for component, cas in zip(components, known, strict=True)],
+        cas=[component.cas or same.cas for component, same in zip(components, known, strict=True)],
+        constants=[{} if place is None else data.constants[place] for place in matched],
         notes=notes,
         **{name: getattr(data, name)[:, order] for name in ("x", "y", "u_x", "u_y")},
     )

@@ -10,14 +10,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from fastvle.data.cells import Sheet
 from fastvle.data.dataset import QUANTITIES, Dataset, joined
-from fastvle.data.layout import NoTable
 from fastvle.data.messages import Doubt, listed, option
 from fastvle.data.naming import matches, renamed
 from fastvle.data.options import Options
+from fastvle.data.physics import physical_doubts
+from fastvle.data.sets import table_datasets
 from fastvle.data.sheets import memory_sheet, workbook_sheets
-from fastvle.data.tables import sheet_datasets
 from fastvle.data.text import decode, text_sheet
 from fastvle.data.thermoml import thermoml_datasets
 from fastvle.data.tidy import tidy_csv
@@ -88,14 +87,13 @@ def _name(path: Any) -> str:
 
 
 @contextmanager
-def _naming(path: Any, sheet: str = "") -> Iterator[None]:
-    """Puts the file or the sheet before the message of a ValueError."""
+def _naming(path: Any) -> Iterator[None]:
+    """Puts the file before the message of a ValueError."""
     try:
         yield
     except ValueError as error:
-        place = f"sheet {sheet!r}" if sheet else _name(path)
-        kind = type(error) if isinstance(error, NoSets | NoTable) else ValueError
-        raise kind(f"{place}: {error}" if place else str(error)) from None
+        kind = NoSets if isinstance(error, NoSets) else ValueError
+        raise kind(f"{_name(path)}: {error}" if _name(path) else str(error)) from None
 
 
 def _warn(path: Any, sets: Sequence[Dataset], stacklevel: int) -> None:
@@ -119,6 +117,7 @@ def _read(path: Any, keywords: Mapping[str, Any]) -> list[Dataset]:
             if not named and len({data.components for data in sets}) > 1:
                 raise ValueError(f"none of its sets is of {listed(c.name for c in components)}: {_catalogue(sets)}")
             sets = [renamed(data, components) for data in named or sets]
+    sets = [data.replace(notes=[*data.notes, *doubts]) if (doubts := physical_doubts(data)) else data for data in sets]
     return [data if data.source else data.replace(source=Path(_name(path)).name) for data in sets]
 
 
@@ -147,7 +146,7 @@ def _file_datasets(content: bytes | str, options: Options) -> list[Dataset]:
     code_page = None
     if isinstance(content, bytes):
         if content.startswith(b"PK\x03\x04"):
-            return _workbook_datasets(workbook_sheets(content, options.sheet), options)
+            return table_datasets(workbook_sheets(content, options.sheet), options)
         for signature, advice in OTHER_FORMATS.items():
             if content.startswith(signature):
                 raise ValueError(advice)
@@ -162,7 +161,7 @@ def _file_datasets(content: bytes | str, options: Options) -> list[Dataset]:
     elif re.match(r'\{\s*"|\[\s*[{\[]', start):
         raise ValueError("JSON is not read: give a table, or the XML form of a ThermoML record")
     else:
-        sets = sheet_datasets(text_sheet(content, options.delimiter), options)
+        sets = table_datasets([text_sheet(content, options.delimiter)], options)
     return [_with_code_page(data, code_page) for data in sets] if code_page else sets
 
 
@@ -172,22 +171,6 @@ def _with_code_page(data: Dataset, code_page: str) -> Dataset:
     return data.replace(
         notes=[*data.notes, note if "".join([*data.components, data.source]).isascii() else Doubt(note)]
     )
-
-
-def _workbook_datasets(sheets: Sequence[Sheet], options: Options) -> list[Dataset]:
-    sets, without_table = [], {}
-    for sheet in sheets:
-        try:
-            with _naming(None, sheet.name):
-                found = sheet_datasets(sheet, options)
-        except NoTable as reason:
-            without_table[sheet.name] = reason
-        else:
-            sets += [data.replace(notes=[f"sheet {sheet.name!r}", *data.notes]) for data in found]
-    if not sets:
-        raise ValueError(listed(without_table.values(), 3) or "it has no sheets")
-    notes = [f"sheets without measurements: {listed(map(repr, without_table))}"] if without_table else []
-    return [data.replace(notes=[*data.notes, *notes]) for data in sets]
 
 
 def _thermoml_datasets(text: str, options: Options) -> list[Dataset]:
@@ -205,14 +188,14 @@ def _thermoml_datasets(text: str, options: Options) -> list[Dataset]:
 def _memory_datasets(table: Any, options: Options) -> list[Dataset]:
     if isinstance(table, Dataset):
         return [table]
-    fields = {*QUANTITIES, "x1", "y1", "u_x1", "u_y1", "components", "cas", "source"}
+    fields = {*QUANTITIES, "x1", "y1", "u_x1", "u_y1", "components", "cas", "source", "constants", "critical"}
     if (
         isinstance(table, Mapping)
         and table.keys() <= fields
         and dataclasses.replace(options, components=None) == Options()
     ):
         return [Dataset(**table)]
-    return sheet_datasets(memory_sheet(table), options)
+    return table_datasets([memory_sheet(table)], options)
 
 
 def _catalogue(sets: Sequence[Dataset]) -> str:

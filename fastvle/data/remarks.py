@@ -2,16 +2,21 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from fastvle.data.cells import Row
-from fastvle.data.headings import MEASURED, TIMES, Heading, understand
+from fastvle.data.cells import Row, footnote, with_exponents
+from fastvle.data.components import CAS_NUMBER
+from fastvle.data.headings import MEASURED, Heading, understand
+from fastvle.data.messages import Doubt
 from fastvle.data.tidy import FORMAT_VERSION, unguarded
-from fastvle.data.units import find_unit, plain_text
+from fastvle.data.units import find_unit, plain_text, squeezed
+from fastvle.data.vocabulary import STATES, senses, substances, words
+from fastvle.models.component import Component
 
 LONGEST_REMARK = 2000
-CAS_NUMBER = r"\d{2,7}-\d\d-\d"
+FEWEST_IN_PROSE, FEWEST_IN_A_REFERENCE = 8, 10  # words
+UNREAD, CITED, IN_PROSE, PLAIN = range(4)  # how firmly a value is stated
 _NUMBER = r"-?\d+(?:[.,]\d+| \d{3}(?!\d))*(?:[eE][-+]?\d+)?"
 _UNIT = r"(?:°|deg(?:rees?)? ?)? ?(?:mm ?Hg|[A-Za-z]+(?:[/·][A-Za-z]+-?\d| ?\(?g(?:auge)?\b)?)|%"
 _VALUE = rf"\(?(?P<value>{_NUMBER})(?: ?± ?(?P<plus_minus>{_NUMBER}))?\)?(?=(?P<gap>[ \t,;]*)(?P<unit>{_UNIT}|))"
@@ -31,7 +36,26 @@ _TITLE_WORDS = re.compile(
     r".*(?:[:=;]|\.\s|\b(?:for|of|the|in|systems?|mixtures?|binary|ternary|data|vle|equilibri(?:um|a))\b)",
     re.IGNORECASE,
 )
-_BASES = {"mass": r"mass|weight|wt\.?", "mole": r"mol(?:e|ar)?"}
+_NOTE = re.compile(r"(?:notes?|remarks?|comments?|n\.?b)\b", re.IGNORECASE)
+_CITATION = re.compile(r"\b10\.\d{4,5}/\S|\bet al\b")
+_YEAR = re.compile(r"\((?:18|19|20)\d\d\)|, (?:18|19|20)\d\d(?:[,.] |\W*$)")
+_MASS, _MOLE = r"mass(?:en)?|weight|wt\.?|gewichts?", r"mol(?:e|ar|en)?"
+_BASES = {
+    basis: rf"(?:{noun})[ _-]*(?:frac\w*|%|per ?cent\w*|bas(?:is|ed)|anteil\w*|bruch|compositions?|units)"
+    rf"|(?:(?:% ?|per ?cent )?(?:by|per)|in|% ?|(?:basis|units?|compositions?|fractions?) ?(?:[:=,;\t]|is|are))"
+    rf" ?(?:{noun})(?![ _-]*(?:frac|%|per ?cent|bas|ratio|spec|[/·]|l\b|kg|dm))|{short}"
+    for basis, noun, short in [
+        ("mass", _MASS, r"%? ?\(?(?:w/w|wt/wt|m/m)|(?<!/)k?g/k?g(?!/)|fractions? massiques?"),
+        ("mole", _MOLE, "mol/mol"),
+        ("volume", r"vol(?:ume|\.)?", "v/v"),
+    ]
+} | {"molality": r"molalit\w+", "a ratio": rf"(?:{_MASS}|{_MOLE}) ratios?|in ppm"}
+_BASIS = words("|".join(f"({pattern})" for pattern in _BASES.values()))
+_NOT_OF_THE_COLUMNS = re.compile(
+    r"purit|\bpure\b|water content|(?:\bnot|\bfrom|\bthan|instead of|originally)(?: \w+){0,2} $|(?<![\w(])[\d.]+ ?$"
+    r"|(?:prepared|weighed|made|charged)(?: \w+){0,2} $|\b[wm]_?\d?\b(?!/)",
+    re.IGNORECASE,
+)
 
 
 class Stated(NamedTuple):
@@ -40,19 +64,32 @@ class Stated(NamedTuple):
     heading: Heading
     digits: str
     row: int
+    firmness: int = PLAIN
 
 
 @dataclass
 class Remarks:
-    """`components` are names with CAS numbers. `title` is the "A + B" of a line that may not settle their order."""
+    """`title` is the "A + B" of a line that may not settle their order, and `listed` are from a table of components.
 
-    components: dict[int, tuple[str, str | None]] = field(default_factory=dict)
+    `state` and `origin` are the senses of the titles, and `noted` those of all else. `named` are the substances that
+    the text mentions. Tables of the same `group` make one dataset.
+    """
+
+    components: dict[int, Component] = field(default_factory=dict)
+    listed: tuple[Component, ...] = ()
     title: str = ""
+    named: frozenset[str] = frozenset()
     citation: list[str] = field(default_factory=list)
     stated: list[Stated] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     coverage: float | None = None
+    state: frozenset[str] = frozenset()
+    origin: frozenset[str] = frozenset()
+    noted: frozenset[str] = frozenset()
     is_tidy: bool = False
+    has_subtitle: bool = False
+    doubts: list[str] = field(default_factory=list)
+    group: tuple[object, ...] = ((), "")  # where its set began, and the subject of its panel
 
     def over(self, earlier: "Remarks") -> "Remarks":
         """These remarks, with what they leave open taken from earlier ones."""
@@ -60,45 +97,123 @@ class Remarks:
             return self
         restated = {(value.heading.subject, value.heading.role) for value in self.stated}
         kept = [value for value in earlier.stated if (value.heading.subject, value.heading.role) not in restated]
+        is_same_system = self.title in ("", earlier.title) and not self.names_others(earlier)
+        is_same_system |= bool(self.named) and self.named <= _substances(earlier) and not earlier.title
         return Remarks(
-            self.components or ({} if self.title not in ("", earlier.title) else earlier.components),
+            self.components or (earlier.components if is_same_system else {}),
+            self.listed or earlier.listed,
             self.title or earlier.title,
+            self.named or earlier.named,
             self.citation or earlier.citation,
             kept + self.stated,
-            earlier.units | self.units,
+            (earlier.units if "fraction" not in self.units else _without_phases(earlier.units)) | self.units,
             self.coverage or earlier.coverage,
+            self.state or earlier.state,
+            self.origin or (frozenset() if self.citation else earlier.origin),
+            self.noted | earlier.noted,
+            earlier.is_tidy,
+            group=earlier.group,
         )
 
+    def names_others(self, earlier: "Remarks") -> bool:
+        known = earlier.named | _substances(earlier)
+        return bool(known) and not self.named <= known
 
-def read_remarks(rows: Iterable[Row]) -> Remarks:
+    def as_footnotes(self) -> "Remarks":
+        return replace(self, state=frozenset(), origin=frozenset(), noted=self.noted | self.state, is_tidy=False)
+
+    def conditions(self) -> set[str]:
+        return {value.heading.quantity for value in self.stated if value.heading.role == "value"}
+
+
+def _substances(remarks: Remarks) -> frozenset[str]:
+    return substances(" ".join(component.name for component in remarks.components.values()))
+
+
+def _without_phases(units: dict[str, str]) -> dict[str, str]:
+    return {key: unit for key, unit in units.items() if key not in ("x", "y")}
+
+
+def is_note(text: str) -> bool:
+    return bool(_NOTE.match(text) or footnote(text)[0])
+
+
+def _is_reference(text: str) -> bool:
+    is_long = len(re.findall(r"\w+", text)) >= FEWEST_IN_A_REFERENCE and not re.match(r"(?i)tab(?:le|\.)|note", text)
+    return is_long and bool(_YEAR.search(text) or re.search(r"\b10\.\d{4,5}/\S", text))
+
+
+def read_remarks(rows: Iterable[Row], is_listed: bool = False) -> Remarks:
+    """Under a table of components, which `is_listed` says there is, a citation cannot name another system."""
     remarks = Remarks()
     for row in rows:
+        if row.components:
+            remarks.listed, remarks.components, is_listed = row.components, dict(enumerate(row.components, 1)), True
+            if row.text:
+                remarks.doubts.append(Doubt(f"{row.text} in row {row.number} is not read: it needs numbers and a unit"))
+            continue
         text = unguarded(row.text) if remarks.is_tidy else row.text
         keyed = _KEYED.fullmatch(text)
-        if keyed and _read_keyed(remarks, keyed[1].lower(), int(keyed[2] or 1), keyed[3]):
+        if keyed and _read_keyed(remarks, keyed[1].lower(), keyed[2], keyed[3]):
             continue
-        text = plain_text(text[:LONGEST_REMARK])
-        if re.search(r"\b10\.\d{4,5}/\S|\bet al\b", text):
+        is_a_note, text = is_note(text), plain_text(footnote(text[:LONGEST_REMARK])[1])
+        is_reference = _is_reference(text)
+        if _CITATION.search(text) or (is_reference and is_listed):
             remarks.citation.append(text)
-        if "+" in text or "(1)" in text:
-            _read_title(remarks, text)
-        remarks.stated += stated_values(text, row.number)
+        if not (is_a_note and "=" not in text and keyed):
+            if not (is_reference and is_listed):
+                _read_title(remarks, text)
+            values = stated_values(text, row.number) or unread_value(text, row.number)
+            remarks.stated += [value._replace(firmness=CITED) if is_reference else value for value in values]
+        if is_reference:  # the title of a paper says nothing of which of its tables this is
+            head, tail = re.split("[,.:]", text)[0], re.split("[0-9]", text)[-1]
+            text = f"{head if ' ' in head else ''}. {tail}"
+        elif not is_a_note:
+            remarks.named |= substances(text)
+            remarks.has_subtitle |= not row.is_comment and bool(re.search(r"[^\W\d]{2}", text))
+        _read_senses(remarks, text, is_a_note)
         remarks.units |= _units(text)
         if factor := re.search(r"\b(?:k ?=|coverage factor(?: of|:| =)?) ?([123](?:\.\d+)?)\b", text):
             remarks.coverage = float(factor[1])
         elif re.search(r"(?:95 ?%|0\.95) (?:level of )?confidence|confidence\D{0,15}(?:95 ?%|0\.95)", text):
             remarks.coverage = 2.0
+    firmest: dict[object, int] = {}
+    for value in sorted(remarks.stated, key=lambda value: value.firmness):
+        firmest[value.heading.subject, value.heading.role] = value.firmness
+    remarks.stated = [v for v in remarks.stated if v.firmness == firmest[v.heading.subject, v.heading.role]]
     return remarks
 
 
-def _read_keyed(remarks: Remarks, key: str, number: int, text: str) -> bool:
+def _read_senses(remarks: Remarks, text: str, is_a_note: bool) -> None:
+    found = senses(text)
+    if re.search("(?i)absolute|convert", text):
+        found -= {"gauge"}
+    if re.search(r"\d[.,]\d", text):  # "critical point of CO2: 304.1 K" is not a title
+        found -= {"critical", "azeotropic"}
+    remarks.noted |= found if is_a_note else found & {"gauge", "partial"}
+    if not is_a_note:
+        narrower = remarks.state & {"bubble", "dew"} if found & STATES == {"VLE"} else frozenset()
+        remarks.state = found & STATES | narrower or remarks.state
+        if not re.search(r"(?i)\b(?:for|to|used)\b.*(?:fit|regress|param)", text):
+            remarks.origin = found & {"measured", "calculated"} or remarks.origin
+
+
+def _read_keyed(remarks: Remarks, key: str, digits: str, text: str) -> bool:
     """Whether the line is one like "citation: ...", whose words and numbers say nothing else about the table."""
-    if key in ("component", "compound", "fluid", "substance") and text and not re.search(r"\s\+\s", text):
+    number = int(digits or 1)
+    if key in ("component", "compound", "fluid", "substance") and text.strip() and (digits or " + " not in text):
         cas = re.search(rf"(?<=\S)[;,\t (]{{1,3}}CAS:? ?({CAS_NUMBER})?\)?$", text)
-        remarks.components[number] = (text[: cas.start()], cas[1]) if cas else (text, None)
+        remarks.components[number] = Component(text[: cas.start()], cas=cas[1]) if cas else Component(text)
+    elif key == "constants" and remarks.is_tidy and number in remarks.components:
+        if not re.fullmatch(rf"(?:\w+={_NUMBER} ?)+", text) or "," in text:
+            raise ValueError(f"it has constants that are not like Tc=304.2 Pc=7383000: {text[:60]!r}")
+        constants = {name: float(value) for name, value in re.findall(rf"(\w+)=({_NUMBER})", text)}
+        remarks.components[number] = Component.from_dict(
+            remarks.components[number].to_dict() | {"constants": constants}
+        )
     elif key in ("system", "mixture", "components"):
         _read_title(remarks, text := text[:LONGEST_REMARK])
-        remarks.components = {i: (name, None) for i, name in enumerate(system_names(text), 1)}
+        remarks.components = dict(enumerate(map(Component, system_names(text)), 1))
         return False
     elif key in ("citation", "reference", "ref"):
         remarks.citation.append(text)
@@ -111,8 +226,7 @@ def _read_keyed(remarks: Remarks, key: str, number: int, text: str) -> bool:
             raise ValueError(f"it has format {version[1]}, from a later fastvle: upgrade to read it")
         remarks.is_tidy = True
     else:
-        is_note = key == "note" and (remarks.is_tidy or "=" not in text)
-        return is_note or key in ("licence", "license")
+        return key in ("licence", "license") or (key == "note" and remarks.is_tidy)
     return True
 
 
@@ -135,15 +249,26 @@ def _read_title(remarks: Remarks, text: str) -> None:
     if title := re.search(r"[\w\])]+\s*\+\s*[\w\[(][^\s,;]*", text):
         remarks.title = title[0].lower()
     if "(1)" in text and "(2)" in text:
-        remarks.components = {i: (name, None) for i, name in enumerate(system_names(text), 1)}
+        remarks.components = dict(enumerate(map(Component, system_names(text)), 1))
+
+
+def unread_value(text: str, row: int) -> list[Stated]:
+    """After "P = unknown", the pressure of the table above no longer holds."""
+    key, _, value = text.partition("=")
+    heading = understand(key.strip() if value.strip() else "")
+    is_condition = not heading.is_bare and heading.quantity in ("T", "P") and heading.role == "value"
+    return [Stated(heading, value.strip()[:40], row, UNREAD)] if is_condition else []
 
 
 def stated_values(text: str, row: int) -> list[Stated]:
     """From "T = 313.15 K", "P/kPa: 101.3", "u(x) = u(y) = 0.001", "at 1 atm" and a bare "313.15 K"."""
-    values, start = [], 0
-    text = re.sub(rf"(?<=\d) ?(?:x|{TIMES}) ?10\^(?=[-+]?\d)", "e", text)
+    values, start, unit = [], 0, ""
+    text, is_prose = with_exponents(text), len(re.findall(r"[^\W\d]{3,}", text)) >= FEWEST_IN_PROSE
+    if re.fullmatch(rf"(?:[\s,;]*{_NUMBER} ?°?[A-Za-z]+)+", text):  # nothing but values
+        text = re.sub(r"(?<=[A-Za-z])[\s,;]+", "\t\t", text)
     for match in re.finditer(rf"(?P<link>{_LINK}){_VALUE}", text):
         keys = re.split(r"[,;\t]", text[start : match.start()])[-1]
+        keys = "" if start and keys.strip() == unit else keys  # the unit of the value before
         unit, start = match["unit"], match.end("value")
         if _ONE_OF_SEVERAL.match(text, match.end("unit")) or _ONE_OF_SEVERAL.match(text, match.end("value")):
             continue
@@ -152,9 +277,10 @@ def stated_values(text: str, row: int) -> list[Stated]:
             is_unit = unit == "%" or find_unit(heading.family, unit)
             if is_unit or (unit and not heading.unit and match["gap"] in ("", " ") and unit not in ("and", "for")):
                 heading = heading._replace(unit=unit if heading.family != "fraction" else heading.unit + unit)
-            values.append(Stated(heading, match["value"], row))
+            firmness = IN_PROSE if is_prose or (is_bare and keys.strip() and "=" not in match["link"]) else PLAIN
+            values.append(Stated(heading, match["value"], row, firmness))
             if match["plus_minus"]:
-                values.append(Stated(heading._replace(role="u"), match["plus_minus"], row))
+                values.append(Stated(heading._replace(role="u"), match["plus_minus"], row, firmness))
     return values
 
 
@@ -166,11 +292,12 @@ def _bare_headings(words_before: str, unit: str) -> Iterator[Heading]:
 
 def _headings(keys: str) -> Iterator[Heading]:
     for key in keys.split("="):
-        words = key.split()[-5:]
-        for first in range(len(words)):
-            heading = understand(" ".join(words[first:]).lstrip("("))
-            if heading.quantity in MEASURED and (heading.role != "value" or _is_condition(heading, words[:first])):
-                yield heading
+        last = key.split()[-5:]
+        for first in range(len(last)):
+            heading = understand(" ".join(last[first:]).lstrip("("))
+            is_condition = _is_condition(heading, last[:first]) and not heading.is_bare
+            if heading.quantity in MEASURED and (heading.role != "value" or is_condition):
+                yield heading._replace(state="", condition="")
                 break
 
 
@@ -186,11 +313,20 @@ def _units(text: str) -> dict[str, str]:
     for key, unit in re.findall(rf"\b([A-Za-z]+?)s?(?: (?:are |is |given )*in | ?[/(\[] ?)({_UNIT})", text):
         if (quantity := understand(key).quantity) in ("T", "P", "density") and find_unit(quantity, unit):
             units[quantity] = unit
-    bases = [
-        basis + ("" if match[1].lower().startswith("frac") else "%")
-        for basis, words in _BASES.items()
-        if (match := re.search(rf"(?<![\d.] )(?<![\w.])(?:{words})[ -]?(frac|%|per ?cent)", text, re.IGNORECASE))
-    ]
-    if len(bases) == 1 and not re.search("purit|convert|from|water content", text, re.IGNORECASE):
-        units["fraction"] = bases[0]
-    return units
+    bases = [found for sentence in re.split(r";|(?<!wt)\. ", text) for found in _bases(sentence)]
+    if len({basis.rstrip("%") for _, basis in bases}) > 1:
+        by_phase = {phase: basis for phases, basis in bases for phase in phases}
+        return units | {"fraction": "both " + " and ".join(dict.fromkeys(basis for _, basis in bases))} | by_phase
+    return units | ({"fraction": max(basis for _, basis in bases)} if bases else {})
+
+
+def _bases(sentence: str) -> Iterator[tuple[str, str]]:
+    """Each basis that a sentence gives to the compositions, with the phases that it names before it."""
+    start = 0
+    for match in _BASIS.finditer(sentence):
+        before, after, start = sentence[start : match.start()], sentence[match.end() :], match.end()
+        if not (_NOT_OF_THE_COLUMNS.search(before) or re.match(r"\W*(?:purit|pure|[wm]_?\d?\b)", after)):
+            basis = next(basis for basis, found in zip(_BASES, match.groups(), strict=True) if found)
+            phases = {"x": r"\b(?:x_?\d?|liquid)\b", "y": r"\b(?:y_?\d?|vapou?r|gas)\b"}
+            named = "".join(phase for phase, pattern in phases.items() if re.search(pattern, before, re.IGNORECASE))
+            yield named, basis + "%" * ("%" in squeezed(match[0]))

@@ -1,6 +1,7 @@
 """The rows of xlsx workbooks, data frames and arrays."""
 
 import io
+import itertools
 import re
 import warnings
 import zipfile
@@ -11,10 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from fastvle.data.cells import COMMENT_MARK, Cell, Row, Sheet, check_size
+from fastvle.data.cells import COMMENT_MARK, Cell, Row, Sheet, check_size, row_of
 from fastvle.data.messages import listed
 
 LARGEST_UNPACKED = 128 * 2**20  # bytes
+EMPTY_ROW = 0.1  # of a cell, towards the limit: passing over it takes a little time
+LAST_ROW = 2**20  # of any xlsx sheet
 # What openpyxl lets through from a damaged archive.
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, SyntaxError, TypeError, RuntimeError)
 
@@ -28,30 +31,35 @@ def workbook_sheets(content: bytes, wanted: str | int | None) -> list[Sheet]:
                 raise ValueError(f"it unpacks to more than the limit of {LARGEST_UNPACKED // 2**20} MB")
             if "xl/workbook.xml" not in archive.namelist():
                 raise ValueError("it is an archive, but not an xlsx workbook: save the table as xlsx or CSV")
+            has_formulas = any(re.search(rb"[<:]f[ >/]", archive.read(name)) for name in archive.namelist())
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions, which we do not read
-            return _read_workbook(content, wanted)
+            return _read_workbook(content, wanted, has_formulas)
     except DAMAGE as error:
         raise ValueError(f"the workbook is damaged ({error}): open it and save it again") from None
 
 
-def _read_workbook(content: bytes, wanted: str | int | None) -> list[Sheet]:
+def _read_workbook(content: bytes, wanted: str | int | None, has_formulas: bool) -> list[Sheet]:
     from openpyxl import load_workbook
 
-    results, formulas = (
-        load_workbook(io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False)
-        for data_only in (True, False)
-    )
-    names = [sheet.title for sheet in results.worksheets]
-    sheets, cell_count = [], 0
-    for name in names if wanted is None else [_sheet_name(names, wanted)]:
-        for book in (results, formulas):
-            book[name].reset_dimensions()  # some programs declare a wrong size
-        rows = []
-        for number, (cells, typed) in enumerate(zip(results[name].rows, formulas[name].values, strict=True), 1):
-            check_size(number if cells else 0, cell_count := cell_count + len(cells) + 1)
-            rows.append(_row(number, map(_workbook_cell, cells, typed)))
-        sheets.append(Sheet([row for row in rows if row.text], name))
+    def worksheets(data_only: bool) -> dict[str, Any]:
+        book = load_workbook(io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs declare a wrong size
+        return {sheet.title: sheet for sheet in book.worksheets}
+
+    results, formulas = worksheets(True), worksheets(False) if has_formulas else {}
+    sheets, cell_count = [], 0.0
+    for name in results if wanted is None else [_sheet_name(list(results), wanted)]:
+        rows: list[Row] = []
+        typed_rows = formulas[name].values if has_formulas else itertools.repeat(itertools.repeat(None))
+        for number, (cells, typed) in enumerate(zip(results[name].rows, typed_rows, strict=False), 1):
+            if number > LAST_ROW:
+                raise ValueError(f"the workbook is damaged: sheet {name!r} has rows past the limit of {LAST_ROW:,}")
+            if cells and (row := _row(number, map(_workbook_cell, cells, typed))).text:
+                rows.append(row)
+            check_size(len(rows), cell_count := cell_count + (len(cells) or EMPTY_ROW))
+        sheets.append(Sheet(rows, name))
     return sheets
 
 
@@ -69,7 +77,7 @@ def _workbook_cell(cell: Any, typed: Any) -> Any:
         return typed if cell.data_type == "n" else None  # a formula that was never calculated is not a blank
     if cell.data_type == "n" and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
         return f"{100 * cell.value:.15g}%"
-    return cell.value
+    return re.sub("_x00[01][0-9A-F]_", " ", cell.value) if cell.data_type == "s" else cell.value  # control characters
 
 
 def _cell(value: Any) -> Cell:
@@ -82,7 +90,7 @@ def _row(number: int, values: Iterable[Any]) -> Row:
     cells = [_cell(value) for value in values]
     if mark := cells and COMMENT_MARK.match(str(cells[0])):
         cells[0] = str(cells[0])[mark.end() :].strip()
-    return Row(number, cells, "\t".join(str(cell) for cell in cells if cell != ""), bool(mark))
+    return row_of(number, cells, bool(mark))
 
 
 def memory_sheet(table: Any) -> Sheet:

@@ -1,93 +1,32 @@
-"""From the tables of a sheet to datasets."""
+"""From one table to a dataset."""
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fastvle.data.cells import Row, Sheet, decimal_mark, is_blank, measurement, to_number
-from fastvle.data.columns import Column, read_column, standard_uncertainty, table_decimal, with_units
-from fastvle.data.dataset import SI_UNITS, Dataset, Floats, joined
-from fastvle.data.headings import PHASES, Heading
-from fastvle.data.layout import Table, find_tables
-from fastvle.data.messages import Doubt, listed, option
+from fastvle.data.cells import is_number, measurement, to_number, written_number
+from fastvle.data.columns import Column, read_column, standard_uncertainty, with_units
+from fastvle.data.dataset import SI_UNITS, Dataset, Floats
+from fastvle.data.headings import PHASES, TWO_LIQUIDS, Heading
+from fastvle.data.labels import row_senses, texts
+from fastvle.data.layout import Table
+from fastvle.data.messages import Doubt, Incomplete, NoTable, listed, option
 from fastvle.data.mixtures import Measured, mixture_fields
 from fastvle.data.options import Options
-from fastvle.data.remarks import Stated, system_names
-from fastvle.data.units import find_unit, plain_text
+from fastvle.data.remarks import UNREAD, Stated
+from fastvle.data.units import find_unit
 
 CONDITIONS = {"T": ("temperature", "313.15 K"), "P": ("pressure", "101.325 kPa")}
 AGREEMENT = 1e-3  # of two columns for one quantity, each rounded in its own unit
 
 
-def sheet_datasets(sheet: Sheet, options: Options) -> list[Dataset]:
-    groups: dict[object, list[Dataset]] = {}
-    tables = find_tables(sheet, options)
-    decimal = table_decimal(tables, options)
-    for table in tables:
-        for part in (system for panel in _panels(table) for system in _systems(panel)):
-            data = _dataset(part, decimal, options)
-            groups.setdefault((part.group, data.components, data.x.shape[1]), []).append(data)
-    return [joined(parts) for parts in groups.values()]
-
-
-def _panels(table: Table) -> Iterator[Table]:
-    """Journals save space by printing the same columns several times side by side, often an isotherm in each."""
-    headings = [table.headings[column] for column in table.numeric]
-    periods = range(2, len(headings) // 2 + 1)
-    period = next((p for p in periods if headings == headings[:p] * (len(headings) // p)), None)
-    if period is None or len({heading.quantity for heading in headings}) < 2:
-        yield table
-        return
-    count = len(headings) // period
-    for panel in range(count):
-        own = table.numeric[panel * period : (panel + 1) * period]
-        stated = []
-        for value in table.remarks.stated:
-            alike = [other for other in table.remarks.stated if other.heading == value.heading]
-            stated.append(alike[panel] if len(alike) == count else value)
-        part = replace(
-            table,
-            labels=[label if i in own or i not in table.numeric else "-" for i, label in enumerate(table.labels)],
-            headings=[h if i in own or i not in table.numeric else Heading() for i, h in enumerate(table.headings)],
-            remarks=replace(table.remarks, stated=stated),
-            rows=[row for row in table.rows if not all(is_blank(row.cell(column)) for column in own)],
-            notes=[*table.notes, f"{count} tables side by side are read as one"],
-        )
-        if part.rows:
-            yield part
-
-
-def _texts(table: Table, row: Row, quantity: str) -> list[str]:
-    """The cells of the columns that hold names or the like, in the order of their numbers."""
-    columns = sorted((h.number or 0, i) for i, h in enumerate(table.headings) if h.quantity == quantity)
-    return [
-        " ".join(plain_text(str(row.cell(column))).split()) for _, column in columns if not is_blank(row.cell(column))
-    ]
-
-
-def _systems(table: Table) -> Iterator[Table]:
-    """Where columns name the components, each system is a table of its own. Blank names are those above."""
-    if not any(heading.quantity in ("name", "cas", "system") for heading in table.headings):
-        yield table
-        return
-    systems: dict[tuple[tuple[str, ...], ...], list[Row]] = {}
-    key: tuple[tuple[str, ...], ...] = ((), (), ())
-    for row in table.rows:
-        own = tuple(tuple(_texts(table, row, quantity)) for quantity in ("name", "cas", "system"))
-        systems.setdefault(key := own if any(own) else key, []).append(row)
-    for (names, cas, system), rows in systems.items():
-        names = names or tuple(system_names(" ".join(system))) or cas
-        components = dict(enumerate(itertools.zip_longest(names, cas[: len(names)]), 1)) or table.remarks.components
-        remarks = replace(table.remarks, components=components)
-        yield replace(table, rows=rows, remarks=remarks, group=f"{table.group} {names or system}")
-
-
-def _dataset(table: Table, decimal: str, options: Options) -> Dataset:
+def table_dataset(table: Table, decimal: str, options: Options) -> Dataset:
     notes = list(table.notes)
+    table = _without_bare_units(table, options)
     columns = _filled_down(table, _written_columns(table, decimal, options), notes)
     columns += _stated_columns(table, columns, decimal, options, notes)
     values = _distinct(with_units([c for c in columns if c.heading.role == "value"], table, options), notes)
@@ -97,20 +36,63 @@ def _dataset(table: Table, decimal: str, options: Options) -> Dataset:
 
     fields: dict[str, Any] = {}
     for column, uncertainty in measured:
-        if column.heading.quantity not in PHASES:
+        if column.heading.quantity not in (*PHASES, "p"):
             fields |= {column.unit.measures: column.values, f"u_{column.unit.measures}": uncertainty}
     is_volumetric = bool(fields.keys() & {"rho", "mass_density", "V_excess"})
-    fields |= _conditions(fields, table, is_volumetric, options)
-    kinds = [" ".join(_texts(table, row, "kind")) for row in table.rows] if Heading("kind") in table.headings else []
-    compositions = [item for item in measured if item.column.heading.quantity in PHASES]
+    compositions = [item for item in measured if item.column.heading.quantity in (*PHASES, "p")]
+    partial = [item for item in compositions if item.column.heading.quantity == "p"]
+    fields |= _conditions(fields, table, is_volumetric or bool(partial), options)
+    if "P" in fields:
+        compositions = [item for item in compositions if item.column.heading.quantity != "p"]
     is_said_to_be_pure = options.columns or len(options.components or table.remarks.components) == 1
     if not (compositions or is_volumetric or is_said_to_be_pure):
         _check_is_pure(table)
+    kinds = _kinds(table, is_volumetric, options, notes)
     fields |= mixture_fields(compositions, table, kinds, is_volumetric, options, notes)
     if unread := _unread(table):
         notes.append(f"columns not read: {listed(unread, 20)}")
-    data = Dataset(source=_source(table), **fields)
+    data = Dataset(source=_source(table), critical=[kind == "critical" for kind in kinds], **fields)
+    if data.critical.any():
+        notes.append("measured critical points are marked in `critical`")
     return _without_empty_points(data, table, is_volumetric, notes)
+
+
+def _without_bare_units(table: Table, options: Options) -> Table:
+    """Where T is given, a column headed K holds something else."""
+    given = table.remarks.conditions() | {name for name in CONDITIONS if getattr(options, name) is not None}
+    headings = {i: Heading() if h.is_bare and h.quantity in given else h for i, h in table.headings.items()}
+    return replace(table, headings=headings)
+
+
+def _kinds(table: Table, is_volumetric: bool, options: Options, notes: list[str]) -> list[str]:
+    """Of each row: "bubble", "dew", "critical", "azeotropic" or "". By its labels, or else by headings or titles."""
+    remarks, is_lone = table.remarks, not table.has("y") and table.has("x", "z") and not is_volumetric
+    if "gauge" in remarks.noted and options.P_unit is None and table.has("P"):
+        mend = option("P_unit", "bar")
+        raise ValueError(f"it has a remark on gauge pressures: add the ambient pressure, or if absolute give {mend}")
+    headed = {heading.state for heading in table.headings.values()} & {"bubble", "dew"}
+    titled, noted = (found & {"bubble", "dew"} for found in (remarks.state, remarks.noted))
+    said = headed or titled or noted
+    whole = "".join(said) if len(said) == 1 else ""
+    if is_lone and table.has("T") and table.has("P") and not said:
+        whole = max(remarks.state & {"critical", "azeotropic"}, default="") if "VLE" not in remarks.state else ""
+    order = ("critical", "dew", "bubble")
+    kinds = [next((kind for kind in order if kind in own), whole) if own else whole for own in row_senses(table)]
+    doubts = {
+        "a remark speaks of dew points, so the composition is read as the vapor's": whole == "dew" and said is noted,
+        "it has bubble and dew points, but does not say which is which: all are read as bubble points": (
+            len(said) > 1 and not any(kinds)
+        ),
+        "a remark speaks of a solid or a second liquid, but all rows are read as vapor-liquid equilibrium": (
+            "not VLE" in remarks.state | remarks.noted and not table.has("kind")
+        ),
+        "a remark speaks of partial pressures, but P is read as the total": "partial" in remarks.noted
+        and table.has("P"),
+    }
+    notes += [Doubt(doubt) for doubt, holds in doubts.items() if holds and is_lone]
+    if "calculated" in remarks.origin:
+        notes.append("its title says that the values are calculated")
+    return kinds
 
 
 def _written_columns(table: Table, decimal: str, options: Options) -> list[Column]:
@@ -119,24 +101,30 @@ def _written_columns(table: Table, decimal: str, options: Options) -> list[Colum
     for index in table.numeric:
         heading = table.headings[index]
         if heading.quantity == "previous":
-            if owner is None or index - 1 not in table.numeric:
+            if owner is None or index - 1 not in table.headings or not table.headings[index - 1].holds_numbers:
                 continue
             heading = heading._replace(quantity=owner.quantity, number=owner.number, name=owner.name)
         owner = heading
         columns += read_column(table, index, heading, decimal, options)
+        if heading.plus_minus:
+            digits, unit = heading.plus_minus
+            stated = Stated(heading._replace(role="u", unit=unit), digits, table.rows[0].number - 1)
+            columns.append(_constant_column(stated, len(table.rows), decimal))
     return [column for column in columns if not np.isnan(column.values).all()]
 
 
 def _filled_down(table: Table, columns: Sequence[Column], notes: list[str]) -> list[Column]:
-    """A temperature or pressure written only at the top of its group of rows holds for the whole group."""
-    if not any(column.heading.quantity in PHASES for column in columns):
+    """T, P or the composition of the only phase, written at the top of its group of rows, holds for the group."""
+    phases = {column.heading.quantity for column in columns if column.heading.role == "value"} & set(PHASES)
+    if not phases or table.remarks.is_tidy:
         return list(columns)
     result = []
     for column in columns:
-        known = ~np.isnan(column.values)
-        starts_groups = known[0] and not known[-1] and not (known[1:] & known[:-1]).any()
-        if starts_groups and column.heading.quantity in CONDITIONS and column.heading.role == "value":
-            index = table.labels.index(column.label)
+        known, heading = ~np.isnan(column.values), column.heading
+        is_sparse = (not known[-1] and not (known[1:] & known[:-1]).any()) or 1 < known.sum() <= (~known).sum()
+        is_isopleth = phases == {heading.quantity} and heading.state not in TWO_LIQUIDS
+        if known[0] and is_sparse and (heading.quantity in CONDITIONS or is_isopleth) and heading.role == "value":
+            index = next(i for i in table.numeric if table.labels[i] == column.label)
             if all(row.cell(index) == "" for row in itertools.compress(table.rows, ~known)):
                 column = replace(column, values=column.values[known][np.cumsum(known) - 1])
                 note = f"the blank cells of {column.label!r} take the value above them"
@@ -172,9 +160,10 @@ def _constant_column(stated: Stated, count: int, decimal: str) -> Column:
     symbol = heading.quantity + str(heading.number or "")
     label = f"{symbol if heading.role == 'value' else f'{heading.role}({symbol})'} = {digits} {heading.unit}".rstrip()
     label += f" in row {stated.row}"
+    if stated.firmness == UNREAD:
+        raise Incomplete(f"{label} is not one number: give {option(symbol, CONDITIONS[symbol][1])}")
     try:
-        # A title need not have the decimal mark of its table.
-        value = to_number(digits, (decimal_mark([digits]) or decimal) if "," in digits else ".")
+        value = written_number(digits, decimal)
     except ValueError as error:
         raise ValueError(f"{label} {error}") from None
     return Column(heading, label, np.full(count, value), lambda _: label)
@@ -221,7 +210,7 @@ def _uncertainty(
     return np.full(len(of.values), np.nan)
 
 
-def _conditions(fields: dict[str, Any], table: Table, is_volumetric: bool, options: Options) -> dict[str, Floats]:
+def _conditions(fields: dict[str, Any], table: Table, may_lack_P: bool, options: Options) -> dict[str, Floats]:
     """T and P from the options, where the table has none."""
     conditions, lacking = {}, []
     for name, (word, example) in CONDITIONS.items():
@@ -230,13 +219,13 @@ def _conditions(fields: dict[str, Any], table: Table, is_volumetric: bool, optio
             if name in fields and (abs(fields[name] - value) > AGREEMENT * value).any():
                 raise ValueError(f"{name} is given as {given}, but the table has other {word}s: leave {name} out")
             conditions[name] = np.nan_to_num(fields.get(name, np.full(len(table.rows), value)), nan=value)
-        elif name not in fields and not (name == "P" and is_volumetric):
+        elif name not in fields and not (name == "P" and may_lack_P):
             lacking.append(f"it has no {word}: give one for all points, as {option(name, example)}")
     if lacking:
         if unread := _unread(table):
             mend = option("columns", {unread[0]: "P/bar" if "T" in fields else "T/K"})
             lacking.append(f"or name a column among {listed(unread)}, as {mend}")
-        raise ValueError("; ".join(lacking))
+        raise (Incomplete if table.has(*PHASES) else NoTable)("; ".join(lacking))
     return conditions
 
 
@@ -250,25 +239,27 @@ def condition(name: str, given: float | str, default_unit: str | None) -> float:
 
 
 def _unread(table: Table) -> list[str]:
-    pairs = zip(table.labels, table.headings, strict=True)
-    return [label for label, heading in pairs if heading.quantity in ("", "calculated") and label not in ("", "-")]
+    unread = [i for i, h in table.headings.items() if h.quantity in ("", "calculated", "another property")]
+    filled = [i for i in unread if table.labels[i] or any(is_number(row.cell(i)) for row in table.rows)]
+    return [table.labels[i] or f"column {i + 1}" for i in filled if table.labels[i] != "-"]
 
 
 def _check_is_pure(table: Table) -> None:
     """A composition under a heading that we do not know must not pass for a pure fluid's vapor pressure."""
-    for index, (label, heading) in enumerate(zip(table.labels, table.headings, strict=True)):
+    for index, heading in table.headings.items():
+        label = table.labels[index]
         could_be_fractions = any(re.fullmatch(r"\d{0,2}[.,]\d*[1-9]\d*%?", str(row.cell(index))) for row in table.rows)
         if could_be_fractions and not heading.quantity:
             mend, skip = (option("columns", {label: meaning}) for meaning in ("x1", "-"))
-            raise ValueError(f"no column is a composition: if {label!r} is, give {mend}; for a pure fluid, {skip}")
+            raise NoTable(f"no column is a composition: if {label!r} is, give {mend}; for a pure fluid, {skip}")
 
 
 def _source(table: Table) -> str:
     if table.remarks.citation:
         return ", ".join(table.remarks.citation)
-    if not any(heading.quantity == "source" for heading in table.headings):
+    if not table.has("source"):
         return ""
-    return listed(dict.fromkeys(text for row in table.rows for text in _texts(table, row, "source")), 20)
+    return listed(dict.fromkeys(text for row in table.rows for text in texts(table, row, "source")), 20)
 
 
 def _without_empty_points(data: Dataset, table: Table, is_volumetric: bool, notes: list[str]) -> Dataset:
@@ -285,4 +276,7 @@ def _without_empty_points(data: Dataset, table: Table, is_volumetric: bool, note
     for name in ["T"] if is_volumetric else ["T", "P"]:
         if (lacking := is_point & np.isnan(getattr(data, name))).any():
             notes.append(Doubt(f"{name} is missing in row {listed(numbers[lacking])}"))
+    lacking = is_point & np.isnan(data.x).all(axis=1) & np.isnan(data.y).all(axis=1)
+    if lacking.any() and not table.remarks.is_tidy:
+        notes.append(Doubt(f"the composition is missing in row {listed(numbers[lacking])}"))
     return data[is_point].replace(notes=notes)

@@ -99,16 +99,20 @@ def text_sheet(text: str, delimiter: str | None) -> Sheet:
     return Sheet(rows, delimiter=delimiter)
 
 
-def _fitness(sample: Sequence[str], delimiter: str) -> tuple[int, int]:
-    """How many lines fall into numbers with none left stuck together, and how many fall apart at all."""
-    clean = split = 0
+def _fitness(sample: Sequence[str], delimiter: str) -> tuple[int, bool, int]:
+    """How many lines fall into numbers with none left stuck together, whether words too, and how many fall apart."""
+    clean, has_words, split = 0, False, 0
     for line in sample:
         cells = _split(line, delimiter)
         numbers = [cell for cell in cells if is_number(cell) and not re.search(r"\d \d", cell)]
         stuck = any(_SEVERAL_NUMBERS.fullmatch(cell[:80]) for cell in set(cells) - set(numbers))
-        clean += len(numbers) > 1 and not stuck
+        if len(numbers) > 1 and not stuck:
+            is_prose = 2 * len(numbers) <= len(cells) and not (is_number(cells[0]) and is_number(cells[1]))
+            clean += not (is_prose and delimiter == " ")
+        # Any sentence falls apart at its blanks, so that says nothing for them.
+        has_words |= delimiter != " " and len(cells) > 1 and any(re.match(r"[^\W\d]", cell) for cell in cells)
         split += len(cells) > 1
-    return clean, split
+    return clean, has_words and clean > 0, split
 
 
 def _is_padded_with_tabs(sample: Sequence[str]) -> bool:

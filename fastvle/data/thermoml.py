@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
-from fastvle.data.composition import Share, mole_fractions
+from fastvle.data.composition import Share, from_partial_pressures, mole_fractions
 from fastvle.data.dataset import Dataset, Floats
 from fastvle.data.messages import Doubt, listed
 from fastvle.data.naming import molar_masses
@@ -270,7 +270,7 @@ def _dataset(block: Block, compounds: Mapping[str, Element], source: str) -> Dat
     every = block.conditions + block.properties
     if unknown := [series.name for series in every if series.name not in UNITS and series.name not in SCALES]:
         raise ValueError(f"{unknown[0]!r} cannot be converted")
-    fields = _scalar_fields([series for series in every if series.name in UNITS], notes)
+    fields = _scalar_fields([series for series in every if series.name in UNITS], block.compounds, notes)
     masses = functools.partial(_formula_masses, elements)
     for phase, shares in _shares(block, notes).items():
         fields[phase], fields[f"u_{phase}"] = mole_fractions(shares, len(components), masses)
@@ -283,7 +283,7 @@ def _dataset(block: Block, compounds: Mapping[str, Element], source: str) -> Dat
     return Dataset(components=names, cas=cas, source=source, notes=notes, **fields)
 
 
-def _scalar_fields(every: Sequence[Series], notes: list[str]) -> dict[str, Any]:
+def _scalar_fields(every: Sequence[Series], compounds: Sequence[str], notes: list[str]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     partial = [series for series in every if series.name == PARTIAL_PRESSURE]
     for series in [*partial, *(series for series in every if series.name != PARTIAL_PRESSURE)]:
@@ -292,9 +292,17 @@ def _scalar_fields(every: Sequence[Series], notes: list[str]) -> dict[str, Any]:
         if series.name == NORMAL_BOILING:
             fields["P"] = np.full(len(series.values), 101325.0)
     if partial and len(partial) == sum(UNITS[series.name] == KILOPASCAL for series in every):
-        if len(partial) > 1:
-            raise ValueError("it has several partial pressures and no total pressure")
-        notes.append(Doubt("P is a partial pressure, which is the total only if the other components are not volatile"))
+        if len(partial) == 1:
+            notes.append(
+                Doubt("P is a partial pressure, which is the total only if the other components are not volatile")
+            )
+        elif sorted(series.compound for series in partial) != sorted(compounds):
+            raise ValueError("it has the partial pressures of some components only, and no total pressure")
+        else:
+            partial.sort(key=lambda series: compounds.index(series.compound))
+            parts = (KILOPASCAL.factor * np.column_stack(part) for part in zip(*(s[-2:] for s in partial), strict=True))
+            fields |= from_partial_pressures(*parts)
+            notes.append("P is the sum of the partial pressures, and y their shares")
     return fields
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fastvle.data.composition import completed
 from fastvle.data.dataset import FRACTIONS, Dataset, Floats
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a set with neither constants nor critical points is written as version 1
 HEADINGS = {"T": "T_K", "P": "P_Pa", "rho": "rho_mol_m3", "mass_density": "rho_kg_m3", "V_excess": "VE_m3_mol"}
 # A spreadsheet would take what follows a delimiter for a formula, unless an apostrophe comes first.
 _FORMULA = r"""([,;][" ]*){}('*[-=+@])"""
@@ -27,17 +27,22 @@ def tidy_csv(sets: Sequence[Dataset]) -> str:
 
 
 def _lines(data: Dataset) -> Iterator[str]:
-    yield f"# format: fastvle data {FORMAT_VERSION}"
+    yield f"# format: fastvle data {FORMAT_VERSION if any(data.constants) or data.critical.any() else 1}"
     for number, (name, cas) in enumerate(zip(data.components, data.cas, strict=True), 1):
         yield f"# component {number}: {_guarded(name)}" + (f"; CAS {_guarded(cas)}" if cas else "")
+    for number, constants in enumerate(data.constants, 1):
+        if constants:
+            yield f"# constants {number}: " + _guarded(" ".join(f"{key}={float(v)!r}" for key, v in constants.items()))
     if data.source:
         yield f"# citation: {_guarded(data.source)}"
     columns = tidy_columns(data)
-    yield ",".join(columns)
+    kinds = np.where(data.critical, ",critical", "," * bool(data.critical.any()))
+    yield ",".join(columns) + ",type" * bool(data.critical.any())
     # A blank T or P could be read as a repeat of the value above.
     unknown = ["NaN" if heading in ("T_K", "P_Pa") else "" for heading in columns]
-    for point in np.column_stack(list(columns.values())).tolist():
-        yield ",".join(repr(v).removesuffix(".0") if v == v else blank for v, blank in zip(point, unknown, strict=True))
+    for point, kind in zip(np.column_stack(list(columns.values())).tolist(), kinds, strict=True):
+        cells = (repr(v).removesuffix(".0") if v == v else blank for v, blank in zip(point, unknown, strict=True))
+        yield ",".join(cells) + kind
 
 
 def tidy_columns(data: Dataset) -> dict[str, Floats]:

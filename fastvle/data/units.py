@@ -1,5 +1,6 @@
 """Units, however they are spelled."""
 
+import functools
 import re
 import unicodedata
 from typing import NamedTuple
@@ -55,6 +56,7 @@ UNITS = {
     "density": _spellings("rho", {"molm3": 1, "moll moldm3 kmolm3": 1e3, "molcm3 molml": 1e6})
     | _spellings("mass_density", {"kgm3 gl gdm3": 1, "gcm3 gml gcc kgl kgdm3": 1e3, "lbft3": POUND / (12 * INCH) ** 3}),
     "V_excess": _spellings("V_excess", {"m3mol": 1, "lmol dm3mol m3kmol": 1e-3, "cm3mol mlmol ccmol": 1e-6}),
+    "M": _spellings("M", {"kgmol": 1, "gmol kgkmol": 1e-3}),
     "fraction": _spellings("mole", {"mole mol molar molmol": 1, "mole% mol% molar%": 0.01})
     | _spellings("mass", {"mass weight wt kgkg gg": 1, "mass% weight% wt%": 0.01})
     | _spellings("molality", {"molality molkg": 1})
@@ -82,6 +84,7 @@ def plain_text(text: str) -> str:
     return text.replace("+/-", "±").replace("+-", "±").strip()
 
 
+@functools.lru_cache(maxsize=4096)
 def squeezed(text: str) -> str:
     """Lower-case letters and digits alone, so that kg/m3, kg m-3 and KG_M3 are one."""
     text = re.sub(r"per[ _]?cent|pct", "%", plain_text(text).lower().replace("°", "deg"))
@@ -93,6 +96,7 @@ def power_of_ten(text: str) -> float:
     return float(re.sub(r"^10\s*(?:\^|\*\*|(?=-))\s*", "1e", text))
 
 
+@functools.lru_cache(maxsize=4096)
 def find_unit(family: str, text: str) -> Unit | None:
     """`family` is a key of UNITS. The unit may have a factor, as in "10^5 Pa"."""
     if re.search(r"(?<![A-Za-z])mPa", text):  # as likely a slip for MPa as millipascal

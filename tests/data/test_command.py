@@ -51,6 +51,17 @@ def test_a_mistake_is_one_line(lab, capsys):
     assert line.startswith("fastvle: error: lab.txt: it has no header")
 
 
+def test_tidy_csv_with_constants_and_critical_points():
+    text = (
+        "# format: fastvle data 2\n# component 1: R32 + R125\n# component 2: oil\n"
+        "# constants 2: Tc=700.0 omega=-0.1\nT_K,P_Pa,x1,type\n300,100000,0.1,\n400,5000000,0.9,critical\n"
+    )
+    data = fv.read_data(io.StringIO(text))
+    assert (data.components, data.constants) == (("R32 + R125", "oil"), ({}, {"Tc": 700, "omega": -0.1}))
+    assert data.critical.tolist() == [False, True]
+    assert tidy_csv([data]) == text
+
+
 names = st.text(st.sampled_from("ab1 ,;\"=+-@#()[]é'"), min_size=1, max_size=12).map(
     lambda text: " ".join(f"a{text}z".split())
 )
@@ -68,6 +79,9 @@ def datasets(draw):
         if draw(st.booleans()):
             columns[f"u_{phase}"] = random.random((count, n)) / 100
     components = draw(st.just([]) | st.lists(names, min_size=n, max_size=n))
+    if draw(st.booleans()):
+        columns["critical"] = random.random(count) < 0.7
+        columns["constants"] = [{"M": random.random()} for _ in components]
     return fv.Dataset(components=components, source=draw(names), **columns)
 
 
@@ -79,7 +93,8 @@ def test_tidy_csv_reads_back_and_holds_no_formula(sets):
         again = fv.read_datasets(io.StringIO(text))
     for before, after in zip(sets, again, strict=True):
         assert (after.components, after.source) == (before.components, before.source)
-        for name in QUANTITIES:
+        assert after.constants == before.constants
+        for name in (*QUANTITIES, "critical"):
             np.testing.assert_allclose(getattr(after, name), getattr(before, name), rtol=1e-12, err_msg=name)
     for delimiter in ",;":
         for line in text.splitlines():

@@ -1,3 +1,4 @@
+import json
 import pickle
 
 import numpy as np
@@ -33,6 +34,23 @@ def test_it_survives_json_and_pickle():
         assert copy.to_dict() == data.to_dict()
 
 
+def test_constants_and_critical_points_travel_with_the_set():
+    plain = fv.Dataset(T=300, P=[1e5, 2e5], x1=[0.2, 0.5], components=["a", "b"])
+    data = plain.replace(constants=[{"Tc": 500}, {}], critical=[False, True])
+    for copy in (data, fv.Dataset.from_dict(json.loads(json.dumps(data.to_dict()))), pickle.loads(pickle.dumps(data))):
+        assert copy.replace(u_T=0.1)[::-1].critical.tolist() == [True, False]
+        assert copy.as_components() == [fv.Component("a", Tc=500), fv.Component("b")]
+    assert data.replace(components=["c", "d"]).constants == ({}, {})
+    assert list(plain.to_dict()) == ["components", "cas", "source", "T", "P", "x"]
+
+
+def test_a_pickle_without_constants_and_critical_points_opens():
+    older = fv.Dataset(T=300, P=[1e5, 2e5], x1=[0.2, 0.5], components=["a", "b"])
+    expected = older.to_dict()
+    del older.constants, older.critical
+    assert pickle.loads(pickle.dumps(older))[:].to_dict() == expected
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -48,6 +66,10 @@ def test_it_survives_json_and_pickle():
         ({"components": ["a", "b", "c"]}, "3 components on its last axis"),
         ({"components": "water"}, "list of names"),
         ({"cas": ["64-17-5"]}, "cas needs"),
+        ({"constants": [{"Tc": 300}]}, "constants needs"),
+        ({"components": ["a", "b"], "constants": [{"Tc": -1}, {}]}, "Tc of a must be positive"),
+        ({"critical": [0, 1]}, "critical must be True or False"),
+        ({"critical": [True] * 3}, "each of the 2 points"),
         ({"u_P": -1}, "cannot be negative"),
         ({"p": 1}, "no quantity 'p'"),
     ],

@@ -3,9 +3,11 @@
 import csv
 
 import numpy as np
+import openpyxl
 import pytest
 
 import fastvle as fv
+from fastvle.data.physics import physical_doubts
 from tests.fluids import SHARED_DATA, needs_shared_data
 
 pytestmark = [needs_shared_data, pytest.mark.filterwarnings("ignore::UserWarning")]
@@ -71,6 +73,46 @@ PLAIN_COLUMNS = {
     "Kamihama2012.tsv": (1, "\t", (1, 0, 2), 1e3),
     "VleAmines.txt": (15, "\t", (0, 1, 2), 1e6),
 }
+
+
+def benchmark_points(rows):
+    """(T, P, x1, y1, critical) of one sheet of the benchmark workbook, by its own plain layout."""
+    for row in rows:
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row if cell is not None]
+        if cells and isinstance(cells[0], str):
+            if cells[0].endswith("="):
+                condition = {cells[0][0]: cells[1]}
+            elif len(cells) > 1:
+                symbols = [cell[0] if "/" in cell else cell for cell in cells]
+            elif len(cells[0]) < 40 and cells[0][0] not in "-_":
+                section, condition = cells[0], {}
+        elif cells and "mixing" not in section:
+            point = condition | {key: cell for key, cell in zip(symbols, cells, strict=False) if cell != "-"}
+            liquids = [point[key] for key in point if key.startswith("x")]
+            if len(liquids) < 2 and ("y₁" in symbols or "x₁" in symbols):
+                x = liquids[0] if liquids else np.nan
+                y = x if section.endswith("point") else point.get("y₁", np.nan)
+                yield point["T"], 1e5 * point["P"], x, y, section == "Critical point" or "CRIT" in cells
+
+
+def test_the_benchmark_workbook():
+    path = SHARED_DATA / "jaubert2020.xlsx"
+    with pytest.warns(UserWarning, match="left out: enthalpies.*two liquids") as caught:
+        sets = fv.read_datasets(path)
+    assert (len(sets), len(caught)) == (200, 1)
+    for data, sheet in zip(sets, openpyxl.load_workbook(path, read_only=True).worksheets[1:], strict=True):
+        names, cas, _, Tc, Pc, omega, *rows = sheet.values
+        assert (data.components, data.cas) == tuple(tuple(map(str.strip, row[1:3])) for row in (names, cas))
+        stated = [[Tc[i], 1e5 * Pc[i], omega[i]] for i in (1, 2)]
+        np.testing.assert_allclose([[c.Tc, c.Pc, c.omega] for c in data.as_components()], stated, rtol=1e-14)
+        ours = np.c_[data.T, data.P, data.x1, data.y1, data.critical]
+        np.testing.assert_allclose(ours, list(benchmark_points(rows)), rtol=1e-14, err_msg=sheet.title)
+
+
+def test_good_files_pass_the_check_on_physics():
+    for path in [*SHARED_DATA.glob("vle/**/*.csv"), *SHARED_DATA.glob("thermoml/*.xml")]:
+        for data in fv.read_datasets(path, kind="all"):
+            assert not physical_doubts(data), path
 
 
 def test_thermoml_sets():

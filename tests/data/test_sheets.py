@@ -66,6 +66,47 @@ def test_a_bad_cell_is_placed(cell, message):
         fv.read_data(workbook(data=[HEADER, ROWS[0], [35, cell, 0.2]]))
 
 
+def test_a_format_on_the_last_row_is_no_data():
+    def show(sheet):
+        sheet["A1048576"].number_format = "0.00"
+
+    assert_rows(fv.read_data(workbook(show, data=[HEADER, *ROWS])))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["T/K", "viscosity/mPa s"], [300, 1.2]],
+        [["T/K", "Mass"], [300, 1.2]],
+        [["x1", "y1"], [0.1, 0.2]],
+        [["a", "b"], [1, 2]],
+        [["T = 300 K"], ["x1", "HE/(J/mol)"], [0.1, 250]],
+        [["Liquid-liquid equilibrium"], HEADER, *ROWS],
+    ],
+)
+def test_a_sheet_of_something_else_is_left_out(rows):
+    with pytest.warns(UserWarning, match="left out: .*sheet 'other'.*sheet 'more'") as caught:
+        assert_rows(fv.read_data(workbook(other=rows, data=[HEADER, *ROWS], more=rows)))
+    assert len(caught) == 1
+
+
+def test_the_name_of_a_sheet_may_say_what_it_holds():
+    sheets = {name: [HEADER, *ROWS] for name in ("VLE", "LLE", "NRTL", "dew points")}
+    with pytest.warns(UserWarning, match="two liquids.*'LLE'.*calculated.*'NRTL'"):
+        assert [data.kind for data in fv.read_datasets(workbook(**sheets))] == ["TPx", "TPy"]
+    assert_rows(fv.read_data(workbook(**sheets), sheet="LLE"))
+
+
+def test_constants_on_a_sheet_of_their_own_go_to_each_system():
+    constants = [["Name", "Tc/K", "Pc/bar"], ["a", 500, 40], ["b", 600, 30], ["c", 700, 20]]
+    sheets = {"constants": constants} | {name: [[f"System: a + {name}"], HEADER, *ROWS] for name in "bc"}
+    first, second = fv.read_datasets(workbook(**sheets))
+    assert first.as_components() == [fv.Component("a", Tc=500, Pc=4e6), fv.Component("b", Tc=600, Pc=3e6)]
+    assert second.constants[1] == {"Tc": 700, "Pc": 2e6}
+    turned = fv.read_data(workbook(**sheets), components=["c", "a"])
+    assert [component.Tc for component in turned.as_components()] == [700, 500]
+
+
 def test_damaged_and_oversized_archives_are_refused():
     whole = workbook(data=[HEADER, *ROWS])
     with pytest.raises(ValueError, match="damaged"):

@@ -174,7 +174,7 @@ REFUSED = [
     (under("T/K,P/kPa,x1,x2"), "row 4, column 4.*sum to 1.5"),
     (under("T/K,P/kPa,w1,y1"), "molar masses.*--components"),
     ("313.15,10,0.05,0.3\n" + CLEAN, "row 1 has numbers above the header"),
-    ("# format: fastvle data 2\n" + CLEAN, "later fastvle"),
+    ("# format: fastvle data 3\n" + CLEAN, "later fastvle"),
     ('{"T": [300]}', "JSON"),
     (b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls"),
     (bytes(range(256)) * 4, "not a text table"),

@@ -1,0 +1,129 @@
+"""Small tables that name the components and state their constants, with one component in each row or column."""
+
+import functools
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fastvle.data.cells import Cell, Row, is_blank, is_number, measurement, row_of, turned, written_number
+from fastvle.data.headings import understand
+from fastvle.data.units import find_unit, plain_text, squeezed
+from fastvle.data.vocabulary import substances
+from fastvle.models.component import Component
+
+CAS_NUMBER = r"\d{2,7}-\d\d-\d"
+MOST_PROPERTIES = 40
+LIGHTEST = 2.0  # g/mol
+# The heading of each property, and the family of its unit.
+_PROPERTIES = {
+    "name": (r"(?:component|compound|substance|chemical|fluid|species)s?(?: name)?$|names?$", ""),
+    "number": (r"(?:no|nr|number|index|i|#)\.?$", ""),
+    "cas": (r"cas\b|casrn", ""),
+    "Tc": (r"crit(?:ical|\.)? temp\w*\.?(?:,? t_?c)?|t[_ ]?c(?:rit)?(?![a-z])", "T"),
+    "Pc": (r"crit(?:ical|\.)? press\w*\.?(?:,? p_?c)?|p[_ ]?c(?:rit)?(?![a-z])", "P"),
+    "Vc": (r"crit(?:ical|\.)? (?:molar )?volume|v_?c(?![a-z])", "V_excess"),
+    "omega": (r"acentric.*|omega$|ω$", ""),
+    "M": (r"mol(?:ar|ecular|\.)? (?:mass|weight|wt\.?)|(?-i:M)[_ ]?[wr]?(?![a-z\d])", "M"),
+    "other": (r"(?:chemical )?formula|inchi|smiles|supplier|.*purity", ""),
+}
+
+
+@functools.lru_cache(maxsize=4096)
+def _property(cell: Cell) -> tuple[str, str]:
+    """What a heading names, and its unit."""
+    text = plain_text(str(cell)[:80]).rstrip(":")
+    found = ((key, re.match(pattern, text, re.IGNORECASE)) for key, (pattern, _) in _PROPERTIES.items())
+    return next(((key, text[match.end() :]) for key, match in found if match), ("", ""))
+
+
+def with_component_tables(rows: Sequence[Row]) -> Iterator[Row]:
+    """The rows, with one that has `components` in the place of each such table. Its text lists the unread constants."""
+    start = 0
+    while start < len(rows):
+        row = rows[start]
+        table, height = _table_at(rows, start) if not any(map(is_number, row.cells)) else ([], 1)
+        if table:
+            yield Row(row.number, [], _unread_constants(table, found := _components(table)), True, found)
+        else:
+            yield row
+        start += height if table else 1
+
+
+def _table_at(rows: Sequence[Row], start: int) -> tuple[Sequence[Row], int]:
+    """A header and a row for each component, if they begin here; and how many rows of the sheet they take."""
+    top, stop = rows[start], start + 1
+    keys, below = [_property(cell)[0] for cell in top.cells], rows[stop] if stop < len(rows) else Row(0, [])
+    if len(keys) > 1 and all(re.fullmatch(r"(?i)comp\w* ?\d|", str(cell)) for cell in top.cells):
+        names = [row_of(top.number, [cell]) for cell in below.cells if cell != ""]
+        is_table = len(names) == sum(cell != "" for cell in top.cells) > 1 and not any(map(is_number, below.cells))
+        return [row_of(top.number, ["name"]), *names] if is_table else [], 2
+    if top.cell(0) == "" and "name" not in keys and {*keys, _property(below.cell(0))[0]} & {"Tc", "Pc", "omega", "cas"}:
+        top, keys = top._replace(cells=["name", *top.cells[1:]]), ["name", *keys[1:]]
+    if "name" not in keys or any(
+        understand(str(c)).holds_numbers for c, k in zip(top.cells, keys, strict=True) if not k
+    ):
+        return [], 0
+    column, filled = keys.index("name"), [i for i, cell in enumerate(top.cells) if cell != ""]
+    if set(keys) - {"", "name"}:
+        while stop < len(rows) and rows[stop].number == rows[stop - 1].number + 1 and _is_entry(rows[stop], keys):
+            stop += 1
+        return [top, *rows[start + 1 : stop]] if stop > start + 1 else [], stop - start
+    if column != filled[0] or len(filled) < 2 or any(is_number(top.cells[i]) for i in filled):
+        return [], 0
+    for i in range(start + 1, min(start + MOST_PROPERTIES, len(rows))):
+        key, label = _property(rows[i].cell(column))[0], rows[i].cell(column)
+        if key == "name" or is_number(label) or not (key or all(is_number(rows[i].cell(j)) for j in filled[1:])):
+            break
+        stop = i + 1 if key or not understand(str(label)).quantity else stop
+    is_table = stop > start + 1 or (squeezed(str(top.cells[column])) == "name" and bool(substances(top.text)))
+    return turned([top, *rows[start + 1 : stop]], filled) if is_table else [], stop - start
+
+
+def _is_entry(row: Row, keys: Sequence[str]) -> bool:
+    name, filled = str(row.cell(keys.index("name"))), [cell for cell in row.cells if cell != ""]
+    if len(filled) < 2 or len(row.cells) > len(keys) + len(row.cells) - len(filled) or "=" in row.text:
+        return False
+    if is_blank(name) or is_number(name) or understand(str(filled[0])).holds_numbers:
+        return False
+    numbers = [row.cell(i) for i, key in enumerate(keys) if key in ("number", "Tc", "Pc", "omega", "M")]
+    return all(is_blank(cell) or measurement(str(cell)) for cell in numbers) and bool(numbers or _is_substance(row))
+
+
+def _is_substance(row: Row) -> bool:
+    return bool(substances(row.text) or re.search(CAS_NUMBER, row.text) or any(map(is_number, row.cells)))
+
+
+def _components(table: Sequence[Row]) -> tuple[Component, ...]:
+    properties, found = [_property(cell) for cell in table[0].cells], []
+    for row in table[1:]:
+        cells = {key: (str(row.cell(i)), unit) for i, (key, unit) in enumerate(properties) if not is_blank(row.cell(i))}
+        name, place = re.fullmatch(r"(?s)(.+?)(?: ?\((\d)\))?", cells.get("name", "?")[0]).groups()  # type: ignore[union-attr]
+        cas = re.search(CAS_NUMBER, cells.get("cas", [""])[0])
+        constants = {key: _constant(key, *cells[key]) for key in ("Tc", "Pc", "Vc", "omega", "M") if key in cells}
+        saved = {
+            "name": name,
+            "cas": cas and cas[0],
+            "constants": {k: v for k, v in constants.items() if v is not None},
+        }
+        try:
+            found.append((int(place or float(cells.get("number", "0")[0])), Component.from_dict(saved)))
+        except (ValueError, OverflowError) as error:
+            raise ValueError(f"the table of components in row {table[0].number}: {error}") from None
+    return tuple(component for _, component in sorted(found, key=lambda item: item[0]))
+
+
+def _unread_constants(table: Sequence[Row], components: Sequence[Component]) -> str:
+    stated = {_property(cell)[0] for cell in table[0].cells} & {"Tc", "Pc", "Vc"}
+    return ", ".join(sorted(stated - {key for component in components for key in component.constants}))
+
+
+def _constant(key: str, text: str, unit_text: str) -> float | None:
+    """In SI, or None without a unit."""
+    if (parts := measurement(text)) is None:
+        return None
+    value, family = written_number(parts.value, "."), _PROPERTIES[key][1]
+    if not family:
+        return value
+    unit = find_unit(family, parts.unit or (unit_text if squeezed(unit_text) or value < LIGHTEST else "g/mol"))
+    return unit.to_si(np.array([value])).item() if unit else None

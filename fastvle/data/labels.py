@@ -1,0 +1,133 @@
+"""What the text in a row of data says about it: which system it belongs to, and what kind of point it is."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from fastvle.data.cells import Row, is_blank, is_number
+from fastvle.data.headings import TWO_LIQUIDS, Heading
+from fastvle.data.layout import Table, marks_of
+from fastvle.data.messages import Doubt, listed
+from fastvle.data.remarks import read_remarks, system_names
+from fastvle.data.units import plain_text, squeezed
+from fastvle.data.vocabulary import ONLY_A_STATISTIC, STATISTIC, label_senses, senses, substances
+from fastvle.models.component import Component
+
+NAMING = ("name", "cas", "system", "solute", "solvent")
+NOT_VLE = "equilibria with a solid or two liquids"
+COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks")
+
+
+class LeftOut(NamedTuple):
+    what: str
+    row: int
+
+
+def texts(table: Table, row: Row, quantity: str) -> list[str]:
+    """The cells of the columns that hold names or the like, in the order of their numbers."""
+    columns = sorted((h.number or 0, i) for i, h in table.headings.items() if h.quantity == quantity)
+    return [" ".join(plain_text(str(row.cell(i))).split()) for _, i in columns if not is_blank(row.cell(i))]
+
+
+def _text_columns(table: Table) -> list[int]:
+    """Those that are not understood, or give the kind of point, and hold more than numbers."""
+    return [
+        i
+        for i, heading in table.headings.items()
+        if heading.quantity in ("", "kind")
+        if any(not is_number(cell) and not is_blank(cell) for cell in {row.cell(i) for row in table.rows})
+    ]
+
+
+def row_senses(table: Table) -> list[frozenset[str]]:
+    """Of each row: those of its labels and of the footnotes that it is marked with."""
+    columns, first = _text_columns(table), table.numeric[0]
+    found = []
+    for row in table.rows:
+        own: frozenset[str] = frozenset()
+        for i in columns:
+            if label := str(row.cell(i)):
+                own |= label_senses(label, table.headings[i].quantity == "kind")
+                is_statistic = STATISTIC.search if i < first else ONLY_A_STATISTIC.fullmatch
+                own |= {"statistic"} if is_statistic(plain_text(label[:60])) else set()
+        if isinstance(cell := row.cell(first), str) and not cell[:1].isdigit() and STATISTIC.search(cell[:60]):
+            own |= {"statistic"} if not is_number(cell) else set()
+        for text in (table.marked.get(mark, "") for mark in (marks_of(row) if table.marked else ())):
+            remarks = read_remarks([Row(row.number, [text], text)])
+            own |= senses(text) | label_senses(text, False)
+            own |= {"excepted"} if remarks.units or remarks.conditions() else set()
+        found.append(own)
+    return found
+
+
+def points(table: Table, left_out: list[LeftOut]) -> Table:
+    """Without the rows that are not measured points of vapor and liquid."""
+    found, kept, statistics = row_senses(table), [], []
+    liquids = [[i for i in table.numeric if table.headings[i].state == state] for state in TWO_LIQUIDS]
+    # A word that all the rows have does not set any apart.
+    common = frozenset.intersection(*found) & {"statistic", "calculated"} if len(found) > 1 else frozenset()
+    reasons = {
+        "not VLE": NOT_VLE,
+        "calculated": "calculated values",
+        "excepted": "rows whose footnote gives other terms",
+    }
+    for row, own in zip(table.rows, found, strict=True):
+        if all(liquids) and all(any(not is_blank(row.cell(i)) for i in columns) for columns in liquids):
+            own |= {"not VLE"}
+        if "statistic" in own - common:
+            statistics.append(row.number)
+        elif own and (reason := next((reasons[sense] for sense in reasons if sense in own - common), None)):
+            left_out.append(LeftOut(reason, row.number))
+        else:
+            kept.append(row)
+    notes = [f"rows of means, deviations or uncertainties are not points: {listed(statistics)}"] * bool(statistics)
+    kinds = {text for row in kept for text in texts(table, row, "kind")} if table.has("kind") else set()
+    if len(kinds) > 1 and (unknown := sorted(kind for kind in kinds if not label_senses(kind, True))):
+        notes.append(Doubt(f"rows of the kind {listed(map(repr, unknown))} are read as vapor-liquid equilibrium"))
+    return replace(table, rows=kept, notes=table.notes + notes)
+
+
+def systems(table: Table) -> Iterator[Table]:
+    """Where columns name the components, each system is a table of its own. Blank names are those above."""
+    headings = dict(table.headings)
+    for i in _text_columns(table) if not table.has(*NAMING) else ():
+        cells = [str(row.cell(i)) for row in table.rows]
+        if squeezed(table.labels[i]) not in COMMENTS and _are_systems(cells):
+            headings[i] = Heading("system" if all("+" in cell for cell in cells if cell) else "solvent")
+    table = replace(table, headings=headings)
+    if not (present := [quantity for quantity in NAMING if table.has(quantity)]):
+        yield table
+        return
+    rows_by_system: dict[tuple[tuple[str, ...], ...], list[Row]] = {}
+    key: dict[str, tuple[str, ...]] = dict.fromkeys(NAMING, ())
+    for row in table.rows:
+        own = {quantity: tuple(texts(table, row, quantity)) for quantity in present}
+        if any(own.values()):
+            key |= {quantity: names for quantity, names in own.items() if names or quantity not in NAMING[-2:]}
+        rows_by_system.setdefault(tuple(key.values()), []).append(row)
+    for (names, cas, system, solute, solvent), rows in rows_by_system.items():
+        group = (*table.remarks.group, names or system, solute, solvent)
+        names = names or tuple(system_names(" ".join(system))) or cas
+        if len(rows_by_system) > 1 or not table.remarks.components:
+            names = names or _solution(list(table.headings.values()), solute, solvent)
+        components = [Component(name, cas=number) for name, number in itertools.zip_longest(names, cas[: len(names)])]
+        is_declared = len(rows_by_system) == 1 or not (solute or solvent)
+        named = dict(enumerate(components, 1)) or (table.remarks.components if is_declared else {})
+        notes = [f"the rows of {listed(solute + solvent)}"] * bool(solute + solvent)
+        remarks = replace(table.remarks, components=named, group=group)
+        yield replace(table, rows=rows, remarks=remarks, notes=table.notes + notes)
+
+
+def _are_systems(cells: Sequence[str]) -> bool:
+    """Whether a column names substances, each for its own rows, and not only the pure fluids at the ends."""
+    names = set(cells) - {""}
+    chemical = [name for name in names if substances(name) and "pure" not in name.lower()]
+    is_grouped = all(cells) or (cells[0] != "" and (cells[-1] == "" or cells[-1] == cells[-2]))
+    return len(names) > 1 and 2 * len(chemical) >= len(names) and is_grouped
+
+
+def _solution(headings: Sequence[Heading], solute: tuple[str, ...], solvent: tuple[str, ...]) -> tuple[str, ...]:
+    """The solute, which a heading such as x_CO2 may name, and then the solvent."""
+    solute = solute or tuple(dict.fromkeys(h.name for h in headings if h.name and h.number in (None, 1)))
+    return solute + solvent if len(solute) == len(solvent) == 1 and substances(solute[0]) and solute != solvent else ()
