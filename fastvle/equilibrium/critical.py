@@ -13,9 +13,10 @@ from fastvle.equilibrium.arguments import (
     numbers,
 )
 from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.results import first_fraction, report
 from fastvle.equilibrium.stability import with_global_test
-from fastvle.equilibrium.status import Result, as_status
+from fastvle.equilibrium.status import Result, Statuses, as_status
 from fastvle.equilibrium.tracing import Traced, all_finite, first_found, needs_second, trace
 from fastvle.models.model import Model
 from fastvle_kernels.solvers.critical.interface import CRITICAL, POLISH, PURE
@@ -27,14 +28,14 @@ from fastvle_kernels.solvers.curves.interface import ISOPLETH, LOW_PRESSURE
 class CriticalPoint(Result):
     """In K, Pa and mol/m3; `z` has the components on its last axis."""
 
-    T: Any
-    P: Any
-    rho: Any
-    z: Any
-    status: Any
+    T: Reals
+    P: Reals
+    rho: Reals
+    z: Floats
+    status: Statuses
 
     @property
-    def z1(self) -> Any:
+    def z1(self) -> Reals:
         return first_fraction(self.z)
 
 

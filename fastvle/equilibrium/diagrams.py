@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fastvle.equilibrium.arguments import Composition, Floats, component_count, composition, positive
 from fastvle.equilibrium.batch import Parameters
@@ -41,8 +41,8 @@ class Diagram(Equilibrium):
 
     kind: str  # "pxy", "txy" or "envelope"
     components: tuple[str, ...]
-    branch: Any
-    is_bubble: Any
+    branch: NDArray[np.intp]
+    is_bubble: NDArray[np.bool_]
     endings: tuple[str, ...]
     critical_points: tuple[CriticalPoint, ...]
     azeotropes: tuple[Equilibrium, ...]
@@ -87,7 +87,7 @@ def _assemble(model: Model, kind: str, branches: list[Branch], threads: int | No
     )
     incipient, feed = answer[ANSWER.fractions : -n].T, answer[-n:].T
     is_bubble = np.ones(len(T), dtype=bool)
-    phases = [feed, incipient, rho_feed, rho_incipient]
+    phases: list[Any] = [feed, incipient, rho_feed, rho_incipient]
     if kind == "envelope" and branches:
         crossings = [np.cumsum(b.slots[:, 0] == curve_layout.CRITICAL) + b.starts_liquid for b in branches]
         is_bubble = np.concatenate(crossings) % 2 == 1

@@ -1,13 +1,13 @@
 """The flash at given temperature and pressure."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastvle.equilibrium.arguments import composition, positive
+from fastvle.equilibrium.arguments import Floats, composition, positive
 from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.fields import Counts, Reals
 from fastvle.equilibrium.results import Equilibrium, first_fraction, report
 from fastvle.equilibrium.status import as_status
 from fastvle.models.model import Model
@@ -24,12 +24,12 @@ class Flash(Equilibrium):
     is present, and keeps the best two found. Where there is no answer, `n_phases` is 0.
     """
 
-    z: Any
-    beta: Any
-    n_phases: Any
+    z: Floats
+    beta: Reals
+    n_phases: Counts
 
     @property
-    def z1(self) -> Any:
+    def z1(self) -> Reals:
         return first_fraction(self.z)
 
 

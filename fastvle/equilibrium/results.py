@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from fastvle.equilibrium.status import Result, Status, warn, warn_caller
+from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.fields import Reals
+from fastvle.equilibrium.status import Result, Status, Statuses, warn, warn_caller
 from fastvle.models.model import Model
 
 
@@ -29,18 +31,18 @@ class Equilibrium(Result):
     What was given is reported back; what was sought is NaN unless the status is OK or UNSTABLE.
     """
 
-    T: Any
-    P: Any
-    x: Any
-    y: Any
-    rho_liquid: Any
-    rho_vapor: Any
-    status: Any
+    T: Reals
+    P: Reals
+    x: Floats
+    y: Floats
+    rho_liquid: Reals
+    rho_vapor: Reals
+    status: Statuses
 
     @property
-    def x1(self) -> Any:
+    def x1(self) -> Reals:
         return first_fraction(self.x)
 
     @property
-    def y1(self) -> Any:
+    def y1(self) -> Reals:
         return first_fraction(self.y)

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from fastvle.counts import switch
 from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, exactly_one, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.results import first_fraction, report
 from fastvle.equilibrium.stability import with_global_test
-from fastvle.equilibrium.status import Result, as_status
+from fastvle.equilibrium.status import Result, Statuses, as_status
 from fastvle.models.model import Model
 from fastvle_kernels.layout import GAS_CONSTANT
 from fastvle_kernels.solvers.phase.interface import DERIVATIVE, DERIVATIVES, STATE, STATES
@@ -40,82 +41,82 @@ class State(Result):
     Whatever needs ln P is NaN at a density where the pressure is negative.
     """
 
-    T: Any
-    P: Any
-    rho: Any
-    x: Any
-    Z: Any
-    ln_phi: Any
-    a_res: Any
-    status: Any
+    T: Reals
+    P: Reals
+    rho: Reals
+    x: Floats
+    Z: Reals
+    ln_phi: Floats
+    a_res: Reals
+    status: Statuses
     _origin: _Origin = field(repr=False)
 
     @property
-    def x1(self) -> Any:
+    def x1(self) -> Reals:
         return first_fraction(self.x)
 
     @property
-    def h_res(self) -> Any:
+    def h_res(self) -> Reals:
         """Enthalpy less that of the ideal gas, J/mol."""
         return self._derivatives[DERIVATIVE.h_res]
 
     @property
-    def g_res(self) -> Any:
+    def g_res(self) -> Reals:
         """Gibbs energy less that of the ideal gas at the same T and P, J/mol."""
         return GAS_CONSTANT * self.T * self._mean(self.ln_phi)
 
     @property
-    def s_res(self) -> Any:
+    def s_res(self) -> Reals:
         """Entropy less that of the ideal gas at the same T and P, J/(mol K)."""
         return (self.h_res - self.g_res) / self.T
 
     @property
-    def cv_res(self) -> Any:
+    def cv_res(self) -> Reals:
         """Isochoric heat capacity less that of the ideal gas, J/(mol K)."""
         return self._derivatives[DERIVATIVE.cv_res]
 
     @property
-    def cp_res(self) -> Any:
+    def cp_res(self) -> Reals:
         """Isobaric heat capacity less that of the ideal gas, J/(mol K)."""
         return self._derivatives[DERIVATIVE.cp_res]
 
     @property
-    def dP_drho(self) -> Any:
+    def dP_drho(self) -> Reals:
         """At fixed temperature, Pa m3/mol."""
         return self._derivatives[DERIVATIVE.dP_drho]
 
     @property
-    def dP_dT(self) -> Any:
+    def dP_dT(self) -> Reals:
         """At fixed density, Pa/K."""
         return self._derivatives[DERIVATIVE.dP_dT]
 
     @property
-    def B2(self) -> Any:
+    def B2(self) -> Reals:
         """The second virial coefficient at this T and composition, m3/mol."""
         return self._derivatives[DERIVATIVE.B2]
 
     @functools.cached_property
-    def ln_gamma(self) -> Any:
+    def ln_gamma(self) -> Floats:
         """Logarithms of the activity coefficients."""
         return self.ln_phi - self._of_pure_fluids(lambda pure, i: pure.ln_phi[..., i])
 
     @property
-    def gamma(self) -> Any:
+    def gamma(self) -> Floats:
         """Activity coefficients."""
         return np.exp(self.ln_gamma)
 
     @property
-    def g_excess(self) -> Any:
+    def g_excess(self) -> Reals:
         """Excess Gibbs energy, J/mol."""
         return GAS_CONSTANT * self.T * self._mean(self.ln_gamma)
 
     @functools.cached_property
-    def h_excess(self) -> Any:
+    def h_excess(self) -> Reals:
         """Excess enthalpy, J/mol."""
         return self.h_res - self._mean(self._of_pure_fluids(lambda pure, _: pure.h_res))
 
     @functools.cached_property
-    def v_excess(self) -> Any:
+    def v_excess(self) -> Reals:
         """Excess volume, m3/mol."""
         volume = np.where(np.isnan(self.Z), np.nan, 1 / self.rho)
         return volume - self._mean(self._of_pure_fluids(lambda pure, _: 1 / pure.rho))

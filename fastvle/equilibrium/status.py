@@ -6,10 +6,12 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fastvle.equilibrium.fields import Truths
 from fastvle_kernels import layout
 
 _withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
@@ -21,6 +23,14 @@ class Status(enum.IntEnum):
     NO_SOLUTION = layout.NO_SOLUTION  # shown not to exist
     NOT_CONVERGED = layout.NOT_CONVERGED  # the solver gave up
     INVALID = layout.INVALID  # NaN came in, or the model is undefined there
+
+
+if TYPE_CHECKING:  # as in `fields`
+
+    class Statuses(NDArray[np.int8], Status): ...  # type: ignore[misc]
+
+else:
+    Statuses = Status | NDArray[np.int8]
 
 
 class EquilibriumWarning(UserWarning):
@@ -88,10 +98,10 @@ def as_status(codes: Any) -> Any:
 
 
 class Result:
-    status: Any
+    status: Statuses
 
     @property
-    def ok(self) -> Any:
+    def ok(self) -> Truths:
         return self.status == Status.OK
 
     def check(self) -> Self:
