@@ -19,6 +19,8 @@ ETHANOL = fv.Component("ethanol", Tc=513.92, Pc=6.148e6, omega=0.649)
 WATER = fv.Component("water", Tc=647.096, Pc=22.064e6, omega=0.3443)
 CO2_BUTANE = fv.PengRobinson([CO2, BUTANE], fv.Quadratic(k=0.13))
 
+ACCURACY, NEAR_CRITICAL = 1e-10, 3e-7  # relative, as docs/calculations.md promises
+
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 needs_shared_data = pytest.mark.skipif(not SHARED_DATA.is_dir(), reason="the measured data in ../shared/data is absent")
 allow_failures = pytest.mark.filterwarnings("ignore::fastvle.EquilibriumWarning")

@@ -16,8 +16,8 @@ near_one = st.sampled_from([1 + 1e-15, 1 - 1e-12, 1 + 1e-9])
 def test_against_the_definitions_in_high_precision(x, y, q):
     with mpmath.workdps(80):
         a, b, e = mpmath.mpf(x), mpmath.mpf(y), 1 - mpmath.mpf(q)
-        assert fv.q_log(x, q) == pytest.approx(float((a**e - 1) / e), rel=1e-13)
-        assert fv.q_exp(-x, q) == pytest.approx(float((1 - e * a) ** (1 / e)), rel=1e-13)
+        assert fv.q_log(x, q) == pytest.approx(float((a**e - 1) / e), rel=1e-13, abs=0)
+        assert fv.q_exp(-x, q) == pytest.approx(float((1 - e * a) ** (1 / e)), rel=1e-13, abs=0)
         for function, base in ((fv.q_product, a**e + b**e - 1), (fv.q_ratio, a**e - b**e + 1)):
             if base > 1e-3 * a**e:  # at the cut-off the function itself is ill-conditioned
                 assert function(x, y, q) == pytest.approx(float(base ** (1 / e)), rel=1e-10, abs=0)
@@ -28,7 +28,7 @@ def test_against_the_definitions_in_high_precision(x, y, q):
 def test_identities(x, y, q):
     assert fv.q_sum(fv.q_log(x, q), fv.q_log(y, q), q) == pytest.approx(fv.q_log(x * y, q), abs=1e-14)
     assert fv.q_difference(fv.q_log(x, q), fv.q_log(y, q), q) == pytest.approx(fv.q_log(x / y, q), abs=1e-14)
-    assert fv.q_ratio(fv.q_product(x, y, q), y, q) == pytest.approx(x, rel=1e-13)
+    assert fv.q_ratio(fv.q_product(x, y, q), y, q) == pytest.approx(x, rel=1e-13, abs=0)
 
 
 def test_limits():

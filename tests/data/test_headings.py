@@ -46,7 +46,7 @@ def test_quantity_and_unit(text, meaning):
     heading = understand(text)
     assert (heading.quantity, heading.role) == (meaning[0], "value")
     in_si = find_unit(heading.family, heading.unit).to_si(np.array([1 / heading.multiplier]))
-    assert in_si == pytest.approx(meaning[1], rel=1e-12)
+    assert in_si == pytest.approx(meaning[1], rel=1e-12, abs=0)
 
 
 COMPOSITIONS = {

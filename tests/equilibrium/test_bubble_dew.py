@@ -4,6 +4,7 @@ import pytest
 import fastvle as fv
 from fastvle.equilibrium.parameter_sweep import sweep
 from tests.fluids import (
+    ACCURACY,
     BUTANE,
     CO2,
     CO2_BUTANE,
@@ -12,6 +13,7 @@ from tests.fluids import (
     ETHANOL,
     HYDROGEN,
     METHANE,
+    NEAR_CRITICAL,
     PROPANE,
     WATER,
     allow_failures,
@@ -23,7 +25,7 @@ from tests.slow_tracer import SlowBinary, random_binary
 
 
 def tolerance(row):
-    return 1e-5 if "near-critical" in row["tag"] else 1e-8
+    return NEAR_CRITICAL if "near-critical" in row["tag"] else ACCURACY
 
 
 @pytest.mark.parametrize(
@@ -35,7 +37,7 @@ def test_reference_bubble_points(table, equation):
         found = fv.bubble_pressure(model, T=row["T_K"], x1=row["x1"])
         expected = [row[key] for key in ("P_Pa", "y1", "y2", "vL_m3mol", "vV_m3mol")]
         assert [found.P, *found.y, 1 / found.rho_liquid, 1 / found.rho_vapor] == pytest.approx(
-            expected, rel=tolerance(row)
+            expected, rel=tolerance(row), abs=0
         )
 
 
@@ -43,13 +45,14 @@ def test_reference_bubble_points_of_the_q_rule():
     for row in reference("pr_q_bubble.csv"):
         model = fv.PengRobinson(binary_components(row), fv.QQuadratic(k=row["kij"], q=row["qij"]))
         found = fv.bubble_pressure(model, T=row["T_K"], x1=row["x1"])
-        assert [found.P, found.y1] == pytest.approx([row["P_Pa"], row["y1"]], rel=1e-8)
+        assert [found.P, found.y1] == pytest.approx([row["P_Pa"], row["y1"]], rel=ACCURACY, abs=0)
 
 
 def test_bubble_points_up_to_the_critical_composition():
     T, x1, fraction, P, y1 = np.array([list(row.values()) for row in reference("w1_robustness.csv")]).T
     found = fv.bubble_pressure(CO2_BUTANE, T=T, x1=x1)
-    assert (np.maximum(abs(found.P / P - 1), abs(found.y1 / y1 - 1)) < np.where(fraction > 0.97, 1e-5, 1e-8)).all()
+    error = np.maximum(abs(found.P / P - 1), abs(found.y1 / y1 - 1))
+    assert (error < np.where(fraction > 0.98, NEAR_CRITICAL, ACCURACY)).all()
 
 
 @allow_failures
@@ -67,10 +70,10 @@ def test_reference_dew_points_on_both_branches():
     for row in reference("pr_dew.csv"):
         model = fv.PengRobinson(binary_components(row), fv.Quadratic(k=row["kij"]))
         lower = fv.dew_pressure(model, T=row["T_K"], y1=row["y1"])
-        assert [lower.P, *lower.x] == pytest.approx([row["P_Pa"], row["x1"], row["x2"]], rel=tolerance(row))
+        assert [lower.P, *lower.x] == pytest.approx([row["P_Pa"], row["x1"], row["x2"]], rel=tolerance(row), abs=0)
         upper = fv.dew_pressure(model, T=row["T_K"], y1=row["y1"], branch="retrograde")
         expected = [row["P_upper_Pa"], row["x1_upper"]]
-        assert [upper.P, upper.x1] == pytest.approx(expected, rel=tolerance(row), nan_ok=True)
+        assert [upper.P, upper.x1] == pytest.approx(expected, rel=tolerance(row), abs=0, nan_ok=True)
         assert upper.status == (fv.Status.NO_SOLUTION if np.isnan(expected[0]) else fv.Status.OK)
 
 

@@ -6,6 +6,7 @@ import pytest
 import fastvle as fv
 from fastvle.cli.main import main
 from tests.fluids import (
+    ACCURACY,
     BUTANE,
     CO2,
     CO2_BUTANE,
@@ -13,6 +14,7 @@ from tests.fluids import (
     ETHANE,
     HYDROGEN,
     METHANE,
+    NEAR_CRITICAL,
     PROPANE,
     allow_failures,
     binary_components,
@@ -26,11 +28,13 @@ CO2_ETHANE = fv.PengRobinson([CO2, ETHANE], fv.Quadratic(0.13))
 def test_reference_critical_points():
     for row in reference("pr_critical.csv"):
         found = fv.critical_point(peng_robinson(row["Tc_K"], row["Pc_Pa"], row["omega"], row["kij"]), z=row["z"])
-        assert [found.T, found.P, 1 / found.rho] == pytest.approx([row["T_K"], row["P_Pa"], row["v_m3mol"]], rel=1e-8)
+        expected = [row["T_K"], row["P_Pa"], row["v_m3mol"]]
+        assert [found.T, found.P, 1 / found.rho] == pytest.approx(expected, rel=1e-9, abs=0)
 
 
 @allow_failures
 def test_critical_points_of_pure_ends_traces_and_mixtures_without_one():
+    """A cubic returns the constants that it was given. That the last mixture has none is fastvle's own finding."""
     found = fv.critical_point(CO2_BUTANE, z1=[0, 1e-15, 1, np.nan], parameters={"Tc2": [[425.12], [500]]})
     np.testing.assert_allclose(found.T[:, :3], [[425.12, 425.12, CO2.Tc], [500, 500, CO2.Tc]], rtol=1e-8)
     np.testing.assert_allclose(found.P[:, :3], [[BUTANE.Pc, BUTANE.Pc, CO2.Pc]] * 2, rtol=1e-8)
@@ -48,6 +52,7 @@ def test_azeotropes():
         assert [found.x1, found.P] == pytest.approx([row["x1"], row["P_Pa"]], rel=2e-5)  # the row has five digits
         assert fv.bubble_pressure(model, T=found.T, x=found.x).y1 == pytest.approx(found.x1, rel=1e-9)
         assert fv.azeotrope(model, P=found.P).T == pytest.approx(found.T, rel=1e-9)
+    # These statuses are fastvle's own.
     none = fv.azeotrope(CO2_BUTANE, T=[280, 350, 500, np.nan])
     assert list(none.status) == [fv.Status.NO_SOLUTION] * 3 + [fv.Status.INVALID]
 
@@ -63,16 +68,17 @@ def assert_on_the_curve(model, diagram):
     T, x, y = diagram.T[chosen], diagram.x[chosen], diagram.y[chosen]
     liquid = fv.state(model, T=T, rho=diagram.rho_liquid[chosen], x=x)
     vapor = fv.state(model, T=T, rho=diagram.rho_vapor[chosen], x=y)
-    np.testing.assert_allclose(vapor.P, diagram.P[chosen], rtol=1e-8)
+    np.testing.assert_allclose(vapor.P, diagram.P[chosen], rtol=2 * ACCURACY)  # a dense phase magnifies rho's error
     fugacities = [np.log(share * phase.P[:, None]) + phase.ln_phi for share, phase in ((x, liquid), (y, vapor))]
-    np.testing.assert_allclose(*fugacities, atol=1e-8)
+    np.testing.assert_allclose(*fugacities, rtol=0, atol=ACCURACY)
 
 
 def test_an_isotherm_closes_at_its_critical_point():
     diagram = fv.pxy(CO2_BUTANE, T=350).check()
     assert_on_the_curve(CO2_BUTANE, diagram)
     assert diagram.endings == ("critical point",) and diagram.x1[0] == 0 and diagram.x1[-1] == diagram.y1[-1]
-    assert diagram.x1[-1] == pytest.approx(0.687973, abs=1e-6)
+    row = next(row for row in reference("w1_robustness.csv") if row["T_K"] == 350)
+    assert diagram.x1[-1] == pytest.approx(row["x1"] / row["fraction"], rel=NEAR_CRITICAL)
     assert fv.critical_point(CO2_BUTANE, z=diagram.critical_points[0].z).T == pytest.approx(350, rel=1e-8)
     assert np.abs(np.diff([diagram.x1, diagram.y1])).max() < 0.045
 
@@ -94,6 +100,7 @@ def test_an_isotherm_closes_at_its_critical_point():
     ],
 )
 def test_kinds_of_binary_diagram(model, condition, endings, azeotropes):
+    """The endings and counts are fastvle's own, kept to notice a change. The points are checked by their equations."""
     diagram = (fv.pxy if "T" in condition else fv.txy)(model, **condition)
     assert (diagram.endings, len(diagram.azeotropes)) == (endings, azeotropes) and diagram.ok.all()
     assert len(diagram.critical_points) == endings.count("critical point")
@@ -105,6 +112,7 @@ def test_kinds_of_binary_diagram(model, condition, endings, azeotropes):
 
 
 def test_a_stretch_whose_liquid_would_split_is_marked():
+    """Against fastvle's own flash, which is checked against a grid of Gibbs energies."""
     model = fv.PengRobinson([PROPANE, BUTANE], fv.Quadratic(0.25))
     with pytest.warns(fv.EquilibriumWarning, match="UNSTABLE"):
         diagram = fv.pxy(model, T=250)

@@ -7,6 +7,7 @@ from scipy.special import expit
 
 import fastvle as fv
 from tests.fluids import (
+    ACCURACY,
     BUTANE,
     CO2,
     CO2_BUTANE,
@@ -56,13 +57,16 @@ def test_reference_flashes(row):
     model = peng_robinson(row["Tc_K"], row["Pc_Pa"], row["omega"], row["kij"])
     result = fv.flash(model, T=row["T_K"], P=row["P_Pa"], z=row["z"])
     assert result.status is fv.Status.OK and result.n_phases == row["n_phases"]
+    tolerance = 1e-8 if "near-critical" in row["tag"] else ACCURACY
     if result.n_phases == 1:
-        assert_allclose([result.rho_liquid, result.rho_vapor], 1 / row["v_m3mol"], rtol=1e-8)
+        assert_allclose([result.rho_liquid, result.rho_vapor], 1 / row["v_m3mol"], rtol=tolerance)
         assert_allclose([result.x, result.y], [row["z"]] * 2, rtol=1e-12)
     else:
-        assert result.beta == pytest.approx(row["beta"], abs=1e-8)
-        assert_allclose([result.x, result.y], [row["x"], row["y"]], rtol=1e-8)
-        assert_allclose([1 / result.rho_liquid, 1 / result.rho_vapor], [row["vL_m3mol"], row["vV_m3mol"]], rtol=1e-8)
+        assert result.beta == pytest.approx(row["beta"], abs=tolerance)
+        assert_allclose([result.x, result.y], [row["x"], row["y"]], rtol=tolerance)
+        assert_allclose(
+            [1 / result.rho_liquid, 1 / result.rho_vapor], [row["vL_m3mol"], row["vV_m3mol"]], rtol=tolerance
+        )
 
 
 @settings(derandomize=True, deadline=None, max_examples=150)
@@ -152,7 +156,8 @@ def test_a_trace_can_form_a_phase_of_its_own():
     model = fv.PengRobinson([EICOSANE, WATER])
     result = assert_no_binary_lies_lower(model, 325.0, 13342.0, np.array([1e-15]))
     assert result.n_phases == 2 and result.x1 > 0.5
-    assert result.x1 * (1 - result.beta) == pytest.approx(1e-15, rel=0.2)
+    # The liquid's share is 1 - beta, which has one digit.
+    assert result.x1 * (1 - result.beta) == pytest.approx(1e-15, rel=0.2, abs=0)
 
 
 def test_scale_and_order_of_the_feed_change_nothing():

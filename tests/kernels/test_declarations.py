@@ -88,3 +88,16 @@ def test_working_memory_is_reserved_before_any_is_used(monkeypatch):
     assert len(workspace._arena) == 0
     assert fv.flash(MODEL, T=400, P=5e6, z1=0.5).beta == expected.beta
     assert workspace._arena_start < workspace._words[layout.ARENA] <= workspace._arena_start + workspace._arena.nbytes
+
+
+def test_memory_taken_for_each_point_is_refused():
+    workspace = Workspace(MODEL._program(False))
+
+    def greedy(job):
+        workspace._words[layout.ARENA] += 8 * layout.WIDTH * (1 + np.frombuffer(job, np.int64)[layout.LAST])
+        return workspace._is_short_of_memory()
+
+    job = [0] * layout.COLUMNS
+    job[layout.LAST] = 1000
+    with pytest.raises(MemoryError, match="inside its loop"):
+        workspace.run(greedy, MODEL._vector, job)
