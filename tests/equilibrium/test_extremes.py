@@ -7,9 +7,7 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 import fastvle as fv
-from tests.fluids import DECANE, HYDROGEN, allow_failures
-
-WITH_A_POLE = fv.PengRobinson([HYDROGEN, DECANE], fv.WongSandler(fv.NRTL(tau=[[0, 1], [0, 0]]), 0.7))
+from tests.fluids import WITH_A_POLE, allow_failures
 
 
 def chain(m):

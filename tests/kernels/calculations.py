@@ -13,7 +13,7 @@ import numpy as np
 import fastvle as fv
 from fastvle.equilibrium import batch, cubic_roots, start_grid
 from fastvle.equilibrium.parameter_sweep import sweep
-from tests.fluids import BUTANE, CO2, CO2_BUTANE, DECANE, ETHANE, METHANE, PROPANE
+from tests.fluids import BUTANE, CO2, CO2_BUTANE, DECANE, ETHANE, METHANE, PROPANE, WITH_A_POLE
 
 AZEOTROPIC = fv.PengRobinson([CO2, ETHANE], fv.Quadratic(k=0.13))
 TERNARY = fv.PengRobinson([METHANE, PROPANE, DECANE])
@@ -67,6 +67,10 @@ CALCULATIONS = {
     "pure critical point": lambda: fv.critical_point(SAFT),
     "flash": lambda: fv.flash(CO2_BUTANE, T=[[300], [380]], P=[[3e6], [8e6]], z1=X1),
     "flash of three": lambda: fv.flash(TERNARY, T=350, P=np.geomspace(1e4, 3e7, 16), z=[0.5, 0.3, 0.2]),
+    "flash at the edge of a range": lambda: fv.flash(
+        fv.SoftSAFT(["methane", "octane"]), T=137.11, P=826653, z1=0.96464
+    ),
+    "stability beside a pole": lambda: fv.state(WITH_A_POLE, T=489, P=1.84e6, x1=0.076, stability=True),
     "flash of two liquids": lambda: fv.flash(
         fv.PengRobinson([CO2, BUTANE], fv.Quadratic(k=0.2)), T=200, P=np.linspace(2e5, 2.6e5, 16), z1=0.6
     ),
