@@ -24,10 +24,12 @@ _MEASUREMENT = re.compile(
     rf"(?P<value>{_DIGITS})(?:\s*±\s*(?P<plain>{_DIGITS})|\s*\(\s*(?:(?P<last>\d+)|±?\s*(?P<bracketed>{_DIGITS}))\s*\)"
     r"(?P<exponent>[eE][-+]?\d+)?)?\s*(?P<unit>(?:[^\W\d]|[°%])[\w°%/ ]*)?"
 )
-RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰª"
+RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏª"
 _MARK = rf"[*†‡§]+|[{RAISED}]|[⁰¹²³⁴-⁹]+"
 # The raised digit of 10² is a power.
-_FOOTNOTE_MARK = re.compile(rf"(?<=[\d)%])(?<!^10) ?((?:{_MARK}|\^?[(\[][a-z][)\]]|\^[a-z]|\[\d+\])[,)⁾]?)+$")
+_FOOTNOTE_MARK = re.compile(
+    rf"(?<=[\d)%])(?<!^10) ?⁽?((?:{_MARK}|(?<= )[abde]|\^?[(\[][a-z][)\]]|\^[a-z]|\[\d+\])[,)⁾]?)+$"
+)
 _FOOTNOTE = re.compile(rf"({_MARK}|\^?[(\[]?[a-z](?:[)\]]|(?= [A-Z])|(?<=\^.))|\[\d+\])[)⁾:]?\s*(?=\D)")
 _POWER_OF_TEN = re.compile(r"(?<=[\d)]) ?[x*·\N{MULTIPLICATION SIGN}] ?10\^(?=[-+]?\d)")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or three decimals
@@ -108,6 +110,8 @@ def measurement(text: str) -> Measurement | None:
         return None
     if not _POWER_OF_TEN.search(plain_text(text)):
         text = _FOOTNOTE_MARK.sub("", text)
+        if re.match(r"[-+\d.,]*[⁰¹²³⁴-⁹₀-₉]", text):  # it would become one more digit
+            return None
     if (match := _MEASUREMENT.fullmatch(with_exponents(text))) is None:
         return None
     value, uncertainty, exponent = match["value"], match["plain"] or match["bracketed"] or "", match["exponent"] or ""

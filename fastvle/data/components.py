@@ -25,7 +25,7 @@ _PROPERTIES = {
     "Vc": (r"crit(?:ical|\.)? (?:molar )?volume|v_?c(?![a-z])", "V_excess"),
     "omega": (r"acentric.*|omega$|ω$", ""),
     "M": (r"mol(?:ar|ecular|\.)? (?:mass|weight|wt\.?)|(?-i:M)[_ ]?[wr]?(?![a-z\d])", "M"),
-    "other": (r"(?:chemical )?formula|inchi|smiles|supplier|.*purity", ""),
+    "other": (r"(?:chemical )?formula|inchi|smiles|supplier|.*purity|(?:normal )?boiling point|t_?b\b", ""),
 }
 
 
@@ -60,10 +60,11 @@ def _table_at(rows: Sequence[Row], start: int) -> tuple[Sequence[Row], int]:
         return [row_of(top.number, ["name"]), *names] if is_table else [], 2
     if top.cell(0) == "" and "name" not in keys and {*keys, _property(below.cell(0))[0]} & {"Tc", "Pc", "omega", "cas"}:
         top, keys = top._replace(cells=["name", *top.cells[1:]]), ["name", *keys[1:]]
-    if "name" not in keys or any(
-        understand(str(c)).holds_numbers for c, k in zip(top.cells, keys, strict=True) if not k
-    ):
+    unkeyed = {understand(str(cell)).family for cell, key in zip(top.cells, keys, strict=True) if not key}
+    if "name" not in keys or unkeyed & {"T", "P", "fraction"}:
         return [], 0
+    if keys.count("name") == 2 and is_number(below.cell(first := keys.index("name"))):  # "Component, Name"
+        keys[first], top = "number", top._replace(cells=[*top.cells[:first], "no.", *top.cells[first + 1 :]])
     column, filled = keys.index("name"), [i for i, cell in enumerate(top.cells) if cell != ""]
     if set(keys) - {"", "name"}:
         while stop < len(rows) and rows[stop].number == rows[stop - 1].number + 1 and _is_entry(rows[stop], keys):
@@ -75,7 +76,7 @@ def _table_at(rows: Sequence[Row], start: int) -> tuple[Sequence[Row], int]:
         key, label = _property(rows[i].cell(column))[0], rows[i].cell(column)
         if key == "name" or is_number(label) or not (key or all(is_number(rows[i].cell(j)) for j in filled[1:])):
             break
-        stop = i + 1 if key or not understand(str(label)).quantity else stop
+        stop = i + 1 if key or (stop > start + 1 and not understand(str(label)).quantity) else stop
     is_table = stop > start + 1 or (squeezed(str(top.cells[column])) == "name" and bool(substances(top.text)))
     return turned([top, *rows[start + 1 : stop]], filled) if is_table else [], stop - start
 

@@ -55,6 +55,15 @@ def _read_down(header: Sequence[Row], spread: bool) -> list[str]:
             if (squeezed(cell) or "±" in cell) and squeezed(cell) != squeezed(understand(label).unit):
                 label = f"{label} {cell}".strip()
         labels.append(label)
+    return with_quantities(labels)
+
+
+def with_quantities(labels: list[str]) -> list[str]:
+    """In "x1, 300 K, 320 K", the columns are of pressures."""
+    for quantity in "TP":
+        named = [f"{quantity} ({label})" for label in labels[1:]]
+        if len(named) > 1 and all(understand(label).condition and not understand(label).unit for label in named):
+            return [labels[0], *named] if understand(labels[0]).family == "fraction" else labels
     return labels
 
 

@@ -51,8 +51,8 @@ class Heading(NamedTuple):
 
 LABELS = {
     "name": r"(?:component|comp|compound|fluid|substance|species)(?:name)?(\d{0,2})(?:name)?",
-    "solute": r"(?:solute|gasname)()",
-    "solvent": r"(?:solvent|absorbent|ionicliquid|il)(?:name)?()",
+    "solute": r"(?:solute|gasname|firstcomponent)()",
+    "solvent": r"(?:solvent|absorbent|ionicliquid|il|(?:second|other)component)(?:name)?()",
     "cas": r"cas(?:rn|no|number)?(\d{0,2})",
     "system": r"(?:system|mixture)()",
     "kind": r"(?:kind|(?:phase)?transition(?:type)?|(?:point|data|equilibrium)?type(?:of\w+)?|equilibrium|phases?)()",
@@ -82,7 +82,7 @@ OTHER_SYMBOLS = re.compile(
 )
 _NUMBER = r"\d+(?:[.,]\d+)?(?:[eE]-?\d+)?"
 _UNIT = r"(?:°|deg ?)?[A-Za-z]+"
-PLUS_MINUS = re.compile(rf"[(\[,]? ?(?:±|\bu ?= ?±?) ?({_NUMBER}) ?(%|{_UNIT})?(?: ?[)\]])?")
+PLUS_MINUS = re.compile(rf"[(\[,]? ?(?:±|\b(?:u|sd)(?:\(\w+\))? ?= ?±?) ?({_NUMBER}) ?(%|{_UNIT})?(?: ?[)\]])?")
 CONDITION = re.compile(rf"(?:\bat |@ ?)?(?:\b[TtPp] ?= ?)?(?<![^\W_])(?<![\^.*-])(-?{_NUMBER}) ?({_UNIT})(?![^\W_])")
 ISOPLETH = re.compile(rf"(?:\bat )?(\b[xyw]\d ?= ?{_NUMBER})")
 PARTIAL = re.compile(
@@ -154,6 +154,10 @@ def understand(text: str) -> Heading:
             text, condition = rest, f"{match[1]} {match[2]}"
     if (isopleth := ISOPLETH.search(text)) and _meaning(rest := text.replace(isopleth[0], " ")).quantity in ("T", "P"):
         text, condition = rest, isopleth[1]
+    solution = re.fullmatch(r"(.+?)(?: in |(?<=[^_ (]{2}) ?\()(.+?)\)?", text)
+    if solution and substances(solution[2]) and substances(_meaning(solution[1]).name):
+        text, condition = solution[1], f"in {solution[2]}"
+    text = re.sub(r"(?i)^(.+) (partial pressure)", r"\2 \1", text)
     heading = _meaning(re.sub(r"(?i)^(partial pressure)s? ?([(\[]\w+[)\]]|/ ?\w+) (.+)", r"\1 \3 \2", text))
     if plus_minus and heading.role == "value":
         unit = heading.unit or (plus_minus[2] or "").strip("%")
@@ -163,10 +167,12 @@ def understand(text: str) -> Heading:
 
 def _meaning(text: str) -> Heading:
     text = re.sub(r"\(\s*\)|\[\s*\]", " ", text).strip()
-    if re.fullmatch(r"[(\[/]?[^\d/_±]+", text):
+    if re.fullmatch(r"[(\[/]?[^\d/_±]+", unit := STATE_WORDS.sub("", text).strip(" ,")):
         for quantity in "TP":
-            if find_unit(quantity, text) and text not in ("c", "f", "k", "of"):
-                return Heading(quantity, text.strip("()[]/"), is_bare=True)
+            if find_unit(quantity, unit) and unit not in ("c", "f", "k", "of"):
+                return Heading(quantity, unit.strip("()[]/"), is_bare=unit == text)
+    if re.fullmatch(r"[pP]_?[1-9]", text):
+        return Heading("p", number=int(text[-1]))
     text = re.sub(r"\b([TPtpxy]\d?)(?:exp|EXP)", r"\1 ", text)
     text, multiplier = _without_multiplier(FILLERS.sub(" ", text).strip(PUNCTUATION))
     if (plain := _quantity(text)).quantity and not (UNCERTAINTY.search(text) or "±" in text):
@@ -229,11 +235,13 @@ def _quantity(text: str) -> Heading:
 
 def _composition(text: str) -> Heading:
     found = {}
+    text = re.sub(r"^([xyXY]\d?)(liq|vap|gas)", r"\1 \2", text)
+    text = re.sub(r"^([xyXY].*?) ?[(\[]([LVGlvg])[)\]](.*)", r"\1\3 \2", text)
     text = PHASE_LETTER.sub(r"\1\4 \2\3", STATE_WORDS.sub(" ", text).strip(PUNCTUATION))
     for pattern in (MOLALITY, MASS, MOLE, PER_CENT, FRACTION, LIQUID, VAPOR):
         text, found[pattern] = pattern.subn(" ", text.strip(PUNCTUATION))
     text = re.sub(r"[(\[/]\s*[-/]?\s*[)\]]|/\s*1$", " ", text).strip(PUNCTUATION)
-    apart = re.search(r"(?<![^ ,])[(\[]?([xyw]_?\d?)[)\]]?$", text)
+    apart = re.search(r"(?<![^ ,])[(\[]?([xywXY]_?\d?)[)\]]?$", text)
     if apart and any(found.values()):  # as in "ethanol in the liquid (x)"
         text = f"{apart[1]} {text[: apart.start()]}".strip(PUNCTUATION)
     # A name may touch the symbol if that cannot be a word: xCO2 and yethanol, but not yield.

@@ -1,6 +1,7 @@
 """What the text in a row of data says about it: which system it belongs to, and what kind of point it is."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,13 +11,13 @@ from fastvle.data.headings import TWO_LIQUIDS, Heading
 from fastvle.data.layout import Table, marks_of
 from fastvle.data.messages import Doubt, listed
 from fastvle.data.remarks import read_remarks, system_names
-from fastvle.data.units import plain_text, squeezed
+from fastvle.data.units import plain_text
 from fastvle.data.vocabulary import ONLY_A_STATISTIC, STATISTIC, label_senses, senses, substances
 from fastvle.models.component import Component
 
 NAMING = ("name", "cas", "system", "solute", "solvent")
 NOT_VLE = "equilibria with a solid or two liquids"
-COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks")
+BOOKKEEPING = re.compile(r"(?i)note|comment|remark|method|operator|\bby\b|day|date|apparatus|kind|type|status")
 
 
 class LeftOut(NamedTuple):
@@ -43,12 +44,19 @@ def _text_columns(table: Table) -> list[int]:
 def row_senses(table: Table) -> list[frozenset[str]]:
     """Of each row: those of its labels and of the footnotes that it is marked with."""
     columns, first = _text_columns(table), table.numeric[0]
+    is_by_moles = any(h.family == "fraction" and "mass" not in h.unit for h in table.headings.values())
+    is_by_moles &= "mass" not in table.remarks.units.get("fraction", "")
     found = []
     for row in table.rows:
         own: frozenset[str] = frozenset()
         for i in columns:
             if label := str(row.cell(i)):
                 own |= label_senses(label, table.headings[i].quantity == "kind")
+                own |= (
+                    {"excepted"}
+                    if is_by_moles and re.fullmatch(r"(?i)(?:mass|weight|wt)\W*(?:frac\w*)?", label)
+                    else set()
+                )
                 is_statistic = STATISTIC.search if i < first else ONLY_A_STATISTIC.fullmatch
                 own |= {"statistic"} if is_statistic(plain_text(label[:60])) else set()
         if isinstance(cell := row.cell(first), str) and not cell[:1].isdigit() and STATISTIC.search(cell[:60]):
@@ -70,7 +78,7 @@ def points(table: Table, left_out: list[LeftOut]) -> Table:
     reasons = {
         "not VLE": NOT_VLE,
         "calculated": "calculated values",
-        "excepted": "rows whose footnote gives other terms",
+        "excepted": "rows whose label or footnote gives other terms",
     }
     for row, own in zip(table.rows, found, strict=True):
         if all(liquids) and all(any(not is_blank(row.cell(i)) for i in columns) for columns in liquids):
@@ -85,7 +93,18 @@ def points(table: Table, left_out: list[LeftOut]) -> Table:
     kinds = {text for row in kept for text in texts(table, row, "kind")} if table.has("kind") else set()
     if len(kinds) > 1 and (unknown := sorted(kind for kind in kinds if not label_senses(kind, True))):
         notes.append(Doubt(f"rows of the kind {listed(map(repr, unknown))} are read as vapor-liquid equilibrium"))
-    return replace(table, rows=kept, notes=table.notes + notes)
+    table = replace(table, rows=kept, notes=table.notes + notes)
+    return replace(table, notes=table.notes + list(_unknown_labels(table)))
+
+
+def _unknown_labels(table: Table) -> Iterator[Doubt]:
+    """Words before the numbers that are not understood, and yet set some rows apart from the others."""
+    for i in (i for i in _text_columns(table) if i < table.numeric[0] and not BOOKKEEPING.search(table.labels[i])):
+        cells = [row.cell(i) for row in table.rows]
+        names = [cell for cell in dict.fromkeys(map(str, cells)) if re.fullmatch(r"[^\W\d][\D]{2,}", cell)]
+        is_understood = any(label_senses(name, False) for name in names) or _are_systems(list(map(str, cells)))
+        if names and not is_understood and (len(names) > 1 or any(map(is_number, cells))):
+            yield Doubt(f"rows labelled {listed(map(repr, names))} are read as points of one set, like all others")
 
 
 def systems(table: Table) -> Iterator[Table]:
@@ -93,7 +112,7 @@ def systems(table: Table) -> Iterator[Table]:
     headings = dict(table.headings)
     for i in _text_columns(table) if not table.has(*NAMING) else ():
         cells = [str(row.cell(i)) for row in table.rows]
-        if squeezed(table.labels[i]) not in COMMENTS and _are_systems(cells):
+        if not BOOKKEEPING.search(table.labels[i]) and _are_systems(cells):
             headings[i] = Heading("system" if all("+" in cell for cell in cells if cell) else "solvent")
     table = replace(table, headings=headings)
     if not (present := [quantity for quantity in NAMING if table.has(quantity)]):
@@ -110,7 +129,7 @@ def systems(table: Table) -> Iterator[Table]:
         group = (*table.remarks.group, names or system, solute, solvent)
         names = names or tuple(system_names(" ".join(system))) or cas
         if len(rows_by_system) > 1 or not table.remarks.components:
-            names = names or _solution(list(table.headings.values()), solute, solvent)
+            names = names or _solution(table, solute, solvent)
         components = [Component(name, cas=number) for name, number in itertools.zip_longest(names, cas[: len(names)])]
         is_declared = len(rows_by_system) == 1 or not (solute or solvent)
         named = dict(enumerate(components, 1)) or (table.remarks.components if is_declared else {})
@@ -127,7 +146,8 @@ def _are_systems(cells: Sequence[str]) -> bool:
     return len(names) > 1 and 2 * len(chemical) >= len(names) and is_grouped
 
 
-def _solution(headings: Sequence[Heading], solute: tuple[str, ...], solvent: tuple[str, ...]) -> tuple[str, ...]:
+def _solution(table: Table, solute: tuple[str, ...], solvent: tuple[str, ...]) -> tuple[str, ...]:
     """The solute, which a heading such as x_CO2 may name, and then the solvent."""
-    solute = solute or tuple(dict.fromkeys(h.name for h in headings if h.name and h.number in (None, 1)))
+    solute = solute or tuple(dict.fromkeys(h.name for h in table.headings.values() if h.name and h.number in (None, 1)))
+    solute = solute or tuple(c.name for c in table.remarks.components.values() if substances(c.name))
     return solute + solvent if len(solute) == len(solvent) == 1 and substances(solute[0]) and solute != solvent else ()

@@ -162,6 +162,8 @@ def _entitle(table: Table, title: Sequence[Row], has_experiment: bool) -> None:
     remarks, subject = read_remarks(title, bool(table.remarks.listed)), _subject(title)
     if has_experiment and subject and not (remarks.origin or remarks.named or re.search(r"\d{4}", subject)):
         remarks.origin = frozenset(["calculated"])  # by whatever model, if it stands beside the experiment
+    if not remarks.stated and table.remarks.stated and all(is_number(row.text) for row in title):
+        table.notes.append(Doubt(f"the number in row {title[-1].number} has no unit, and is not taken for T or P"))
     place, earlier = table.remarks.group[:2]
     table.remarks = replace(remarks.over(table.remarks), group=(place, subject or earlier))
 

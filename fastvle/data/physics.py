@@ -70,8 +70,8 @@ def _mostly(broken: NDArray[np.bool_], among: NDArray[np.bool_]) -> bool:
 
 def physical_doubts(data: Dataset) -> list[str]:
     """At most one, since a wrong temperature makes all else look wrong."""
-    if _mostly(data.T < COLDEST_OF_ALL, np.isfinite(data.T)):
-        return [Doubt(f"T is {span(data.T)} K, below the triple point of any fluid: is it another quantity?")]
+    if (cold := data.T[data.T < COLDEST_OF_ALL]).size:
+        return [Doubt(f"T is {span(cold)} K, below the triple point of any fluid: is it an uncertainty, or in °C?")]
     if not data.components or data.kind in ("density", "excess volume"):
         return []
     fluids = np.array([_fluid(component) for component in data.as_components()])

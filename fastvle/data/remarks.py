@@ -11,7 +11,7 @@ from fastvle.data.headings import MEASURED, Heading, understand
 from fastvle.data.messages import Doubt
 from fastvle.data.tidy import FORMAT_VERSION, unguarded
 from fastvle.data.units import find_unit, plain_text, squeezed
-from fastvle.data.vocabulary import STATES, senses, substances, words
+from fastvle.data.vocabulary import ONLY_A_STATISTIC, STATES, senses, substances, words
 from fastvle.models.component import Component
 
 LONGEST_REMARK = 2000
@@ -42,7 +42,8 @@ _YEAR = re.compile(r"\((?:18|19|20)\d\d\)|, (?:18|19|20)\d\d(?:[,.] |\W*$)")
 _MASS, _MOLE = r"mass(?:en)?|weight|wt\.?|gewichts?", r"mol(?:e|ar|en)?"
 _BASES = {
     basis: rf"(?:{noun})[ _-]*(?:frac\w*|%|per ?cent\w*|bas(?:is|ed)|anteil\w*|bruch|compositions?|units)"
-    rf"|(?:(?:% ?|per ?cent )?(?:by|per)|in|% ?|(?:basis|units?|compositions?|fractions?) ?(?:[:=,;\t]|is|are))"
+    rf"|(?:(?:% ?|per ?cent )?(?:by|per)|in|refers? to|terms of|% ?"
+    r"|(?:basis|units?|compositions?|fractions?) ?(?:[:=,;\t]|is|are))"
     rf" ?(?:{noun})(?![ _-]*(?:frac|%|per ?cent|bas|ratio|spec|[/·]|l\b|kg|dm))|{short}"
     for basis, noun, short in [
         ("mass", _MASS, r"%? ?\(?(?:w/w|wt/wt|m/m)|(?<!/)k?g/k?g(?!/)|fractions? massiques?"),
@@ -87,6 +88,7 @@ class Remarks:
     origin: frozenset[str] = frozenset()
     noted: frozenset[str] = frozenset()
     is_tidy: bool = False
+    is_statistic: bool = False
     has_subtitle: bool = False
     doubts: list[str] = field(default_factory=list)
     group: tuple[object, ...] = ((), "")  # where its set began, and the subject of its panel
@@ -112,6 +114,7 @@ class Remarks:
             self.origin or (frozenset() if self.citation else earlier.origin),
             self.noted | earlier.noted,
             earlier.is_tidy,
+            self.is_statistic,
             group=earlier.group,
         )
 
@@ -155,6 +158,8 @@ def read_remarks(rows: Iterable[Row], is_listed: bool = False) -> Remarks:
         text = unguarded(row.text) if remarks.is_tidy else row.text
         keyed = _KEYED.fullmatch(text)
         if keyed and _read_keyed(remarks, keyed[1].lower(), keyed[2], keyed[3]):
+            if not remarks.is_tidy and (aside := re.search(r"[;(]([^;(\d]{1,40})$", text[-50:])):
+                remarks.units |= _units(aside[1])
             continue
         is_a_note, text = is_note(text), plain_text(footnote(text[:LONGEST_REMARK])[1])
         is_reference = _is_reference(text)
@@ -196,6 +201,7 @@ def _read_senses(remarks: Remarks, text: str, is_a_note: bool) -> None:
         remarks.state = found & STATES | narrower or remarks.state
         if not re.search(r"(?i)\b(?:for|to|used)\b.*(?:fit|regress|param)", text):
             remarks.origin = found & {"measured", "calculated"} or remarks.origin
+        remarks.is_statistic = bool(ONLY_A_STATISTIC.fullmatch(text[:60]))
 
 
 def _read_keyed(remarks: Remarks, key: str, digits: str, text: str) -> bool:
@@ -213,7 +219,8 @@ def _read_keyed(remarks: Remarks, key: str, digits: str, text: str) -> bool:
         )
     elif key in ("system", "mixture", "components"):
         _read_title(remarks, text := text[:LONGEST_REMARK])
-        remarks.components = dict(enumerate(map(Component, system_names(text)), 1))
+        names = re.sub(r"[,; ]*(?:\(\s*\))?[,; ]*$", "", _BASIS.sub("", text))
+        remarks.components = dict(enumerate(map(Component, system_names(names)), 1))
         return False
     elif key in ("citation", "reference", "ref"):
         remarks.citation.append(text)

@@ -7,16 +7,17 @@ from dataclasses import dataclass, field, replace
 
 from fastvle.data.cells import Row, Sheet, check_size, is_blank, is_number, measurement, turned
 from fastvle.data.components import with_component_tables
-from fastvle.data.header import find_header, header_headings
+from fastvle.data.header import find_header, header_headings, with_quantities
 from fastvle.data.headings import Heading, understand
 from fastvle.data.messages import NoTable, listed, option
 from fastvle.data.options import Options
 from fastvle.data.remarks import stated_values, unread_value
 from fastvle.data.units import find_unit, plain_text, squeezed
-from fastvle.data.vocabulary import substances
+from fastvle.data.vocabulary import senses, substances, words
 from fastvle.models.component import Component
 
 HEADER_REACH = 12  # rows
+_IN_A_SUBTITLE = words(r"of|from|the|by|at|in|with|and|for|run|series|set|data|system|sample|iso\w+|second|cont\w*")
 
 
 @dataclass(eq=False)
@@ -111,12 +112,12 @@ def is_data(row: Row, numeric: Sequence[int]) -> bool:
     if row.is_comment:
         return False
     cells = [row.cell(column) for column in numeric]
-    words = [str(cell) for cell in cells if not is_number(cell) and not is_blank(cell)]
-    if not words:
+    texts = [str(cell) for cell in cells if not is_number(cell) and not is_blank(cell)]
+    if not texts:
         return not all(map(is_blank, cells)) and not ("=" in row.text and len(cells) > 1 and _is_one_value(row))
     if states_condition(row) or _heads_by_condition(row):
         return False
-    prose = [word for word in words if not re.match(r"[-+<>~=]?\.?\d|[#=]", word) or understand(word).quantity]
+    prose = [word for word in texts if not re.match(r"[-+<>~=]?\.?\d|[#=]", word) or understand(word).quantity]
     return 2 * len(prose) <= sum(not is_blank(cell) for cell in cells)
 
 
@@ -151,7 +152,11 @@ def _section(text: list[Row], first: Row, above: Header | None, delimiter: str, 
     if above and rows and written == above.written:
         return Section(replace(above), text, [first]) if is_data(first, above.numeric) else None
     if is_understood and not options.column_list:
-        header = Header(labels, header_headings(labels, options), written)
+        headings = header_headings(labels, options)
+        for i, label in enumerate(labels):  # "Gas" may head names as well as fractions
+            if label.lower() in ("gas", "liquid") and substances(str(first.cell(i))):
+                headings[i] = Heading("solute" if label.lower() == "gas" else "solvent")
+        header = Header(labels, headings, written)
         if header.numeric:
             return Section(header, text, [first]) if is_data(first, header.numeric) else None
     numbers = [i for i, cell in enumerate(first.cells) if is_number(cell)]
@@ -162,7 +167,7 @@ def _section(text: list[Row], first: Row, above: Header | None, delimiter: str, 
 
 def _is_header(row: Row) -> bool:
     """As is "x1, P/kPa (300 K), P/kPa (320 K)"."""
-    headings = [understand(str(cell)) for cell in row.cells]
+    headings = [understand(label) for label in with_quantities([str(cell) for cell in row.cells])]
     return sum(h.holds_numbers and "=" not in h.unit for h in headings) > 1 and not any(map(is_number, row.cells))
 
 
@@ -180,7 +185,8 @@ def _stands_over(row: Row, first: Row, delimiter: str) -> bool:
         return False
     has_symbol = any(understand(cell).quantity or re.search(r"\w ?[/(\[] ?[^\W\d]", cell) for cell in filled)
     if delimiter == " " or row.is_comment or (delimiter == "," and ", " in row.text):
-        return has_symbol and len(row.cells) == len(first.cells)
+        is_subtitle = row.is_comment or _IN_A_SUBTITLE.search(row.text) or substances(row.text) or senses(row.text)
+        return (has_symbol or not is_subtitle) and len(row.cells) == len(first.cells)
     return has_symbol or (len(filled) == len(over) and not substances(row.text))
 
 

@@ -100,9 +100,11 @@ def _sheet_datasets(
     for part in (system for table in readable for series in _series(table) for system in systems(series)):
         try:
             data = table_dataset(_with_constants(part, catalogue), decimal, options)
-        except NoTable as reason:
+        except (NoTable, Incomplete) as reason:
+            if isinstance(reason, Incomplete) and not groups:
+                raise
             reasons.append(reason)
-            left_out.append(LeftOut("tables without a composition", part.rows[0].number))
+            left_out.append(LeftOut(f"tables where {str(reason).partition(':')[0]}", part.rows[0].number))
         else:
             named = data.components or frozenset(squeezed(h.name) for h in part.headings.values() if h.name)
             groups.setdefault((part.remarks.group, named, data.x.shape[1]), []).append(data)
@@ -125,6 +127,8 @@ def _what_else(table: Table, has_measured: bool) -> str:
         return OTHER_PROPERTIES
     if ("not VLE" in state and not state & {"VLE", "bubble", "dew"}) or (states >= set(TWO_LIQUIDS) and not has_vapor):
         return NOT_VLE
+    if table.remarks.is_statistic and not table.is_headed:
+        return "means, deviations or uncertainties"
     if "calculated" in table.remarks.origin and has_measured:
         return "calculated values"
     return ""
@@ -139,10 +143,9 @@ def _series(table: Table) -> Iterator[Table]:
         (by_condition.setdefault(owner, {}) if owner else shared)[i] = heading
     for condition, own in by_condition.items() or [("", {})]:
         stated = stated_values(condition, table.rows[0].number - 1)
+        group = (*table.remarks.group, "" if stated else condition)  # as "in methanol" is another system
         remarks = replace(table.remarks, stated=stated, is_tidy=False).over(table.remarks) if stated else table.remarks
-        part = replace(
-            table, headings=dict(sorted((shared | own).items())), remarks=replace(remarks, group=table.remarks.group)
-        )
+        part = replace(table, headings=dict(sorted((shared | own).items())), remarks=replace(remarks, group=group))
         for series in _branches(_with_rows(part, own) if own else part):
             if series.rows:
                 yield series

@@ -44,6 +44,8 @@ def table_dataset(table: Table, decimal: str, options: Options) -> Dataset:
     fields |= _conditions(fields, table, is_volumetric or bool(partial), options)
     if "P" in fields:
         compositions = [item for item in compositions if item.column.heading.quantity != "p"]
+    if not compositions and table.has(*PHASES) and not table.is_headed:
+        raise NoTable("its compositions are blank")
     is_said_to_be_pure = options.columns or len(options.components or table.remarks.components) == 1
     if not (compositions or is_volumetric or is_said_to_be_pure):
         _check_is_pure(table)

@@ -30,7 +30,10 @@ _SENSES = {
         r"|speeds? of sound|sound (?:speed|velocity)|diffusivit\w+"
     ),
     "bubble": words(r"bub(?:ble)?[pt]?|boiling|siede\w+|bulle|burbuja|bolha"),
-    "dew": words(r"dew(?:[pt]|points?)?|tau(?:punkt|druck|linie)\w*|ros[ée]e|roc[ií]o|orvalho"),
+    "dew": words(
+        r"dew(?:[pt]|points?)?|condensation (?:point|press|temp)\w*"
+        r"|tau(?:punkt|druck|linie)\w*|ros[ée]e|roc[ií]o|orvalho"
+    ),
     "critical": words(r"(?<!near.)(?<!the )critical (?:points?|loc(?:us|i)|lines?|curves?|data|properties)"),
     "azeotropic": words(r"azeotrop(?:es|ic (?:points?|data|lines?|compositions?))"),
     "VLE": words(
@@ -56,7 +59,7 @@ _LABELS = {
 _STATISTICS = (
     r"means?|averages?|avg|median|std?|s\.?d|stdev|dev(?:iations?)?|uncert\w*|errors?|accuracy|precision|tolerance"
     r"|(?-i:[AM]A?[AR]P?[DE]|RMS[DE]?)|rms[de]?|aad|bias|min(?:imum)?|max(?:imum)?|sum|total|range|variance|sigma"
-    r"|\N{GREEK SMALL LETTER SIGMA}|δ|±|u(?=\(|$)|mittel\w*|moyenne|m[eé]dia|promedio"
+    r"|\N{GREEK SMALL LETTER SIGMA}|δ|±|[us](?:_?[cr])?(?= ?\(|$)|unc|rsd|mittel\w*|moyenne|m[eé]dia|promedio"
 )
 STATISTIC = words(_STATISTICS)
 ONLY_A_STATISTIC = re.compile(rf"(?:(?:{_STATISTICS}|standard|abs\w*|rel\w*|expanded|overall|values?)(?:\W+|$))+", re.I)

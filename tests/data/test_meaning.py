@@ -138,6 +138,10 @@ ROWS = "350,100,0.1,0.4|345,100,0.5,0.7"
     x1ᵃ,y1ᵇ
     x1¹,y1*
     x',y''
+    x(l),y(g)
+    Xliq,Yvap
+    x_CO2 (L),y_CO2 (V)
+    Liquid (X),Vapor (Y)
     x (bubble),y (dew)
     Flüssigkeit x,Dampf y
 """)
@@ -161,6 +165,7 @@ def test_names_in_the_headings_of_x_and_y():
     P = 1 bar|x1,y1,deg C|0.1,0.4,76.85|0.5,0.7,71.85
     T/K,P/kPa,x1,y1,K|350,100,0.1,0.4,4|345,100,0.5,0.7,1.4
     T/K,P/kPa,x1,y1|350†,100 ᵃ,0.1[3],0.4(a)|345**,100^b,"0.5ᵃ,ᵇ",0.7‡|† repeated
+    T/K,P/kPa,x1,y1|350 a,100⁽¹⁾,0.1ⁱ,0.4|345,100,0.5,0.7
     T/Kᵃ,P/kPa*,x1,y1|3.5×10²,100²,0.1,0.4|345,1.0 x 10^2,0.5,0.7
     T/K,350,345|P/kPa,100,100|x1,0.1,0.5|y1,0.4,0.7
     P = 100 kPa|Run,1,2|T,K,350,345|x1,-,0.1,0.5|y1,-,0.4,0.7|gamma1,-,2.1,1.4
@@ -209,6 +214,9 @@ def test_a_statistic_is_not_a_point(text):
     |Solid-liquid equilibria at 1 bar|T/K,x1|250,0.1
     |Calculated with UNIFAC|P/kPa,x1,y1|11,0.1,0.41
     |NRTL|11,0.1,0.41
+    |Henry constant/MPa|25
+    |n_D,w|1.35,0.2
+    |Uncertainty:|0.2,0.001,0.002
     |T/K,Psat/kPa,A|300,3.5,0.25
 """)
 def test_another_table_is_left_out(text):
@@ -264,6 +272,17 @@ def test_different_systems_are_different_sets(text):
 
 
 @each("""
+    T/K,P/MPa,x_CO2 (methanol),x_CO2 (acetone)|300,1,0.06,0.17|300,2,0.13,0.33
+    T/K,P/MPa,x CO2 in methanol,x CO2 in acetone|300,1,0.06,0.17|300,2,0.13,0.33
+    ,,methanol,acetone|T/K,P/MPa,x_CO2,x_CO2|300,1,0.06,0.17|300,2,0.13,0.33
+    Gas,T/K,P/MPa,x|CO2,300,1,0.06|CO2,300,2,0.13|H2S,300,1,0.17|H2S,300,2,0.33
+    Second component,T/K,P/MPa,x1|A,300,1,0.06|A,300,2,0.13|B,300,1,0.17|B,300,2,0.33
+""")
+def test_each_solvent_or_gas_is_a_set(text):
+    check(text, *SOLVENTS)
+
+
+@each("""
     Compositions by weight
     All compositions are on a mass basis
     Basis: mass
@@ -276,6 +295,9 @@ def test_different_systems_are_different_sets(text):
     Purity 99.9 mol%; x and y are mass-based
     Remark: converted to mass fractions
     Massenanteile
+    x and y refer to mass
+    System: ethanol + water (mass fractions)
+    # source: Kim; mass fractions
     Data of Kim et al., mass fractions
 """)
 @pytest.mark.parametrize(
@@ -313,6 +335,7 @@ def test_calculated_values_are_not_data(text):
     Table 4. Dew-point pressures of a gas at 300 K|z1,P/MPa|0.7,1|0.8,1.6
     T/K,x1,Pdew/MPa|300,0.7,1|300,0.8,1.6
     T_dew (K),Mole fraction,P/MPa|300,0.7,1|300,0.8,1.6
+    x1,Dew point/K,P/MPa|0.7,300,1|0.8,300,1.6
     T/K,z1,Pd/MPa|300,0.7,1|300,0.8,1.6
     ,,Dew point|T/K,x1,P/MPa|300,0.7,1|300,0.8,1.6
     # dew curve|T/K,x1,P/MPa|300,0.7,1|300,0.8,1.6
@@ -364,6 +387,8 @@ def test_isopleths(text):
     x1,P_300K_kPa,P_320K_kPa|0.1,10,20|0.5,12,25
     ,P/kPa,|x1,300 K,320 K|0.1,10,20|0.5,12,25
     x1,P/kPa,|,26.85 °C,46.85 °C|0.1,10,20|0.5,12,25
+    Total pressure in kPa|x1,T = 300 K,T = 320 K|0.1,10,20|0.5,12,25
+    P/kPa|x1,300 K,320 K|0.1,10,20|0.5,12,25
     ,T = 300 K,T = 320 K|x1,P/kPa,P/kPa|0.1,10,20|0.5,12,25
     x1,P/kPa,P/kPa|,300 K,320 K|0.1,10,20|0.5,12,25
     P/kPa,x1 (300 K),x1 (320 K)|10,0.1,|12,0.5,|20,,0.1|25,,0.5
@@ -383,6 +408,7 @@ def test_one_column_for_each_condition(text):
     T/K (±0.05),P (±0.2 kPa),x1 ± 0.0012|350,100,0.1
     (T ± 0.05)/K,P/kPa (±0.2 %),x1 [+/-0.0012]|350,100,0.1
     t/°C (u = 0.05),P/bar (± 0.2 kPa),100 x1 (±0.12)|76.85,1,10
+    T/K (σ = 0.05),"P/kPa, u(P) = 0.2",x1 (u=0.0012)|350,100,0.1
     T/K,P/kPa,x1|±0.05,±0.2,±0.0012|350,100,0.1
 """)
 def test_uncertainties_in_cells_and_headings(text):
@@ -414,6 +440,8 @@ def test_a_table_of_components(text):
     Component 1,Component 2|methanol,water
     Name,Molar mass (g/mol)|methanol (1),32.04|water (2),18.02|P = 100 kPa
     Name,methanol,water
+    Component,Name,CAS|1,methanol,67-56-1|2,water,7732-18-5
+    Component,Boiling point/K,Density/kg m-3|methanol,338,789|water,373.1,998|
 """)
 def test_a_table_of_names(text):
     check(f"{text}|T/K,P/kPa,x1,y1|{ROWS}", PLAIN, names=["methanol + water"])
@@ -432,6 +460,8 @@ def test_counted_sets(text):
     T/K,x1,P1 (kPa),P2 (kPa)|300,0.1,2,3|300,0.5,6,2
     T/K,x_acetone,p_water/kPa,p_acetone/Pa|300,0.1,3,2000|300,0.5,2,6000
     T/K,x1,Partial pressure 1 (kPa),Partial pressure 2 (kPa)|300,0.1,2,3|300,0.5,6,2
+    T/K,x1,Acetone partial pressure (kPa),Water partial pressure (kPa)|300,0.1,2,3|300,0.5,6,2
+    Pressures in kPa|T/K,x1,p1,p2|300,0.1,2,3|300,0.5,6,2
     T/K,x1,pA [kPa],pB [kPa]|300,0.1,2,3|300,0.5,6,2
     T/K,x1,Partial pressure (kPa),|,,p1,p2|300,0.1,2,3|300,0.5,6,2
     T,x1,p1,p2|K,,kPa,kPa|300,0.1,2,3|300,0.5,6,2
@@ -462,7 +492,8 @@ def test_critical_points_are_marked():
         (TABLES / "condition-below-table-a.csv", "T below its tables"),
         ("P/kPa,x1|10,0.1|T = 300 K|20,0.1|T = 320 K", "T below its tables"),
         ("P/kPa,x1|10,0.1|Note: at 300 K||P/kPa,x1|20,0.1", "no temperature"),
-        ("P = 1 bar|T/K,x1|300,0.1|P = unknown|310,0.1", "P = unknown in row 4 is not one number"),
+        ("T/K,P/kPa,x1|300,100₁,0.1", "row 2, column 2"),
+        ("T/K,P/kPa,x1,basis|300,100,0.1,mass", "label or footnote gives other terms"),
         (f"T/K,P/kPa,x1,y1|{ROWS}|Note: pressures are gauge", "gauge"),
         (f"All pressures in kPa(g)|T/K,P/kPa,x1,y1|{ROWS}", "gauge"),
         (f"Compositions by volume|T/K,P/kPa,x1,y1|{ROWS}", "as volume"),
@@ -486,6 +517,11 @@ def test_what_is_not_understood_stops_the_table(text, message):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
+        ("P = 1 bar|T/K,x1|300,0.1|P = unknown|310,0.1", "left out: .*P = unknown in row 4 is not one number"),
+        ("T = 300 K|P/kPa x1 y1|10 0.1 0.4||Time Signal Area|12 0.2 0.3", "left out: .*not understood"),
+        ("Sample,T/K,P/MPa,x1|Selexol,300,1,0.1|Purisol,300,1,0.2", "labelled 'Selexol', 'Purisol'"),
+        ("Run,T/K,P/MPa,x1|1,300,1,0.1|Spread,2,0.1,0.02", "labelled 'Spread'"),
+        ("T/K,P/MPa,x1|300,1,0.1|0.1,0.1,0.02", "triple point of any fluid"),
         ("Bubble and dew points|T/K,P/MPa,x1|300,1,0.1", "does not say which"),
         ("T/K,P/MPa,x1|300,1,0.1|Note: a liquid-liquid split was seen", "second liquid"),
         ("T/K,P/MPa,x1|300,1,0.1|P is the partial pressure of the gas", "partial pressures"),
