@@ -63,5 +63,10 @@ def _summary(data: Dataset, prefix: str) -> Iterator[str]:
     for heading, values in tidy_columns(data).items():
         known = np.count_nonzero(~np.isnan(values))
         yield f"  {heading:<12} {span(values)}" + (f", at {known} of the points" if known < len(data) else "")
+    if data.critical.any():
+        yield f"  {'critical':<12} {data.critical.sum()} of the points"
+    for name, constants in zip(data.components, data.constants, strict=True):
+        if constants:
+            yield f"  {'constants':<12} {name}: {', '.join(f'{key} = {value:.8g}' for key, value in constants.items())}"
     yield f"  {'source':<12} {data.source}"
     yield from (f"  {'note':<12} {note}" for note in data.notes)

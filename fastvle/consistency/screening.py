@@ -27,7 +27,7 @@ from fastvle.consistency.series import (
 from fastvle.consistency.vapor import predicted_vapor
 from fastvle.consistency.verdict import FEWEST_POINTS, AreaLimits
 from fastvle.counts import switch
-from fastvle.data.dataset import QUANTITIES, Dataset
+from fastvle.data.dataset import Dataset
 from fastvle.data.messages import numbered
 from fastvle.data.series import Indices
 from fastvle.equilibrium.arguments import choice
@@ -116,9 +116,7 @@ class _Series(NamedTuple):
 
 def _only(data: Dataset, points: Indices) -> Dataset:
     """The other points lose their pressure, so that every test passes over them and the indices stay."""
-    columns = {name: getattr(data, name) for name in QUANTITIES}
-    columns["P"] = np.where(np.isin(np.arange(len(data)), points), data.P, np.nan)
-    return Dataset(components=data.components, cas=data.cas, source=data.source, **columns)
+    return data.replace(P=np.where(np.isin(np.arange(len(data)), points), data.P, np.nan))
 
 
 def _measured(data: Dataset, points: Indices) -> _Series:

@@ -25,7 +25,7 @@ _MEASUREMENT = re.compile(
     r"(?P<exponent>[eE][-+]?\d+)?)?\s*(?P<unit>(?:[^\W\d]|[°%])[\w°%/ ]*)?"
 )
 RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏª"
-_MARK = rf"[*†‡§]+|[{RAISED}]|[⁰¹²³⁴-⁹]+"
+_MARK = rf"[*†‡§]++|[{RAISED}]|[⁰¹²³⁴-⁹]++"
 # The raised digit of 10² is a power.
 _FOOTNOTE_MARK = re.compile(
     rf"(?<=[\d)%])(?<!^10) ?⁽?((?:{_MARK}|(?<= )[abde]|\^?[(\[][a-z][)\]]|\^[a-z]|\[\d+\])[,)⁾]?)+$"

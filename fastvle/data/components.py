@@ -13,6 +13,7 @@ from fastvle.data.vocabulary import substances
 from fastvle.models.component import Component
 
 CAS_NUMBER = r"\d{2,7}-\d\d-\d"
+CONSTANTS = ("Tc", "Pc", "Vc", "omega", "M")
 MOST_PROPERTIES = 40
 LIGHTEST = 2.0  # g/mol
 # The heading of each property, and the family of its unit.
@@ -87,7 +88,7 @@ def _is_entry(row: Row, keys: Sequence[str]) -> bool:
         return False
     if is_blank(name) or is_number(name) or understand(str(filled[0])).holds_numbers:
         return False
-    numbers = [row.cell(i) for i, key in enumerate(keys) if key in ("number", "Tc", "Pc", "omega", "M")]
+    numbers = [row.cell(i) for i, key in enumerate(keys) if key in ("number", *CONSTANTS)]
     return all(is_blank(cell) or measurement(str(cell)) for cell in numbers) and bool(numbers or _is_substance(row))
 
 
@@ -96,21 +97,22 @@ def _is_substance(row: Row) -> bool:
 
 
 def _components(table: Sequence[Row]) -> tuple[Component, ...]:
+    """In the order of their numbers, if they have any."""
     properties, found = [_property(cell) for cell in table[0].cells], []
     for row in table[1:]:
         cells = {key: (str(row.cell(i)), unit) for i, (key, unit) in enumerate(properties) if not is_blank(row.cell(i))}
-        name, place = re.fullmatch(r"(?s)(.+?)(?: ?\((\d)\))?", cells.get("name", "?")[0]).groups()  # type: ignore[union-attr]
-        cas = re.search(CAS_NUMBER, cells.get("cas", [""])[0])
-        constants = {key: _constant(key, *cells[key]) for key in ("Tc", "Pc", "Vc", "omega", "M") if key in cells}
-        saved = {
-            "name": name,
-            "cas": cas and cas[0],
-            "constants": {k: v for k, v in constants.items() if v is not None},
-        }
+        name, number, cas = (cells.get(key, [""])[0] for key in ("name", "number", "cas"))
+        if numbered := re.search(r"^(\d)\.? (?=\w)| ?\((\d)\)$", name):
+            name, number = name.replace(numbered[0], "", 1), numbered[1] or numbered[2]
         try:
-            found.append((int(place or float(cells.get("number", "0")[0])), Component.from_dict(saved)))
-        except (ValueError, OverflowError) as error:
+            constants = {key: _constant(key, *cells[key]) for key in CONSTANTS if key in cells}
+            saved = {"name": name, "cas": max(re.findall(CAS_NUMBER, cas), default=None)}
+            component = Component.from_dict(
+                saved | {"constants": {k: v for k, v in constants.items() if v is not None}}
+            )
+        except ValueError as error:
             raise ValueError(f"the table of components in row {table[0].number}: {error}") from None
+        found.append((max(re.findall(r"^\d+", number), default="").zfill(3), component))
     return tuple(component for _, component in sorted(found, key=lambda item: item[0]))
 
 
@@ -123,7 +125,10 @@ def _constant(key: str, text: str, unit_text: str) -> float | None:
     """In SI, or None without a unit."""
     if (parts := measurement(text)) is None:
         return None
-    value, family = written_number(parts.value, "."), _PROPERTIES[key][1]
+    try:
+        value, family = written_number(parts.value, ","), _PROPERTIES[key][1]
+    except ValueError as error:
+        raise ValueError(f"{key} {text!r} {error}") from None
     if not family:
         return value
     unit = find_unit(family, parts.unit or (unit_text if squeezed(unit_text) or value < LIGHTEST else "g/mol"))

@@ -147,7 +147,7 @@ def _is_superfluous(heading: Heading, usable: Collection[Heading]) -> bool:
     if _is_usable(heading) and not heading.is_bare and (heading.family != "fraction" or _is_by_moles(heading)):
         return False
     rivals = [other for other in usable if other.quantity == heading.quantity and not other.is_bare]
-    if heading.is_bare or (heading.unit and not _is_usable(heading)):
+    if heading.is_bare or ((heading.unit or heading.state) and not _is_usable(heading)):
         return bool(rivals)
     by_moles = [other for other in rivals if other.family == "fraction" and _is_by_moles(other)]
     is_covered = heading.subject[1:] == (None, "") or heading.subject in [other.subject for other in by_moles]

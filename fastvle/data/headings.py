@@ -56,7 +56,7 @@ LABELS = {
     "cas": r"cas(?:rn|no|number)?(\d{0,2})",
     "system": r"(?:system|mixture)()",
     "kind": r"(?:kind|(?:phase)?transition(?:type)?|(?:point|data|equilibrium)?type(?:of\w+)?|equilibrium|phases?)()",
-    "source": r"(?:source|references?|ref|citation|doi|authors?)()",
+    "source": r"(?:source|references?|ref|citation|literature|doi|authors?)()",
 }
 SYMBOLS = {
     "T": r"temperatur[ea]?|temp|theta|θ|t(?:_?(?:90|b|d(?![a-z])|sat|bub|dew|eq))?|температура|温度",

@@ -44,6 +44,7 @@ def _text_columns(table: Table) -> list[int]:
 def row_senses(table: Table) -> list[frozenset[str]]:
     """Of each row: those of its labels and of the footnotes that it is marked with."""
     columns, first = _text_columns(table), table.numeric[0]
+    naming = [first, *(i for i, heading in table.headings.items() if heading.quantity in NAMING)]
     is_by_moles = any(h.family == "fraction" and "mass" not in h.unit for h in table.headings.values())
     is_by_moles &= "mass" not in table.remarks.units.get("fraction", "")
     found = []
@@ -59,13 +60,17 @@ def row_senses(table: Table) -> list[frozenset[str]]:
                 )
                 is_statistic = STATISTIC.search if i < first else ONLY_A_STATISTIC.fullmatch
                 own |= {"statistic"} if is_statistic(plain_text(label[:60])) else set()
-        if isinstance(cell := row.cell(first), str) and not cell[:1].isdigit() and STATISTIC.search(cell[:60]):
-            own |= {"statistic"} if not is_number(cell) else set()
+        for cell in (row.cell(i) for i in naming):
+            if isinstance(cell, str) and not is_number(cell) and ONLY_A_STATISTIC.fullmatch(cell[:60]):
+                own |= {"statistic"}
         for text in (table.marked.get(mark, "") for mark in (marks_of(row) if table.marked else ())):
             remarks = read_remarks([Row(row.number, [text], text)])
             own |= senses(text) | label_senses(text, False)
             own |= {"excepted"} if remarks.units or remarks.conditions() else set()
         found.append(own)
+    # Under tables side by side, the label of a last row of means stands in the first of them.
+    if 0 not in table.headings and ONLY_A_STATISTIC.fullmatch(str(table.rows[-1].cell(0))[:60]):
+        found[-1] |= {"excepted"}
     return found
 
 
@@ -119,9 +124,13 @@ def systems(table: Table) -> Iterator[Table]:
         yield table
         return
     rows_by_system: dict[tuple[tuple[str, ...], ...], list[Row]] = {}
+    spellings: dict[str, str] = {}  # the first of each name
     key: dict[str, tuple[str, ...]] = dict.fromkeys(NAMING, ())
     for row in table.rows:
-        own = {quantity: tuple(texts(table, row, quantity)) for quantity in present}
+        own = {
+            q: tuple(spellings.setdefault(text.lower().rstrip("."), text) for text in texts(table, row, q))
+            for q in present
+        }
         if any(own.values()):
             key |= {quantity: names for quantity, names in own.items() if names or quantity not in NAMING[-2:]}
         rows_by_system.setdefault(tuple(key.values()), []).append(row)
@@ -143,6 +152,9 @@ def _are_systems(cells: Sequence[str]) -> bool:
     names = set(cells) - {""}
     chemical = [name for name in names if substances(name) and "pure" not in name.lower()]
     is_grouped = all(cells) or (cells[0] != "" and (cells[-1] == "" or cells[-1] == cells[-2]))
+    serial = sorted(int(code[1]) for name in names if (code := re.fullmatch(r"[A-Z]-?(\d{1,9})", name)))
+    if len(serial) == len(names) and all(b == a + 1 for a, b in itertools.pairwise(serial)):  # samples S1, S2 and S3
+        return False
     return len(names) > 1 and 2 * len(chemical) >= len(names) and is_grouped
 
 

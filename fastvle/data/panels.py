@@ -59,7 +59,12 @@ def _starts(section: Section) -> list[int]:
             pieces = [keys[start:stop] for start, stop in itertools.pairwise([*cuts, len(keys)])]
             kinds = [tuple(subject[0] for subject, _, _ in piece) for piece in pieces]
             is_regular, starts = len(set(kinds)) == 1, [values[i] for i in cuts]
-            if len(cuts) < 2 or (shared and not is_regular):
+            is_one_table = not is_regular and len({headings[i].unit for i in starts}) > 1  # as is "T/K, x1, t/°C, y1"
+            if (
+                len(cuts) < 2
+                or (shared and not is_regular)
+                or (is_one_table and len(set(keys)) > len(keys) - len(cuts))
+            ):
                 continue
             if all(len(set(kind)) > 1 and (is_regular or set(kind) & set(PHASES)) for kind in kinds):
                 return starts

@@ -37,6 +37,7 @@ _TITLE_WORDS = re.compile(
     re.IGNORECASE,
 )
 _NOTE = re.compile(r"(?:notes?|remarks?|comments?|n\.?b)\b", re.IGNORECASE)
+_OF_THE_METHOD = re.compile(r"(?i)clean|purg|rins|wash|dried|distilled|degass|calibrat|bath|rich|flush|suppli|purit")
 _CITATION = re.compile(r"\b10\.\d{4,5}/\S|\bet al\b")
 _YEAR = re.compile(r"\((?:18|19|20)\d\d\)|, (?:18|19|20)\d\d(?:[,.] |\W*$)")
 _MASS, _MOLE = r"mass(?:en)?|weight|wt\.?|gewichts?", r"mol(?:e|ar|en)?"
@@ -52,9 +53,10 @@ _BASES = {
     ]
 } | {"molality": r"molalit\w+", "a ratio": rf"(?:{_MASS}|{_MOLE}) ratios?|in ppm"}
 _BASIS = words("|".join(f"({pattern})" for pattern in _BASES.values()))
+_OF_COMPOSITIONS = words(r"[xy]|compositions?|concentrations?|fractions?|values|data|solubilit\w+")
 _NOT_OF_THE_COLUMNS = re.compile(
     r"purit|\bpure\b|water content|(?:\bnot|\bfrom|\bthan|instead of|originally)(?: \w+){0,2} $|(?<![\w(])[\d.]+ ?$"
-    r"|(?:prepared|weighed|made|charged)(?: \w+){0,2} $|\b[wm]_?\d?\b(?!/)",
+    r"|(?:prepared|weighed|made|charged|determined)(?: \w+){0,2} $|\b[wm]_?\d?\b(?!/)",
     re.IGNORECASE,
 )
 
@@ -174,7 +176,7 @@ def read_remarks(rows: Iterable[Row], is_listed: bool = False) -> Remarks:
             head, tail = re.split("[,.:]", text)[0], re.split("[0-9]", text)[-1]
             text = f"{head if ' ' in head else ''}. {tail}"
         elif not is_a_note:
-            remarks.named |= substances(text)
+            remarks.named |= frozenset() if _OF_THE_METHOD.search(text) else substances(text)
             remarks.has_subtitle |= not row.is_comment and bool(re.search(r"[^\W\d]{2}", text))
         _read_senses(remarks, text, is_a_note)
         remarks.units |= _units(text)
@@ -193,6 +195,8 @@ def _read_senses(remarks: Remarks, text: str, is_a_note: bool) -> None:
     found = senses(text)
     if re.search("(?i)absolute|convert", text):
         found -= {"gauge"}
+    if re.search("(?i)phase (?:equilibri|behavio)", text):
+        found -= {"another property"}
     if re.search(r"\d[.,]\d", text):  # "critical point of CO2: 304.1 K" is not a title
         found -= {"critical", "azeotropic"}
     remarks.noted |= found if is_a_note else found & {"gauge", "partial"}
@@ -332,7 +336,8 @@ def _bases(sentence: str) -> Iterator[tuple[str, str]]:
     start = 0
     for match in _BASIS.finditer(sentence):
         before, after, start = sentence[start : match.start()], sentence[match.end() :], match.end()
-        if not (_NOT_OF_THE_COLUMNS.search(before) or re.match(r"\W*(?:purit|pure|[wm]_?\d?\b)", after)):
+        is_vague = re.match(r"(?i)in |refer|terms|.*ratio", match[0]) and not _OF_COMPOSITIONS.search(before)
+        if not (is_vague or _NOT_OF_THE_COLUMNS.search(before) or re.match(r"\W*(?:purit|pure|[wm]_?\d?\b)", after)):
             basis = next(basis for basis, found in zip(_BASES, match.groups(), strict=True) if found)
             phases = {"x": r"\b(?:x_?\d?|liquid)\b", "y": r"\b(?:y_?\d?|vapou?r|gas)\b"}
             named = "".join(phase for phase, pattern in phases.items() if re.search(pattern, before, re.IGNORECASE))

@@ -206,18 +206,26 @@ def _check_widths(section: Section, delimiter: str) -> None:
 
 def _upright(rows: Sequence[Row]) -> Iterator[Row]:
     """With each table that has its quantities in rows turned, so that they are in columns."""
+    above = Row(-2, [])
     for is_series, group in itertools.groupby(rows, _is_series):
         run = list(group)
-        label = next(i for i, cell in enumerate(run[0].cells) if cell != "") if is_series else 0
-        starts = [i for i, row in enumerate(run) if row.cell(label) == run[0].cell(label)] if is_series else [0]
-        for table in (run[start:stop] for start, stop in itertools.pairwise([*starts, len(run)])):
-            headings = [understand(str(row.cell(label))) for row in table] if is_series else []
-            values = {heading.subject for heading in headings if heading.holds_numbers and heading.role == "value"}
-            if len(values) > 1:
-                check_size(0, len(table) * (width := max(len(row.cells) for row in table)))
-                yield from turned(table, range(label, width))
-            else:
-                yield from table
+        if is_series and not (_is_header(above) and above.number + 1 == run[0].number):
+            label = next(i for i, cell in enumerate(run[0].cells) if cell != "")
+            starts = [i for i, row in enumerate(run) if row.cell(label) == run[0].cell(label)]
+            for start, stop in itertools.pairwise([*starts, len(run)]):
+                yield from _turned_table(run[start:stop], label)
+        else:
+            yield from run
+        above = run[-1]
+
+
+def _turned_table(rows: Sequence[Row], label: int) -> Sequence[Row]:
+    headings = [understand(str(row.cell(label))) for row in rows]
+    families = {heading.family for heading in headings if heading.holds_numbers and heading.role == "value"}
+    if len(families) < 2:
+        return rows
+    check_size(0, len(rows) * (width := max(len(row.cells) for row in rows)))
+    return turned(rows, range(label, width))
 
 
 def _is_series(row: Row) -> bool:
@@ -246,7 +254,10 @@ def _counted_sections(rows: Sequence[Row], labels: list[str]) -> list[Section]:
         start += 1 + int(count)
     # A row of whole numbers may be a point. It is no accident if the counts lead from one set to the next.
     has_decimals = all(re.search(r"\d[.,]\d", row.text) for section in sections for row in section.rows)
-    return sections if is_sure or (has_decimals and len(rows) > 2) else []
+    is_apart = len(sections) > 1 or any(
+        len(row.cells) != len(rows[0].cells) or len(row.cells) > len(labels) for row in rows
+    )
+    return sections if is_sure or (has_decimals and is_apart) else []
 
 
 def _cas_number(cell: str) -> str | None:

@@ -130,7 +130,7 @@ def _filled_down(table: Table, columns: Sequence[Column], notes: list[str]) -> l
             if all(row.cell(index) == "" for row in itertools.compress(table.rows, ~known)):
                 column = replace(column, values=column.values[known][np.cumsum(known) - 1])
                 note = f"the blank cells of {column.label!r} take the value above them"
-                notes.append(Doubt(note) if known.sum() > 1 else note)
+                notes.append(Doubt(note) if known.sum() > 1 or (is_isopleth and len(known) == 2) else note)
         result.append(column)
     return result
 

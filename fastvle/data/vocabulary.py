@@ -34,7 +34,7 @@ _SENSES = {
         r"dew(?:[pt]|points?)?|condensation (?:point|press|temp)\w*"
         r"|tau(?:punkt|druck|linie)\w*|ros[ée]e|roc[ií]o|orvalho"
     ),
-    "critical": words(r"(?<!near.)(?<!the )critical (?:points?|loc(?:us|i)|lines?|curves?|data|properties)"),
+    "critical": words(r"(?<!of the )critical (?:points?|loc(?:us|i)|lines?|curves?|data|properties)"),
     "azeotropic": words(r"azeotrop(?:es|ic (?:points?|data|lines?|compositions?))"),
     "VLE": words(
         rf"vle|lve|{_VAPOR}{_AND}(?:{_LIQUID}|pressures?)|{_LIQUID}{_AND}{_VAPOR}|solubilit\w+|p-?t?-?xy?|t-?xy?"
@@ -42,14 +42,18 @@ _SENSES = {
     "measured": words(r"exp|expt|exptl|experiment\w*|meas|measure\w+|obs|observed|this work"),
     "calculated": words(rf"{CALCULATED}|^(?:\w+ )?(?:model|fit|theory)$"),
     "gauge": words(
-        r"gau?ge pressures?|(?:are|is|in|as|pa|bar|psi) gau?ge|(?<=\()gau?ge(?=\))|(?:[km]?pa|bar|psi) ?\(?g"
-        r"|overpressures?|(?:above|over|relative to) (?:the )?(?:atmospher\w+|ambient)(?! temp)"
+        r"gau?ge pressures?|(?:are|is|in|as|pa|bar|psi) gau?ge(?! (?!unit|val|read)\w)"
+        r"|(?<=\()gau?ge(?=\))|(?:[km]?pa|bar|psi) ?\(?g"
+        r"|overpressures?"
+        r"|(?:are|is|given|pa|bar|psi) (?:above|over|relative to) (?:the )?(?:atmospher\w+|ambient)(?! temp)"
     ),
     "partial": words(r"partial pressures?"),
 }
+_DENIED = re.compile(r"\b(?:no|not|without|above|below|near|outside|to a)[ -](?:the )?$", re.IGNORECASE)
 # What a label can say in short, which in running text would mean something else.
 _LABELS = {
-    "not VLE": r"(?=.*(?:l.*l|s))(?:[slvg][12]?\W*){2,5}e?|3\W?p[lh]?|solid|melting|freezing|(?:two|2) liquids",
+    "not VLE": r"(?=.*(?:l.*l|s.*[lvg]|[lvg].*s))(?:[slvg][12]?\W*){2,5}e?"
+    r"|3\W?p[lh]?|solid|melting|freezing|(?:two|2) liquids",
     "bubble": r"(?:vle?\W*)?(?:bp|b|l|liq(?:uid)?)|(?:l\W*v|v\W*l)\W+l",
     "dew": r"(?:vle?\W*)?(?:dp|d|v|vap(?:ou?r)?|gas)|(?:l\W*v|v\W*l)\W+v",
     "critical": r"(?:mixture )?(?:cp|c\.p|crit(?:ical)?)\.?(?:[ _](?:point|pt\.?))?",
@@ -59,7 +63,7 @@ _LABELS = {
 _STATISTICS = (
     r"means?|averages?|avg|median|std?|s\.?d|stdev|dev(?:iations?)?|uncert\w*|errors?|accuracy|precision|tolerance"
     r"|(?-i:[AM]A?[AR]P?[DE]|RMS[DE]?)|rms[de]?|aad|bias|min(?:imum)?|max(?:imum)?|sum|total|range|variance|sigma"
-    r"|\N{GREEK SMALL LETTER SIGMA}|δ|±|[us](?:_?[cr])?(?= ?\(|$)|unc|rsd|mittel\w*|moyenne|m[eé]dia|promedio"
+    r"|\N{GREEK SMALL LETTER SIGMA}|δ|±|(?:u|(?-i:s))(?:_?[cr])?(?= ?\(|$)|unc|rsd|mittel\w*|moyenne|m[eé]dia|promedio"
 )
 STATISTIC = words(_STATISTICS)
 ONLY_A_STATISTIC = re.compile(rf"(?:(?:{_STATISTICS}|standard|abs\w*|rel\w*|expanded|overall|values?)(?:\W+|$))+", re.I)
@@ -68,7 +72,8 @@ STATES = frozenset(["not VLE", "another property", "bubble", "dew", "critical", 
 _SUBSTANCE = re.compile(
     r"(?i:(?:meth|eth|prop|but|pent|hex|hept|oct|non|dec|cos)(?:an[eoa]|[ae]n\b|an-|ene|yl|yne|oxy|adi)|benz|tolu|xyl"
     r"|acet|chlor|fluor|brom|glyc|phen[oy]|sul(?:f|ph)[uioa]|(?<!ex)amine|ammon|nitr[oi]|hydrogen|oxygen|oxide|furan"
-    r"|pyr[ir]|styr|naphth|anilin|cresol|dioxan|carbon|argon|helium|xenon|neon|krypton|water|\bether|\bacid|\boil\b|mim)"
+    r"|pyr[ir]|styr|naphth|anilin|cresol|dioxan|carbon|argon|helium|xenon|neon|krypton|water|\bether|\bacid|\boil\b|mim"
+    r"|^(?:co2|h2o|h2s|so2|nh3|ch4)$)"
     r"|^(?:R|HF[CO])-?\d{2,4}[a-z]*$|^(?=.*\d)(?:(?:[CHNOSF]|Cl|Br)\d{0,2})+$|OH$|^n?C\d\d?$"
     r"|^(?:He|Ar|Ne|Kr|Xe|CO|HCl|THF|DM[EFC]|DMSO|NMP|[MDT]E[AGK]|MDEA|[ME]TBE|IPA)$"
 )
@@ -78,8 +83,9 @@ _SUBSTANCE = re.compile(
 def senses(text: str) -> frozenset[str]:
     found = set()
     for sense, pattern in _SENSES.items():
-        text, count = pattern.subn(" ", text)
-        found |= {sense} if count else set()
+        if any(not _DENIED.search(text, max(m.start() - 20, 0), m.start()) for m in pattern.finditer(text)):
+            found.add(sense)
+        text = pattern.sub(" ", text)
     return frozenset(found - {"calculated"} if "measured" in found else found)
 
 

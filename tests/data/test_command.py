@@ -51,7 +51,7 @@ def test_a_mistake_is_one_line(lab, capsys):
     assert line.startswith("fastvle: error: lab.txt: it has no header")
 
 
-def test_tidy_csv_with_constants_and_critical_points():
+def test_tidy_csv_with_constants_and_critical_points(tmp_path, capsys):
     text = (
         "# format: fastvle data 2\n# component 1: R32 + R125\n# component 2: oil\n"
         "# constants 2: Tc=700.0 omega=-0.1\nT_K,P_Pa,x1,type\n300,100000,0.1,\n400,5000000,0.9,critical\n"
@@ -60,6 +60,9 @@ def test_tidy_csv_with_constants_and_critical_points():
     assert (data.components, data.constants) == (("R32 + R125", "oil"), ({}, {"Tc": 700, "omega": -0.1}))
     assert data.critical.tolist() == [False, True]
     assert tidy_csv([data]) == text
+    fv.write_data(tmp_path / "tidy.csv", data)
+    assert main(["data", str(tmp_path / "tidy.csv")]) == 0
+    assert "critical     1 of the points\n  constants    oil: Tc = 700, omega = -0.1" in capsys.readouterr().out
 
 
 names = st.text(st.sampled_from("ab1 ,;\"=+-@#()[]é'"), min_size=1, max_size=12).map(

@@ -179,6 +179,14 @@ def test_names_in_the_headings_of_x_and_y():
     T/K,P/kPa,x1,y1|350,100,0.1,0.4|345,100,0.5,0.7|Note: P was read from a Bourdon gauge; purity 99.8 wt%
     Samples were prepared by mass. x is the mole fraction and w the mass fraction|T/K,P/kPa,x1,y1|350,100,0.1,0.4|345,100,0.5,0.7
     Mole fractions converted from mass fractions|T/K,P/kPa,x1,y1|350,100,0.1,0.4|345,100,0.5,0.7
+    Compositions determined by weight; uncertainty in mass 0.1 mg|T/K,P/kPa,x1,y1|350,100,0.1,0.4|345,100,0.5,0.7
+    Data above the three-phase line, no hydrates|T/K,P/kPa,x1,y1|350,100,0.1,0.4|345,100,0.5,0.7
+    Measurements above atmospheric pressure|T/K,P/kPa,x1,y1|350,100,0.1,0.4|345,100,0.5,0.7
+    ethanol + water|T/K,P/kPa,x1,y1|350,100,0.1,0.4|# cell cleaned with acetone|345,100,0.5,0.7
+    Sample,T/K,P/kPa,x1,y1|R11,350,100,0.1,0.4|R12,345,100,0.5,0.7
+    id,T/K,P/kPa,x1,y1|T,350,100,0.1,0.4|x1,345,100,0.5,0.7
+    T/K,P/kPa,x1,t/°C,y1|350,100,0.1,76.85,0.4|345,100,0.5,71.85,0.7
+    P = 1 bar|T/K,x1,t/°C,y1|350,0.1,76.85,0.4|345,0.5,71.85,0.7
     Analysed by mass spectrometry|T/K,P/kPa,x1,y1|350,100,0.1,0.4|345,100,0.5,0.7
 """)
 def test_other_ways_to_write_the_same_points(text):
@@ -275,6 +283,7 @@ def test_different_systems_are_different_sets(text):
     T/K,P/MPa,x_CO2 (methanol),x_CO2 (acetone)|300,1,0.06,0.17|300,2,0.13,0.33
     T/K,P/MPa,x CO2 in methanol,x CO2 in acetone|300,1,0.06,0.17|300,2,0.13,0.33
     ,,methanol,acetone|T/K,P/MPa,x_CO2,x_CO2|300,1,0.06,0.17|300,2,0.13,0.33
+    Solvent,T/K,P/MPa,x|Methanol,300,1,0.06|methanol,300,2,0.13|acetone,300,1,0.17|,300,2,0.33|Mean,300,1.5,0.2
     Gas,T/K,P/MPa,x|CO2,300,1,0.06|CO2,300,2,0.13|H2S,300,1,0.17|H2S,300,2,0.33
     Second component,T/K,P/MPa,x1|A,300,1,0.06|A,300,2,0.13|B,300,1,0.17|B,300,2,0.33
 """)
@@ -354,6 +363,7 @@ def test_the_composition_at_a_dew_point_is_the_vapor(text):
     T = 323 K|,Bubble,Dew|x1,P/kPa,P/kPa|0.1,28,12|0.5,49,
     Bubble points,,,Dew points,,|T/K,P/kPa,x1,T/K,P/kPa,x1|323,28,0.1,323,12,0.1|323,49,0.5,,,
     Bubble,,,Dew,,|x1,T/K,P/kPa,y1,T/K,P/kPa|0.1,323,28,0.1,323,12|0.5,323,49,,,
+    phase,T/K,P/kPa,x1|liquid,323,28,0.1|vapor,323,12,0.1|liquid,323,49,0.5
     T/K,x1,Pb/kPa,y1,Pd/kPa|323,0.1,28,0.1,12|323,0.5,49,,
     T/K,x1,P/kPa|323,0.1,28|323,0.5,49|323,0.1,12ᵈ|ᵈDew point.
 """)
@@ -492,6 +502,8 @@ def test_critical_points_are_marked():
         (TABLES / "condition-below-table-a.csv", "T below its tables"),
         ("P/kPa,x1|10,0.1|T = 300 K|20,0.1|T = 320 K", "T below its tables"),
         ("P/kPa,x1|10,0.1|Note: at 300 K||P/kPa,x1|20,0.1", "no temperature"),
+        ("T/K,P/kPa,x1|300,1,0.1|300,1" + "*" * 70 + "!,0.1", "row 3, column 2"),
+        ("Name,Tc/K|methanol,5..13|water,647|T/K,P/kPa,x1|300,1,0.1", "components in row 1: Tc '5..13' is not"),
         ("T/K,P/kPa,x1|300,100₁,0.1", "row 2, column 2"),
         ("T/K,P/kPa,x1,basis|300,100,0.1,mass", "label or footnote gives other terms"),
         (f"T/K,P/kPa,x1,y1|{ROWS}|Note: pressures are gauge", "gauge"),
@@ -522,6 +534,7 @@ def test_what_is_not_understood_stops_the_table(text, message):
         ("Sample,T/K,P/MPa,x1|Selexol,300,1,0.1|Purisol,300,1,0.2", "labelled 'Selexol', 'Purisol'"),
         ("Run,T/K,P/MPa,x1|1,300,1,0.1|Spread,2,0.1,0.02", "labelled 'Spread'"),
         ("T/K,P/MPa,x1|300,1,0.1|0.1,0.1,0.02", "triple point of any fluid"),
+        ("T = 300 K|P/kPa,x1,P/kPa,x1|10,0.1,20,0.2|Mean,0.1,20,0.2", r"other terms \(row 4\)"),
         ("Bubble and dew points|T/K,P/MPa,x1|300,1,0.1", "does not say which"),
         ("T/K,P/MPa,x1|300,1,0.1|Note: a liquid-liquid split was seen", "second liquid"),
         ("T/K,P/MPa,x1|300,1,0.1|P is the partial pressure of the gas", "partial pressures"),
