@@ -85,7 +85,7 @@ def run(arguments: argparse.Namespace) -> None:
         "data": data,
         "calculation": arguments.calculation,
         "outputs": arguments.outputs,
-        "dtype": arguments.dtype or "float64",
+        "dtype": arguments.dtype,
         "resume": arguments.resume,
         "force": arguments.force,
         "threads": arguments.threads,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastvle.equilibrium.status import Status
-from fastvle.scanning.description import difference, from_attributes, to_attributes, unit_of
+from fastvle.scanning.description import to_attributes, unit_of
 from fastvle.scanning.grid import SAMPLE
 from fastvle.scanning.plan import Plan
 
@@ -117,16 +117,13 @@ def lay_out(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Plac
     return places
 
 
-def places_in(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Place]:
-    """Raises ValueError unless the file holds this very scan, laid out as it was written."""
-    with open_hdf5(path) as file:
-        if found := difference(from_attributes(file.attrs, path), record):
-            raise ValueError(f"{path} holds another scan ({found})")
-        places = {}
-        for name, (shape, dtype) in datasets(plan).items():
-            stored = file.get(name)
-            is_same = getattr(stored, "shape", None) == shape and stored.dtype == dtype and stored.file == file
-            if not is_same or (offset := stored.id.get_offset()) is None:
-                raise ValueError(f"{path} holds this scan, but another program has changed how {name} is stored")
-            places[name] = Place(offset, dtype)
+def places_in(file: Any, path: Path, plan: Plan) -> dict[str, Place]:
+    """Raises ValueError unless the open file is laid out as it was written."""
+    places = {}
+    for name, (shape, dtype) in datasets(plan).items():
+        stored = file.get(name)
+        is_same = getattr(stored, "shape", None) == shape and stored.dtype == dtype and stored.file == file
+        if not is_same or (offset := stored.id.get_offset()) is None:
+            raise ValueError(f"{path} holds this scan, but another program has changed how {name} is stored")
+        places[name] = Place(offset, dtype)
     return places

@@ -25,6 +25,7 @@ from fastvle.scanning.jobs import Columns, Deviations, Job
 from fastvle.scanning.local import run_on_threads
 from fastvle.scanning.plan import Plan
 from fastvle.scanning.reading import Scan
+from fastvle.scanning.resuming import Begun, begun_with
 from fastvle.scanning.store import Writer, checked_path, writing
 from fastvle.threads import thread_count
 
@@ -41,7 +42,7 @@ def scan(
     data: Dataset | None = None,
     calculation: Callable[..., Any] | str | None = None,
     outputs: Sequence[str] | None = None,
-    dtype: DTypeLike = "float64",
+    dtype: DTypeLike | None = None,
     resume: bool = False,
     force: bool = False,
     threads: int | None = None,
@@ -63,6 +64,9 @@ def scan(
     component_count(model)
     resume, force, progress = switch("resume", resume), switch("force", force), switch("progress", progress)
     target, nodes, threads = checked_path(path), Grid.of(grid), thread_count(threads)
+    begun = begun_with(target, calculation) if resume else Begun()
+    outputs, dtype = begun.outputs if outputs is None else outputs, begun.dtype if dtype is None else dtype
+    block_size, fixed = begun.block_size if block_size is None else block_size, begun.fixed(fixed, nodes.axes)
     if block_size is not None:
         block_size = whole_number("block_size", block_size, 1, LARGEST_BLOCK)
     job = _job(model, nodes, data, calculation, fixed, _output_names(outputs), _real_type(dtype))

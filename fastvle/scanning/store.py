@@ -20,12 +20,13 @@ from numpy.typing import NDArray
 
 from fastvle.files import inherit_access, sync
 from fastvle.scanning.damage import checksum
-from fastvle.scanning.description import describe
+from fastvle.scanning.description import describe, difference, from_attributes
 from fastvle.scanning.grid import SAMPLE, pieces
 from fastvle.scanning.jobs import Columns
-from fastvle.scanning.layout import CHECKSUM, DONE, Place, datasets, lay_out, missing_value, places_in
+from fastvle.scanning.layout import CHECKSUM, DONE, Place, datasets, lay_out, missing_value, open_hdf5, places_in
 from fastvle.scanning.lock import beside, sole_writer
 from fastvle.scanning.plan import Plan
+from fastvle.scanning.resuming import as_resumed
 
 FILL_BYTES = 2**20
 STRUCTURE_BYTES = 2**16  # an allowance for HDF5's own records
@@ -125,9 +126,15 @@ def _create(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Plac
     return places
 
 
-def _reopen(path: Path, plan: Plan, record: Mapping[str, Any], resume: bool) -> dict[str, Place]:
+def _reopen(path: Path, plan: Plan, record: Mapping[str, Any], resume: bool) -> tuple[dict[str, Place], dict[str, Any]]:
+    """The places in a file that holds this very scan, and its own description."""
     try:
-        return places_in(path, plan, record)
+        with open_hdf5(path) as file:
+            stored = from_attributes(file.attrs, path)
+            compared = as_resumed(stored, record, getattr(plan.job, "function", None)) if resume else stored
+            if found := difference(compared, record):
+                raise ValueError(f"{path} holds another scan ({found})")
+            return places_in(file, path, plan), stored
     except ValueError as error:
         if resume:
             raise ValueError(f"cannot resume: {error}") from None
@@ -170,7 +177,7 @@ def writing(path: Path, plan: Plan, resume: bool, force: bool) -> Iterator[tuple
         is_new = not held or (force and not resume)
         _require_space(path, plan, reused=0 if is_new else held)
         record = describe(plan)
-        places = _create(path, plan, record) if is_new else _reopen(path, plan, record, resume)
+        places, record = (_create(path, plan, record), record) if is_new else _reopen(path, plan, record, resume)
         with contextlib.closing(Writer(path, plan, places)) as writer:
             if not is_new:
                 writer.mend_axes()

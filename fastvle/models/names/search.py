@@ -142,4 +142,5 @@ def search(name: str) -> Found | None:
         with contextlib.suppress(ValueError):
             return Found(search_chemical(text))
         return None
-    return _by_code(code_key(text)) or _by_notation(text) or _by_name(text) or _by_both_parts(text)
+    found = _by_code(code_key(text)) or _by_notation(text) or _by_name(text) or _by_both_parts(text)
+    return found or (None if name.isascii() else _by_name(name.strip()))  # the tables hold odd characters too
