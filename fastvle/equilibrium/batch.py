@@ -74,11 +74,11 @@ class Batch:
         self._job[layout.OUTPUT_STRIDE] = self.count
         self._job[layout.OUTPUT_ROWS] = rows
 
-    def run(self, solver: Solver, points: Points | None = None, **options: int) -> None:
+    def run(self, solver: Solver, points: Points | range | None = None, **options: int) -> None:
         """Runs the solver on all points, or on those listed."""
         self._run(solver, points, options)
 
-    def _run(self, solver: Solver, points: Points | None, options: Options) -> None:
+    def _run(self, solver: Solver, points: Points | range | None, options: Options) -> None:
         words = solver.option_words(options)
         if self._argument_count != len(solver.arguments):
             raise TypeError(f"{solver.kernel} takes the arguments {solver.arguments._fields}")
@@ -89,15 +89,18 @@ class Batch:
         program, entry = self.model._program(solver.level == layout.THERMAL), entry_point(solver.path)
         job = self._job.copy()
         job[layout.OPTIONS : layout.OPTIONS + len(words)] = words
-        if points is not None:
+        start = 0
+        if isinstance(points, range):
+            start = points.start
+        elif points is not None:
             job[layout.INDICES] = address(points)
         if count <= layout.WIDTH and self.threads is None:  # nothing to slice, and a scalar call would notice
-            job[layout.LAST] = count
+            job[layout.FIRST], job[layout.LAST] = start, start + count
             return program.workspace().run(entry, self.model._vector, job)
 
         def work(first: int, last: int) -> None:
             own = job.copy()
-            own[layout.FIRST], own[layout.LAST] = first, last
+            own[layout.FIRST], own[layout.LAST] = start + first, start + last
             program.workspace().run(entry, self.model._vector, own)
 
         run_in_slices(work, count, self.threads)
@@ -137,6 +140,17 @@ class Batch:
     def select(self, points: Points, **replaced: Floats) -> "Batch":
         """A flat batch of these points, with some state arguments replaced."""
         return self._with_columns([c[points] if c.size > 1 else c.reshape(()) for c in self.columns], **replaced)
+
+    def _column_at(self, number: int, points: Points) -> Floats:
+        column = self.columns[number]
+        return column[points] if column.size > 1 else np.full(len(points), column.item())
+
+    def parameters_at(self, points: Points) -> dict[str, Floats]:
+        return {name: self._column_at(number, points) for number, name in enumerate(self._arguments[0])}
+
+    def state_at(self, points: Points) -> Floats:
+        """The first state argument."""
+        return self._column_at(len(self._arguments[0]), points)
 
     def over_grid(self, axes: Mapping[int, Floats]) -> "Batch":
         """A batch in which the columns of these numbers, the only ones that vary, span a grid."""

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from fastvle.counts import switch
 from fastvle.equilibrium.arguments import (
     Composition,
-    Floats,
     choice,
     component_count,
     composition,
@@ -15,40 +14,12 @@ from fastvle.equilibrium.arguments import (
     positive,
 )
 from fastvle.equilibrium.batch import Batch, Parameters
-from fastvle.equilibrium.bracketing import bracket_temperatures
 from fastvle.equilibrium.results import Equilibrium, report
 from fastvle.equilibrium.stability import with_global_test
-from fastvle.equilibrium.start_grid import make_start_grid
+from fastvle.equilibrium.stages import run_stages
 from fastvle.equilibrium.status import as_status
 from fastvle.models.model import Model
-from fastvle_kernels import layout
-from fastvle_kernels.compiler.program import address
-from fastvle_kernels.solvers.bubble_dew.interface import AT_PRESSURE, AT_TEMPERATURE, NOT_FOUND, UNSETTLED
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
-from fastvle_kernels.solvers.declaration import Stage
-
-
-def _run_stages(batch: Batch, bubble: bool, isobaric: bool, retrograde: bool, bracketing: bool = False) -> None:
-    """While `bracketing`, which tries many hopeless temperatures, the first stage that can find the branch is last."""
-    stages: tuple[Stage, ...] = AT_PRESSURE if isobaric else AT_TEMPERATURE
-    if bracketing:
-        stages = stages[: 2 if retrograde else 1]
-    options = {"bubble": bubble, "isobaric": isobaric, "retrograde": retrograde, "needs_vapor": isobaric or bracketing}
-    grid = None if retrograde else make_start_grid(batch, lambda nodes: nodes.walk(stages[:1], start_grid=0, **options))
-    last_taken = batch.walk(stages, start_grid=0 if grid is None else address(grid), **options)
-    if last_taken is None or not len(last_taken):
-        return
-    if isobaric and len(left := batch.having(UNSETTLED, last_taken)):
-
-        def at_temperature(points: Any, T: Floats, upper: bool) -> Floats:
-            trial = batch.select(left[points], P=T)
-            _run_stages(trial, bubble, isobaric=False, retrograde=upper, bracketing=True)
-            return trial.output
-
-        answers = batch.output[:, left]
-        bracket_temperatures(at_temperature, answers[ANSWER.P].copy(), bubble, retrograde, answers)
-        batch.output[:, left] = answers
-    batch.output[ANSWER.status, batch.having((NOT_FOUND,), last_taken)] = layout.NO_SOLUTION
 
 
 def solve_points(
@@ -68,13 +39,14 @@ def solve_points(
     isobaric = given == "P"
     retrograde = choice("branch", branch, ("normal", "retrograde")) == 1
     batch = Batch(model, {given: positive(given, value)}, [feed], parameters, threads)
-    _run_stages(batch, bubble, isobaric, retrograde)
+    stability = switch("stability", stability)
+    run_stages(batch, bubble, isobaric, retrograde, dense=stability)
     y, x = batch.rows(ANSWER.fractions, n), batch.rows(ANSWER.fractions + n, n)
     rho_vapor, rho_liquid = batch.row(ANSWER.rho_incipient), batch.row(ANSWER.rho_feed)
     if not bubble:
         x, y, rho_liquid, rho_vapor = y, x, rho_vapor, rho_liquid
     T, status = batch.row(ANSWER.T), batch.row(ANSWER.status)
-    if switch("stability", stability):
+    if stability:
         status = with_global_test(model, status, T, rho_vapor, y, parameters, threads)
     return Equilibrium(T, batch.row(ANSWER.P), x, y, rho_liquid, rho_vapor, as_status(status))
 

@@ -12,8 +12,10 @@ import numpy as np
 
 import fastvle as fv
 from fastvle.equilibrium import batch, cubic_roots, start_grid
-from fastvle.equilibrium.parameter_sweep import sweep
-from tests.fluids import BUTANE, CO2, CO2_BUTANE, DECANE, ETHANE, METHANE, PROPANE, WITH_A_POLE
+from fastvle.equilibrium.arguments import Composition
+from fastvle.equilibrium.nearest import solve_nearest
+from fastvle.equilibrium.parameter_sweep import Lines, sweep
+from tests.fluids import BUTANE, CO2, CO2_BUTANE, CO2_BUTANOL, DECANE, ETHANE, METHANE, PROPANE, WITH_A_POLE
 
 AZEOTROPIC = fv.PengRobinson([CO2, ETHANE], fv.Quadratic(k=0.13))
 TERNARY = fv.PengRobinson([METHANE, PROPANE, DECANE])
@@ -32,8 +34,19 @@ def from_start_grid():
 
 
 def swept():
-    x1 = np.array([0.2, 0.5, 0.7, 0.9])
-    return sweep(CO2_BUTANE, np.full(4, 360.0), np.column_stack([x1, 1 - x1]), {"k12": np.linspace(0.1, 0.14, 64)})
+    """Each line crosses the critical composition of the third state. The last is above both critical temperatures."""
+    lines, x1 = Lines(width=16, length=9, spacing=4, across=15), np.array([0.2, 0.5, 0.6, 0.9, 0.5])
+    k12 = (0.13 + 0.004 * lines.positions[:, None] + 2e-4 * np.arange(16)).ravel()
+    found = sweep(CO2_BUTANE, True, np.array([360.0] * 4 + [450.0]), np.array([x1, 1 - x1]), {"k12": k12}, lines)
+    return np.array([found["status"], found["P"], found["y"][0]])
+
+
+def beside_three_liquids():
+    """These isotherms have curves that no pure fluid leads to."""
+    sets = {"k12": np.array([0.16, 0.187, 0.187, 0.207, 0.15]), "q12": np.array([0.98, 1.184, 1.184, 1.114, 1.0])}
+    T, x1 = np.array([332, 313.2, 313.2, 313.2, 313.2]), np.array([0.79, 0.585, 0.3, 0.745, 0.8])
+    found = solve_nearest(CO2_BUTANOL, True, "T", T, Composition("x1", [x1], True), sets, 1)
+    return np.array([found["status"], found["P"], found["x"][0]])
 
 
 def around_critical_point():
@@ -59,6 +72,7 @@ CALCULATIONS = {
     "dew temperature": lambda: fv.dew_temperature(CO2_BUTANE, P=np.linspace(1e5, 7.6e6, 16), y1=0.6),
     "start grid": from_start_grid,
     "sweep": swept,
+    "detached curves": beside_three_liquids,
     "pxy": lambda: fv.pxy(CO2_BUTANE, T=344, spacing=0.2),
     "txy": lambda: fv.txy(AZEOTROPIC, P=2e6, spacing=0.2),
     "envelope": lambda: fv.envelope(TERNARY, z=[0.5, 0.3, 0.2], spacing=0.3),

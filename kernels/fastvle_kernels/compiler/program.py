@@ -62,9 +62,9 @@ def address(array: NDArray[Any]) -> int:
         return array.__array_interface__["data"][0]
 
 
-def vectors(count: int) -> NDArray[np.float64]:
-    """Zeroed memory for `count` vectors, each starting on a cache line."""
-    spare = np.zeros((count + 1) * layout.WIDTH)
+def vectors(count: int, zeroed: bool = True) -> NDArray[np.float64]:
+    """Memory for `count` vectors, each starting on a cache line."""
+    spare = (np.zeros if zeroed else np.empty)((count + 1) * layout.WIDTH)
     skip = -address(spare) % VECTOR_BYTES // 8
     return spare[skip : skip + count * layout.WIDTH].reshape(count, layout.WIDTH)
 

@@ -101,6 +101,12 @@ def read_back(job: Words, row: int, first: int) -> Lanes:
 
 
 @njit_inline
+def read_beside(job: Words, address: int, row: int, first: int) -> Lanes:
+    """That row of an array which is laid out like the output."""
+    return _gather(job, doubles_at(address + 8 * row * job[layout.OUTPUT_STRIDE]), 1, first)
+
+
+@njit_inline
 def write_row(job: Words, row: int, first: int, value: Lanes) -> None:
     output = _output(job, row)
     if _is_consecutive(job, first):

@@ -10,20 +10,26 @@ from fastvle_kernels import layout
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.bubble_dew.curve_ends import Marks, offer_ends, room_to_pack
 from fastvle_kernels.solvers.coexistence.equations import (
-    LN_P,
-    LN_T,
     Request,
     TwoPhases,
     has_vapor,
+    is_in_pressure_range,
     on_outer_branches,
     record,
+    record_trail,
 )
-from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, LN_P, LN_T
 from fastvle_kernels.solvers.curves.continuation import (
+    FOLDS_LEFT,
+    FURTHEST,
+    SLACK,
     TARGET,
+    TARGET_ORIGIN_WEIGHT,
     Continuation,
     critical_share,
+    goal_rate,
     interpolate,
     past_goal,
 )
@@ -31,9 +37,10 @@ from fastvle_kernels.solvers.curves.corrector import Corrected, Line
 from fastvle_kernels.solvers.curves.critical_crossing import uncorrected, with_pressure
 from fastvle_kernels.solvers.curves.interface import ISOPLETH, ISOTHERM
 from fastvle_kernels.solvers.curves.stepping import advance
-from fastvle_kernels.solvers.model_calls import Model, factor_curvature, is_defined
+from fastvle_kernels.solvers.model_calls import Model, factor_curvature, is_defined, packing
 
 MOST_STEPS = 600
+SLACK_ON_THE_WAY = 3e3  # such a state is never an answer
 SAMPLES = 24  # of a jump, for changes of sign; a narrow envelope can meet the goal twice within one
 BISECTIONS = 40  # of one such sample, which leaves the last digits
 # Stability and orientation vanish at a critical point, so they are judged at least this share of the way off.
@@ -41,6 +48,7 @@ CLEAR_OF_CRITICAL = 0.2
 
 LOWEST_PRESSURE = 1e-30  # Pa; an envelope that seeks a temperature is followed down to here
 WELL_BELOW_GOAL = 0.3  # in ln T; an envelope that is still falling there will not come back
+DENSE_CRITICAL_PACKING = 0.33  # an isotherm that ends at a denser critical point may have passed one near the vapor
 AT_DOMAIN_EDGE = 1e-3  # a step this short that finds the model undefined is not just too long
 
 
@@ -50,6 +58,35 @@ class Outcome(NamedTuple):
     complete: Mask  # and that end was the other pure fluid, or low pressure again
     plain: Mask  # no phase on it was locally unstable, and it was not open-ended: nothing hints at another curve
     undefined: Mask  # it was lost where the model stops being defined
+    escaped: Mask  # it ran into the limit of pressure or packing
+
+
+@njit
+def aim_from(n: int, z: Block, origin: Lanes, line: Line, path: Continuation) -> None:
+    """Lays the line of an isotherm from the pure component of that number through z, which becomes the goal."""
+    own = rest = splat(0.0)
+    for i in range(n):
+        line.origin[i] = where(origin == i, 1.0, 0.0)
+        own += where(origin == i, z[i], 0.0)
+        rest += where(origin == i, 0.0, z[i])
+    for i in range(n):
+        line.end[i] = where(rest > 0, where(origin == i, 0.0, z[i] / rest), line.origin[i])
+    path.controls[TARGET] = rest
+    path.controls[TARGET_ORIGIN_WEIGHT] = own
+
+
+@njit_inline
+def _is_normal(request: Request, point: Corrected) -> Mask:
+    slope = point.isobaric_slope if request.isobaric else point.slope
+    return slope > 0 if request.bubble else slope < 0
+
+
+@njit_inline
+def _is_acceptable(model: Model, phases: TwoPhases, request: Request, point: Corrected, stable: Mask) -> Mask:
+    """Whether a state on the right side of the critical point is a solution that was asked for, or may stand in."""
+    normal = _is_normal(request, point)
+    sound = point.stable & is_in_pressure_range(model, point.p) & (stable | (phases.feed[layout.STIFFNESS] > 0))
+    return sound & on_outer_branches(model, phases) & (~normal if request.retrograde else normal | stable)
 
 
 @njit
@@ -61,17 +98,16 @@ def record_if_on_branch(
     `stable` says where the feed is locally stable. A retrograde solution stands in for a normal one until that is
     found.
     """
-    slope = point.isobaric_slope if request.isobaric else point.slope
-    normal = slope > 0 if request.bubble else slope < 0
-    sound = candidate & point.stable & (point.p > 0) & (stable | (phases.feed[layout.STIFFNESS] > 0))
-    if not any_lane(sound):
-        return sound
-    sound &= on_outer_branches(model, phases)
+    if not any_lane(candidate):
+        return candidate
+    candidate &= _is_acceptable(model, phases, request, point, stable)
     if request.needs_vapor:
-        sound = has_vapor(model, phases, request.bubble, sound)
-    asked = sound & (~normal if request.retrograde else normal)
-    standing_in = sound & stable & (phases.answer[ANSWER.status] != layout.OK) & (not request.retrograde)
-    record(model, phases, point.p, stable, asked | standing_in)
+        candidate = has_vapor(model, phases, request.bubble, candidate)
+    normal = _is_normal(request, point)
+    asked = candidate & (normal | request.retrograde)
+    chosen = asked | (candidate & (phases.answer[ANSWER.status] != layout.OK))
+    record(model, phases, point.p, stable, chosen)
+    record_trail(model, phases, where(normal, KIND.normal, KIND.retrograde), chosen)
     return asked
 
 
@@ -138,21 +174,47 @@ def _is_back_down(n: int, path: Continuation, lowest_ln_P: Lanes) -> Mask:
     return down
 
 
+@njit_inline
+def _marks(
+    model: Model, phases: TwoPhases, request: Request, point: Corrected, stable: Mask, right_side: Mask
+) -> Marks:
+    room = room_to_pack(model, phases)
+    solves = right_side & (room > 0) & _is_acceptable(model, phases, request, point, stable)
+    return Marks(solves=solves, stiffness=phases.feed[layout.STIFFNESS], room=room)
+
+
 @njit
 def follow(
-    model: Model, phases: TwoPhases, line: Line, path: Continuation, request: Request, bubble_side: bool, active: Mask
+    model: Model,
+    phases: TwoPhases,
+    line: Line,
+    path: Continuation,
+    request: Request,
+    start: Corrected,
+    bubble_side: bool,
+    active: Mask,
+    end: Block,
 ) -> Outcome:
-    """Goes on from `begin`, on the bubble or dew side. An isotherm ends at its critical point; an isopleth goes on."""
+    """Goes on from the `start` that `begin` gave, on the bubble or dew side, and offers its ends to `end`.
+
+    An isotherm stops at the critical point that leads off the side asked for; an isopleth goes on.
+    """
     n = model.n
-    found = concluded = complete = undefined = splat(False)
+    found = concluded = complete = undefined = escaped = splat(False)
     plain = splat(True)
     right_side = splat(bubble_side == request.bubble)
     lowest_ln_P = path.here[n + LN_P] if path.goal == LN_P else splat(log(LOWEST_PRESSURE))
+    path.controls[SLACK] = splat(SLACK_ON_THE_WAY)
+    marks = _marks(model, phases, request, start, factor_curvature(model, phases.feed, phases.matrix), right_side)
     for _ in range(MOST_STEPS):
         if not any_lane(active):
             break
         step = advance(model, phases, line, path, right_side, active)
         stable = factor_curvature(model, phases.feed, phases.matrix)
+        new_marks = _marks(model, phases, request, step.point, stable, right_side ^ step.jumped)
+        marks = offer_ends(model, line, path, end, step, marks, new_marks)
+        if line.kind == ISOTHERM:
+            plain &= ~(step.jumped & (packing(phases.feed) > DENSE_CRITICAL_PACKING))
         plain &= ((stable & step.point.stable) | ~step.accepted) & ~step.escaped
         defined = is_defined(phases.feed) & is_defined(phases.incipient)
         undefined |= active & ~defined & (step.length < AT_DOMAIN_EDGE)
@@ -161,13 +223,19 @@ def follow(
             found |= _record_within_jump(model, phases, line, path, request, step.length, right_side, step.jumped)
             right_side ^= step.jumped
         complete |= step.ended
+        escaped |= step.escaped
         if line.kind == ISOPLETH:
             down = step.accepted & _is_back_down(n, path, lowest_ln_P)
             # A liquid-liquid split can fold the curve back down before it reaches the critical point.
             past_critical = right_side ^ (bubble_side == request.bubble)
             complete |= down & past_critical
             concluded |= down
-        concluded |= complete | step.escaped | (step.jumped & (line.kind == ISOTHERM))
-        active &= ~(found | concluded | step.lost)
+        concluded |= complete | step.escaped | (step.jumped & ~right_side & (line.kind == ISOTHERM))
+        folded = step.accepted & (goal_rate(n, path, path.tangent) * goal_rate(n, path, path.tangent_before) < 0)
+        path.controls[FOLDS_LEFT] -= where(folded, 1.0, 0.0)
+        active &= path.controls[FOLDS_LEFT] > 0
+        active &= ~(found | concluded | step.lost) & (abs(past_goal(n, path, path.here)) < path.controls[FURTHEST])
     undefined &= ~(found | concluded)
-    return Outcome(found=found, concluded=concluded, complete=complete, plain=plain, undefined=undefined)
+    return Outcome(
+        found=found, concluded=concluded, complete=complete, plain=plain, undefined=undefined, escaped=escaped
+    )

@@ -14,8 +14,8 @@ from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
 from fastvle_kernels.solvers.bubble_dew.start_grid import read_start_grid
-from fastvle_kernels.solvers.coexistence.equations import LN_RHO, LN_T, Request, TwoPhases, new_two_phases, reset_answer
-from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_RHO, LN_T, TRAIL
 from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, UNUSED_PRESSURE, converge
 from fastvle_kernels.solvers.coexistence.starts import start_at_pressure, start_bubble, start_dew
 from fastvle_kernels.solvers.model_calls import (
@@ -40,11 +40,18 @@ def read_request(job: Words, isobaric: bool) -> Request:
 
 
 @njit_inline
-def write_answer(job: Words, model: Model, phases: TwoPhases, first: int, given: Lanes, z: Block) -> None:
+def set_given(job: Words, model: Model, phases: TwoPhases, given: Lanes, z: Block) -> None:
     """What was given is reported as it came, also where there is no answer."""
     phases.answer[ANSWER.P if job[OPTION.isobaric] else ANSWER.T] = given
     copy(z, phases.answer + (ANSWER.fractions + model.n), model.n)
-    batch.write(job, first, phases.answer, ANSWER.fractions + 2 * model.n)
+
+
+@njit_inline
+def _write_answer(job: Words, model: Model, phases: TwoPhases, first: int, given: Lanes) -> None:
+    n = model.n
+    set_given(job, model, phases, given, fractions(phases.feed))
+    of_trail = TRAIL.state + n + LN_RHO + 1 if job[OPTION.trail] else 0
+    batch.write(job, first, phases.answer, ANSWER.fractions + 2 * n + of_trail)
 
 
 @njit_inline
@@ -79,7 +86,7 @@ def at_temperature(job: Words) -> None:
                     start_dew(model, phases)
             copy_where(known, start, phases.state, model.n + LN_RHO + 1)
             converge(model, phases, request, UNUSED_PRESSURE, defined, ITERATIONS)
-        write_answer(job, model, phases, first, T, fractions(phases.feed))
+        _write_answer(job, model, phases, first, T)
 
 
 @njit
@@ -99,4 +106,4 @@ def at_pressure(job: Words) -> None:
         reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
         if not request.retrograde:
             converge(model, phases, request, P, defined, ITERATIONS)
-        write_answer(job, model, phases, first, P, fractions(phases.feed))
+        _write_answer(job, model, phases, first, P)

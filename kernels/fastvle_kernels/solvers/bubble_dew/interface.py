@@ -1,15 +1,16 @@
 """The kernels for bubble and dew points, and their order."""
 
 from fastvle_kernels.layout import INVALID, NOT_CONVERGED, THERMAL
-from fastvle_kernels.solvers.coexistence.interface import answer_rows
+from fastvle_kernels.solvers.coexistence.interface import answer_rows, trail_rows
 from fastvle_kernels.solvers.declaration import Options, Solver, Stage, option_slots, slots
 
 NOT_FOUND = INVALID + 1  # between stages only: one curve ended without the point, but met a split or an open end
 UNSETTLED = (NOT_CONVERGED, INVALID, NOT_FOUND)  # after following one kind of curve
 
 ARGUMENT = slots("T_or_P feed")
-# With `needs_vapor`, two liquids are no answer. `start_grid` is an address, or 0.
-OPTION = option_slots("bubble isobaric retrograde needs_vapor start_grid")
+# With `needs_vapor`, two liquids are no answer. `start_grid` is an address, or 0. For `trail` see TRAIL. With
+# `dense`, a binary's isotherm is searched for a separate region of two dense fluids.
+OPTION = option_slots("bubble isobaric retrograde needs_vapor start_grid trail dense")
 
 # A start grid is an array of doubles. It begins with this for each of two axes: the job's column, its value at the
 # first node, the nodes per unit of it, and their count.
@@ -19,13 +20,13 @@ GRID_ENTRY = slots("value first_slope second_slope")
 
 
 def _rows(n: int, options: Options) -> int:
-    return answer_rows(n)
+    return answer_rows(n) + (trail_rows(n) if options["trail"] else 0)
 
 
 FAST_AT_TEMPERATURE = Solver("bubble_dew.fast:at_temperature", ARGUMENT, _rows, OPTION)
 FAST_AT_PRESSURE = Solver("bubble_dew.fast:at_pressure", ARGUMENT, _rows, OPTION, level=THERMAL)
-ALONG_ISOTHERM = Solver("bubble_dew.careful:along_isotherm", ARGUMENT, _rows, OPTION)
-ALONG_ISOPLETH = Solver("bubble_dew.careful:along_isopleth", ARGUMENT, _rows, OPTION, level=THERMAL)
+ALONG_ISOTHERM = Solver("bubble_dew.along_isotherm:along_isotherm", ARGUMENT, _rows, OPTION)
+ALONG_ISOPLETH = Solver("bubble_dew.along_isopleth:along_isopleth", ARGUMENT, _rows, OPTION, level=THERMAL)
 
 AT_TEMPERATURE = (
     Stage(FAST_AT_TEMPERATURE),
@@ -34,9 +35,26 @@ AT_TEMPERATURE = (
 )
 AT_PRESSURE = (Stage(FAST_AT_PRESSURE), Stage(ALONG_ISOPLETH, takes=(NOT_CONVERGED,)))
 
-# The number of states, and the addresses of their table and of the memory that lasts from one slice to the next.
-SWEEP_OPTION = option_slots("states state_table memory")
-HISTORY = 3  # earlier solutions that a sweep extrapolates from
-SWEEP = Solver(
-    "bubble_dew.parameter_sweep:sweep", slots(""), lambda n, options: options["states"] * (n + 2), SWEEP_OPTION
+# `neighbours` is the address of two trails and a stencil's share and reach for each point, laid out like the output.
+BRIDGE_OPTION = option_slots("bubble retrograde neighbours")
+BRIDGE = Solver(
+    "bubble_dew.from_neighbours:bridge", ARGUMENT, lambda n, _: answer_rows(n) + trail_rows(n), BRIDGE_OPTION
 )
+
+# The number of states, and addresses. A row of the state table is T and n fractions. For each group of lanes and each
+# state in turn, `solutions` has the vectors of the kind and the n + 1 unknowns, and `ends` those of a whole trail.
+SWEEP_OPTION = option_slots("bubble retrograde states state_table stencils solutions ends")
+# For each group of lanes: the four groups around it, the share of the way from `left` to `right` at which it lies (0
+# for an anchor), how far an end of a curve is taken to move over that way, and the weights of the cubic through all
+# four. That of `left` is the rest.
+STENCIL = slots("far_left left right far_right share reach far_left_weight right_weight far_right_weight")
+# Each of these is one output row for every state. The fractions are those of ANSWER. T and the feed's are written
+# only for an end.
+SWEPT = slots("status T P fractions")
+
+
+def _sweep_rows(n: int, options: Options) -> int:
+    return options["states"] * (SWEPT.fractions + 2 * n)
+
+
+SWEEP = Solver("bubble_dew.parameter_sweep:sweep", slots(""), _sweep_rows, SWEEP_OPTION)

@@ -1,164 +1,203 @@
-"""Bubble pressures of a fixed list of states at each of many parameter sets, which are the job's points.
+"""Bubble or dew pressures of a fixed list of states at many parameter sets, each from the sets on either side of it.
 
-Lanes hold consecutive sets. Where those lie evenly along a line, as in a grid, each state starts from its own
-earlier solutions and mostly needs one Newton step. A binary's point that has no such start, or fails, is reached
-by walking on from the last one solved on its isotherm, which is also the quick way past the critical point.
-
-A row of the state table is T, the component that the isotherm is heading for if it goes on from the row before
-(else -1), and the n fractions. The output has the status, P and n vapor fractions of each state in turn.
+The job's points are the parameter sets. Each lane has a line of them through a grid, and each group of lanes is one
+position along the lines. Between two solutions on one branch, a state is interpolated and mostly needs one Newton
+step. Between two like ends of the curve, the end is interpolated and solved for instead (see `curve_ends`). Whatever
+does not come out as interpolated is left NOT_CONVERGED. Anchors have no neighbours, and start cold.
 """
 
-from math import inf, nan
+from math import exp, inf
+from typing import NamedTuple
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK
+from fastvle_kernels.layout import NO_SOLUTION, NOT_CONVERGED, WIDTH
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Mask, any_lane, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
-from fastvle_kernels.numbers.memory import Block, Doubles, Words, block_at, doubles_at
+from fastvle_kernels.numbers.memory import Block, Doubles, Words, block_at, doubles_at, store
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.bubble_dew.along_curve import follow
-from fastvle_kernels.solvers.bubble_dew.interface import HISTORY, SWEEP_OPTION
-from fastvle_kernels.solvers.coexistence.equations import (
-    END_WEIGHT,
-    LN_T,
-    ORIGIN_WEIGHT,
-    Request,
-    TwoPhases,
-    new_two_phases,
-    reset_answer,
+from fastvle_kernels.solvers.bubble_dew.from_neighbours import (
+    DRIFT_PER_SPAN,
+    LEAST_DRIFT,
+    distance_between,
+    end_from_estimate,
+    is_clear,
+    solution_from_state,
 )
-from fastvle_kernels.solvers.coexistence.interface import ANSWER
-from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, converge
-from fastvle_kernels.solvers.coexistence.starts import start_bubble
-from fastvle_kernels.solvers.curves.continuation import (
-    TARGET,
-    TARGET_ORIGIN_WEIGHT,
-    Continuation,
-    begin,
-    new_continuation,
-)
+from fastvle_kernels.solvers.bubble_dew.interface import STENCIL, SWEEP_OPTION, SWEPT
+from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer, trail_of
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, END_WEIGHT, EXTRAS, KIND, LN_P, LN_RHO, LN_T, TRAIL
+from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, UNUSED_PRESSURE, converge, step_size
+from fastvle_kernels.solvers.coexistence.starts import start_bubble, start_dew
+from fastvle_kernels.solvers.curves.continuation import Continuation, new_continuation
 from fastvle_kernels.solvers.curves.corrector import Line, new_line
-from fastvle_kernels.solvers.curves.first_points import is_clearly_supercritical
 from fastvle_kernels.solvers.curves.interface import ISOTHERM
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
     fractions,
-    is_defined,
     open_model,
     set_composition,
     set_temperature,
 )
-from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
+
+STENCIL_SIZE = len(STENCIL)
+WARM_ITERATIONS = 4  # a state that needs more was not interpolated well
+NEARLY_CONVERGED = 1e-4  # but not certified, as near a critical point
+CUBIC_PER_SPAN = 0.1  # a cubic that differs more from the line has met another branch among the outer neighbours
+
+
+class Around(NamedTuple):
+    """One state's records at this position and at the four around it, in their order."""
+
+    here: Block
+    far_left: Block
+    left: Block
+    right: Block
+    far_right: Block
 
 
 @njit_inline
-def _even_steps(job: Words, model: Model, earlier: Block) -> Mask:
-    """Where every parameter moved as it did one group before. `earlier` keeps each one's last value and step."""
-    even = splat(True)
-    for k in range(job[layout.VARYING]):
-        value = model.shared[layout.PARAMETERS + job[layout.COLUMNS + 3 * k + 2]]
-        step = value - earlier[2 * k]
-        even &= abs(step - earlier[2 * k + 1]) <= 0.1 * abs(step)
-        earlier[2 * k], earlier[2 * k + 1] = value, step
-    return even
+def _around(job: Words, memory: int, size: int, stencil: Doubles, number: int, first: int) -> Around:
+    start, stride = block_at(memory) + number * size, job[SWEEP_OPTION.states] * size
+    return Around(
+        here=start + (first // WIDTH) * stride,
+        far_left=start + int(stencil[STENCIL.far_left]) * stride,
+        left=start + int(stencil[STENCIL.left]) * stride,
+        right=start + int(stencil[STENCIL.right]) * stride,
+        far_right=start + int(stencil[STENCIL.far_right]) * stride,
+    )
 
 
 @njit_inline
-def _start(model: Model, phases: TwoPhases, history: Block, even: Mask, twice_even: Mask, wanted: Mask) -> None:
-    """Extrapolates each lane's last two or three solutions, or else starts cold."""
-    size = model.n + 1
-    last, second, third = history, history + size, history + 2 * size
-    linear = even & (last[0] + second[0] < inf)
-    quadratic = linear & twice_even & (third[0] < inf)
-    if any_lane(wanted & ~linear):
-        start_bubble(model, phases)
-    for i in range(size):
-        change = last[i] - second[i]
-        guess = last[i] + where(quadratic, 2 * change - (second[i] - third[i]), change)
-        phases.state[i] = where(linear, guess, phases.state[i])
-
-
-@njit_inline
-def _remember(size: int, phases: TwoPhases, history: Block, solved: Mask) -> None:
-    for i in range(size):
-        history[2 * size + i], history[size + i] = history[size + i], history[i]
-        history[i] = where(solved, phases.state[i] + phases.step[i], nan)
+def _interpolate(
+    around: Around, at: int, count: int, stencil: Doubles, alike: Mask, middle: Block, start: Block
+) -> Lanes:
+    """Sets `middle` on the line between the neighbours, and `start` on the cubic through all four where they are
+    `alike`. Returns how far from the middle the solution may lie."""
+    span = bend = splat(0.0)
+    for i in range(count):
+        left, rise = around.left[at + i], around.right[at + i] - around.left[at + i]
+        middle[i] = left + stencil[STENCIL.share] * rise
+        outer = stencil[STENCIL.far_left_weight] * (around.far_left[at + i] - left)
+        outer += stencil[STENCIL.far_right_weight] * (around.far_right[at + i] - left)
+        start[i] = left + stencil[STENCIL.right_weight] * rise + outer
+        span, bend = maximum(abs(rise), span), maximum(abs(start[i] - middle[i]), bend)
+    copy_where(~(alike & (bend < CUBIC_PER_SPAN * span + LEAST_DRIFT)), middle, start, count)
+    return DRIFT_PER_SPAN * span + LEAST_DRIFT
 
 
 @njit
-def _walk_on(
-    model: Model, phases: TwoPhases, line: Line, walk: Continuation, state: Doubles, before: Block, wanted: Mask
+def _between_ends(
+    model: Model,
+    phases: TwoPhases,
+    line: Line,
+    path: Continuation,
+    ends: Around,
+    stencil: Doubles,
+    z: Block,
+    middle: Block,
+    alike: Mask,
+    wanted: Mask,
 ) -> Mask:
-    """Follows a binary's isotherm from `before`, a solution and its x; returns where the rest has no bubble point."""
-    ahead = int(state[1])
-    copy(before, phases.state, 3)
-    for i in range(2):
-        line.origin[i], line.end[i] = splat(1.0 * (i != ahead)), splat(1.0 * (i == ahead))
-    phases.state[2 + LN_T] = splat(0.0)
-    phases.state[2 + END_WEIGHT], phases.state[2 + ORIGIN_WEIGHT] = before[3 + ahead], before[4 - ahead]
-    walk.controls[TARGET], walk.controls[TARGET_ORIGIN_WEIGHT] = splat(state[2 + ahead]), splat(state[3 - ahead])
-    started = begin(model, phases, line, walk, END_WEIGHT, wanted).converged
-    outcome = follow(model, phases, line, walk, Request(True, False, False, False), True, started)
-    closed = outcome.concluded & outcome.plain & (phases.answer[ANSWER.status] == NOT_CONVERGED)
-    if any_lane(closed):  # unless a second branch starts from the other pure fluid
-        copy(line.end, fractions(phases.feed), 2)
-        set_composition(model, phases.feed, layout.ENERGY)
-        closed &= is_defined(phases.feed) & (least_dP_drho(model, phases.feed)[0] > 0)
-    return closed
+    n, answer, end = model.n, phases.answer, ends.here
+    copy(ends.left, end, TRAIL.state + 2 * (n + EXTRAS))
+    for row in (TRAIL.origin, TRAIL.side):
+        wanted &= end[row] == ends.right[row]
+    end[TRAIL.clearance] = minimum(ends.left[TRAIL.clearance], ends.right[TRAIL.clearance])
+    wanted &= is_clear(z, end[TRAIL.clearance], splat(stencil[STENCIL.reach]))
+    unchanged = wanted & (end[TRAIL.kind] == KIND.of_pure_fluid)
+    wanted &= ~unchanged
+    if any_lane(wanted):
+        drift = _interpolate(ends, TRAIL.state, n + LN_P, stencil, alike, middle, end + TRAIL.state)
+        wanted = end_from_estimate(model, phases, line, path, z, end, wanted, WARM_ITERATIONS)
+        wanted &= distance_between(end + TRAIL.state, middle, n + LN_P) < drift
+    if any_lane(unchanged):
+        for row, unknown in ((ANSWER.T, TRAIL.state + n + LN_T), (ANSWER.P, TRAIL.state + n + LN_P)):
+            unchanged &= ends.left[unknown] == ends.right[unknown]
+            end[unknown] = where(unchanged, ends.left[unknown], end[unknown])
+            answer[row] = where(unchanged, exp(end[unknown]), answer[row])
+        for i in range(2 * n):
+            pure = where(end[TRAIL.origin] == (i if i < n else i - n), 1.0, 0.0)
+            answer[ANSWER.fractions + i] = where(unchanged, pure, answer[ANSWER.fractions + i])
+    return wanted | unchanged
+
+
+@njit_inline
+def _write(job: Words, n: int, number: int, first: int, answer: Block, with_ends: bool) -> None:
+    output = doubles_at(job[layout.OUTPUT] + 8 * (number * job[layout.OUTPUT_STRIDE] + first))
+    stride = job[SWEEP_OPTION.states] * job[layout.OUTPUT_STRIDE]
+    store(output, SWEPT.status * stride, answer[ANSWER.status])
+    store(output, SWEPT.P * stride, answer[ANSWER.P])
+    if with_ends:
+        store(output, SWEPT.T * stride, answer[ANSWER.T])
+    for i in range(2 * n if with_ends else n):
+        store(output, (SWEPT.fractions + i) * stride, answer[ANSWER.fractions + i])
 
 
 @njit
 def sweep(job: Words) -> None:
     model = open_model(job)
-    n, phases, line, walk = (
-        model.n,
-        new_two_phases(model),
-        new_line(model, ISOTHERM),
-        new_continuation(model, END_WEIGHT),
+    n = model.n
+    request = Request(
+        bubble=job[SWEEP_OPTION.bubble] != 0,
+        isobaric=False,
+        retrograde=job[SWEEP_OPTION.retrograde] != 0,
+        needs_vapor=False,
     )
-    memory, size, answer = block_at(job[SWEEP_OPTION.memory]), model.n + 1, phases.answer
-    was_even, earlier, histories = memory, memory + 1, memory + (1 + 2 * job[layout.VARYING])
-    output, before = allocate(model, n + 2), allocate(model, size + n)
+    phases = new_two_phases(model)
+    line = new_line(model, ISOTHERM)
+    path = new_continuation(model, END_WEIGHT)
+    z, start, middle = allocate(model, n), allocate(model, n + EXTRAS), allocate(model, n + EXTRAS)
+    answer, trail = phases.answer, trail_of(model, phases)
+    unknowns = n + LN_RHO + 1
     for first in batch.groups(job):
-        finite = batch.read_parameters(job, model, first)
-        even = _even_steps(job, model, earlier)
-        twice_even = was_even[0] > 0
-        was_even[0] = where(even, 1.0, 0.0)
-        closed, T = splat(False), nan
+        batch.read_parameters(job, model, first)
+        stencil = doubles_at(job[SWEEP_OPTION.stencils] + 8 * STENCIL_SIZE * (first // WIDTH))
+        is_anchor = stencil[STENCIL.share] == 0
+        T = inf
         for number in range(job[SWEEP_OPTION.states]):
-            state = doubles_at(job[SWEEP_OPTION.state_table] + 8 * number * (n + 2))
-            history = histories + number * (HISTORY * size + 1)
-            last_status = history + HISTORY * size
-            goes_on = state[1] >= 0
+            state = doubles_at(job[SWEEP_OPTION.state_table] + 8 * number * (n + 1))
             if state[0] != T:
                 T = state[0]
                 set_temperature(model, splat(T))
             for i in range(n):
-                fractions(phases.feed)[i] = splat(state[2 + i])
-            set_composition(model, phases.feed, layout.CURVATURE)
-            defined = finite & is_defined(phases.feed)
-            closed &= goes_on
-            if not goes_on:
-                before[0] = splat(nan)
-            can_walk = defined & (before[0] < inf)
-            reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
-            wanted = defined & ~closed & ~(can_walk & even & (last_status[0] == NO_SOLUTION))
-            if any_lane(wanted):
-                _start(model, phases, history, even, twice_even, wanted)
-                converge(model, phases, Request(True, False, False, False), splat(0.0), wanted, ITERATIONS)
-            solved = answer[ANSWER.status] == OK
-            _remember(size, phases, history, solved)
-            copy_where(solved, history, before, size)
-            copy_where(solved, fractions(phases.feed), before + size, n)
-            if any_lane(can_walk := can_walk & (answer[ANSWER.status] == NOT_CONVERGED)):
-                closed |= _walk_on(model, phases, line, walk, state, before, can_walk)
-            if any_lane(closed):
-                for i in range(n):
-                    fractions(phases.feed)[i] = splat(state[2 + i])
-                closed &= is_clearly_supercritical(model, phases.feed)
-            output[0] = last_status[0] = where(closed & defined, NO_SOLUTION, answer[ANSWER.status])
-            output[1] = answer[ANSWER.P]
-            copy(answer + ANSWER.fractions, output + 2, n)
-            batch.write(job, first, output, n + 2, number * (n + 2))
+                z[i] = fractions(phases.feed)[i] = splat(state[1 + i])
+            reset_answer(model, phases, splat(NOT_CONVERGED))
+            around = _around(job, job[SWEEP_OPTION.solutions], 1 + unknowns, stencil, number, first)
+            kind = splat(KIND.normal) if is_anchor else around.left[0]
+            paired = splat(True) if is_anchor else kind == around.right[0]
+            alike = (kind == around.far_left[0]) & (kind == around.far_right[0])
+
+            solved = paired & (kind <= KIND.retrograde)
+            if any_lane(solved):
+                set_composition(model, phases.feed, layout.CURVATURE)
+                drift = splat(inf)
+                if not is_anchor:
+                    drift = _interpolate(around, 1, unknowns, stencil, alike, middle, start)
+                    copy(start, phases.state, unknowns)
+                elif request.bubble:
+                    start_bubble(model, phases)
+                else:
+                    start_dew(model, phases)
+                normal = solved & (kind == KIND.normal) & (not request.retrograde)
+                if any_lane(normal):
+                    iterations = ITERATIONS if is_anchor else WARM_ITERATIONS
+                    converge(model, phases, request, UNUSED_PRESSURE, normal, iterations)
+                uncertified = solved & (trail[TRAIL.kind] == KIND.none)
+                uncertified &= ~normal | (step_size(n, phases, request.bubble) < NEARLY_CONVERGED)
+                if not is_anchor and any_lane(uncertified):
+                    copy(start, phases.state, unknowns)
+                    solution_from_state(model, phases, line, request, z, uncertified, WARM_ITERATIONS)
+                solved &= trail[TRAIL.kind] == kind
+                solved &= (distance_between(trail + TRAIL.state, middle, unknowns) < drift) | is_anchor
+                copy(trail + TRAIL.state, around.here + 1, unknowns)
+
+            missed = paired & (kind >= KIND.of_pure_fluid)
+            with_ends = any_lane(missed)
+            if with_ends:
+                ends = _around(job, job[SWEEP_OPTION.ends], TRAIL.state + 2 * (n + EXTRAS), stencil, number, first)
+                missed = _between_ends(model, phases, line, path, ends, stencil, z, middle, alike, missed)
+            around.here[0] = kind
+            answer[ANSWER.status] = where(solved, answer[ANSWER.status], where(missed, NO_SOLUTION, NOT_CONVERGED))
+            _write(job, n, number, first, answer, with_ends)

@@ -21,17 +21,19 @@ from typing import NamedTuple
 from fastvle_kernels import layout
 from fastvle_kernels.layout import DENSITY, GAS_CONSTANT, STIFFNESS, Z_RESIDUAL, Z_T
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, minimum, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import dot, normalise
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, EXTRAS, KIND, LN_RHO, LN_T, TRAIL
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
     evaluate,
     factor_curvature,
     fractions,
+    has,
     new_phase,
+    packing,
     reduced_pressure,
     row,
     set_composition,
@@ -40,8 +42,9 @@ from fastvle_kernels.solvers.model_calls import (
 from fastvle_kernels.solvers.phase.density import on_outer_branch
 from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
 
-# A state is the n values of u and then these. The last three are used on curves only.
-LN_RHO, LN_T, END_WEIGHT, ORIGIN_WEIGHT, LN_P, EXTRAS = range(6)
+HIGHEST_LN_P = 22.3  # 4.8 GPa: there are no solutions above it, and curves end there
+HIGHEST_PRESSURE = exp(HIGHEST_LN_P)
+DENSEST_CUBIC, DENSEST = 0.9999, 0.99  # or at this packing; only a cubic's pressure is sure to diverge at its ceiling
 
 SURELY_VAPOR = 0.1  # a packing below that of any liquid, which spares the search for a loop
 CLEAR_LOOP = -0.02  # in (dP/drho)/RT; on a shallower loop, a near-critical vapor could pass for a liquid
@@ -54,9 +57,6 @@ class Request(NamedTuple):
     needs_vapor: bool  # two liquids are no answer
 
 
-BUBBLE_PRESSURE = Request(bubble=True, isobaric=False, retrograde=False, needs_vapor=False)
-
-
 class TwoPhases(NamedTuple):
     feed: Block
     incipient: Block
@@ -64,7 +64,7 @@ class TwoPhases(NamedTuple):
     step: Block  # Newton's step from the state
     residual: Block  # ln(fugacity in the feed / in the incipient phase)
     matrix: Block  # the factors of J
-    answer: Block  # the rows of ANSWER
+    answer: Block  # the rows of ANSWER, and then those of TRAIL
 
 
 @njit_inline
@@ -77,8 +77,28 @@ def new_two_phases(model: Model) -> TwoPhases:
         step=allocate(model, n + EXTRAS),
         residual=allocate(model, n),
         matrix=allocate(model, n * n),
-        answer=allocate(model, ANSWER.fractions + 2 * n),
+        answer=allocate(model, ANSWER.fractions + 2 * n + TRAIL.state + 2 * (n + EXTRAS)),
     )
+
+
+@njit_inline
+def trail_of(model: Model, phases: TwoPhases) -> Block:
+    return phases.answer + (ANSWER.fractions + 2 * model.n)
+
+
+@njit_inline
+def densest_packing(phases: TwoPhases) -> Lanes:
+    return maximum(packing(phases.feed), packing(phases.incipient))
+
+
+@njit_inline
+def packing_limit(model: Model) -> float:
+    return DENSEST_CUBIC if has(model, layout.IS_CUBIC) else DENSEST
+
+
+@njit_inline
+def is_in_pressure_range(model: Model, p: Lanes) -> Mask:
+    return (p > 0) & (p * temperature(model) < HIGHEST_PRESSURE / GAS_CONSTANT)
 
 
 @njit_inline
@@ -186,6 +206,15 @@ def reset_answer(model: Model, phases: TwoPhases, status: Lanes) -> None:
     phases.answer[ANSWER.status] = status
     for k in range(ANSWER.T, ANSWER.fractions + model.n):
         phases.answer[k] = splat(nan)
+    trail_of(model, phases)[TRAIL.kind] = splat(KIND.none)
+
+
+@njit_inline
+def record_trail(model: Model, phases: TwoPhases, kind: Lanes, chosen: Mask) -> None:
+    trail = trail_of(model, phases)
+    trail[TRAIL.kind] = where(chosen, kind, trail[TRAIL.kind])
+    for i in range(model.n + LN_RHO + 1):
+        trail[TRAIL.state + i] = where(chosen, phases.state[i] + phases.step[i], trail[TRAIL.state + i])
 
 
 @njit_inline

@@ -12,11 +12,10 @@ from fastvle_kernels.numbers.jit import njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import dot, solve
 from fastvle_kernels.solvers.coexistence.equations import (
-    LN_RHO,
-    LN_T,
     Request,
     TwoPhases,
     has_vapor,
+    is_in_pressure_range,
     isobaric_slope,
     linearise,
     on_outer_branches,
@@ -24,8 +23,10 @@ from fastvle_kernels.solvers.coexistence.equations import (
     pressure_by_ln_T,
     pressure_terms,
     record,
+    record_trail,
     temperature_column,
 )
+from fastvle_kernels.solvers.coexistence.interface import KIND, LN_RHO, LN_T
 from fastvle_kernels.solvers.model_calls import (
     Model,
     factor_curvature,
@@ -68,7 +69,7 @@ def _step_at_pressure(model: Model, phases: TwoPhases, tpd: Lanes, slope: Lanes,
 
 
 @njit_inline
-def _step_size(n: int, phases: TwoPhases, bubble: bool) -> Lanes:
+def step_size(n: int, phases: TwoPhases, bubble: bool) -> Lanes:
     step = phases.step
     density_weight = LIQUID_DENSITY_WEIGHT if bubble else 1.0
     size = maximum(abs(step[n + LN_RHO]) * density_weight, TEMPERATURE_WEIGHT * abs(step[n + LN_T]))
@@ -94,10 +95,12 @@ def _certify(model: Model, phases: TwoPhases, request: Request, p: Lanes, slope:
     feed_stable = factor_curvature(model, phases.feed, phases.matrix)
     feed_is_real = (feed_stable | (ratio < DISTINCT_VAPOR)) & (phases.feed[STIFFNESS] > 0)
     not_trivial = phase_separation(model, phases, phases.state) > LEAST_SEPARATION
-    certified = candidate & (p > 0) & on_branch & feed_is_real & not_trivial & on_outer_branches(model, phases)
+    certified = candidate & is_in_pressure_range(model, p) & on_branch & feed_is_real & not_trivial
+    certified &= on_outer_branches(model, phases)
     if request.needs_vapor:
         certified = has_vapor(model, phases, request.bubble, certified)
     record(model, phases, p, feed_stable, certified)
+    record_trail(model, phases, splat(KIND.normal), certified)
     return certified
 
 
@@ -128,7 +131,7 @@ def converge(model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted
         for i in range(n):
             step[i] = phases.residual[i] + coupling[i] * step[n + LN_RHO] + (step[i] if isobaric else splat(-0.0))
         solve(phases.matrix, step, n)
-        size = _step_size(n, phases, request.bubble)
+        size = step_size(n, phases, request.bubble)
         active &= size > TOLERANCE
         if iteration == iterations - 1 or not any_lane(active):
             break

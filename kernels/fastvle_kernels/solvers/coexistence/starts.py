@@ -12,7 +12,8 @@ from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy, normalise
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.coexistence.equations import LN_RHO, LN_T, TwoPhases
+from fastvle_kernels.solvers.coexistence.equations import TwoPhases
+from fastvle_kernels.solvers.coexistence.interface import LN_RHO, LN_T
 from fastvle_kernels.solvers.model_calls import (
     Model,
     evaluate,

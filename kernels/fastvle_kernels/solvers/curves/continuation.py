@@ -6,15 +6,16 @@ M. L. Michelsen, Fluid Phase Equilib. 4, 1 (1980) for phase envelopes, and E. L.
 Continuation Methods (Springer, 1990) for pseudo-arclength steps.
 """
 
-from math import exp
+from math import exp, inf, nan
 from typing import NamedTuple
 
 from fastvle_kernels import layout
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, splat, where
-from fastvle_kernels.numbers.linear import copy_where
+from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.coexistence.equations import END_WEIGHT, EXTRAS, LN_P, LN_RHO, ORIGIN_WEIGHT, TwoPhases
+from fastvle_kernels.solvers.coexistence.equations import TwoPhases
+from fastvle_kernels.solvers.coexistence.interface import COMPRESSION, END_WEIGHT, EXTRAS, LN_P, LN_RHO, ORIGIN_WEIGHT
 from fastvle_kernels.solvers.curves.corrector import Corrected, Line, correct
 from fastvle_kernels.solvers.curves.interface import ISOBAR
 from fastvle_kernels.solvers.model_calls import Model, allocate, fractions
@@ -29,9 +30,15 @@ JUMP_BELOW = 3  # the separation from which a critical point is jumped
 TARGET = 4  # the goal's value
 TARGET_ORIGIN_WEIGHT = 5  # 1 - TARGET with all its digits, if the goal is END_WEIGHT
 END_STRETCH = 6  # on the last step's final slope: a jump is interpolated as a function of separation, not of length
-CONTROLS = 7
+FURTHEST = 7  # from the goal, where a search for it gives up
+SLACK = 8  # on the tolerance of a step that is only on the way
+NEAREST_BELOW, NEAREST_ABOVE = 9, 10  # the distances from the goal to the ends that a search for it has met
+GROWTH = 11  # the most by which the next step may grow
+FOLDS_LEFT = 12  # before a search for the goal gives up
+CONTROLS = 13
 
 FIRST_STEP = 0.4
+MOST_GROWTH = 2.0
 LONGEST_STEP = 2.0  # a longer one could pass over a whole feature of the curve
 FIRST_JUMP_SEPARATION = 0.25  # halved after each jump that fails
 MOST_PACKING_CHANGE = 0.25  # of the incipient phase in a step, lest the prediction pass its density ceiling
@@ -102,6 +109,25 @@ def overlap(n: int, path: Continuation, first: Block, second: Block) -> Lanes:
     return total
 
 
+@njit_inline
+def set_weights(n: int, phases: TwoPhases, path: Continuation, chosen: Mask) -> None:
+    for i in range(n):
+        path.weights[i] = where(
+            chosen, 0.5 * (fractions(phases.feed)[i] + fractions(phases.incipient)[i]), path.weights[i]
+        )
+
+
+@njit_inline
+def specify_separation(n: int, line: Line, path: Continuation, state: Block) -> None:
+    """Makes the corrector hold the squared separation of the phases, by its gradient at this state."""
+    normal = line.specification
+    for i in range(n, n + EXTRAS):
+        normal[i] = splat(0.0)
+    for i in range(n):
+        normal[i] = path.weights[i] * (state[i] - state[n + LN_RHO])
+        normal[n + LN_RHO] -= normal[i]
+
+
 @njit
 def accept_trial(model: Model, phases: TwoPhases, line: Line, path: Continuation, chosen: Mask) -> None:
     n, incipient = model.n, phases.incipient
@@ -109,10 +135,10 @@ def accept_trial(model: Model, phases: TwoPhases, line: Line, path: Continuation
     copy_where(chosen, path.tangent, path.tangent_before, n + EXTRAS)
     copy_where(chosen, path.trial, path.here, n + EXTRAS)
     copy_where(chosen, line.tangent, path.tangent, n + EXTRAS)
+    set_weights(n, phases, path, chosen)
     density_rate = splat(0.0)
     for i in range(n):
-        z, y = fractions(phases.feed)[i], fractions(incipient)[i]
-        path.weights[i] = where(chosen, 0.5 * (z + y), path.weights[i])
+        y = fractions(incipient)[i]
         dz = (line.end[i] - line.origin[i]) * line.tangent[n + END_WEIGHT]
         from_feed = where(dz == 0, 0.0, dz * exp(path.trial[i]))
         density_rate += abs(from_feed + y * incipient[layout.DENSITY] * line.tangent[i])
@@ -131,19 +157,54 @@ def set_trial(n: int, phases: TwoPhases, line: Line, path: Continuation, forward
 
 
 @njit
-def begin(model: Model, phases: TwoPhases, line: Line, path: Continuation, rising: int, wanted: Mask) -> Corrected:
-    """Corrects the state with the unknown `rising` (END_WEIGHT or LN_P) held, and heads the way that it rises."""
+def _set_out(model: Model, phases: TwoPhases, line: Line, path: Continuation, forward: Mask, at_pressure: Mask) -> None:
+    set_trial(model.n, phases, line, path, forward, at_pressure)
+    accept_trial(model, phases, line, path, chosen=splat(True))
+    for i in range(model.n + EXTRAS):
+        path.second_derivative[i] = splat(0.0)
+    path.controls[LENGTH] = splat(FIRST_STEP)
+    path.controls[LONGEST] = splat(LONGEST_STEP)
+    path.controls[SLACK] = splat(1.0)
+    path.controls[GROWTH] = splat(MOST_GROWTH)
+    path.controls[FURTHEST] = path.controls[FOLDS_LEFT] = splat(inf)
+    path.controls[JUMP_BELOW] = splat(FIRST_JUMP_SEPARATION)
+
+
+@njit
+def begin_holding(
+    model: Model, phases: TwoPhases, line: Line, path: Continuation, rising: int, at_pressure: Mask, wanted: Mask
+) -> Corrected:
+    """Corrects the state with its LN_P or else its END_WEIGHT held, and heads the way that `rising` rises."""
     n = model.n
     for i in range(n + EXTRAS):
         line.specification[i] = splat(1.0 if i == n + END_WEIGHT else 0.0)
-        path.second_derivative[i] = splat(0.0)
-    at_pressure = splat(rising == LN_P)
-    point = correct(model, phases, line, at_pressure, wanted, COLD_ITERATIONS)
-    set_trial(n, phases, line, path, forward=line.tangent[n + rising] > 0, at_pressure=at_pressure)
-    accept_trial(model, phases, line, path, chosen=splat(True))
-    path.controls[LENGTH] = splat(FIRST_STEP)
-    path.controls[LONGEST] = splat(LONGEST_STEP)
-    path.controls[JUMP_BELOW] = splat(FIRST_JUMP_SEPARATION)
+    phases.state[n + COMPRESSION] = splat(nan)
+    point = correct(model, phases, line, at_pressure, wanted, COLD_ITERATIONS, slack=splat(1.0))
+    _set_out(model, phases, line, path, forward=line.tangent[n + rising] > 0, at_pressure=at_pressure)
+    return point
+
+
+@njit_inline
+def begin(model: Model, phases: TwoPhases, line: Line, path: Continuation, rising: int, wanted: Mask) -> Corrected:
+    """Corrects the state with the unknown `rising` (END_WEIGHT or LN_P) held, and heads the way that it rises."""
+    return begin_holding(model, phases, line, path, rising, splat(rising == LN_P), wanted)
+
+
+@njit_inline
+def turn_toward_goal(n: int, path: Continuation) -> None:
+    away = past_goal(n, path, path.here) * goal_rate(n, path, path.tangent) > 0
+    for i in range(n + EXTRAS):
+        path.tangent[i] = where(away, -path.tangent[i], path.tangent[i])
+
+
+@njit
+def begin_toward_critical(model: Model, phases: TwoPhases, line: Line, path: Continuation, wanted: Mask) -> Corrected:
+    """Corrects a state near a critical point with its separation held, and heads for that point."""
+    n = model.n
+    copy(fractions(phases.feed), path.weights, n)
+    specify_separation(n, line, path, phases.state)
+    point = correct(model, phases, line, splat(False), wanted, COLD_ITERATIONS, slack=splat(1.0))
+    _set_out(model, phases, line, path, overlap(n, path, phases.state, line.tangent) < 0, at_pressure=splat(False))
     return point
 
 

@@ -7,24 +7,22 @@ either end has all its digits.
 Equal fugacities give du in terms of three free unknowns: the feed's ln rho, ln T and END_WEIGHT. The three equations
 for those are equal pressure, what the kind of curve holds fixed, and the caller's specification, as in
 M. L. Michelsen, Fluid Phase Equilib. 4, 1 (1980), but on any linear combination of the unknowns.
+
+Toward a gigapascal the densities hardly change, and a small error in them is a large one in pressure. So there is one
+more unknown, COMPRESSION = ln(1 + (P/P0)^2)/2, which is about ln(P/P0) there and vanishes at ordinary pressures. Where
+it is large, both densities are set from it before each step. A start that does not know it has NaN.
 """
 
-from math import exp, log, sqrt
+from math import exp, expm1, inf, log, log1p, nan, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import COUPLING, DENSITY, GAS_CONSTANT
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
-from fastvle_kernels.numbers.linear import copy, dot, solve
+from fastvle_kernels.numbers.linear import copy, dot, normalise, solve
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.coexistence.equations import (
-    END_WEIGHT,
-    EXTRAS,
-    LN_P,
-    LN_RHO,
-    LN_T,
-    ORIGIN_WEIGHT,
     TwoPhases,
     incipient_gives_pressure,
     isobaric_slope,
@@ -33,6 +31,15 @@ from fastvle_kernels.solvers.coexistence.equations import (
     pressure_by_ln_T,
     pressure_terms,
     temperature_column,
+)
+from fastvle_kernels.solvers.coexistence.interface import (
+    COMPRESSION,
+    END_WEIGHT,
+    EXTRAS,
+    LN_P,
+    LN_RHO,
+    LN_T,
+    ORIGIN_WEIGHT,
 )
 from fastvle_kernels.solvers.curves.interface import ISOBAR, ISOPLETH, ISOTHERM
 from fastvle_kernels.solvers.model_calls import (
@@ -46,12 +53,19 @@ from fastvle_kernels.solvers.model_calls import (
     set_temperature,
     temperature,
 )
+from fastvle_kernels.solvers.phase.density import density
+from fastvle_kernels.solvers.phase.interface import LIQUID
 
 Triple = tuple[Lanes, Lanes, Lanes]  # for ln rho, ln T and END_WEIGHT
 
 # Weights in the squared length, which make a unit of it about as hard to predict in each unknown.
 TEMPERATURE_METRIC = 25.0
 COMPOSITION_METRIC = 2.0
+COMPRESSION_METRIC = 0.5
+
+COMPRESSION_PRESSURE = 6e7  # Pa; P0 above
+COMPRESSED = 0.2  # 42 MPa: well above the critical pressure of any fluid, so each phase has one density
+WORTH_SETTING = 1e-4  # after a shorter step, setting the densities would add more noise than it removes error
 
 # The rounding error of a model's residuals. Fitted series cancel large terms, and a table's slope magnifies the
 # rounding of its nodes.
@@ -61,6 +75,8 @@ TOLERANCE = 1e-6  # on the last step, which is still taken
 TIGHTEN_BELOW_CUBE = 10.0  # the tolerance shrinks once this times the cubed separation is below 1
 LAST_STEP_PER_SEPARATION = 0.05  # toward the trivial solution, steps stay a larger share of the separation than this
 DIVERGED = 3.0  # after so long a step, a solution would be on another curve
+WARM, COLD = 4, 10  # iterations: so few are granted only to a start that is nearly right, and so many to a poor one
+STALLED = 0.7  # from the third on, a step that is more than this share of the last is not converging
 
 
 class Line(NamedTuple):
@@ -98,6 +114,8 @@ def metric(n: int, index: int) -> float:
     """The weight of an unknown in the squared length."""
     if index <= n + LN_RHO:
         return 1 / n if index < n else 1.0
+    if index == n + COMPRESSION:
+        return COMPRESSION_METRIC
     return TEMPERATURE_METRIC if index == n + LN_T else COMPOSITION_METRIC
 
 
@@ -155,7 +173,7 @@ def _expand(n: int, line: Line, moves: Triple, vector: Block) -> None:
 
 
 @njit_inline
-def _specified(n: int, line: Line, at_pressure: Mask, ln_P_by: Triple) -> Triple:
+def _specified(n: int, line: Line, at_pressure: Mask, ln_P_by: Triple, compression_by: Triple) -> Triple:
     """The gradient of the specified quantity."""
     by_rho, by_T, by_weight = _sensitivities(n, line)
     normal = line.specification
@@ -163,9 +181,9 @@ def _specified(n: int, line: Line, at_pressure: Mask, ln_P_by: Triple) -> Triple
     of_T = dot(normal, by_T, n) + normal[n + LN_T]
     of_weight = dot(normal, by_weight, n) + normal[n + END_WEIGHT] - normal[n + ORIGIN_WEIGHT]
     return (
-        where(at_pressure, ln_P_by[0], of_rho),
-        where(at_pressure, ln_P_by[1], of_T),
-        where(at_pressure, ln_P_by[2], of_weight),
+        where(at_pressure, ln_P_by[0], of_rho + normal[n + COMPRESSION] * compression_by[0]),
+        where(at_pressure, ln_P_by[1], of_T + normal[n + COMPRESSION] * compression_by[1]),
+        where(at_pressure, ln_P_by[2], of_weight + normal[n + COMPRESSION] * compression_by[2]),
     )
 
 
@@ -179,19 +197,47 @@ def _cramer(first: Triple, second: Triple, third: Triple, right_side: Triple) ->
 
 
 @njit_inline
-def _tolerance(model: Model, separation: Lanes) -> Lanes:
+def _tolerance(model: Model, separation: Lanes, slack: Lanes) -> Lanes:
     """Errors, the tangent's and those of rounding, grow with the inverse cube of the separation."""
     noise = CUBIC_NOISE if has(model, layout.IS_CUBIC) else TABLE_NOISE if has(model, layout.RIPPLED) else SERIES_NOISE
     cube = separation * separation * separation
-    wanted = TOLERANCE * minimum(TIGHTEN_BELOW_CUBE * cube, 1.0)
+    wanted = slack * TOLERANCE * minimum(TIGHTEN_BELOW_CUBE * cube, 1.0)
     return minimum(maximum(wanted, noise / cube), LAST_STEP_PER_SEPARATION * separation)
 
 
+@njit_inline
+def compression(P: Lanes) -> Lanes:
+    reduced = maximum(P, 0.0) * (1 / COMPRESSION_PRESSURE)
+    return 0.5 * log1p(reduced * reduced)
+
+
 @njit
-def correct(model: Model, phases: TwoPhases, line: Line, at_pressure: Mask, wanted: Mask, iterations: int) -> Corrected:
+def _set_densities(model: Model, phases: TwoPhases, chosen: Mask) -> None:
+    """To the state's compression. The feed's composition is set."""
+    n, state = model.n, phases.state
+    p = COMPRESSION_PRESSURE * sqrt(expm1(2 * state[n + COMPRESSION])) / (GAS_CONSTANT * temperature(model))
+    p = where(chosen, p, nan)
+    y = fractions(phases.incipient)
+    for i in range(n):
+        y[i] = fractions(phases.feed)[i] * exp(state[i])
+    rho = normalise(y, n)
+    set_composition(model, phases.incipient, layout.ENERGY)
+    shift = log(density(model, phases.incipient, p, LIQUID) / rho)
+    ln_rho_feed = log(density(model, phases.feed, p, LIQUID))
+    chosen &= abs(shift + ln_rho_feed) < inf
+    state[n + LN_RHO] = where(chosen, ln_rho_feed, state[n + LN_RHO])
+    for i in range(n):
+        state[i] = where(chosen, state[i] + shift, state[i])
+
+
+@njit
+def correct(
+    model: Model, phases: TwoPhases, line: Line, at_pressure: Mask, wanted: Mask, iterations: int, slack: Lanes
+) -> Corrected:
     """Moves the state onto the curve, all but for the last small `phases.step`, and sets the tangent.
 
     An isobar holds the state's LN_P. In the lanes `at_pressure`, LN_P takes the place of the specification.
+    `slack` multiplies the tolerance.
     """
     n, state, step = model.n, phases.state, phases.step
     by_rho, by_T, by_weight = _sensitivities(n, line)
@@ -200,6 +246,8 @@ def correct(model: Model, phases: TwoPhases, line: Line, at_pressure: Mask, want
     active = wanted
     converged = stable = splat(False)
     p = slope = tpd_by_T = zero
+    size = splat(inf if iterations > WARM else WORTH_SETTING)
+    patience = 2 if iterations < COLD else iterations
     for iteration in range(iterations):
         if line.kind != ISOTHERM:
             set_temperature(model, exp(state[n + LN_T]))
@@ -207,6 +255,9 @@ def correct(model: Model, phases: TwoPhases, line: Line, at_pressure: Mask, want
             fractions(phases.feed)[i] = state[n + ORIGIN_WEIGHT] * line.origin[i] + state[n + END_WEIGHT] * line.end[i]
             by_T[i] = by_weight[i] = zero
         set_composition(model, phases.feed, level)
+        compressed = active & (state[n + COMPRESSION] > COMPRESSED) & (size > WORTH_SETTING)
+        if any_lane(compressed):
+            _set_densities(model, phases, compressed)
         tpd, slope, stable = linearise(model, phases, level)
         p, p_shift, p_by_rho = pressure_terms(model, phases)
         tpd_by_T = p_by_T = tpd_by_weight = p_by_weight = zero
@@ -225,21 +276,32 @@ def correct(model: Model, phases: TwoPhases, line: Line, at_pressure: Mask, want
         ln_P = log(p * GAS_CONSTANT * temperature(model)) + p_shift / p
         held = ln_P_by if line.kind == ISOBAR else (zero, one, zero) if line.kind == ISOTHERM else (zero, zero, one)
         held_change = state[n + LN_P] - ln_P if line.kind == ISOBAR else zero
-        specified = _specified(n, line, at_pressure, ln_P_by)
-        specified_change = where(at_pressure, state[n + LN_P] - ln_P, -dot(line.specification, step, n))
+        RT = GAS_CONSTANT * temperature(model)
+        P = maximum(p * RT, 0.0)
+        by_p = RT * P / (P * P + COMPRESSION_PRESSURE * COMPRESSION_PRESSURE)
+        compression_by = (by_p * p_by_rho, by_p * (p_by_T + p), by_p * p_by_weight)
+        reached = compression(P) + by_p * p_shift
+        is_known = state[n + COMPRESSION] == state[n + COMPRESSION]
+        state[n + COMPRESSION] = where(is_known, state[n + COMPRESSION], reached)
+        shortfall = reached - state[n + COMPRESSION]
+        specified = _specified(n, line, at_pressure, ln_P_by, compression_by)
+        specified_change = -dot(line.specification, step, n) - line.specification[n + COMPRESSION] * shortfall
+        specified_change = where(at_pressure, state[n + LN_P] - ln_P, specified_change)
         moves, along_curve = _cramer(specified, equal_pressure, held, (specified_change, -tpd, held_change))
         _expand(n, line, moves, step)
+        step[n + COMPRESSION] = shortfall + _dot(compression_by, moves)
         step[n + LN_P] = ln_P + _dot(ln_P_by, moves)  # the value itself: the state may not know it
         p += p_shift + _dot((p_by_rho, p_by_T, p_by_weight), moves)
 
-        size = sqrt(inner(n, step, step))
-        small = size < _tolerance(model, phase_separation(model, phases, state))
+        last_size, size = size, sqrt(inner(n, step, step))
+        small = size < _tolerance(model, phase_separation(model, phases, state), slack)
         converged = wanted & small & is_defined(phases.feed) & is_defined(phases.incipient)
-        active &= ~converged & (size < DIVERGED)
+        active &= ~converged & (size < DIVERGED) & ((size < STALLED * last_size) | (iteration < patience))
         if iteration == iterations - 1 or not any_lane(active):
             for i in range(n):
                 line.tangent[i] = zero
             _expand(n, line, along_curve, line.tangent)
+            line.tangent[n + COMPRESSION] = _dot(compression_by, along_curve)
             line.tangent[n + LN_P] = _dot(ln_P_by, along_curve)
             break
         for i in range(n + LN_P):

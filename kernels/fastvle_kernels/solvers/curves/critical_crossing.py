@@ -2,11 +2,8 @@
 
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, splat, where
-from fastvle_kernels.solvers.coexistence.equations import (
-    EXTRAS,
-    LN_RHO,
-    TwoPhases,
-)
+from fastvle_kernels.solvers.coexistence.equations import TwoPhases
+from fastvle_kernels.solvers.coexistence.interface import EXTRAS, LN_RHO
 from fastvle_kernels.solvers.curves.continuation import (
     Continuation,
     critical_share,
@@ -25,7 +22,7 @@ def with_pressure(point: Corrected, p: Lanes, chosen: Mask) -> Corrected:
 @njit
 def uncorrected(model: Model, phases: TwoPhases, line: Line, chosen: Mask) -> Corrected:
     """Evaluates the state as it is: this near a critical point, a correction would be rounding noise."""
-    point = correct(model, phases, line, at_pressure=splat(False), wanted=chosen, iterations=1)
+    point = correct(model, phases, line, at_pressure=splat(False), wanted=chosen, iterations=1, slack=splat(1.0))
     for i in range(model.n + EXTRAS):
         phases.step[i] = splat(0.0)
     return with_pressure(point, reduced_pressure(phases.feed), chosen)

@@ -8,16 +8,8 @@ from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.coexistence.equations import (
-    END_WEIGHT,
-    LN_P,
-    LN_RHO,
-    LN_T,
-    ORIGIN_WEIGHT,
-    Request,
-    TwoPhases,
-)
-from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, END_WEIGHT, LN_P, LN_RHO, LN_T, ORIGIN_WEIGHT
 from fastvle_kernels.solvers.coexistence.newton import converge
 from fastvle_kernels.solvers.coexistence.starts import start_at_pressure
 from fastvle_kernels.solvers.curves.corrector import Line

@@ -13,14 +13,18 @@ from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.coexistence.equations import END_WEIGHT, EXTRAS, LN_P, LN_RHO, ORIGIN_WEIGHT, TwoPhases
+from fastvle_kernels.solvers.coexistence.equations import HIGHEST_LN_P, TwoPhases, densest_packing, packing_limit
+from fastvle_kernels.solvers.coexistence.interface import END_WEIGHT, EXTRAS, LN_P, ORIGIN_WEIGHT
 from fastvle_kernels.solvers.curves.continuation import (
     END_STRETCH,
+    GROWTH,
     JUMP_BELOW,
     LENGTH,
     LONGEST,
     LONGEST_BY_PACKING,
+    MOST_GROWTH,
     NO_GOAL,
+    SLACK,
     TARGET,
     TARGET_ORIGIN_WEIGHT,
     Continuation,
@@ -30,10 +34,11 @@ from fastvle_kernels.solvers.curves.continuation import (
     overlap,
     past_goal,
     set_trial,
+    specify_separation,
 )
 from fastvle_kernels.solvers.curves.corrector import Corrected, Line, correct, inner, metric
 from fastvle_kernels.solvers.curves.interface import ISOBAR, ISOPLETH
-from fastvle_kernels.solvers.model_calls import Model, packing
+from fastvle_kernels.solvers.model_calls import Model
 
 # Choosing.
 TOWARD_CRITICAL = 0.6  # the most of the way to a critical point that a step goes; at it, the equations are singular
@@ -58,14 +63,13 @@ SHORTEST_TURN = 1e-4  # a shorter step is interpolated well enough without that 
 
 # Resizing.
 AIMED_DRIFT = 0.08  # per length; well below DRIFT_PER_LENGTH, so that few steps are refused
-LEAST_GROWTH, MOST_GROWTH = 0.7, 2.0  # after an accepted step
+LEAST_GROWTH = 0.7  # after an accepted step
+GROWTH_AFTER_REFUSAL = 1.25  # with the full growth, every other step through a bend is refused
 SHRINK = 0.4  # after a refused one
 SHORTEST_DIFFERENCE = 1e-3  # over a shorter step, the change of the tangent is mostly its error
 
 # Giving up.
-DENSEST = 0.99  # a curve is open-ended past this packing,
-HIGHEST_LN_P = 22.3  # or past 5 GPa
-SHORTEST_STEP = 1e-9  # it is lost if even this is refused,
+SHORTEST_STEP = 1e-9  # a curve is lost if even this is refused,
 LEAST_SEPARATION = 1e-5  # or if it has crept this near to a critical point that it cannot jump
 
 
@@ -122,15 +126,12 @@ def _choose(n: int, path: Continuation) -> Plan:
 @njit_inline
 def _specify(n: int, line: Line, path: Continuation, plan: Plan) -> None:
     """Sets what the corrector holds: the unknown that lands, or the separation, or else the arc length."""
-    here, normal = path.here, line.specification
+    normal = line.specification
     changes_separation = abs(plan.separation_rate) * plan.length > CHANGING_SEPARATION * plan.separation
     by_separation = plan.jumping | ((plan.separation < NEAR_CRITICAL) & changes_separation)
-    normal[n + LN_RHO] = splat(0.0)
+    specify_separation(n, line, path, path.here)
     for i in range(n + EXTRAS):
-        if i < n:  # the gradient of the squared separation
-            normal[i] = path.weights[i] * (here[i] - here[n + LN_RHO])
-            normal[n + LN_RHO] -= normal[i]
-        free = where(by_separation, normal[i] if i <= n + LN_RHO else splat(0.0), metric(n, i) * path.tangent[i])
+        free = where(by_separation, normal[i], metric(n, i) * path.tangent[i])
         unless_landing = where(plan.ending, 1.0 * (i == n + END_WEIGHT), free)
         normal[i] = where(plan.landing, 1.0 * (i == n + path.goal), unless_landing)
 
@@ -211,7 +212,8 @@ def _passes_goal(n: int, line: Line, path: Continuation, plan: Plan, goal_this_s
 def _resize(path: Continuation, plan: Plan, drift: Lanes, accepted: Mask) -> None:
     """Sets the next length. After a failed jump, the next one starts nearer to the critical point instead."""
     controls, length = path.controls, plan.length
-    grown = length * clip(AIMED_DRIFT * length / (drift + TINY), LEAST_GROWTH, MOST_GROWTH)
+    grown = length * clip(AIMED_DRIFT * length / (drift + TINY), LEAST_GROWTH, controls[GROWTH])
+    controls[GROWTH] = where(accepted, MOST_GROWTH, GROWTH_AFTER_REFUSAL)
     after_accepted = maximum(grown, where(plan.landing, controls[LENGTH], 0.0))  # a landing was short by choice
     after_jump = where(plan.separation < FINEST_JUMP, 0.5 * plan.to_critical, controls[LENGTH])
     controls[LENGTH] = where(accepted, after_accepted, where(plan.jumping, after_jump, SHRINK * length))
@@ -231,9 +233,10 @@ def advance(
     correction = path.trial  # free until `set_trial`
     copy(state, correction, n + EXTRAS)
     at_pressure = plan.landing & (path.goal == LN_P)
-    point = correct(model, phases, line, at_pressure, active, ITERATIONS)
+    on_the_way = ~plan.landing & ~plan.jumping & (plan.separation > NEAR_CRITICAL)
+    point = correct(model, phases, line, at_pressure, active, ITERATIONS, where(on_the_way, path.controls[SLACK], 1.0))
     for i in range(n + LN_P):
-        correction[i] -= state[i]
+        correction[i] -= state[i] + phases.step[i]
     drift = sqrt(inner(n, correction, correction))
     cosine = inner(n, line.tangent, path.tangent)
     set_trial(n, phases, line, path, forward=cosine > 0, at_pressure=at_pressure)
@@ -249,14 +252,13 @@ def advance(
     accept_trial(model, phases, line, path, accepted)
     _resize(path, plan, drift, accepted)
 
-    densest = maximum(packing(phases.feed), packing(phases.incipient))
     can_retry = (path.controls[LENGTH] > SHORTEST_STEP) & (plan.separation > LEAST_SEPARATION)
     return Step(
         accepted=accepted,
         landed=accepted & plan.landing,
         ended=accepted & plan.ending,
         jumped=accepted & plan.jumping,
-        escaped=accepted & ((densest > DENSEST) | (path.here[n + LN_P] > HIGHEST_LN_P)),
+        escaped=accepted & ((densest_packing(phases) > packing_limit(model)) | (path.here[n + LN_P] > HIGHEST_LN_P)),
         lost=active & ~accepted & ~can_retry,
         length=plan.length,
         point=point,

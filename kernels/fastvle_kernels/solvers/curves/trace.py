@@ -14,18 +14,13 @@ from fastvle_kernels.numbers.linear import copy, copy_where, dot
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.coexistence.equations import (
-    END_WEIGHT,
-    EXTRAS,
-    LN_P,
-    LN_T,
-    ORIGIN_WEIGHT,
     TwoPhases,
     new_two_phases,
     on_outer_branches,
     record,
     reset_answer,
 )
-from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, END_WEIGHT, EXTRAS, LN_P, LN_T, ORIGIN_WEIGHT
 from fastvle_kernels.solvers.curves import interface as curve
 from fastvle_kernels.solvers.curves.continuation import (
     COLD_ITERATIONS,
@@ -145,7 +140,9 @@ def _at_azeotrope(
     phases.state[n + LN_P] = path.here[n + LN_P]
     for i in range(n + EXTRAS):
         line.specification[i] = splat(1.0 if i == 0 else -1.0 if i == 1 else 0.0)
-    return correct(model, phases, line, at_pressure=splat(False), wanted=wanted, iterations=COLD_ITERATIONS)
+    return correct(
+        model, phases, line, at_pressure=splat(False), wanted=wanted, iterations=COLD_ITERATIONS, slack=splat(1.0)
+    )
 
 
 @njit

@@ -16,14 +16,13 @@ from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.flash.descent import largest
 from fastvle_kernels.solvers.model_calls import (
     Model,
-    evaluate,
-    factor_curvature,
     fractions,
     packing,
     row,
     set_composition,
 )
 from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
+from fastvle_kernels.solvers.phase.local_stability import stability_determinant
 
 # The search for a spinodal, by the secant method on the stability determinant.
 ITERATIONS = 50
@@ -36,17 +35,6 @@ INVERSE_ITERATIONS = 2  # the matrix is singular to TOLERANCE, so each gains abo
 DIFFERENCE_STEP = 1e-5  # in the logarithms of the partial densities
 
 
-@njit
-def _stability_determinant(model: Model, phase: Block, rho: Lanes, matrix: Block) -> Lanes:
-    """The determinant of the Hessian, which is left factored: positive only where the phase is locally stable."""
-    evaluate(model, phase, rho, CURVATURE)
-    stable = factor_curvature(model, phase, matrix)
-    inverse = splat(1.0)
-    for i in range(model.n):
-        inverse *= matrix[i * model.n + i]
-    return where(stable, 1.0, -1.0) / abs(inverse)
-
-
 @njit_inline
 def _spinodal(model: Model, phase: Block, rho: Lanes, least: Lanes, active: Mask, matrix: Block) -> tuple[Lanes, Mask]:
     """The first spinodal from rho down to the `least` density, and where there is one.
@@ -56,10 +44,10 @@ def _spinodal(model: Model, phase: Block, rho: Lanes, least: Lanes, active: Mask
     longest = LONGEST_STEP * phase[CEILING]
     above, below = rho, splat(0.0)
     found = splat(False)
-    last_rho, last = rho, _stability_determinant(model, phase, rho, matrix)
+    last_rho, last = rho, stability_determinant(model, phase, rho, matrix)
     rho = rho * (1 - FIRST_STEP)
     for _ in range(ITERATIONS):
-        value = _stability_determinant(model, phase, rho, matrix)
+        value = stability_determinant(model, phase, rho, matrix)
         above, below = where(value > 0, rho, above), where(value > 0, below, rho)
         step = value * (last_rho - rho) / (last - value)
         found |= active & ((below > 0) | (abs(step) < TOLERANCE * rho))
@@ -77,7 +65,7 @@ def _spinodal(model: Model, phase: Block, rho: Lanes, least: Lanes, active: Mask
 def _splits_off_lighter(model: Model, phase: Block, rho: Lanes, matrix: Block, direction: Block) -> Mask:
     """On a spinodal, the new phase lies along the null vector of the Hessian, on the less stable side."""
     n, x = model.n, fractions(phase)
-    _stability_determinant(model, phase, rho, matrix)
+    stability_determinant(model, phase, rho, matrix)
     copy(row(model, phase, layout.COUPLING), direction, n)
     for _ in range(INVERSE_ITERATIONS):
         solve(matrix, direction, n)
@@ -89,7 +77,7 @@ def _splits_off_lighter(model: Model, phase: Block, rho: Lanes, matrix: Block, d
             x[i] *= exp(move * scale * direction[i])
         rho *= normalise(x, n)
         set_composition(model, phase, CURVATURE)
-        more_stable = _stability_determinant(model, phase, rho, matrix) - more_stable
+        more_stable = stability_determinant(model, phase, rho, matrix) - more_stable
         denser = packing(phase) - denser
     return more_stable * denser > 0
 
