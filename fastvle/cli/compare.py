@@ -14,7 +14,7 @@ from fastvle.cli.model_options import (
     settings_from,
     takes_mixing,
 )
-from fastvle.cli.output import report
+from fastvle.cli.output import printable, report
 from fastvle.cli.values import names_in
 from fastvle.data.dataset import Dataset
 from fastvle.models.catalogue import EQUATIONS, MIXING_RULES
@@ -91,6 +91,7 @@ def _variants(model: Model, arguments: argparse.Namespace) -> list[list[str]]:
 
 def _fitted(label: str, model: Model, datasets: Sequence[Dataset], names: list[str], options: dict[str, Any]) -> Fit:
     own: dict[str, Any] = {"bounds": {name: span for name, span in options["bounds"].items() if name in names}}
+    own["progress"] = options["progress"] and printable(label)
     with labelled(label):
         return fit(model, datasets, names, **options | own)
 
@@ -135,7 +136,7 @@ def _compare_rules(
 
 def run(arguments: argparse.Namespace) -> None:
     if all(path.lower().endswith(".json") for path in arguments.data):
-        steering = ("model", "mixing", "components", "set", "fit", "bounds", "objective", "exclude")
+        steering = ("model", "mixing", "components", "set", "fit", "bounds", "objective", "unreachable", "exclude")
         if any(getattr(arguments, name) for name in steering) or arguments.combining is not None:
             raise ValueError("saved fits are compared as they are: leave out the options for models and fitting")
         fits = {path: load_fit(path) for path in arguments.data}

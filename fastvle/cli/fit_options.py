@@ -9,6 +9,12 @@ from fastvle.cli.values import named_ranges
 from fastvle.data.dataset import Dataset
 from fastvle.regression.fitting import GENERATIONS, METHODS
 from fastvle.regression.kinds import KINDS
+from fastvle.regression.objective import UNREACHABLE
+
+
+def add_unreachable_argument(group: Any) -> None:
+    about = "a point that the model misses is compared with the nearest end of its curve, or penalised (nearest)"
+    group.add_argument("--unreachable", choices=UNREACHABLE, help=about)
 
 
 def add_fit_arguments(parser: argparse.ArgumentParser, about_parameters: str) -> None:
@@ -18,12 +24,14 @@ def add_fit_arguments(parser: argparse.ArgumentParser, about_parameters: str) ->
     )
     group.add_argument("--bounds", action="append", default=[], metavar="NAME=LOW:HIGH", help="such as k12=0:0.3")
     group.add_argument("--objective", choices=KINDS, help="what is compared (follows from the data)")
+    add_unreachable_argument(group)
     group.add_argument("--exclude", nargs="+", type=int, default=[], metavar="POINT", help="counted from 1")
     group.add_argument("--method", choices=METHODS, default=METHODS[0], help="search before least squares (swarm)")
     group.add_argument("--population", type=int, metavar="N", help="of the search (64 a parameter, up to 256)")
     group.add_argument("--generations", type=int, default=GENERATIONS, metavar="N", help=f"at most ({GENERATIONS})")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (0)")
     group.add_argument("--threads", type=int, metavar="N", help="(all cores)")
+    group.add_argument("--quiet", action="store_true", help="show no progress")
     add_data_arguments(parser)
 
 
@@ -40,5 +48,7 @@ def fit_options_from(arguments: argparse.Namespace, datasets: Sequence[Dataset])
     return {
         "bounds": named_ranges("--bounds", arguments.bounds),
         "exclude": [point - 1 for point in arguments.exclude],
+        "unreachable": arguments.unreachable or UNREACHABLE[0],
+        "progress": not arguments.quiet,
         **{name: getattr(arguments, name) for name in plain},
     }

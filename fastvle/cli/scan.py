@@ -3,18 +3,27 @@
 import argparse
 import contextlib
 import math
+import warnings
 from typing import Any
 
+import numpy as np
+
 from fastvle.cli.data_options import add_data_arguments, data_from
+from fastvle.cli.fit_options import add_unreachable_argument
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import protect_inputs, report
 from fastvle.cli.scan_file import with_description
 from fastvle.cli.values import named, named_ranges
+from fastvle.data.messages import numbered
+from fastvle.models.model import Model
+from fastvle.regression.objective import Objective
 from fastvle.scanning.calculation import CALCULATIONS
 from fastvle.scanning.cluster import connected
 from fastvle.scanning.grid import AXIS_FORMS, Samples
 from fastvle.scanning.reading import Scan
 from fastvle.scanning.running import saying_how_to_go_on, scan
+
+POINT_LISTS = ("unreached_points", "split_points")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"store the results of this, in place of deviations from data: {', '.join(CALCULATIONS)}",
     )
     add("--fixed", action="append", default=[], metavar="NAME=VALUE", help="its other arguments, such as T=344.26")
+    add_unreachable_argument(parser)
 
     add = parser.add_argument_group("the file").add_argument
     add("-o", "--output", metavar="FILE", help="the HDF5 file to write (scan.h5)")
@@ -90,6 +100,7 @@ def run(arguments: argparse.Namespace) -> None:
         "force": arguments.force,
         "threads": arguments.threads,
         "block_size": arguments.block_size,
+        "unreachable": arguments.unreachable,
         "progress": not arguments.quiet,
     }
     if taken := fixed.keys() & {*options, "client"}:
@@ -97,11 +108,19 @@ def run(arguments: argparse.Namespace) -> None:
     with connected(arguments.scheduler) if arguments.scheduler else contextlib.nullcontext() as client:
         result = scan(**options, client=client, **fixed)
     with saying_how_to_go_on(output):
-        record = _record(result, output)
+        record = _record(result, options["model"], output)
     report(arguments, record, _text(result, record))
 
 
-def _record(result: Scan, output: str) -> dict[str, Any]:
+def _doubtful_points(result: Scan, model: Model) -> dict[str, list[int]]:
+    """Those that the model does not reach, and those at which it splits a phase, counted from 1."""
+    assert result.data is not None
+    with warnings.catch_warnings(action="ignore"):  # the scan has given them
+        residuals, _ = Objective(model, result.data).judged(model)
+    return dict(zip(POINT_LISTS, [(residuals.failed + 1).tolist(), (residuals.unstable + 1).tolist()], strict=True))
+
+
+def _record(result: Scan, model: Model, output: str) -> dict[str, Any]:
     record = {
         "path": output,
         "axes": dict(zip(result.dimensions, result.shape, strict=True)),
@@ -116,6 +135,7 @@ def _record(result: Scan, output: str) -> dict[str, Any]:
     if "objective" in result.outputs:
         node = result.best_node()
         record |= {"best": {name: node.pop(name) for name in result.names}} | node
+        record |= _doubtful_points(result, model.replace(**record["best"]))
     return record
 
 
@@ -128,6 +148,9 @@ def _text(result: Scan, record: dict[str, Any]) -> str:
         ]
         lines.append("best node:   " + ", ".join(f"{name} = {value:.6g}" for name, value in record["best"].items()))
         lines.append(f"deviations:  {', '.join(scores)}, n_failed = {record['n_failed']}")
+        unreached, split = (numbered(np.array(record[key], int) - 1) if record[key] else "" for key in POINT_LISTS)
+        lines.append(f"not reached: {unreached or 'none'}")
+        lines.append(f"two liquids: {split or 'none'}")
     what = "are not OK" if result.calculation else "have a data point without a solution"
     lines.append(f"failures:    {record['failed_nodes']:,} of {record['nodes']:,} nodes {what}")
     rate = f"{result.points:,} points in {result.seconds:.3g} s, {record['points_per_second']:,.0f} points/s"

@@ -8,8 +8,7 @@ import numpy as np
 from fastvle.data.series import isobars, isotherms
 from fastvle.equilibrium.diagrams import pxy, txy
 from fastvle.plot.style import FAINT, LIQUID, MARK, VAPOR, literal, new_axes, pressure_unit
-from fastvle.regression.kinds import RELATIVE
-from fastvle.regression.residuals import Residuals
+from fastvle.regression.residuals import RELATIVE, Residuals
 from fastvle.regression.result import Fit
 
 MOST_PANELS, COLUMNS, PANEL_INCHES = 12, 3, (4.6, 3.7)

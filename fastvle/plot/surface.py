@@ -15,13 +15,16 @@ LEVELS = {0.68: ":", 0.95: "-", 0.99: "--"}  # of confidence, with their line st
 MOST_CELLS = 1000  # along an axis; beyond, a cell shows the least of several nodes
 MOST_SAMPLES = 50_000  # of more, the best are drawn
 UNSOLVED = "#E0E0E0"
-ZOOM_BELOW = 0.15  # a confidence region that spans less of both axes gets an inset
+VEIL, MISSED = 0.45, "a point not reached"
+OUTPUTS = ("objective", "n_failed")
+ZOOM_BELOW = 0.3  # a confidence region that spans less of both axes gets an inset
+FEWEST_ZOOMED = 3  # cells on either side of it
 
 
 def confidence_limits(scan: Scan, least: float, drawn: int) -> dict[float, float]:
     """The objective that bounds the joint region of the `drawn` parameters at each level, the others being free.
 
-    There is none if the best node has an unsolved point, or no measurement is left over to estimate the scatter.
+    There is none if the best node has a penalty, or no measurement is left over to estimate the scatter.
     """
     varied = sum(np.ptp(values) > 0 for values in scan.axes.values())
     freedom = scan.description["n_residuals"] - varied
@@ -47,9 +50,10 @@ def plot_surface(scan: Scan, axes: Sequence[str] = (), ax: Any = None) -> Any:
     limits = confidence_limits(scan, best["objective"], len(names))
     ax = new_axes(ax)
     is_samples = scan.dimensions != scan.names
-    places, F = _samples(scan, names) if is_samples else _cells(scan, names)
-    if best["n_failed"] == 0:  # else the penalty is all there is to show
-        F = np.where(scan.description["penalty"] > F, F, np.inf)
+    places, F, n_failed = _samples(scan, names) if is_samples else _cells(scan, names)
+    unreached = n_failed > 0
+    if scan.description["unreachable"] == "penalty" and best["n_failed"] == 0:  # else the penalty is all there is
+        F = np.where(unreached, np.inf, F)
     for name, set_label, set_scale in zip(
         names, (ax.set_xlabel, ax.set_ylabel), (ax.set_xscale, ax.set_yscale), strict=False
     ):
@@ -59,40 +63,40 @@ def plot_surface(scan: Scan, axes: Sequence[str] = (), ax: Any = None) -> Any:
 
     spot = [best[name] for name in names]
     if len(names) == 1:
-        _curve(ax, places[0], F, limits, is_samples)
+        _curve(ax, places[0], F, unreached, limits, is_samples)
         spot.append(best["objective"])
     elif is_samples:
-        _cloud(ax, places, F, limits)
+        _cloud(ax, places, F, unreached, limits)
     else:
-        _surface(ax, places, F.T, limits, spot)
+        _surface(ax, places, F.T, unreached.T, limits, spot)
     _mark(ax, spot, "best node")
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="x-small", borderaxespad=0.2)
     found = ", ".join(f"{name} = {best[name]:.5g}" for name in names)
-    notes = ("" if scan.complete else " (unfinished scan)") + (f" ({n} unsolved)" if (n := best["n_failed"]) else "")
+    notes = ("" if scan.complete else " (unfinished scan)") + (f" ({n} not reached)" if (n := best["n_failed"]) else "")
     ax.set_title(f"{literal(found)}, $F$ = {best['objective']:.4g}{notes}", fontsize="small", pad=28)
     return ax
 
 
-def _cells(scan: Scan, names: list[str]) -> tuple[list[Floats], Floats]:
-    """The profile on rising axes. Only an axis that runs one way can have its neighbours pooled."""
+def _cells(scan: Scan, names: list[str]) -> tuple[list[Floats], Floats, Floats]:
+    """The least F and n_failed on rising axes. Only an axis that runs one way can have its neighbours pooled."""
     steps = [np.diff(scan.axes[name]) for name in names]
     bins = MOST_CELLS if all((step > 0).all() or (step < 0).all() for step in steps) else None
-    F, places = scan.profile(*names, bins=bins), []
+    profiles, places = np.array([scan.profile(*names, of=output, bins=bins) for output in OUTPUTS]), []
     for number, name in enumerate(names):
         values = scan.axes[name]
         starts = np.arange(0, len(values), math.ceil(len(values) / bins) if bins else 1)
         middles = np.add.reduceat(values, starts) / np.diff(starts, append=len(values))
         middles, order = np.unique(middles, return_index=True)
-        F = F.take(order, axis=number)
+        profiles = profiles.take(order, axis=number + 1)
         places.append(middles)
-    return places, F
+    return places, profiles[0], profiles[1]
 
 
-def _samples(scan: Scan, names: list[str]) -> tuple[list[Floats], Floats]:
+def _samples(scan: Scan, names: list[str]) -> tuple[list[Floats], Floats, Floats]:
     """Worst first, so that the best are drawn on top."""
     F = scan["objective"]
     order = np.argsort(F)[:MOST_SAMPLES][::-1]
-    return [scan.axes[name][order] for name in names], F[order]
+    return [scan.axes[name][order] for name in names], F[order], scan["n_failed"][order]
 
 
 def _is_logarithmic(values: Floats) -> bool:
@@ -105,14 +109,14 @@ def _mark(ax: Any, spot: list[float], label: str | None = None) -> None:
     ax.plot(*spot, "+", color=VAPOR, markersize=6, markeredgewidth=1.2, label=label, zorder=4)
 
 
-def _curve(ax: Any, place: Floats, F: Floats, limits: dict[float, float], is_samples: bool) -> None:
+def _curve(ax: Any, place: Floats, F: Floats, unreached: Any, limits: dict[float, float], is_samples: bool) -> None:
     ax.plot(place, F, "." if is_samples else "-", color=LIQUID, markersize=2)
     ax.set(ylabel="objective $F$", yscale="log" if np.nanmin(F) > 0 else "linear")
     for level, limit in limits.items():
         ax.axhline(limit, color=VAPOR, linestyle=LEVELS[level], linewidth=0.8, label=f"{level:.0%} confidence")
-    if (unsolved := np.isinf(F)).any():
-        rug = {"transform": ax.get_xaxis_transform(), "color": FAINT, "label": "a point unsolved"}
-        ax.plot(place[unsolved], np.full(unsolved.sum(), 0.98), "|", **rug)
+    if unreached.any():
+        rug = {"transform": ax.get_xaxis_transform(), "color": FAINT, "label": MISSED}
+        ax.plot(place[unreached], np.full(unreached.sum(), 0.98), "|", **rug)
 
 
 def _colours(F: Floats) -> dict[str, Any]:
@@ -122,44 +126,54 @@ def _colours(F: Floats) -> dict[str, Any]:
     return {"cmap": "YlGnBu", "norm": LogNorm(positive.min(), positive.max(), clip=True) if positive.size else None}
 
 
-def _cloud(ax: Any, places: list[Floats], F: Floats, limits: dict[float, float]) -> None:
+def _opacity(F: Floats) -> float:
+    """Of the grey over the nodes that miss a point. Under a penalty there is nothing to show through."""
+    return 1.0 if np.isinf(F).any() else VEIL
+
+
+def _cloud(ax: Any, places: list[Floats], F: Floats, unreached: Any, limits: dict[float, float]) -> None:
     """Samples have no neighbours to draw contours between, so those inside the 95 % region are picked out."""
     x, y = places
     dots = {"s": float(np.clip(2e4 / len(F), 1, 25)), "linewidths": 0, "rasterized": True}
-    if (unsolved := np.isinf(F)).any():
-        ax.scatter(x[unsolved], y[unsolved], color=UNSOLVED, label="a point unsolved", **dots)
     ax.figure.colorbar(ax.scatter(x, y, c=F, **_colours(F), **dots), ax=ax, label="objective $F$")
+    if unreached.any():
+        ax.scatter(x[unreached], y[unreached], color=UNSOLVED, alpha=_opacity(F), label=MISSED, **dots)
     if limits:
         inside = limits[0.95] >= F
         ax.scatter(x[inside], y[inside], color="black", label="95% confidence", **dots)
 
 
-def _surface(ax: Any, places: list[Floats], F: Floats, limits: dict[float, float], spot: list[float]) -> None:
-    """`F` is over (y, x): infinite where a point is unsolved, and NaN where the scan is unfinished."""
+def _surface(
+    ax: Any, places: list[Floats], F: Floats, unreached: Any, limits: dict[float, float], spot: list[float]
+) -> None:
+    """`F` is over (y, x): infinite where it is a penalty, and NaN where the scan is unfinished."""
     from matplotlib.colors import ListedColormap
 
-    colours, unsolved = _colours(F), np.isinf(F)
+    colours, veil = _colours(F), {"cmap": ListedColormap([UNSOLVED]), "alpha": _opacity(F), "rasterized": True}
     has_contours = bool(limits) and min(F.shape) > 1
 
     def paint(on: Any) -> Any:
         mesh = on.pcolormesh(*places, np.ma.masked_invalid(F), rasterized=True, **colours)
-        if unsolved.any():
-            on.pcolormesh(*places, np.ma.masked_equal(unsolved, 0), cmap=ListedColormap([UNSOLVED]), rasterized=True)
+        if unreached.any():
+            on.pcolormesh(*places, np.ma.masked_equal(unreached, 0), **veil)
         if has_contours:
             styles = {"colors": "black", "linewidths": 0.7, "linestyles": list(LEVELS.values())}
             on.contour(*places, np.ma.masked_invalid(F), list(limits.values()), **styles)
         return mesh
 
     ax.figure.colorbar(paint(ax), ax=ax, label="objective $F$")
-    if unsolved.any():
-        ax.fill([], [], color=UNSOLVED, label="a point unsolved")
+    if unreached.any():
+        ax.fill([], [], color=UNSOLVED, label=MISSED)
     if not has_contours:
         return
     for level, style in LEVELS.items():
         ax.plot([], [], color="black", linewidth=0.7, linestyle=style, label=f"{level:.0%} confidence")
     inside = max(limits.values()) >= F
     spans = [np.flatnonzero(inside.any(axis=axis))[[0, -1]] for axis in (0, 1)]
-    if all(3 <= last - first < ZOOM_BELOW * len(place) for (first, last), place in zip(spans, places, strict=True)):
+    if all(
+        last - first + 2 * FEWEST_ZOOMED < ZOOM_BELOW * len(place)
+        for (first, last), place in zip(spans, places, strict=True)
+    ):
         inset = _inset(ax, places, spans)
         paint(inset)
         _mark(inset, spot)
@@ -171,7 +185,7 @@ def _inset(ax: Any, places: list[Floats], spans: list[Any]) -> Any:
 
     corner, ranges = [], []
     for (first, last), place in zip(spans, places, strict=True):
-        margin = (last - first) // 4 + 1
+        margin = max((last - first) // 4, FEWEST_ZOOMED)
         ranges.append((place[max(first - margin, 0)], place[min(last + margin, len(place) - 1)]))
         corner.append(0.14 if first + last > len(place) else 0.6)
     inset = ax.inset_axes((*corner, 0.34, 0.34), xscale=ax.get_xscale(), yscale=ax.get_yscale())

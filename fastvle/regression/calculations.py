@@ -1,6 +1,5 @@
 """What a model predicts at measured points, for many parameter sets at once."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,115 +7,134 @@ import numpy as np
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Composition, Floats
 from fastvle.equilibrium.bubble_dew import solve_points
-from fastvle.equilibrium.parameter_sweep import sweep, walking_order
+from fastvle.equilibrium.nearest import Found, solve_nearest
+from fastvle.equilibrium.parameter_sweep import Lines, Sets, sweep
+from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.state import solve_state
+from fastvle.equilibrium.status import Status
 from fastvle.models.model import Model
+from fastvle_kernels.layout import UNSTABLE
 
-# "status" and quantities, by a dataset's names. The axes are (point, parameter set), with the components between.
-Predicted = dict[str, Any]
+
+class Unreached(NamedTuple):
+    """The pairs of point and parameter set without a solution, and by name, the values at the nearest end of the
+    model's curve. Those are NaN, or absent, where there is no such end."""
+
+    point: Any
+    node: Any
+    ends: Found
+
+
+class Predicted(NamedTuple):
+    """`values` has "status" and the quantities over (point, parameter set), after an axis of components if any.
+    They are NaN at the points that are `unreached`."""
+
+    values: Found
+    unreached: Unreached
 
 
 class Effort(NamedTuple):
-    """`quick` lets points start from their neighbours, on the calling thread. Otherwise each is solved afresh."""
+    """With `lines`, the parameter sets lie along lines of a grid, and points start from their neighbours."""
 
-    quick: bool = False
+    lines: Lines | None = None
     stability: bool = False
     threads: int | None = 1
 
 
-def _feed(name: str, fractions: Floats) -> Composition:
-    return Composition(name, list(np.moveaxis(fractions, -1, 0)), False)
+def as_feed(fractions: Floats) -> Composition:
+    """From fractions with the components on their first axis."""
+    return Composition("x", list(fractions), False)
 
 
-class Boundary(NamedTuple):
-    """Bubble or dew points at the measured "T" or "P". With `densities`, also the saturated liquid's."""
+def _flattened(values: Floats) -> Floats:
+    return values.reshape(*values.shape[:-2], -1)
 
-    bubble: bool
-    given: str
-    densities: bool = False
 
-    @property
-    def needs(self) -> tuple[str, ...]:
-        return self.given, "x" if self.bubble else "y"
-
-    @property
-    def gives(self) -> tuple[str, ...]:
-        return "P" if self.given == "T" else "T", "y" if self.bubble else "x", *("rho",) * self.densities
-
-    def prepare(self, model: Model, data: Dataset) -> "Boundaries":
-        return Boundaries(self, model, data)
+def parted(found: Found, compared: tuple[str, ...], has_ends: bool = True) -> Predicted:
+    """Takes the ends of curves out of what was found, and leaves NaN in the quantities that are `compared`."""
+    missed = np.flatnonzero(found["status"] > UNSTABLE)
+    ends = {name: _flattened(values).take(missed, axis=-1) for name, values in found.items() if has_ends}
+    for name in compared:
+        _flattened(found[name])[..., missed] = np.nan
+    return Predicted(found, Unreached(*np.divmod(missed, found["status"].shape[1]), ends))
 
 
 class Boundaries:
-    """Of two dew points or two bubble temperatures, the one nearer to the measurement is taken."""
+    """Bubble or dew points. Of two dew points or two bubble temperatures, the one nearer to the measurement counts."""
 
-    def __init__(self, kind: Boundary, model: Model, data: Dataset) -> None:
-        self._kind, self._is_bubble_pressure = kind, kind.bubble and kind.given == "T"
-        self.order = np.arange(len(data))
-        if self._is_bubble_pressure:
-            self.order = walking_order(data.T, data.x, data.P)
-        self._value, feed, self._sought = (getattr(data, name)[self.order] for name in (*kind.needs, kind.gives[0]))
-        self._fractions = feed / feed.sum(axis=1, keepdims=True)
-        self._may_turn_back: Any = np.False_ if self._is_bubble_pressure else self._supercritical(model)
+    def __init__(self, model: Model, data: Dataset, bubble: bool, given: str, gives: tuple[str, ...]) -> None:
+        self.bubble, self.given, self.gives = bubble, given, gives
+        self.feed, self.sought = "x" if bubble else "y", "P" if given == "T" else "T"
+        self.order = np.argsort(data.T, kind="stable")  # a crossover model keeps its tables for one temperature
+        self.value, feed, self._measured = (getattr(data, name)[self.order] for name in (given, self.feed, self.sought))
+        self.fractions = np.ascontiguousarray((feed / feed.sum(axis=1, keepdims=True)).T)
+        self._may_turn_back = np.zeros(len(data), bool) if bubble and given == "T" else self._supercritical(model)
 
     def _supercritical(self, model: Model) -> Any:
         """Which points lie above a component's critical T or P. Only there does a phase envelope turn back."""
-        pure = Composition("x", list(np.eye(len(model.components))), False)
-        return ~solve_points(model, True, self._kind.given, self._value[:, None], pure, threads=1).ok.all(axis=1)
+        pure = as_feed(np.eye(len(model.components)))
+        return ~solve_points(model, True, self.given, self.value[:, None], pure, threads=1).ok.all(axis=1)
 
-    def _solve(self, model: Model, points: Any, branch: str, sets: Mapping[str, Floats], effort: Effort) -> Predicted:
-        """`points` is an array of indices that broadcasts with the sets. The components come last."""
-        kind = self._kind
-        found = solve_points(
-            model,
-            kind.bubble,
-            kind.given,
-            self._value[points],
-            _feed(kind.needs[1], self._fractions[points]),
-            branch=branch,
-            stability=effort.stability,
-            parameters=sets,
-            threads=effort.threads,
-        )
-        return {"status": found.status, "rho": found.rho_liquid} | {n: getattr(found, n) for n in kind.gives[:2]}
+    def _may_be_retrograde(self, found: Found, points: Any) -> Any:
+        miss = self._measured[points] - found[self.sought]
+        retrograde_is_lower = self.sought == "T" and not self.bubble
+        beyond = miss < 0 if retrograde_is_lower else miss > 0
+        return self._may_turn_back[points] & beyond & (found["status"] <= UNSTABLE)
 
-    def _take_nearer_branch(self, model: Model, found: Predicted, sets: Mapping[str, Floats], effort: Effort) -> None:
-        sought = self._kind.gives[0]
-        miss = self._sought[:, None] - found[sought]
-        retrograde_is_lower = sought == "T" and not self._kind.bubble
-        point, node = np.nonzero(self._may_turn_back[:, None] & (miss < 0 if retrograde_is_lower else miss > 0))
-        other = self._solve(model, point, "retrograde", {name: values[node] for name, values in sets.items()}, effort)
-        nearer = np.abs(self._sought[point] - other[sought]) < np.abs(miss[point, node])
+    def _take_nearer(self, found: Found, where: tuple[Any, ...], other: Found, points: Any) -> None:
+        """`other` has the retrograde solutions at the indices `where`, which belong to those points."""
+        misses = (np.abs(self._measured[points] - value) for value in (other[self.sought], found[self.sought][where]))
+        nearer = (other["status"] <= UNSTABLE) & np.less(*misses)
         for name, values in found.items():
-            values[point[nearer], node[nearer]] = other[name][nearer]
+            values[..., *(index[nearer] for index in where)] = other[name][..., nearer]
 
-    def predict(self, model: Model, sets: Mapping[str, Floats], effort: Effort) -> Predicted:
-        if effort.quick and sets and self._is_bubble_pressure and not self._kind.densities:
-            return sweep(model, self._value, self._fractions, sets)._asdict()
-        found = self._solve(model, np.arange(len(self._value))[:, None], "normal", sets, effort)
+    def solve(self, model: Model, points: Any, value: Floats, fractions: Floats, sets: Sets, effort: Effort) -> Found:
+        """At this T or P and these fractions, in place of the points' own. All broadcast with the sets."""
+        found = solve_nearest(model, self.bubble, self.given, value, as_feed(fractions), sets, effort.threads)
+        if self._may_turn_back.any() and (doubtful := self._may_be_retrograde(found, points)).any():
+            where = doubtful.nonzero()
+            chosen = {name: np.broadcast_to(values, doubtful.shape)[where] for name, values in sets.items()}
+            state = found[self.given][where], as_feed(found[self.feed][:, *where])
+            other = solve_nearest(model, self.bubble, self.given, *state, chosen, effort.threads, retrograde=True)
+            self._take_nearer(found, where, other, np.broadcast_to(points, doubtful.shape)[where])
+        return found
+
+    def _swept(self, model: Model, sets: Sets, lines: Lines) -> Found:
+        found = sweep(model, self.bubble, self.value, self.fractions, sets, lines)
         if self._may_turn_back.any():
-            self._take_nearer_branch(model, found, sets, effort)
-        return {name: np.moveaxis(values, 1, -1) for name, values in found.items()}
+            doubtful = self._may_be_retrograde(found, np.arange(len(self.value))[:, None])
+            if len(points := np.flatnonzero(doubtful.any(axis=1))):
+                state = self.value[points], self.fractions[:, points]
+                other = sweep(model, self.bubble, *state, sets, lines, retrograde=True)
+                where, picked = doubtful.nonzero(), np.flatnonzero(doubtful[points])
+                other = {name: _flattened(values).take(picked, axis=-1) for name, values in other.items()}
+                self._take_nearer(found, where, other, where[0])
+        return found
 
+    def _found(self, model: Model, sets: Sets, effort: Effort) -> Found:
+        if effort.lines and self.given == "T" and "rho" not in self.gives:
+            return self._swept(model, sets, effort.lines)
+        points = np.arange(len(self.value))[:, None]
+        return self.solve(model, points, self.value[points], self.fractions[:, points], sets, effort)
 
-class Phase(NamedTuple):
-    """The densities or excess volumes of one phase at the measured T, P and x."""
-
-    phase: str
-    gives: tuple[str, ...]
-    needs: tuple[str, ...] = ("T", "P", "x")
-
-    def prepare(self, model: Model, data: Dataset) -> "Phases":
-        return Phases(self, data)
+    def predict(self, model: Model, sets: Sets, effort: Effort) -> Predicted:
+        predicted = parted(found := self._found(model, sets, effort), self.gives)
+        if effort.stability:  # only the status changes: the values stay those that the search minimised
+            vapor = found["T"], found["rho_vapor"], np.moveaxis(found["y"], 0, -1)
+            found["status"] = with_global_test(model, found["status"], *vapor, sets, effort.threads)
+        return predicted
 
 
 class Phases:
-    def __init__(self, kind: Phase, data: Dataset) -> None:
-        self._kind, self._data, self.order = kind, data, np.arange(len(data))
+    """The densities or excess volumes of one phase."""
 
-    def predict(self, model: Model, sets: Mapping[str, Floats], effort: Effort) -> Predicted:
-        data, kind = self._data, self._kind
-        x = _feed("x", data.x[:, None])
-        found = solve_state(model, data.T[:, None], "P", data.P[:, None], x, kind.phase, sets, effort.threads)
-        values = {name: np.array(found.rho if name == "rho" else found.v_excess) for name in kind.gives}
-        return {"status": found.status, **values}
+    def __init__(self, data: Dataset, phase: str, gives: tuple[str, ...]) -> None:
+        self._data, self._phase, self._gives, self.order = data, phase, gives, np.arange(len(data))
+
+    def predict(self, model: Model, sets: Sets, effort: Effort) -> Predicted:
+        data = self._data
+        x = as_feed(data.x.T[:, :, None])
+        found = solve_state(model, data.T[:, None], "P", data.P[:, None], x, self._phase, sets, effort.threads)
+        values = {name: np.array(found.rho if name == "rho" else found.v_excess) for name in self._gives}
+        status = np.where(np.isnan(values[self._gives[0]]) & found.ok, Status.INVALID, found.status)
+        return parted({"status": status, **values}, self._gives, has_ends=False)

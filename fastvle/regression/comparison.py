@@ -112,7 +112,7 @@ def _contains(full: Fit, simple: Fit) -> bool:
     if not full.bounds.keys() <= values.keys():
         return False
     reduced = full.model.replace(**{name: values[name] for name in full.bounds})
-    residuals = full._objective(reduced).residuals(reduced).weighted
+    residuals = full._objective(reduced).judged(reduced)[0].weighted
     return np.allclose(residuals, simple.residuals.weighted, rtol=1e-6, atol=SAME_RESIDUAL, equal_nan=True)
 
 

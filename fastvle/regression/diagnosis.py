@@ -18,14 +18,15 @@ def diagnose(fit: Fit, points_at_edge: Any) -> Iterator[str]:
     residuals = fit.residuals
     if fit.n_failed:
         causes = ", ".join(Status(code).name for code in np.unique(residuals.status[np.isnan(residuals.calculated)]))
-        yield f"{points_are(fit.kept[residuals.failed])} not solved ({causes}): penalised, and not in the statistics"
-    if len(points_at_edge):
+        treated = "compared with the nearest end of the model's curve" if fit.unreachable == "nearest" else "penalised"
+        yield f"{points_are(fit.kept[residuals.failed])} not solved ({causes}): {treated}, and not in the statistics"
+    if len(points_at_edge) and fit.unreachable == "penalty":
         yield (
             f"{points_are(fit.kept[points_at_edge])} at the edge of a two-phase region of the model, as a critical "
             "point can be: that holds the parameters back and makes their errors rough. "
-            "Exclude such a point to free them"
+            'Use unreachable="nearest" (--unreachable nearest) to free them'
         )
-    if len(split := np.unique(residuals.point[residuals.status == Status.UNSTABLE])):
+    if len(split := residuals.unstable):
         yield f"{points_are(fit.kept[split])} UNSTABLE: the fitted model would split the liquid there into two phases"
     for name, (low, high) in fit.bounds.items():
         for side, bound in (("lower", low), ("upper", high)):

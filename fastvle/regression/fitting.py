@@ -13,6 +13,7 @@ from fastvle.data.dataset import Dataset
 from fastvle.data.series import isotherms
 from fastvle.equilibrium.arguments import Floats, choice, component_count
 from fastvle.models.model import Model
+from fastvle.progress import progress_bar
 from fastvle.regression import statistics
 from fastvle.regression.diagnosis import diagnose
 from fastvle.regression.least_squares import Minimum, ResidualFunction, minimise
@@ -26,6 +27,7 @@ from fastvle.threads import thread_count
 METHODS = (*SEARCHES, "least-squares")
 MEMBERS_PER_PARAMETER, LARGEST_USUAL_POPULATION, GENERATIONS = 64, 256, 60
 SMALLEST_POPULATION, LARGEST_POPULATION, MOST_GENERATIONS = 5, 100_000, 100_000
+PATIENCE_SECONDS = 2  # before a fit shows its progress
 MOST_RESIDUALS = 10**8  # of one generation, which takes a few GB
 
 
@@ -37,6 +39,22 @@ def optimise(
     if method in SEARCHES:
         start = SEARCHES[method](costs, first_generation(start, population, random), generations, random)
     return minimise(residuals, costs, start, random)
+
+
+def _minimum(target: Objective, box: Box, search: dict[str, Any], threads: int | None, progress: bool | str) -> Minimum:
+    label = progress if isinstance(progress, str) else "fitting"
+    with progress_bar(bool(progress), desc=label, unit=" parameter sets", delay=PATIENCE_SECONDS, leave=False) as count:
+
+        def residuals(points: Floats) -> Floats:
+            count(points.shape[1])
+            return target.weighted_residuals(box.values(points), threads)
+
+        def costs(points: Floats) -> Floats:
+            count(points.shape[1])
+            sums = target.sums(box.values(points), threads)
+            return cost(sums.misfit + sums.unreached, 0) if target.nearest else cost(sums.misfit, sums.n_failed)
+
+        return optimise(residuals, costs, box.point(target.model.parameters), **search)
 
 
 def fit(
@@ -52,19 +70,23 @@ def fit(
     generations: int = GENERATIONS,
     seed: int = 0,
     threads: int | None = None,
+    unreachable: str = "nearest",
+    progress: bool | str = False,
 ) -> Fit:
     """Fits the named parameters to one dataset, or jointly to several. The same call gives the same result.
 
     `parameters` are any of `model.parameters`; a name such as "k12_T" adds a slope with temperature. Left out, they
     are the model's usual ones; with an empty list the model is only judged. `bounds` replace the default ones by name.
 
-    `objective` is "weighted", "pressure", "y", "temperature", "dew", "saturation", "density" or "excess-volume",
-    for all datasets or for each. Left out, it follows from what was measured: "weighted" for phase equilibria.
+    `objective` is "weighted", "pressure", "orthogonal", "y", "temperature", "dew", "saturation", "density" or
+    "excess-volume", for all datasets or for each. Left out, it follows from what was measured: "weighted" for phase
+    equilibria. A point that the model does not reach is counted, and compared with the "nearest" end of the model's
+    curve; `unreachable="penalty"` makes it cost more than all other points can gain.
     `exclude` lists indices of points to leave out, counted on from one dataset to the next.
 
     `method` is a global search, "swarm" or "evolution", of at most `generations` of `population` members, followed
-    by least squares; or "least-squares" alone, from the model's values. A point without a solution is penalised and
-    counted. Whatever limits the result is given as a `FitWarning`, and kept in its `warnings`.
+    by least squares; or "least-squares" alone, from the model's values. Whatever limits the result is given as a
+    `FitWarning`, and kept in its `warnings`. With `progress`, which may be a label, a long fit shows how far it is.
     """
     component_count(model)
     thread_count(threads)
@@ -79,7 +101,7 @@ def fit(
         "generations": whole_number("generations", generations, 0, MOST_GENERATIONS),
         "seed": whole_number("seed", seed, 0, LARGEST_SEED),
     }
-    target = Objective(model, data, objective, exclude)
+    target = Objective(model, data, objective, exclude, unreachable)
     if target.n_residuals < len(names):
         raise ValueError(f"{len(names)} parameters cannot be fitted to {target.n_residuals} measured value(s)")
     if population * target.n_residuals > MOST_RESIDUALS:
@@ -90,23 +112,20 @@ def fit(
 
     jacobian, points_at_edge = np.empty((target.n_residuals, 0)), np.arange(0)
     if names:
-        minimum = optimise(
-            lambda points: target.weighted_residuals(box.values(points), threads),
-            lambda points: cost(*target.sums(box.values(points), threads)[:2]),
-            box.point(model.parameters),
-            **search,
-        )
-        if not minimum.solved.any():
-            raise ValueError(
-                "the model has no solution at any measured point for the parameters tried: "
-                "check the units of the data, the components' constants and the bounds"
-            )
+        minimum = _minimum(target, box, search, threads, progress)
         model = model.replace(**box.values(minimum.point))
-        jacobian, points_at_edge = minimum.jacobian, np.unique(target.points[minimum.at_edge])
+        jacobian = minimum.jacobian[: target.n_residuals]
+        points_at_edge = np.unique(target.points[minimum.at_edge[: target.n_residuals]])
+    residuals, unreached_cost = target.judged(model, threads)
+    if names and np.isnan(residuals.calculated).all():
+        raise ValueError(
+            "the model has no solution at any measured point for the parameters tried: "
+            "check the units of the data, the components' constants and the bounds"
+        )
 
-    unit_errors, correlation = statistics.spread(jacobian)
+    unit_errors, correlation = statistics.spread(jacobian * ~np.isin(target.points, residuals.failed)[:, None])
     measured = tuple(target.datasets), target.kept, tuple(target.kinds)
-    result = Fit(model, *measured, box.bounds, {}, correlation, target.residuals(model, threads), search)
+    result = Fit(model, *measured, box.bounds, {}, correlation, residuals, search, (), unreachable, unreached_cost)
     scatter = math.sqrt(result.reduced_chi_square)
     errors = [error if error == math.inf else error * scatter for error in (unit_errors * box.widths).tolist()]
     result = dataclasses.replace(result, errors=dict(zip(names, errors, strict=True)))
@@ -131,10 +150,12 @@ def fit_isotherms(
         raise ValueError("to fit isotherm by isotherm, every point needs a temperature")
     if 2 * len(groups := isotherms(np.where(kept, T, np.nan))) > kept.sum():
         raise ValueError(f"{kept.sum()} points at {len(groups)} temperatures are not isotherms: fit them jointly")
-    fits = {}
+    fits: dict[float, Fit] = {}
     for points in groups:
         level, others = round(float(T[points].mean()), 2), np.delete(np.arange(len(T)), points).tolist()
         with labelled(f"{level:g} K"):
+            if options.get("progress"):
+                options["progress"] = f"{level:g} K ({len(fits) + 1} of {len(groups)})"
             fits[level] = fit(model, data, parameters, exclude=others, **options)
     return fits
 

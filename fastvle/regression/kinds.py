@@ -7,13 +7,42 @@ import numpy as np
 
 from fastvle.data.dataset import FRACTIONS, Dataset
 from fastvle.equilibrium.arguments import Floats
-from fastvle.regression.calculations import Boundary, Phase
+from fastvle.regression.residuals import RELATIVE
 from fastvle_kernels.layout import GAS_CONSTANT
 
 # What an unknown uncertainty counts as. 0.3 K moves a vapor pressure by about 1 %.
 DEFAULT_UNCERTAINTY = {"P": 0.01, "rho": 0.01, "T": 0.3, "x": 0.01, "y": 0.01, "V_excess": 1e-8}
-RELATIVE = ("P", "rho")
 CRITICAL_Z = 0.3  # where a fluid has two density roots, the vapor's Z lies above this and the liquid's below
+
+
+class Boundary(NamedTuple):
+    """Bubble or dew points at the measured "T" or "P". With `densities`, also the saturated liquid's.
+
+    If `adjusted`, the T and the composition that a point is calculated at are moved toward the model too.
+    """
+
+    bubble: bool
+    given: str
+    densities: bool = False
+    adjusted: bool = False
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return self.given, "x" if self.bubble else "y"
+
+    @property
+    def gives(self) -> tuple[str, ...]:
+        sought = "P" if self.given == "T" else "T", "y" if self.bubble else "x"
+        return *sought, *("rho",) * self.densities, *self.needs * self.adjusted
+
+
+class Phase(NamedTuple):
+    """The densities or excess volumes of one phase at the measured T, P and x."""
+
+    phase: str
+    gives: tuple[str, ...]
+    needs: tuple[str, ...] = ("T", "P", "x")
+
 
 BUBBLE_P, DEW_P = Boundary(True, "T"), Boundary(False, "T")
 BUBBLE_T, DEW_T = Boundary(True, "P"), Boundary(False, "P")
@@ -32,6 +61,11 @@ class Kind(NamedTuple):
 KINDS = {
     "weighted": Kind("P and y at the measured T and x", (BUBBLE_P, DEW_P), ("P", "y")),
     "pressure": Kind("relative P at the measured T and x", (BUBBLE_P, DEW_P), ("P",), weighted=False),
+    "orthogonal": Kind(
+        "T, x, P and y at the nearest point of the model",
+        (BUBBLE_P._replace(adjusted=True), DEW_P._replace(adjusted=True)),
+        ("P", "y", "T", "x"),
+    ),
     "y": Kind("y at the measured T and x", (BUBBLE_P,), ("y",)),
     "temperature": Kind("T and y at the measured P and x", (BUBBLE_T, DEW_T), ("T", "y")),
     "dew": Kind("P and x at the measured T and y", (DEW_P, BUBBLE_P), ("P", "x")),
@@ -64,8 +98,8 @@ def assign(kind: Kind, data: Dataset, free: Any) -> Iterator[tuple[Boundary | Ph
     """Each calculation with its points, from among those that the mask `free` marks."""
     for calculation in kind.calculations:
         chosen = free & np.all([known(data, name) for name in calculation.needs], axis=0)
-        compared = [np.isfinite(values) for _, _, values, _ in measurements(kind, calculation, data)]
-        chosen &= np.any(compared, axis=0)
+        compared = [column for column in measurements(kind, calculation, data) if column[0] not in calculation.needs]
+        chosen &= np.any([np.isfinite(values) for _, _, values, _ in compared], axis=0)
         if calculation is LIQUID_DENSITY:
             chosen &= data.P / (GAS_CONSTANT * data.T * data.rho) < CRITICAL_Z
         if chosen.any():
@@ -73,18 +107,22 @@ def assign(kind: Kind, data: Dataset, free: Any) -> Iterator[tuple[Boundary | Ph
         free = free & ~chosen
 
 
+def columns_of(data: Dataset, name: str, weighted: bool) -> Iterator[tuple[str, int | None, Floats, Floats]]:
+    """The quantity, component, values and uncertainties. Unless `weighted`, the stated uncertainties do not count."""
+    values, stated = getattr(data, name), getattr(data, f"u_{name}")
+    default = DEFAULT_UNCERTAINTY[name] * (values if name in RELATIVE else 1)
+    uncertainties = np.where((stated > 0) & weighted, stated, default)
+    if name in FRACTIONS:  # the last fraction follows from the others
+        for i in range(values.shape[1] - 1):
+            yield name, i, values[:, i], uncertainties[:, i]
+    else:
+        yield name, None, values, uncertainties
+
+
 def measurements(
     kind: Kind, calculation: Boundary | Phase, data: Dataset
 ) -> Iterator[tuple[str, int | None, Floats, Floats]]:
-    """The quantity, component, values and uncertainties of each column that is compared with the calculation."""
+    """The columns that are compared with the calculation."""
     for name in calculation.gives:
-        if name not in kind.compared:
-            continue
-        values, stated = getattr(data, name), getattr(data, f"u_{name}")
-        default = DEFAULT_UNCERTAINTY[name] * (values if name in RELATIVE else 1)
-        uncertainties = np.where((stated > 0) & kind.weighted, stated, default)
-        if name in FRACTIONS:  # the last fraction follows from the others
-            for i in range(values.shape[1] - 1):
-                yield name, i, values[:, i], uncertainties[:, i]
-        else:
-            yield name, None, values, uncertainties
+        if name in kind.compared:
+            yield from columns_of(data, name, kind.weighted)

@@ -1,16 +1,17 @@
 """How far a model is from measured data, at many parameter sets at once."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Floats, choice
+from fastvle.equilibrium.parameter_sweep import Lines, Sets
 from fastvle.models.model import Model
-from fastvle.regression.calculations import Boundaries, Effort, Phases, Predicted
-from fastvle.regression.kinds import KINDS, RELATIVE, assign, measurements, usual_kind
+from fastvle.regression.calculations import Effort
+from fastvle.regression.kinds import KINDS, assign, usual_kind
 from fastvle.regression.matching import (
     FitWarning,
     as_datasets,
@@ -20,6 +21,9 @@ from fastvle.regression.matching import (
     with_molar_densities,
 )
 from fastvle.regression.residuals import LARGEST_SQUARE, Residuals, points_are
+from fastvle.regression.terms import Block
+
+UNREACHABLE = ("nearest", "penalty")  # what a point without a solution costs
 
 
 class Scores(NamedTuple):
@@ -32,78 +36,33 @@ class Scores(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """`misfit` is F over the solved points alone. The deviations are those of `Scores`, by quantity."""
+    """F is `misfit`, from the solved points, plus `unreached`. The deviations are those of `Scores`, by quantity."""
 
     misfit: Floats
-    n_failed: Floats
+    unreached: Any
+    n_failed: Any
     deviations: dict[str, Floats]
 
 
-class Term:
-    """One measured quantity, at those points of a calculation that have it."""
-
-    def __init__(self, quantity: str, component: int | None, values: Floats, uncertainties: Floats, points: Any):
-        has = np.isfinite(values)
-        self.quantity, self.component, self.points = quantity, component, points[has]
-        self.rows = slice(None) if has.all() else np.flatnonzero(has)
-        self.measured, self.uncertainty = values[has], uncertainties[has]
-        self.scale = 100 / self.measured if quantity in RELATIVE else np.ones(len(self.measured))
-        self.weight = self.uncertainty**-2
-
-    def pick(self, predicted: Predicted) -> Floats:
-        values = predicted[self.quantity]
-        return values[self.rows] if self.component is None else values[self.rows, self.component]
-
-    def sums(self, calculated: Floats) -> tuple[Floats, Floats, Any]:
-        """The sums of weighted squares and of deviations, and where a value is missing (None if nowhere).
-
-        This runs for every node of a scan. einsum, unlike BLAS, starts no threads and sums in a fixed order.
-        """
-        size = np.subtract(calculated, self.measured[:, None])
-        np.abs(size, out=size)
-        missing = np.isnan(size)
-        if any_missing := missing.any():
-            np.copyto(size, 0.0, where=missing)
-        deviations = np.einsum("i,ij->j", self.scale, size)
-        squares = np.einsum("i,ij->j", self.weight, np.square(size, out=size))
-        if squares.max(initial=0) > LARGEST_SQUARE:
-            wild = squares > LARGEST_SQUARE
-            squares[wild] = np.minimum(size[:, wild] * self.weight[:, None], LARGEST_SQUARE).sum(axis=0)
-        return squares, deviations, missing if any_missing else None
-
-
-class Block(NamedTuple):
-    """The points that share a calculation."""
-
-    calculation: Boundaries | Phases
-    terms: list[Term]
-
-
-def _count(flags: Any) -> Any:
-    """Down each column. Adding bytes needs no conversion, which would take longer than the sum."""
-    return np.add.reduce(flags.view(np.uint8), axis=0, dtype=np.uint8 if len(flags) < 256 else np.int64)
-
-
-def _blocks(model: Model, data: Dataset, kind_of_point: Any) -> Iterator[Block]:
+def _blocks(model: Model, data: Dataset, kind_of_point: Any, nearest: bool) -> Iterator[Block]:
     for name in dict.fromkeys(kind_of_point.tolist()):
         kind = KINDS[name]
         if not (assigned := list(assign(kind, data, kind_of_point == name))):
             raise ValueError(f"the objective {name!r} compares {kind.meaning}, and no point has these")
         for calculation, chosen in assigned:
-            prepared = calculation.prepare(model, data[chosen])
-            points = chosen[prepared.order]
-            columns = measurements(kind, calculation, data)
-            terms = [Term(quantity, i, values[points], u[points], points) for quantity, i, values, u in columns]
-            yield Block(prepared, [term for term in terms if len(term.points)])
+            yield Block(model, data, kind, calculation, chosen, nearest)
 
 
 class Objective:
-    """F = sum ((calculated - measured)/uncertainty)^2, and a `penalty` for each point without a solution.
+    """F = sum ((calculated - measured)/uncertainty)^2, and a cost for each point without a solution.
 
     `kept` are the indices of the points that `exclude` leaves. `kind` names one of `KINDS`, for all the datasets or
     for each. For bubble points the usual one is
 
         F = sum ((P_calc - P)/u_P)^2 + ((y_calc - y)/u_y)^2        at the measured T and x
+
+    With `unreachable="nearest"`, such a point is compared with the nearest end of the model's curve, its distance from
+    that end is one more residual, and pressures are `tempered`. With "penalty" it costs `penalty`.
     """
 
     def __init__(
@@ -112,7 +71,10 @@ class Objective:
         data: Dataset | Sequence[Dataset],
         kind: str | Sequence[str] | None = None,
         exclude: Sequence[int] = (),
+        unreachable: str = "nearest",
     ) -> None:
+        self.unreachable = UNREACHABLE[choice("unreachable", unreachable, UNREACHABLE)]
+        self.nearest = unreachable == "nearest"
         given = as_datasets(data)
         kinds: list[Any] = list(kind) if isinstance(kind, list | tuple) else [kind] * len(given)
         if len(kinds) != len(given):
@@ -130,66 +92,69 @@ class Objective:
                 self.kinds.append(usual_kind(dataset) if name is None else name)
                 choice("objective", self.kinds[-1], tuple(KINDS))
         self.data = pooled(molar)
-        self._blocks = list(_blocks(model, self.data, np.repeat(self.kinds, [*map(len, molar)])))
+        self._blocks = list(_blocks(model, self.data, np.repeat(self.kinds, [*map(len, molar)]), self.nearest))
         self._terms = [term for block in self._blocks for term in block.terms]
-        self.points, self._measured, self._uncertainty = (
-            np.concatenate([getattr(term, name) for term in self._terms])
-            for name in ("points", "measured", "uncertainty")
-        )
+        self.points = np.concatenate([term.points for term in self._terms])  # of each residual
         self.n_residuals = len(self.points)
         self.penalty = LARGEST_SQUARE * self.n_residuals
         if len(unused := np.setdiff1d(np.arange(len(self.data)), self.points)):
             message = f"{points_are(self.kept[unused])} left out, for lack of what the objective compares"
             warnings.warn(message, FitWarning, stacklevel=2)
 
-    def sums(self, parameters: Mapping[str, Floats], threads: int | None = 1) -> Sums:
+    def sums(self, parameters: Sets, threads: int | None = 1, lines: Lines | None = None) -> Sums:
         """The parameters are 1-D arrays of one length."""
-        misfit: Any = 0.0
-        n_failed: Any = np.zeros((), dtype=np.int64)
+        count = max(map(len, parameters.values()), default=1)
+        misfit, unreached, n_failed = np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
         totals: dict[str, tuple[Any, Any]] = {}
         for block in self._blocks:
-            predicted = block.calculation.predict(self.model, parameters, Effort(quick=True, threads=threads))
-            failed = None
+            predicted = block.calculation.predict(self.model, parameters, Effort(lines, threads=threads))
+            missed = predicted.unreached
+            failures = np.bincount(missed.node, minlength=count)
+            n_failed += failures
             for term in block.terms:
-                squares, deviations, missing = term.sums(term.pick(predicted))
-                misfit = misfit + squares
-                total, count = totals.get(term.quantity, (0.0, 0.0))
-                count = count + len(term.points)
-                if missing is not None:
-                    count = count - _count(missing)
-                    failed = np.zeros(predicted["status"].shape, dtype=bool) if failed is None else failed
-                    failed[term.rows] |= missing
-                totals[term.quantity] = total + deviations, count
-            if failed is not None:
-                n_failed = n_failed + _count(failed)
+                squares, deviations = term.sums(predicted)
+                misfit += squares
+                total, solved = totals.get(term.quantity, (0.0, 0))
+                lost = failures if term.is_whole else np.bincount(missed.node[term.has[missed.point]], minlength=count)
+                totals[term.quantity] = total + deviations, solved + len(term.points) - lost
+            if self.nearest and len(missed.node):
+                unreached += np.bincount(missed.node, block.costs(missed), count)
         with np.errstate(invalid="ignore"):
-            means = {quantity: total / count for quantity, (total, count) in totals.items()}
-        return Sums(misfit, n_failed + np.zeros(len(misfit), dtype=np.int64), means)
+            means = {quantity: total / solved for quantity, (total, solved) in totals.items()}
+        return Sums(misfit, unreached if self.nearest else self.penalty * n_failed, n_failed, means)
 
-    def scores(self, parameters: Mapping[str, Floats]) -> Scores:
+    def scores(self, parameters: Sets, lines: Lines | None = None) -> Scores:
         """The parameters are 1-D arrays of one length. It runs on the calling thread, and is repeatable."""
-        misfit, n_failed, deviations = self.sums(parameters)
+        misfit, unreached, n_failed, deviations = self.sums(parameters, lines=lines)
         dP, dy = (deviations[name] if name in deviations else np.full(len(misfit), np.nan) for name in ("P", "y"))
-        return Scores(misfit + self.penalty * n_failed, dP, dy, n_failed)
+        return Scores(misfit + unreached, dP, dy, n_failed)
 
-    def _calculated(self, model: Model, parameters: Mapping[str, Floats], effort: Effort) -> tuple[Floats, Any]:
-        values, statuses = [], []
+    def weighted_residuals(self, parameters: Sets, threads: int | None = 1) -> Floats:
+        """Over (residual, parameter set). No set affects another's values.
+
+        The first `n_residuals` belong to `points`. With "penalty" they are NaN where there is no solution; with
+        "nearest" they never are, and the distances from the ends of curves follow.
+        """
+        rows, distances = [], []
         for block in self._blocks:
-            predicted = block.calculation.predict(model, parameters, effort)
-            values += [term.pick(predicted) for term in block.terms]
-            statuses += [predicted["status"][term.rows] for term in block.terms]
-        return np.concatenate(values), np.concatenate(statuses)
+            predicted = block.calculation.predict(self.model, parameters, Effort(threads=threads))
+            rows += [term.weighted(predicted) for term in block.terms]
+            distances += [block.distances(predicted)] if self.nearest else []
+        return np.concatenate(rows + distances)
 
-    def weighted_residuals(self, parameters: Mapping[str, Floats], threads: int | None = 1) -> Floats:
-        """Over (residual, parameter set), NaN where there is no solution. No set affects another's values."""
-        calculated, _ = self._calculated(self.model, parameters, Effort(threads=threads))
-        return (calculated - self._measured[:, None]) / self._uncertainty[:, None]
-
-    def residuals(self, model: Model, threads: int | None = 1) -> Residuals:
-        """Each measurement beside this model's value, in the order of the points, with the tangent-plane test."""
-        calculated, status = self._calculated(model, {}, Effort(stability=True, threads=threads))
-        names = [term.quantity + ("" if term.component is None else str(term.component + 1)) for term in self._terms]
-        quantity = np.repeat(names, [len(term.points) for term in self._terms])
-        columns: Any = self.points, quantity, self._measured, calculated[:, 0], self._uncertainty, status[:, 0]
+    def judged(self, model: Model, threads: int | None = 1) -> tuple[Residuals, float]:
+        """Each measurement beside this model's value, in the order of the points, with the tangent-plane test.
+        Also what the points without a solution cost."""
+        columns, cost = [], 0.0
+        for block in self._blocks:
+            predicted = block.calculation.predict(model, {}, Effort(stability=True, threads=threads))
+            missed = predicted.unreached
+            cost += float(block.costs(missed).sum()) if self.nearest else self.penalty * len(missed.point)
+            for term in block.terms:
+                quantity, status = np.full(len(term.points), term.name), predicted.values["status"][term.rows, 0]
+                calculated = term.pick(predicted.values)[term.rows, 0]
+                columns.append(
+                    (term.points, quantity, term.measured, calculated, term.uncertainty, status.astype("i1"))
+                )
         order = np.argsort(self.points, kind="stable")
-        return Residuals(*(column[order] for column in columns))
+        return Residuals(*(np.concatenate(column)[order] for column in zip(*columns, strict=True))), cost

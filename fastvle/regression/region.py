@@ -17,7 +17,10 @@ WIDEST_START = 0.05  # of the distance between the bounds
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Region:
-    """The parameters whose chi-square is at most `limit`, and at which no further point loses its solution.
+    """The parameters whose chi-square is at most `limit`.
+
+    Under "nearest", a change in the cost of the unreached points counts toward it. Under "penalty", no further point
+    may lose its solution.
 
     `points` holds, for each parameter, its values at points spread evenly over the region, within the fit's bounds.
     """
@@ -26,7 +29,7 @@ class Region:
     limit: float
     points: dict[str, Floats]
     _objective: Objective = dataclasses.field(repr=False)
-    _n_failed: int = dataclasses.field(repr=False)
+    _unreached: float = dataclasses.field(repr=False)  # at the optimum: their cost, or under "penalty" their number
 
     @property
     def extent(self) -> dict[str, tuple[float, float]]:
@@ -37,7 +40,10 @@ class Region:
         """Whether these values, which broadcast, lie inside. A parameter not named keeps its fitted value."""
         arrays = np.broadcast_arrays(*(numbers(name, values) for name, values in parameters.items()))
         sums = self._objective.sums({name: array.ravel() for name, array in zip(parameters, arrays, strict=True)})
-        inside = (sums.n_failed <= self._n_failed) & (sums.misfit <= self.limit)
+        if self._objective.nearest:
+            inside = sums.misfit + sums.unreached <= self.limit + self._unreached
+        else:
+            inside = (sums.n_failed <= self._unreached) & (sums.misfit <= self.limit)
         return inside.reshape(arrays[0].shape if arrays else ())[()]
 
 

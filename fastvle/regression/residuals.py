@@ -9,11 +9,24 @@ from numpy.typing import NDArray
 
 from fastvle.data.messages import numbered
 from fastvle.equilibrium.arguments import Floats
-from fastvle.regression.kinds import RELATIVE
+from fastvle.equilibrium.status import Status
 
-# A squared residual counts for at most this. A point without a solution costs this much for every residual of the
-# whole dataset, so no gain at the other points can pay for it.
+RELATIVE = ("P", "rho")  # the quantities whose deviations are given in per cent
+# A squared residual counts for at most this. Under "penalty", a point without a solution costs this much for every
+# residual of the whole dataset, so no gain at the other points can pay for it.
 LARGEST_SQUARE = 1e10
+
+
+def tempered(miss: Floats, measured: Floats) -> Floats:
+    """A pressure's miss d, changed so that past twice the measured P its square grows as P^2 (1 + 2 ln(d/P)).
+
+    That joins d^2 with the same slope, and keeps an isotherm that runs off to a gigapascal from ruling a fit.
+    """
+    return np.where(miss > measured, measured * np.sqrt(1 + 2 * np.log(np.maximum(miss / measured, 1))), miss)
+
+
+def _sum_of_squares(weighted: Floats) -> float:
+    return float(np.nansum(np.minimum(weighted**2, LARGEST_SQUARE)))
 
 
 def points_are(points: Any) -> str:
@@ -52,7 +65,20 @@ class Residuals:
     @property
     def misfit(self) -> float:
         """The sum of squares over the solved points."""
-        return float(np.nansum(np.minimum(self.weighted**2, LARGEST_SQUARE)))
+        return _sum_of_squares(self.weighted)
+
+    @property
+    def tempered_misfit(self) -> float:
+        """The same with the pressures `tempered`."""
+        miss = self.calculated - self.measured
+        is_P = self.quantity == "P"
+        miss[is_P] = tempered(miss[is_P], self.measured[is_P])
+        return _sum_of_squares(miss / self.uncertainty)
+
+    @property
+    def unstable(self) -> NDArray[np.intp]:
+        """The points at which the model would split a phase."""
+        return np.unique(self.point[self.status == Status.UNSTABLE])
 
     @property
     def failed(self) -> NDArray[np.intp]:

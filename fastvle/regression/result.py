@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from fastvle.data.dataset import Dataset
+from fastvle.data.messages import numbered
 from fastvle.equilibrium.arguments import Floats
 from fastvle.models.model import Model
 from fastvle.regression import statistics
-from fastvle.regression.kinds import KINDS
+from fastvle.regression.kinds import KINDS, known
 from fastvle.regression.matching import FitWarning, pooled
 from fastvle.regression.objective import Objective
 from fastvle.regression.parameters import Box
@@ -30,7 +31,7 @@ class Fit:
     """The result of `fit`. `correlation` and `covariance` are in the order of `parameters`.
 
     The standard `errors` come from the scatter of the residuals, so only the ratios of the stated uncertainties
-    matter to them. All statistics are over the solved points; only `objective` holds the penalties.
+    matter to them. All statistics are over the solved points; only `objective` holds the cost of the others.
     """
 
     model: Model
@@ -43,6 +44,8 @@ class Fit:
     residuals: Residuals
     search: dict[str, Any]  # the settings that repeat it
     warnings: tuple[str, ...] = ()
+    unreachable: str = "penalty"  # the rule for points without a solution
+    _unreached_cost: float = 0.0  # under "nearest"
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -55,12 +58,14 @@ class Fit:
 
     @property
     def objective(self) -> float:
-        """F, as a scan stores it: `chi_square`, and a penalty for each point without a solution."""
+        """F, as a scan stores it: `chi_square`, and the cost of the points without a solution."""
+        if self.unreachable == "nearest":
+            return self.chi_square + self._unreached_cost
         return self.chi_square + self.n_failed * LARGEST_SQUARE * len(self.residuals)
 
     @property
     def chi_square(self) -> float:
-        return self.residuals.misfit
+        return self.residuals.tempered_misfit if self.unreachable == "nearest" else self.residuals.misfit
 
     @property
     def n_points(self) -> int:
@@ -72,11 +77,15 @@ class Fit:
 
     @property
     def degrees_of_freedom(self) -> int:
-        """The numbers compared less the parameters. A pure fluid's y, which cannot be missed, is not counted."""
+        """The numbers compared less the parameters. A pure fluid's y, which cannot be missed, is not counted,
+        nor are the T and composition that an orthogonal fit adjusts."""
         residuals = self.residuals
         is_fraction = np.char.startswith(residuals.quantity, "x") | np.char.startswith(residuals.quantity, "y")
         certain = is_fraction & np.isin(residuals.measured, (0, 1)) & (np.abs(residuals.weighted) < 1e-9)
-        return int(np.count_nonzero(np.isfinite(residuals.calculated) & ~certain)) - len(self.bounds)
+        orthogonal = np.repeat(self.objective_names, [*map(len, self.datasets)])[residuals.point] == "orthogonal"
+        feed = np.where(known(self.data, "x")[residuals.point], "x", "y")
+        adjusted = orthogonal & ((residuals.quantity == "T") | np.char.startswith(residuals.quantity, feed))
+        return int(np.count_nonzero(np.isfinite(residuals.calculated) & ~certain & ~adjusted)) - len(self.bounds)
 
     @property
     def reduced_chi_square(self) -> float:
@@ -118,7 +127,8 @@ class Fit:
     def confidence_region(self, level: float = 0.95, *, samples: int = 1024, seed: int = 0) -> Region:
         """The joint likelihood region of the parameters, which need not be an ellipse, as points spread over it."""
         box = Box(self.bounds)
-        region = Region(level, self.likelihood_limit(level), {}, self._objective(self.model), self.n_failed)
+        unreached = self.objective - self.chi_square if self.unreachable == "nearest" else self.n_failed
+        region = Region(level, self.likelihood_limit(level), {}, self._objective(self.model), unreached)
         errors = np.array(list(self.errors.values())) / box.widths
         return sample_region(region, box, box.point(self.parameters), errors, self.correlation, samples, seed)
 
@@ -130,7 +140,7 @@ class Fit:
         """The same objective for any model. The fit has already given the warnings about its data."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FitWarning)
-            return Objective(model, self.datasets, self.objective_names)
+            return Objective(model, self.datasets, self.objective_names, unreachable=self.unreachable)
 
     def plot(self) -> Any:
         """A Matplotlib figure of the model through the data, with error bars: a panel for each isotherm or isobar."""
@@ -160,12 +170,13 @@ class Fit:
         lines = [f"{self.model._title()} for {names}", f"objective: {meanings}", ""]
         if self.bounds:
             lines += [self._parameter_table(), ""]
-        penalties = f" ({self.objective:.6g} with penalties)" if self.n_failed else ""
+        unreached = f" ({self.objective:.6g} with the points not reached)" if self.n_failed else ""
         return "\n".join(
             [
                 *lines,
                 f"{self.n_points} points, {self.n_failed} without a solution",
-                f"F = {self.chi_square:.6g}{penalties}, reduced chi-square = {self.reduced_chi_square:.4g}",
+                *(f"{label}: {numbered(points)}" for label, points in doubtful_points(self).items() if len(points)),
+                f"F = {self.chi_square:.6g}{unreached}, reduced chi-square = {self.reduced_chi_square:.4g}",
                 ", ".join(f"{heading} = {value}" for heading, value in shown_deviations(self).items()),
             ]
         )
@@ -184,6 +195,11 @@ class Fit:
             for i, (name, value) in enumerate(self.parameters.items())
         ]
         return table(header, rows)
+
+
+def doubtful_points(fit: Fit) -> dict[str, Any]:
+    """By their indices in the data as given."""
+    return {"not reached": fit.kept[fit.residuals.failed], "split by the model": fit.kept[fit.residuals.unstable]}
 
 
 def shown_deviations(fit: Fit) -> dict[str, str]:

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from fastvle.data.dataset import Dataset
+from fastvle.equilibrium.arguments import choice
 from fastvle.files import read_text, write_text
 from fastvle.models import saving as saved_models
 from fastvle.regression.kinds import KINDS
+from fastvle.regression.objective import UNREACHABLE
 from fastvle.regression.residuals import Residuals
 from fastvle.regression.result import Fit
 
@@ -25,6 +27,7 @@ def summary(fit: Fit) -> dict[str, Any]:
         "correlation": fit.correlation.tolist(),
         "n_points": fit.n_points,
         "n_failed": fit.n_failed,
+        "unreachable": fit.unreachable,
         "objective_names": fit.objective_names,
         "search": fit.search,
         "warnings": fit.warnings,
@@ -38,6 +41,7 @@ def to_dict(fit: Fit) -> dict[str, Any]:
         **summary(fit),
         "model": saved_models.to_dict(fit.model),
         "residuals": fit.residuals.to_dict(),
+        "unreached_cost": fit._unreached_cost,
         "kept": fit.kept.tolist(),
         "datasets": [dataset.to_dict() for dataset in fit.datasets],
     }
@@ -64,6 +68,8 @@ def from_dict(saved: Any) -> Fit:
             Residuals.from_dict(saved["residuals"]),
             dict(saved["search"]),
             tuple(map(str, saved["warnings"])),
+            UNREACHABLE[choice("unreachable", saved.get("unreachable", "penalty"), UNREACHABLE)],
+            float(saved.get("unreached_cost", 0.0)),
         )
         known = bounds.keys() <= model.parameters.keys() and set(fit.objective_names) <= KINDS.keys()
         sized = fit.kept.shape == (len(fit.data),) and len(fit.objective_names) == len(fit.datasets)

@@ -17,7 +17,7 @@ INERTIA, ATTRACTION = 0.7298, 1.49618
 PATIENCE = 10  # generations without a gain before a swarm stops
 
 
-def cost(misfit: Floats, n_failed: Floats) -> Floats:
+def cost(misfit: Floats, n_failed: Floats | int) -> Floats:
     """Orders as the penalised objective does, but keeps the digits of the misfit that a penalty would swallow."""
     return FAILURE * n_failed + np.log(misfit + SMALLEST_MISFIT)
 

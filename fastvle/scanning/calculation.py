@@ -123,7 +123,7 @@ class Calculation(Job):
         held = {field: np.asarray(getattr(result, field)) for field in {field for field, _ in self._sources.values()}}
         return {name: held[field] if i is None else held[field][:, i] for name, (field, i) in self._sources.items()}
 
-    def _evaluate(self, values: Mapping[str, Floats]) -> Columns:
+    def _evaluate(self, values: Mapping[str, Floats], nodes: range) -> Columns:
         return self._columns(self._result(values))
 
 

@@ -82,12 +82,12 @@ def _fence_off_heap(thread: int) -> Any:
     return max([np.empty(HEAP_PIECE, np.uint8) for _ in range(HEAP_BYTES // HEAP_PIECE)], key=address)
 
 
-def scan_blocks(version: str, job: bytes, blocks: list[tuple[Grid, range]]) -> tuple[list[Columns], float]:
+def scan_blocks(version: str, job: bytes, blocks: list[tuple[Grid, range, range]]) -> tuple[list[Columns], float]:
     """The task: the results of some blocks, and the seconds that they took. A worker may have joined late."""
     _require_version("a worker", _version_probe()(), version)
     _fence_off_heap(threading.get_ident())
     start = time.perf_counter()
-    return [_unpacked(job)(grid.at(nodes)) for grid, nodes in blocks], time.perf_counter() - start
+    return [_unpacked(job)(grid.at(cover), nodes) for grid, cover, nodes in blocks], time.perf_counter() - start
 
 
 def _thread_count(client: Any) -> int:
@@ -113,7 +113,8 @@ def run_on_cluster(plan: Plan, blocks: Iterator[int], deliver: Deliver, client: 
                 threads, recount = max(_thread_count(client), 1), time.monotonic() + RECOUNT_SECONDS
             while count and len(flying) < TASKS_PER_THREAD * threads:
                 taken = list(itertools.islice(blocks, max(min(bundle, largest, count // (2 * threads)), 1)))
-                task = functools.partial(scan_blocks, version, job, [plan.grid.around(plan.nodes(b)) for b in taken])
+                parts = [(*plan.grid.around(plan.job.cover(nodes)), nodes) for nodes in map(plan.nodes, taken)]
+                task = functools.partial(scan_blocks, version, job, parts)
                 future = client.submit(task, pure=False)
                 flying[future] = taken
                 future.add_done_callback(landed.put)

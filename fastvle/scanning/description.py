@@ -24,6 +24,7 @@ IDENTITY = {
     "model": "model",
     "formula_sha256": "formula of the model",
     "data": "data",
+    "unreachable": "rule for unreached points",
     "fixed": "fixed state",
     "grid": "grid",
     "outputs": "choice of outputs",
@@ -93,7 +94,7 @@ def from_attributes(attributes: Mapping[str, Any], path: os.PathLike[str] | str)
         raise ValueError(f"{os.fspath(path)} is a damaged scan: {error}") from None
     if missing := [key for key in ("model", "grid", "outputs", "block_size") if key not in record]:
         raise ValueError(f"{os.fspath(path)} is a damaged scan: it lacks the attribute {missing[0]}")
-    return record
+    return {"unreachable": "penalty"} | record if "data" in record else record
 
 
 def _first_difference(stored: Any, wanted: Any, place: str) -> str:

@@ -1,6 +1,5 @@
 """What a scan computes at its nodes. A job is pickled for a cluster, and gives the same bits wherever it runs."""
 
-import functools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -14,15 +13,15 @@ from fastvle.equilibrium.status import quietly
 from fastvle.models.model import Model
 from fastvle.regression.objective import Objective
 from fastvle.scanning.grid import Grid
+from fastvle.scanning.strips import Strips
 from fastvle_kernels.layout import IS_CUBIC, RIPPLED, WIDTH
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-POINTS_AT_ONCE, NODES_AT_ONCE = 2**17, 2**15  # their temporaries stay in the processor's cache
+POINTS_AT_ONCE, NODES_AT_ONCE = 2**18, 2**15  # their temporaries stay in the processor's cache
 # A small scan is shared among threads too. That of a cubic takes milliseconds, and would feel each block's overhead.
-FEWEST_BLOCKS, FEWEST_CUBIC_BLOCKS = 32, 4
+FEWEST_BLOCKS, FEWEST_CUBIC_BLOCKS = 32, 2
 SLOW_BLOCK = 4 * WIDTH  # nodes, for a model that builds a table at every point
-SHORT_ROW, LONG_ROW = 32, 2048
 ONE_PHASE = ("density", "excess-volume")  # objectives
 
 
@@ -42,14 +41,18 @@ class Job:
     caution: str  # why the model's answers deserve no trust here, if they do not
     points_per_node = 1
 
-    def __call__(self, values: Mapping[str, Floats]) -> Columns:
-        """The outputs at the nodes of one block, on the calling thread."""
+    def cover(self, nodes: range) -> range:
+        """The nodes whose values it takes to compute these."""
+        return nodes
+
+    def __call__(self, values: Mapping[str, Floats], nodes: range) -> Columns:
+        """The outputs at the nodes of one block, from the values over their `cover`. It runs on the calling thread."""
         with quietly():
-            columns = self._evaluate(values)
+            columns = self._evaluate(values, nodes)
         with np.errstate(over="ignore"):
             return {name: np.ascontiguousarray(columns[name], dtype) for name, dtype in self.types.items()}
 
-    def _evaluate(self, values: Mapping[str, Floats]) -> Columns:
+    def _evaluate(self, values: Mapping[str, Floats], nodes: range) -> Columns:
         raise NotImplementedError
 
     def facts(self) -> dict[str, Any]:
@@ -71,55 +74,51 @@ class Job:
         return WIDTH
 
 
-@functools.lru_cache(maxsize=4)
-def _lane_order(count: int, row: int) -> NDArray[np.intp]:
-    """An order of a block's nodes in which each vector lane takes small even steps through the grid.
-
-    The sweep extrapolates from a lane's earlier nodes, and then mostly needs a single Newton step. Short rows are
-    crossed; rows of middling length get a lane each; along a long row, steps of WIDTH nodes are small enough.
-    """
-    run = row if row < SHORT_ROW else math.ceil(count / WIDTH)
-    order = np.arange(_round_up(count, run)).reshape(-1, run).T.ravel()
-    return order[order < count]
-
-
 class Deviations(Job):
     """The objective and the mean deviations from measured data, at each set of parameters."""
 
     OUTPUTS = ("objective", "dP", "dy", "n_failed")
 
-    def __init__(self, model: Model, grid: Grid, data: Dataset, outputs: Sequence[str] | None, real: Any) -> None:
+    def __init__(
+        self, model: Model, grid: Grid, data: Dataset, outputs: Sequence[str] | None, real: Any, unreachable: str
+    ) -> None:
         if not isinstance(data, Dataset):
             raise ValueError(f"data must be a dataset, as from read_data(path), not {data!r:.60}")
         if unknown := [name for name in outputs or () if name not in self.OUTPUTS]:
             raise unknown_output(unknown[0], self.OUTPUTS)
         self.model, self.data, self.points_per_node = model._having(grid.axes), data, len(data)
-        self.objective = Objective(self.model, data)
+        self.objective = Objective(self.model, data, unreachable=unreachable)
         self.caution = self.model._caution(data.T, self.objective.kinds[0] not in ONE_PHASE)
         self.types = {name: real for name in outputs or self.OUTPUTS if name != "n_failed"}
         self.types["n_failed"] = np.dtype("<i4")
-        self._row = 1 if grid.paired or grid.shape[-1] > LONG_ROW else grid.shape[-1]
         self.objective.scores(dict.fromkeys(grid.axes, np.full(1, np.nan)))  # compiles, and solves nothing
+        is_slow = self.model._program(False).traits[RIPPLED]
+        self._strips = None if is_slow else Strips.of(self.model, grid)
 
     def facts(self) -> dict[str, Any]:
         return {
             "data": self.data.to_dict(),
             "n_residuals": self.objective.n_residuals,
             "penalty": self.objective.penalty,
+            "unreachable": self.objective.unreachable,
         }
 
     def _block_unit(self, grid: Grid) -> int:
-        return WIDTH * self._row if 4 * WIDTH * self._row <= grid.size else WIDTH
+        if self._strips is None:
+            return WIDTH
+        whole_axes = WIDTH * self._strips.axis_length * self._strips.inner
+        return whole_axes if whole_axes <= min(grid.size // 2, NODES_AT_ONCE) else WIDTH * self._strips.length
 
-    def _evaluate(self, values: Mapping[str, Floats]) -> Columns:
-        count = len(next(iter(values.values())))
-        columns = {name: np.empty(count, dtype) for name, dtype in self.types.items()}
-        step = _round_up(count / max(round(count / self._nodes_at_once()), 1), WIDTH)
-        for first in range(0, count, step):
-            nodes: Any = slice(first, first + step)
-            if self._row > 1:
-                nodes = _lane_order(count, self._row)[nodes]
-            scores = self.objective.scores({name: column[nodes] for name, column in values.items()})
+    def cover(self, nodes: range) -> range:
+        return nodes if self._strips is None else self._strips.cover(nodes)
+
+    def _evaluate(self, values: Mapping[str, Floats], nodes: range) -> Columns:
+        columns = {name: np.empty(len(nodes), dtype) for name, dtype in self.types.items()}
+        at_once, first = self._nodes_at_once(), self.cover(nodes).start
+        parts: Any = ((None, np.arange(k, min(k + at_once, nodes.stop)), slice(None)) for k in nodes[::at_once])
+        for lines, numbers, kept in parts if self._strips is None else self._strips.sweeps(nodes, at_once):
+            scores = self.objective.scores({name: column[numbers - first] for name, column in values.items()}, lines)
+            places = numbers[kept] - nodes.start
             for name, column in columns.items():
-                column[nodes] = getattr(scores, name)
+                column[places] = getattr(scores, name)[kept]
         return columns

@@ -25,7 +25,8 @@ def run_on_threads(plan: Plan, blocks: Iterator[int], deliver: Deliver, threads:
         stop_signal.set(stop)
         try:
             while (block := take()) is not None:
-                deliver(block, plan.job(plan.grid.at(plan.nodes(block))))
+                nodes = plan.nodes(block)
+                deliver(block, plan.job(plan.grid.at(plan.job.cover(nodes)), nodes))
         except BaseException as error:
             endings.put(error)
         else:

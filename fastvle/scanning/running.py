@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -18,6 +17,7 @@ from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import component_count, exactly_one
 from fastvle.equilibrium.status import Status, tally_summary, warn_caller
 from fastvle.models.model import Model
+from fastvle.progress import progress_bar
 from fastvle.scanning.calculation import Calculation
 from fastvle.scanning.cluster import check_workers, run_on_cluster
 from fastvle.scanning.grid import Grid, Samples
@@ -30,7 +30,6 @@ from fastvle.scanning.store import Writer, checked_path, writing
 from fastvle.threads import thread_count
 
 LARGEST_BLOCK = 2**22  # nodes
-LOG_SECONDS = 30  # between two progress bars, where they pile up in a log
 HOW_TO_GO_ON = "the finished blocks are kept: run the same scan with --resume (resume=True) to go on"
 
 
@@ -49,6 +48,7 @@ def scan(
     client: Any = None,
     block_size: int | None = None,
     progress: bool = False,
+    unreachable: str | None = None,
     **fixed: Any,
 ) -> Scan:
     """Evaluates the model at every node of the grid, into the HDF5 file at `path`.
@@ -56,7 +56,7 @@ def scan(
     The grid gives each axis its values, or a text such as "0:0.25:1000" or "1e3:1e7:50:log". With `data`, the axes
     are parameters, and `objective`, `dP`, `dy` and `n_failed` are stored. With a `calculation` (a function or its
     name), its results are stored, and its arguments are axes too or are `fixed`. `outputs` and `dtype` narrow what is
-    stored.
+    stored. `unreachable` says what a data point without a solution costs, as in `fit`: "nearest" unless given.
 
     `resume` computes only the blocks that the file lacks. A file that holds anything but this scan is replaced only
     with `force`. Blocks run on `threads` (all cores), or on the Dask cluster of `client`.
@@ -67,9 +67,10 @@ def scan(
     begun = begun_with(target, calculation) if resume else Begun()
     outputs, dtype = begun.outputs if outputs is None else outputs, begun.dtype if dtype is None else dtype
     block_size, fixed = begun.block_size if block_size is None else block_size, begun.fixed(fixed, nodes.axes)
+    unreachable = begun.unreachable if unreachable is None else unreachable
     if block_size is not None:
         block_size = whole_number("block_size", block_size, 1, LARGEST_BLOCK)
-    job = _job(model, nodes, data, calculation, fixed, _output_names(outputs), _real_type(dtype))
+    job = _job(model, nodes, data, calculation, fixed, _output_names(outputs), _real_type(dtype), unreachable)
     plan = Plan(job, nodes, block_size or int(job.block_size(nodes)))
     if client is not None:
         check_workers(client)
@@ -103,15 +104,24 @@ def _real_type(dtype: Any) -> np.dtype[Any]:
 
 
 def _job(
-    model: Model, grid: Grid, data: Any, calculation: Any, fixed: dict[str, Any], outputs: list[str] | None, real: Any
+    model: Model,
+    grid: Grid,
+    data: Any,
+    calculation: Any,
+    fixed: dict[str, Any],
+    outputs: list[str] | None,
+    real: Any,
+    unreachable: str | None,
 ) -> Job:
     if exactly_one(data=data, calculation=calculation) == "calculation":
+        if unreachable is not None:
+            raise ValueError("unreachable is for a scan over data: a calculation stores the status of each node")
         return Calculation(model, grid, calculation, fixed, outputs, real)
     if fixed:
         raise ValueError(
             f"a scan over data takes no {next(iter(fixed))}: the data gives the states, the model the rest"
         )
-    return Deviations(model, grid, data, outputs, real)
+    return Deviations(model, grid, data, outputs, real, "nearest" if unreachable is None else unreachable)
 
 
 @contextlib.contextmanager
@@ -128,19 +138,6 @@ def saying_how_to_go_on(path: str | os.PathLike[str]) -> Iterator[None]:
         ) from error
 
 
-@contextlib.contextmanager
-def _progress_bar(shown: bool, total: int, done: int) -> Iterator[Callable[[int], Any]]:
-    """Gives the function that counts finished points."""
-    if not shown:
-        yield lambda points: None
-        return
-    from tqdm import tqdm
-
-    pause = 0.1 if sys.stderr.isatty() else LOG_SECONDS
-    with tqdm(total=total, initial=done, unit=" points", unit_scale=True, mininterval=pause, miniters=1) as bar:
-        yield bar.update
-
-
 def _fill(writer: Writer, resume: bool, threads: int, client: Any, progress: bool) -> int:
     """Computes and writes the blocks that are wanted; returns the number of their nodes."""
     plan, counting = writer.plan, threading.Lock()
@@ -149,7 +146,9 @@ def _fill(writer: Writer, resume: bool, threads: int, client: Any, progress: boo
         return 0
     nodes = (len(wanted) - 1) * plan.block_size + len(plan.nodes(int(wanted[-1])))
     each = plan.job.points_per_node
-    with _progress_bar(progress, plan.grid.size * each, (plan.grid.size - nodes) * each) as count:
+    with progress_bar(
+        progress, total=plan.grid.size * each, initial=(plan.grid.size - nodes) * each, unit=" points"
+    ) as count:
 
         def deliver(block: int, columns: Columns) -> None:
             writer.write(block, columns)

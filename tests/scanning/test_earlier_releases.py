@@ -16,7 +16,7 @@ from tests.scanning.cases import DATA, GRID, Q_RULE, contents, van_der_waals
 
 WET = fv.PengRobinson([fv.Component("water", Tc=647.1, Pc=22.064e6, omega=0.344), BUTANE])
 CALLS = {  # the call, and what that release did where it says nothing
-    "data": ({"model": Q_RULE, "grid": GRID, "data": DATA}, {}),
+    "data": ({"model": Q_RULE, "grid": GRID, "data": DATA}, {"unreachable": "penalty"}),
     "bubble": (
         {"model": WET, "grid": {"T": "330:370:3", "x1": "0.01:0.3:20"}, "calculation": fv.bubble_pressure},
         {"stability": False},
@@ -55,6 +55,7 @@ def test_the_call_that_began_a_scan_finishes_it(tmp_path, name, spelled_out):
 @pytest.mark.parametrize(
     ("name", "option", "output", "named"),
     [
+        ("data", {"unreachable": "nearest"}, "objective", "penalty in the file and nearest here"),
         ("bubble", {"stability": True}, "status", "stability is False in the file and True here"),
     ],
 )
@@ -91,7 +92,7 @@ def test_the_command_finishes_it(tmp_path, run):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        ("data", {"outputs": ["dP"], "dtype": "float32", "block_size": 5}),
+        ("data", {"outputs": ["dP"], "dtype": "float32", "block_size": 5, "unreachable": "penalty"}),
         ("bubble", {"outputs": ["y"], "block_size": 7, "stability": True}),
         ("bubble", {"stability": False, "branch": "normal"}),
     ],

@@ -1,0 +1,122 @@
+"""The terms of an objective: each measured quantity against the model, at points that it reaches and that it misses."""
+
+from typing import Any
+
+import numpy as np
+
+from fastvle.data.dataset import FRACTIONS, Dataset
+from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.nearest import Found
+from fastvle.models.model import Model
+from fastvle.regression.calculations import Boundaries, Phases, Predicted, Unreached
+from fastvle.regression.kinds import Boundary, Kind, Phase, columns_of, measurements
+from fastvle.regression.orthogonal import Column, NearestPoints
+from fastvle.regression.residuals import LARGEST_SQUARE, RELATIVE, tempered
+
+# Where the model has no curve to compare with, a quantity counts as missed by this many times its measured value (a
+# fraction, by this much). That is about as much as a pressure 2000 times too high counts.
+NOTHING_TO_COMPARE = 4.0
+
+
+class Term:
+    """One measured quantity, at those points of a calculation that have it."""
+
+    def __init__(self, column: Column, points: Any, nearest: bool) -> None:
+        self.quantity, self.component, values, uncertainties = self._column = column
+        self.name = self.quantity + ("" if self.component is None else str(self.component + 1))
+        self.has = np.isfinite(values)
+        self.is_whole, self.points = bool(self.has.all()), points[self.has]
+        self.rows: Any = slice(None) if self.is_whole else np.flatnonzero(self.has)
+        self.measured, self.uncertainty = values[self.has], uncertainties[self.has]
+        self._nearest, self._is_tempered = nearest, nearest and self.quantity == "P"
+        self._scale = 100 / self.measured if self.quantity in RELATIVE else np.ones(len(self.measured))
+        self._weight = self.uncertainty**-2
+
+    def pick(self, found: Found) -> Floats:
+        return found[self.quantity] if self.component is None else found[self.quantity][self.component]
+
+    def sums(self, predicted: Predicted) -> tuple[Floats, Floats]:
+        """The sums of weighted squares and of deviations over the solved points.
+
+        This runs for every node of a scan. einsum, unlike BLAS, starts no threads and sums in a fixed order.
+        """
+        size = np.subtract(self.pick(predicted.values)[self.rows], self.measured[:, None])
+        np.abs(size, out=size)
+        if len(predicted.unreached.point):
+            np.fmax(size, 0.0, out=size)  # which turns NaN into 0
+        deviations = np.einsum("i,ij->j", self._scale, size)
+        if self._is_tempered and len(high := np.flatnonzero(size > self.measured[:, None])):
+            size.put(high, tempered(size.take(high), self.measured.take(high // size.shape[1])))
+        squares = np.einsum("i,ij->j", self._weight, np.square(size, out=size))
+        if squares.max(initial=0) > LARGEST_SQUARE:
+            wild = squares > LARGEST_SQUARE
+            squares[wild] = np.minimum(size[:, wild] * self._weight[:, None], LARGEST_SQUARE).sum(axis=0)
+        return squares, deviations
+
+    def at_ends(self, unreached: Unreached) -> Floats:
+        """The weighted residual of each unreached point against the nearest end; 0 if it lacks this quantity."""
+        measured, uncertainty = (values.take(unreached.point) for values in self._column[2:])
+        miss = self.pick(unreached.ends) - measured if unreached.ends else np.full(len(measured), np.nan)
+        if self._is_tempered:
+            miss = tempered(miss, measured)
+        if (unknown := np.isnan(miss)).any():
+            scale = 1.0 if self.quantity in FRACTIONS else np.abs(measured[unknown]) + uncertainty[unknown]
+            miss[unknown] = NOTHING_TO_COMPARE * scale
+        return miss / uncertainty if self.is_whole else np.where(np.isnan(measured), 0.0, miss / uncertainty)
+
+    def weighted(self, predicted: Predicted) -> Floats:
+        """The weighted residuals over (point, parameter set)."""
+        measured, uncertainty = (values[:, None] for values in self._column[2:])
+        miss = self.pick(predicted.values) - measured
+        weighted = (tempered(miss, measured) if self._is_tempered else miss) / uncertainty
+        if self._nearest and len((unreached := predicted.unreached).point):
+            weighted[unreached.point, unreached.node] = self.at_ends(unreached)
+        return weighted[self.rows]
+
+
+class Block:
+    """The points that share a calculation."""
+
+    calculation: Boundaries | Phases
+
+    def __init__(
+        self, model: Model, data: Dataset, kind: Kind, calculation: Boundary | Phase, chosen: Any, nearest: bool
+    ) -> None:
+        held: tuple[str, ...] = ()  # what a point is calculated at, which differs at the end of a curve
+        if isinstance(calculation, Phase):
+            self.calculation = Phases(data[chosen], calculation.phase, calculation.gives)
+        else:
+            solver = NearestPoints if calculation.adjusted else Boundaries
+            self.calculation = solver(model, data[chosen], calculation.bubble, calculation.given, calculation.gives)
+            held = () if calculation.adjusted else calculation.needs
+        points = chosen[self.calculation.order]
+
+        def at_points(columns: Any) -> list[Column]:
+            return [Column(quantity, i, values[points], u[points]) for quantity, i, values, u in columns]
+
+        columns = [
+            column for column in at_points(measurements(kind, calculation, data)) if np.isfinite(column[2]).any()
+        ]
+        if isinstance(self.calculation, NearestPoints):
+            self.calculation.columns = columns
+        self.terms = [Term(column, points, nearest) for column in columns]
+        self._held = [column for name in held for column in at_points(columns_of(data, name, kind.weighted))]
+
+    def _squared_distances(self, unreached: Unreached) -> Floats:
+        """From each unreached point to the nearest end, in units of the uncertainties."""
+        total = np.zeros(len(unreached.point))
+        for quantity, component, values, uncertainties in self._held:
+            end = unreached.ends[quantity] if component is None else unreached.ends[quantity][component]
+            total += np.fmax(((end - values.take(unreached.point)) / uncertainties.take(unreached.point)) ** 2, 0.0)
+        return total
+
+    def costs(self, unreached: Unreached) -> Floats:
+        """What each unreached point adds to the objective."""
+        squares = [self._squared_distances(unreached), *(term.at_ends(unreached) ** 2 for term in self.terms)]
+        return np.sum([np.minimum(square, LARGEST_SQUARE) for square in squares], axis=0)
+
+    def distances(self, predicted: Predicted) -> Floats:
+        """Over (point, parameter set); 0 where the point is reached."""
+        distances, unreached = np.zeros(predicted.values["status"].shape), predicted.unreached
+        distances[unreached.point, unreached.node] = np.sqrt(self._squared_distances(unreached))
+        return distances
