@@ -15,6 +15,7 @@ from bench.timing import Row, best_times, require_agreement, share_right
 
 POINTS = 400_000
 ISOTHERMS = np.linspace(280, 400, 13)
+W2_T, W2_X1 = np.repeat(np.linspace(280, 325, 4), 5), np.tile(np.linspace(0.02, 0.3, 5), 4)
 
 
 def ours(T: Any, x1: Any, model: fv.Model = BINARY) -> Any:
@@ -76,13 +77,17 @@ def cold_starts(name: str, many: Any, few: Any, route: str, at_least: float) -> 
         yield Row(name, our_time, peer, time, note=f"peer {100 * share_right(call(), ours(*few).P, 1e-3):.0f} % right")
 
 
+def w2_by_teqp(k12: Any) -> Any:
+    return np.array([TeqpBubble(BINARY, k).cold(W2_T, W2_X1) for k in k12.tolist()])
+
+
 def scan_of_k12() -> Row:
-    T, x1 = np.repeat(np.linspace(280, 325, 4), 5), np.tile(np.linspace(0.02, 0.3, 5), 4)
+    T, x1 = W2_T, W2_X1
     exact = ours(T, x1)
     data, k12 = fv.Dataset(T=T, P=exact.P, x1=x1, y1=exact.y1), np.linspace(0.08, 0.16, 24 * 2000 + 1)
 
     def by_teqp() -> Any:
-        return np.array([TeqpBubble(BINARY, k).cold(T, x1) for k in k12[::2000].tolist()])
+        return w2_by_teqp(k12[::2000])
 
     with tempfile.TemporaryDirectory() as folder:
         paths = (Path(folder, f"{number}.h5") for number in range(100))
