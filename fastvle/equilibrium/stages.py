@@ -25,7 +25,7 @@ def run_stages(
     """While `bracketing`, which tries many hopeless temperatures, the first stage that can find the branch is last.
 
     With `trail`, the output has the rows of TRAIL too, and a point without a solution has the values of the nearest
-    end of its curve. With `dense`, it is first sought in a separate region of two dense fluids.
+    end of its curve. With `dense`, a separate region of two dense fluids is sought even where nothing hints at one.
     """
     stages: tuple[Stage, ...] = AT_PRESSURE if isobaric else AT_TEMPERATURE
     if bracketing:

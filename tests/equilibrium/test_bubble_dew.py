@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 import fastvle as fv
-from fastvle.equilibrium.parameter_sweep import sweep
+from fastvle.equilibrium.parameter_sweep import Lines, sweep
+from fastvle.scanning.grid import Grid
+from fastvle.scanning.strips import Strips
+from fastvle_kernels.layout import WIDTH
 from tests.fluids import (
     ACCURACY,
     BUTANE,
@@ -226,13 +229,18 @@ def test_a_heavy_trace_condenses_before_the_gas_itself():
 
 
 @allow_failures
-@pytest.mark.parametrize("k12", [np.linspace(-0.05, 0.3, 700), np.random.default_rng(0).uniform(-0.05, 0.3, 700)])
+@pytest.mark.parametrize("k12", [np.linspace(-0.05, 0.3, 704), np.random.default_rng(0).uniform(-0.05, 0.3, 704)])
 def test_a_sweep_gives_what_cold_starts_give(k12):
     T, x1 = (grid.ravel() for grid in np.meshgrid([296, 344.26], np.linspace(0, 1, 21), indexing="ij"))
-    swept = sweep(CO2_BUTANE, T, np.stack([x1, 1 - x1], axis=1), {"k12": k12})
+    strips = Strips.of(CO2_BUTANE, Grid.of({"k12": k12}))  # a scan interpolates only along a smooth axis
+    lines = Lines(width=WIDTH, length=len(k12) // WIDTH, spacing=strips.spacing if strips else 1)
+    assert (lines.spacing > 1) == (np.diff(k12) > 0).all()
+    k12 = k12.reshape(WIDTH, -1).T[lines.positions].ravel()
+    swept = sweep(CO2_BUTANE, True, T, np.stack([x1, 1 - x1]), {"k12": k12}, lines)
     cold = fv.bubble_pressure(CO2_BUTANE, T=T[:, None], x1=x1[:, None], parameters={"k12": k12})
-    np.testing.assert_array_equal(swept.status, cold.status)
-    np.testing.assert_allclose([swept.P, swept.y[:, 0]], [cold.P, cold.y1], rtol=1e-6)
+    np.testing.assert_array_equal(swept["status"], cold.status)
+    found = np.where(np.isnan(cold.P), np.nan, [swept["P"], swept["y"][0]])  # elsewhere it has the curve's end
+    np.testing.assert_allclose(found, [cold.P, cold.y1], rtol=1e-6)
 
 
 @allow_failures

@@ -8,7 +8,7 @@ and those that no pure fluid leads to only where the first has met a locally uns
 3. from the nearest composition on either side that Newton's method solves from a cold start;
 4. where two separate ranges of composition split, from the liquid between them and from the feed, each
    against the lightest liquid;
-5. from the critical point of two dense fluids. Nothing hints at that, so the option `dense` alone decides.
+5. from the critical point of two dense fluids, which the option `dense` looks for without such a hint too.
 
 With no component below its critical temperature, a mixture stays NOT_CONVERGED. With more than two, the line from a
 pure fluid is only one way through the compositions, so its end proves no more than NOT_FOUND.
@@ -304,7 +304,7 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
     middle = splat(nan)
     critical = past_vapor = Estimate(found=splat(False), end_weight=middle, rho=middle)
     known = Known(end_weight=splat(nan), ln_rho=splat(nan), ln_P=splat(LOWEST_DENSE_LN_P))
-    for curve in range(CURVES if dense else DENSE):
+    for curve in range(CURVES):
         active = unsettled & ((present == 2) | (curve == FROM_HEAVIEST))
         origin = lighter if curve == FROM_LIGHTER else where(heaviest >= 0, heaviest, _first_present(n, z))
         aim_from(n, z, origin, line, path)
@@ -315,7 +315,7 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
         elif curve <= PAST_VAPOR:
             active &= (lighter < 0) & ~complete & ~plain
         else:
-            active &= (phases.answer[ANSWER.status] == NOT_CONVERGED) & (~plain | (curve == DENSE))
+            active &= (phases.answer[ANSWER.status] == NOT_CONVERGED) & (~plain | (dense and curve == DENSE))
         if curve == MIDDLE_LIQUID and request.bubble and any_lane(active):
             middle = liquid_between_splits(model, phases, line)
         if FROM_ABOVE < curve < DENSE:

@@ -221,7 +221,7 @@ def bridge(job: Words) -> None:
         in_doubt = at_edge & ~is_clear(z, clearance, splat(REACH_AT_EDGE))
         left_holds &= _is_solution(left) | ~in_doubt
         right_holds &= _is_solution(right) | ~in_doubt
-        # A stand-in among dense fluids ends where its region parts from the vapor's, which no guess can tell.
+        # A stand-in among dense fluids is sought only where the vapor's curve hints at it, which no guess can tell.
         left_holds &= ~(_is_dense_stand_in(model, from_left) & ~merged & (not request.retrograde))
         right_holds &= ~(_is_dense_stand_in(model, from_right) & (not request.retrograde))
         takes_left = left_holds & (merged | _prevails(n, left, right, from_left, from_right, right_holds))

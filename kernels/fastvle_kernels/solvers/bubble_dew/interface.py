@@ -9,7 +9,7 @@ UNSETTLED = (NOT_CONVERGED, INVALID, NOT_FOUND)  # after following one kind of c
 
 ARGUMENT = slots("T_or_P feed")
 # With `needs_vapor`, two liquids are no answer. `start_grid` is an address, or 0. For `trail` see TRAIL. With
-# `dense`, a binary's isotherm is searched for a separate region of two dense fluids.
+# `dense`, a separate region of two dense fluids is sought even where nothing hints at one.
 OPTION = option_slots("bubble isobaric retrograde needs_vapor start_grid trail dense")
 
 # A start grid is an array of doubles. It begins with this for each of two axes: the job's column, its value at the

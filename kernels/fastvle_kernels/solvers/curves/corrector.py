@@ -247,7 +247,8 @@ def correct(
     converged = stable = splat(False)
     p = slope = tpd_by_T = zero
     size = splat(inf if iterations > WARM else WORTH_SETTING)
-    patience = 2 if iterations < COLD else iterations
+    # Near a critical point of the other curves, one step often grows before Newton's method closes in.
+    patience = 2 if iterations < COLD and line.kind == ISOTHERM else iterations
     for iteration in range(iterations):
         if line.kind != ISOTHERM:
             set_temperature(model, exp(state[n + LN_T]))

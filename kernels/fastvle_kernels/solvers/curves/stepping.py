@@ -5,10 +5,11 @@ neared in steps that specify the phases' separation, which rules out the trivial
 Michelsen's method. It is then jumped, to the same separation on the other side.
 """
 
-from math import inf, log, sqrt
+from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels.layout import TINY
+from fastvle_kernels.numbers.elementary import ROUNDER
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy
@@ -46,6 +47,7 @@ FINEST_JUMP = 0.01  # a separation so small that interpolating across the jump i
 LANDING_STRETCH = 1.2  # a step may grow by this to land, which saves a tiny one after it
 NEAR_CRITICAL = 0.5  # a separation below which the corrector could slide to the trivial solution
 CHANGING_SEPARATION = 0.1  # the share by which a step must change the separation for that to specify it well
+LENGTHS_PER_LN = 16384.0  # the lengths of a drawn curve's steps are rounded to this grid
 
 # Predicting and correcting.
 STEADIER = 0.5  # a partial density is predicted in place of its u if it changes at less than this share of u's rate
@@ -106,6 +108,10 @@ def _choose(n: int, path: Continuation) -> Plan:
     may_jump = (separation < maximum(controls[JUMP_BELOW], FINEST_JUMP)) & (length > TOWARD_CRITICAL * to_critical)
     must_jump = may_jump & (separation < FINEST_JUMP)
     length = minimum(length, TOWARD_CRITICAL * to_critical)
+    if (
+        path.goal == NO_GOAL
+    ):  # its points are the answer, and would inherit the noise of a tangent near a critical point
+        length = exp(((log(length) * LENGTHS_PER_LN + ROUNDER) - ROUNDER) / LENGTHS_PER_LN)
 
     to_goal = -past_goal(n, path, here) / goal_rate(n, path, tangent)
     to_end = -here[n + ORIGIN_WEIGHT] / tangent[n + ORIGIN_WEIGHT]
