@@ -12,7 +12,8 @@ from fastvle.regression.kinds import KINDS
 from fastvle.regression.objective import UNREACHABLE
 
 
-def add_unreachable_argument(group: Any) -> None:
+def add_objective_arguments(group: Any) -> None:
+    group.add_argument("--objective", choices=KINDS, help="what is compared (follows from the data)")
     about = "a point that the model misses is compared with the nearest end of its curve, or penalised (nearest)"
     group.add_argument("--unreachable", choices=UNREACHABLE, help=about)
 
@@ -23,8 +24,7 @@ def add_fit_arguments(parser: argparse.ArgumentParser, about_parameters: str) ->
         "--fit", "--parameters", nargs="+", action="append", default=[], metavar="NAME", help=about_parameters
     )
     group.add_argument("--bounds", action="append", default=[], metavar="NAME=LOW:HIGH", help="such as k12=0:0.3")
-    group.add_argument("--objective", choices=KINDS, help="what is compared (follows from the data)")
-    add_unreachable_argument(group)
+    add_objective_arguments(group)
     group.add_argument("--exclude", nargs="+", type=int, default=[], metavar="POINT", help="counted from 1")
     group.add_argument("--method", choices=METHODS, default=METHODS[0], help="search before least squares (swarm)")
     group.add_argument("--population", type=int, metavar="N", help="of the search (64 a parameter, up to 256)")

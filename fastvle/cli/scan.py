@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fastvle.cli.data_options import add_data_arguments, data_from
-from fastvle.cli.fit_options import add_unreachable_argument
+from fastvle.cli.fit_options import add_objective_arguments
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import protect_inputs, report
 from fastvle.cli.scan_file import with_description
@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"store the results of this, in place of deviations from data: {', '.join(CALCULATIONS)}",
     )
     add("--fixed", action="append", default=[], metavar="NAME=VALUE", help="its other arguments, such as T=344.26")
-    add_unreachable_argument(parser)
+    add_objective_arguments(parser)
 
     add = parser.add_argument_group("the file").add_argument
     add("-o", "--output", metavar="FILE", help="the HDF5 file to write (scan.h5)")
@@ -100,6 +100,7 @@ def run(arguments: argparse.Namespace) -> None:
         "force": arguments.force,
         "threads": arguments.threads,
         "block_size": arguments.block_size,
+        "objective": arguments.objective,
         "unreachable": arguments.unreachable,
         "progress": not arguments.quiet,
     }
@@ -116,12 +117,13 @@ def _doubtful_points(result: Scan, model: Model) -> dict[str, list[int]]:
     """Those that the model does not reach, and those at which it splits a phase, counted from 1."""
     assert result.data is not None
     with warnings.catch_warnings(action="ignore"):  # the scan has given them
-        residuals, _ = Objective(model, result.data).judged(model)
+        kind, rule = result.description.get("objective_name"), result.description["unreachable"]
+        residuals, _ = Objective(model, result.data, kind, unreachable=rule).judged(model)
     return dict(zip(POINT_LISTS, [(residuals.failed + 1).tolist(), (residuals.unstable + 1).tolist()], strict=True))
 
 
 def _record(result: Scan, model: Model, output: str) -> dict[str, Any]:
-    record = {
+    record: dict[str, Any] = {
         "path": output,
         "axes": dict(zip(result.dimensions, result.shape, strict=True)),
         "outputs": result.outputs,
@@ -135,7 +137,7 @@ def _record(result: Scan, model: Model, output: str) -> dict[str, Any]:
     if "objective" in result.outputs:
         node = result.best_node()
         record |= {"best": {name: node.pop(name) for name in result.names}} | node
-        record |= _doubtful_points(result, model.replace(**record["best"]))
+        record |= _doubtful_points(result, model._having(result.names).replace(**record["best"]))
     return record
 
 

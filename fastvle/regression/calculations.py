@@ -34,11 +34,13 @@ class Predicted(NamedTuple):
 
 
 class Effort(NamedTuple):
-    """With `lines`, the parameter sets lie along lines of a grid, and points start from their neighbours."""
+    """With `lines`, the parameter sets lie along lines of a grid, and points start from their neighbours.
+    `rough` results need only rank the members of a global search."""
 
     lines: Lines | None = None
     stability: bool = False
     threads: int | None = 1
+    rough: bool = False
 
 
 def as_feed(fractions: Floats) -> Composition:

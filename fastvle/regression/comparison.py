@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,10 +16,11 @@ from fastvle.regression.statistics import Criteria, FTest
 from fastvle.tables import table
 
 SAME_RESIDUAL = 1e-4  # in units of the uncertainty
+SAME_ADJUSTED_RESIDUAL = 1e-2  # a flat minimum fixes an orthogonal fit's sum of squares far better than its terms
 
 
 class Ranked(NamedTuple):
-    """One fit of a comparison. The criteria are over its solved points, and lower is better."""
+    """One fit of a comparison. Lower criteria are better."""
 
     name: str
     fit: Fit
@@ -50,20 +51,22 @@ class Comparison:
         return self.rows[rank]
 
     def __repr__(self) -> str:
+        fits = [row.fit for row in self.rows]
         header = ["model", "k", "failed", "F", "red. chi2", "AIC", "AICc", "AIC (unknown variance)"]
         rows = [
             [
                 row.name,
                 str(len(row.fit.bounds)),
                 str(row.fit.n_failed),
-                f"{row.fit.chi_square:.6g}",
+                f"{F:.6g}",
                 f"{row.fit.reduced_chi_square:.4g}",
                 *(f"{getattr(row, criterion):.2f}" for criterion in Criteria._fields),
                 *shown_deviations(row.fit).values(),
             ]
-            for row in self.rows
+            for row, (F, _) in zip(self.rows, _evidence(fits), strict=True)
         ]
-        lines = [f"{self.best.n_points} points; ranked by failed points, then by {self.by}", ""]
+        first = "" if _weighs_unreached(fits) else "failed points, then by "
+        lines = [f"{self.best.n_points} points; ranked by {first}{self.by}", ""]
         lines += [table([*header, *shown_deviations(self.best)], rows), ""]
         for row in self.rows:
             values = ", ".join(f"{name} = {value:.6g}" for name, value in row.fit.parameters.items())
@@ -104,6 +107,19 @@ def _check_comparable(fits: Mapping[str, Fit]) -> None:
             raise ValueError(f"{first_name} and {name} have different objectives ({both}): fit them with the same one")
 
 
+def _weighs_unreached(fits: Iterable[Fit]) -> bool:
+    return all(fit.unreachable == "nearest" for fit in fits)
+
+
+def _evidence(fits: Collection[Fit]) -> list[tuple[float, int]]:
+    """The F and the number of points that each fit is judged by. What every fit pays for unreached points tells none
+    from another, and is left out. A penalty is no misfit, so it never counts."""
+    if not _weighs_unreached(fits):
+        return [(fit.chi_square, fit.n_points - fit.n_failed) for fit in fits]
+    shared, N = min(fit._unreached_cost for fit in fits), max(fit.n_points - fit.n_failed for fit in fits)
+    return [(fit.chi_square + (fit._unreached_cost - shared), N) for fit in fits]
+
+
 def _contains(full: Fit, simple: Fit) -> bool:
     """Whether the full model, with its extra parameters switched off, gives just what the simple fit gives."""
     if not simple.bounds.keys() < full.bounds.keys():
@@ -113,32 +129,37 @@ def _contains(full: Fit, simple: Fit) -> bool:
         return False
     reduced = full.model.replace(**{name: values[name] for name in full.bounds})
     residuals = full._objective(reduced).judged(reduced)[0].weighted
-    return np.allclose(residuals, simple.residuals.weighted, rtol=1e-6, atol=SAME_RESIDUAL, equal_nan=True)
+    same = SAME_ADJUSTED_RESIDUAL if "orthogonal" in full.objective_names else SAME_RESIDUAL
+    return np.allclose(residuals, simple.residuals.weighted, rtol=1e-6, atol=same, equal_nan=True)
 
 
 def _f_tests(fits: Mapping[str, Fit]) -> Iterator[tuple[tuple[str, str], FTest]]:
     for simple_name, simple in fits.items():
         for full_name, full in fits.items():
-            N, k = full.n_points - full.n_failed, len(full.bounds)
+            (F_simple, _), (F_full, N) = _evidence([simple, full])
+            k = len(full.bounds)
             if k < N and np.array_equal(simple.residuals.failed, full.residuals.failed) and _contains(full, simple):
-                test = statistics.f_test(simple.chi_square, len(simple.bounds), full.chi_square, k, N)
+                test = statistics.f_test(F_simple, len(simple.bounds), F_full, k, N)
                 yield (simple_name, full_name), test
 
 
 def compare(fits: Iterable[Fit] | Mapping[str, Fit], *, by: str = "aicc") -> Comparison:
     """Ranks fits to the same data with the same objective, and F-tests each pair of which one contains the other.
 
-    A fit that solves more points ranks first. Then `by` decides: "aic" is F + 2k for k parameters, "aicc" adds
-    2k(k + 1)/(N - k - 1) for N points, and "aic_unknown_variance" is N ln(F/N) + 2k. Use the last where the reduced
-    chi-square is far from 1, since the other two take the uncertainties at their word.
+    `by` decides: "aic" is F + 2k for k parameters, "aicc" adds 2k(k + 1)/(N - k - 1) for N points, and
+    "aic_unknown_variance" is N ln(F/N) + 2k. Use the last where the reduced chi-square is far from 1, since the other
+    two take the uncertainties at their word.
+
+    F holds the cost of a fit's unreached points, less the least that any of the fits pays for them. If one was made
+    with `unreachable="penalty"`, F is over the solved points, and a fit that solves more of them ranks first.
     """
     choice("by", by, Criteria._fields)
     named = _named(fits)
     _check_comparable(named)
     rows = []
-    for name, fit in named.items():
-        N = fit.n_points - fit.n_failed
-        criteria = statistics.criteria(fit.chi_square, len(fit.bounds), N) if N else Criteria(*[math.inf] * 3)
+    for (name, fit), (F, N) in zip(named.items(), _evidence(named.values()), strict=True):
+        criteria = statistics.criteria(F, len(fit.bounds), N) if N else Criteria(*[math.inf] * 3)
         rows.append(Ranked(name, fit, *criteria))
-    rows.sort(key=lambda row: (row.fit.n_failed, getattr(row, by), row.aic))
+    failures_first = not _weighs_unreached(named.values())
+    rows.sort(key=lambda row: (failures_first * row.fit.n_failed, getattr(row, by), row.aic))
     return Comparison(tuple(rows), dict(_f_tests(named)), by)

@@ -51,7 +51,7 @@ def _minimum(target: Objective, box: Box, search: dict[str, Any], threads: int |
 
         def costs(points: Floats) -> Floats:
             count(points.shape[1])
-            sums = target.sums(box.values(points), threads)
+            sums = target.sums(box.values(points), threads, rough=True)
             return cost(sums.misfit + sums.unreached, 0) if target.nearest else cost(sums.misfit, sums.n_failed)
 
         return optimise(residuals, costs, box.point(target.model.parameters), **search)
@@ -102,8 +102,8 @@ def fit(
         "seed": whole_number("seed", seed, 0, LARGEST_SEED),
     }
     target = Objective(model, data, objective, exclude, unreachable)
-    if target.n_residuals < len(names):
-        raise ValueError(f"{len(names)} parameters cannot be fitted to {target.n_residuals} measured value(s)")
+    if target.n_independent < len(names):
+        raise ValueError(f"{len(names)} parameters cannot be fitted to {target.n_independent} measured value(s)")
     if population * target.n_residuals > MOST_RESIDUALS:
         raise ValueError(
             f"a population of {population} over {target.n_residuals} measured values passes the limit of "

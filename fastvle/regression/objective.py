@@ -96,18 +96,19 @@ class Objective:
         self._terms = [term for block in self._blocks for term in block.terms]
         self.points = np.concatenate([term.points for term in self._terms])  # of each residual
         self.n_residuals = len(self.points)
+        self.n_independent = self.n_residuals - sum(block.n_adjusted for block in self._blocks)
         self.penalty = LARGEST_SQUARE * self.n_residuals
         if len(unused := np.setdiff1d(np.arange(len(self.data)), self.points)):
             message = f"{points_are(self.kept[unused])} left out, for lack of what the objective compares"
             warnings.warn(message, FitWarning, stacklevel=2)
 
-    def sums(self, parameters: Sets, threads: int | None = 1, lines: Lines | None = None) -> Sums:
+    def sums(self, parameters: Sets, threads: int | None = 1, lines: Lines | None = None, rough: bool = False) -> Sums:
         """The parameters are 1-D arrays of one length."""
         count = max(map(len, parameters.values()), default=1)
         misfit, unreached, n_failed = np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
         totals: dict[str, tuple[Any, Any]] = {}
         for block in self._blocks:
-            predicted = block.calculation.predict(self.model, parameters, Effort(lines, threads=threads))
+            predicted = block.calculation.predict(self.model, parameters, Effort(lines, False, threads, rough))
             missed = predicted.unreached
             failures = np.bincount(missed.node, minlength=count)
             n_failed += failures

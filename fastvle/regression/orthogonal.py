@@ -6,6 +6,9 @@ For a bubble point, the temperature T* and the liquid x* are those that minimise
 
 which is the maximum-likelihood estimate of T. F. Anderson, D. S. Abrams and E. A. Grens, AIChE J. 24, 20 (1978). A
 dew point has x and y exchanged. The Gauss-Newton method runs for all points and parameter sets at once.
+
+A point is not reached if the model has no solution at the measured T and x, and its nearest point is an end of the
+curve. A component that was measured as absent stays absent.
 """
 
 from collections.abc import Sequence
@@ -21,8 +24,14 @@ from fastvle.regression.calculations import Boundaries, Effort
 from fastvle.regression.residuals import tempered
 from fastvle_kernels.layout import UNSTABLE
 
-MOST_STEPS = 60
-TOLERANCE = 1e-11  # on the gain that a step promises, relative to one plus the cost
+MOST_STEPS, MOST_ROUGH_STEPS = 60, 8
+TOLERANCE, ROUGH_TOLERANCE = 1e-11, 1e-4  # on the gain that a step promises, relative to one plus the cost
+TOLERANCE_AT_END = 1e-7  # the solvers' noise at a critical point
+NEW_END = 1e-4  # the gain, in the same measure, that tells an end from the one met before
+SHORTENING, SHORTENING_AT_END = 0.25, 0.5  # of a step that led uphill, or back to an end
+MOST_RETURNS = 6
+DAMPING = 1e-12  # of the normal equations
+FOLLOWED = 0.01  # the least share of a move that an end must follow for the difference to be more than noise
 DIFFERENCE = 1e-5  # of T, and ten times it of a fraction: far above the solvers' noise
 INSET_T, INSET_X = 1e-3, 2e-3  # how far inside an end of the curve the search goes on; T is relative
 LONGEST_IN_T, LONGEST_TO_ZERO = 0.05, 0.9  # of a step: the share of T, and of the way to an absent component
@@ -45,21 +54,27 @@ class Search(NamedTuple):
     base_cost: Floats
     step: Floats  # from there
     promised: Floats  # the gain of that step
-    ends_met: Any
+    end: Floats  # the end of the curve that `base` lies beyond, or NaN
+    end_cost: Floats  # at the end that the search last started again from
+    returns: Any  # the steps that have led back there
 
 
 class NearestPoints(Boundaries):
     """Bubble or dew pressures at the adjusted T and composition."""
 
     columns: Sequence[Column]  # in the order of `order`
+    is_tempered: bool
 
     def _residuals(self, found: Found, points: Any) -> Floats:
         rows = []
         for quantity, component, values, uncertainties in self.columns:
             miss = (found[quantity] if component is None else found[quantity][component]) - values[points]
-            miss = tempered(miss, values[points]) if quantity == "P" else miss
+            miss = tempered(miss, values[points]) if quantity == "P" and self.is_tempered else miss
             rows.append(np.where(np.isnan(values[points]), 0.0, miss / uncertainties[points]))
         return np.array(rows)
+
+    def _position(self, found: Found) -> Floats:
+        return np.concatenate([found["T"][None], found[self.feed]])
 
     def _moves(self, position: Floats) -> Floats:
         """Over (coordinate, move, pair): a small change of T, and of each fraction against the largest one."""
@@ -81,11 +96,13 @@ class NearestPoints(Boundaries):
         found = self.solve(model, points, probes[0], probes[1:], sets, effort)
         residuals = self._residuals(found, points)
         centre = residuals[:, 0]
-        jacobian = np.nan_to_num(residuals[:, 1 : n + 1] - residuals[:, n + 1 :]) / 2
-        normal = np.einsum("ikp,ilp->pkl", jacobian, jacobian)
-        normal += np.eye(n) * (1e-12 * normal + 1e-100)  # an absent component cannot move
+        jacobian, made = (
+            np.nan_to_num(values[:, 1 : n + 1] - values[:, n + 1 :]) / 2
+            for values in (residuals, self._position(found))
+        )
+        jacobian *= (made * moves).sum(axis=0) > FOLLOWED * (moves**2).sum(axis=0)
         gradient = np.einsum("ikp,ip->pk", jacobian, np.nan_to_num(centre))
-        multiples = -np.linalg.solve(normal, gradient[..., None])[..., 0]
+        multiples = _descent(np.einsum("ikp,ilp->pkl", jacobian, jacobian), gradient, found["status"][0] > UNSTABLE)
         step, promised = np.einsum("ckp,pk->cp", moves, multiples), -np.einsum("pk,pk->p", gradient, multiples)
         return {name: values[..., 0, :] for name, values in found.items()}, (centre**2).sum(axis=0), step, promised
 
@@ -94,39 +111,73 @@ class NearestPoints(Boundaries):
         pairs = np.arange(len(self.value) * count)
         start = np.vstack([self.value, self.fractions]).repeat(count, axis=1)
         unknown = np.full(len(pairs), np.inf)
-        search = Search(pairs, start, unknown, np.zeros_like(start), unknown, np.zeros(len(pairs), int))
+        search = Search(
+            pairs, start, unknown, np.zeros_like(start), unknown, np.full_like(start, np.nan), unknown, 0 * pairs
+        )
         best: Found = {}
         least = unknown.copy()
-        for _ in range(MOST_STEPS):
+        most_steps, tolerance = (MOST_ROUGH_STEPS, ROUGH_TOLERANCE) if effort.rough else (MOST_STEPS, TOLERANCE)
+        for _ in range(most_steps):
             points, nodes = np.divmod(search.pair, count)
             position = search.base + search.step
             chosen = {name: values[nodes] for name, values in sets.items()}
             found, cost, step, promised = self._probe(model, points, position, chosen, effort)
-            best = best or {name: values.copy() for name, values in found.items()}
+            if not best:
+                best, as_measured = {name: values.copy() for name, values in found.items()}, found["status"]
             better = cost < least[search.pair]
             least[search.pair[better]] = cost[better]
             for name, values in best.items():
                 values[..., search.pair[better]] = found[name][..., better]
-            search = self._next(search, found, cost, step, promised)
+            search = self._next(search, found, cost, step, promised, tolerance)
             if not len(search.pair):
                 break
+        best["status"] = np.where(best["status"] > UNSTABLE, as_measured, best["status"])
         return {name: values.reshape(*values.shape[:-1], -1, count) for name, values in best.items()}
 
-    def _next(self, search: Search, found: Found, cost: Floats, step: Floats, promised: Floats) -> Search:
-        """A step that led uphill is halved. One that led past an end of the curve is followed by one back inside."""
-        position, landed = search.base + search.step, np.vstack([found["T"], found[self.feed]])
-        downhill = cost < search.base_cost
-        at_end = downhill & (found["status"] > UNSTABLE)
-        inward = landed - position
-        overshoot = np.maximum(np.abs(inward[0]) / (INSET_T * position[0]), np.abs(inward[1:]).max(axis=0) / INSET_X)
-        base = np.where(downhill, landed, search.base)
+    def _next(
+        self, search: Search, found: Found, cost: Floats, step: Floats, promised: Floats, tolerance: float
+    ) -> Search:
+        """A step that led uphill is shortened. Past an end of the curve, steps slide along the line of such ends; from
+        its best point the search starts again inside, where a steep curve may hide a better one."""
+        position, at_end = search.base + search.step, found["status"] > UNSTABLE
+        is_back = at_end & (cost + NEW_END * (1 + cost) >= search.end_cost)
+        downhill, returns = (cost < search.base_cost) & ~is_back, search.returns + is_back
+        base, base_cost = np.where(downhill, position, search.base), np.where(downhill, cost, search.base_cost)
+        end = np.where(downhill, np.where(at_end, self._position(found), np.nan), search.end)
+        shortening = np.where(is_back, SHORTENING_AT_END, SHORTENING)
+        step = np.where(downhill, step, search.step * shortening)
+        promised = np.where(downhill, promised, search.promised * shortening)
         with np.errstate(divide="ignore", invalid="ignore"):
-            step = np.where(at_end, inward / overshoot, np.where(downhill, step, search.step / 2))
             room = np.vstack([LONGEST_IN_T * base[0] / np.abs(step[0]), LONGEST_TO_ZERO * base[1:] / -step[1:]])
-        step[1:] *= base[1:] > 0
         step *= np.where(room > 0, room, 1).min(axis=0, initial=1)
-        base_cost = np.where(at_end, np.inf, np.where(downhill, cost, search.base_cost))
-        promised = np.where(downhill, promised, search.promised / 2)
-        ends_met = search.ends_met + at_end
-        going = np.where(at_end, ends_met < 3, promised > TOLERANCE * (1 + base_cost)) & np.isfinite(step).all(axis=0)
-        return Search(*(values[..., going] for values in (search.pair, base, base_cost, step, promised, ends_met)))
+        least_gain = np.where(np.isnan(end[0]), tolerance, max(tolerance, TOLERANCE_AT_END))
+        going = (promised > least_gain * (1 + base_cost)) & np.isfinite(step).all(axis=0)
+        going &= (returns < MOST_RETURNS) | (base_cost < search.end_cost)
+        again = ~going & np.isfinite(end[0])
+        end_cost = np.where(again, base_cost, search.end_cost)
+        base[:, again], step[:, again], base_cost[again] = _inside(end[:, again], base[:, again]), 0, np.inf
+        going |= again & np.isfinite(base).all(axis=0)
+        state = search.pair, base, base_cost, step, promised, end, end_cost, returns
+        return Search(*(values[..., going] for values in state))
+
+
+def _descent(normal: Floats, gradient: Floats, at_end: Any) -> Floats:
+    """Solves the normal equations of each pair. Past an end, one direction is only noise, and is left out."""
+    scale = np.sqrt(np.einsum("pkk->pk", normal)) + 1e-100  # an absent component cannot move
+    normal = normal / scale[:, None] / scale[..., None] + DAMPING * np.eye(scale.shape[1])
+    downhill = -(gradient / scale)[..., None]
+    multiples = np.linalg.solve(normal, downhill)
+    curvatures, directions = (part[..., 1:] for part in np.linalg.eigh(normal[at_end]))
+    multiples[at_end] = directions @ (directions.swapaxes(1, 2) @ downhill[at_end] / curvatures[..., None])
+    return np.where(gradient != 0, multiples[..., 0] / scale, 0.0)
+
+
+def _inside(end: Floats, beyond: Floats) -> Floats:
+    """A position just short of the end that was found from `beyond`. Below a pure fluid's critical point, the fractions
+    stay, which leads to the ends of the mixture's isotherms."""
+    inward = end - beyond
+    with np.errstate(divide="ignore", invalid="ignore"):
+        inside = end + inward / np.maximum(np.abs(inward[0] / end[0]) / INSET_T, np.abs(inward[1:]).max(0) / INSET_X)
+    inside[1:] = np.maximum(inside[1:], end[1:] / 2)
+    is_purer = ((end[1:] == 0) & (beyond[1:] > 0)).any(axis=0)
+    return np.where(is_purer, np.vstack([end[0] * (1 - INSET_T), beyond[1:]]), inside)

@@ -16,6 +16,9 @@ from fastvle.regression.residuals import LARGEST_SQUARE, RELATIVE, tempered
 # Where the model has no curve to compare with, a quantity counts as missed by this many times its measured value (a
 # fraction, by this much). That is about as much as a pressure 2000 times too high counts.
 NOTHING_TO_COMPARE = 4.0
+# Past this share of its T, a point's distance from the hottest end of a curve is tempered as a pressure's miss is.
+# Else one mistyped T would outweigh all other points.
+FAR_IN_T = 0.02
 
 
 class Term:
@@ -98,8 +101,10 @@ class Block:
             column for column in at_points(measurements(kind, calculation, data)) if np.isfinite(column[2]).any()
         ]
         if isinstance(self.calculation, NearestPoints):
-            self.calculation.columns = columns
+            self.calculation.columns, self.calculation.is_tempered = columns, nearest
         self.terms = [Term(column, points, nearest) for column in columns]
+        # Each of these residuals comes with an unknown of its own, so it adds no degree of freedom.
+        self.n_adjusted = sum(len(term.points) for term in self.terms if term.quantity in calculation.needs)
         self._held = [column for name in held for column in at_points(columns_of(data, name, kind.weighted))]
 
     def _squared_distances(self, unreached: Unreached) -> Floats:
@@ -107,7 +112,10 @@ class Block:
         total = np.zeros(len(unreached.point))
         for quantity, component, values, uncertainties in self._held:
             end = unreached.ends[quantity] if component is None else unreached.ends[quantity][component]
-            total += np.fmax(((end - values.take(unreached.point)) / uncertainties.take(unreached.point)) ** 2, 0.0)
+            distance = np.abs(end - (measured := values.take(unreached.point)))
+            if quantity == "T" and distance.any():
+                distance = tempered(distance, FAR_IN_T * measured)
+            total += np.fmax((distance / uncertainties.take(unreached.point)) ** 2, 0.0)
         return total
 
     def costs(self, unreached: Unreached) -> Floats:

@@ -24,6 +24,7 @@ IDENTITY = {
     "model": "model",
     "formula_sha256": "formula of the model",
     "data": "data",
+    "objective_name": "objective",
     "unreachable": "rule for unreached points",
     "fixed": "fixed state",
     "grid": "grid",

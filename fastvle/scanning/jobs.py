@@ -11,6 +11,7 @@ from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.status import quietly
 from fastvle.models.model import Model
+from fastvle.regression.kinds import usual_kind
 from fastvle.regression.objective import Objective
 from fastvle.scanning.grid import Grid
 from fastvle.scanning.strips import Strips
@@ -80,14 +81,21 @@ class Deviations(Job):
     OUTPUTS = ("objective", "dP", "dy", "n_failed")
 
     def __init__(
-        self, model: Model, grid: Grid, data: Dataset, outputs: Sequence[str] | None, real: Any, unreachable: str
+        self,
+        model: Model,
+        grid: Grid,
+        data: Dataset,
+        outputs: Sequence[str] | None,
+        real: Any,
+        objective: str | None = None,
+        unreachable: str = "nearest",
     ) -> None:
         if not isinstance(data, Dataset):
             raise ValueError(f"data must be a dataset, as from read_data(path), not {data!r:.60}")
         if unknown := [name for name in outputs or () if name not in self.OUTPUTS]:
             raise unknown_output(unknown[0], self.OUTPUTS)
         self.model, self.data, self.points_per_node = model._having(grid.axes), data, len(data)
-        self.objective = Objective(self.model, data, unreachable=unreachable)
+        self.objective = Objective(self.model, data, objective, unreachable=unreachable)
         self.caution = self.model._caution(data.T, self.objective.kinds[0] not in ONE_PHASE)
         self.types = {name: real for name in outputs or self.OUTPUTS if name != "n_failed"}
         self.types["n_failed"] = np.dtype("<i4")
@@ -96,9 +104,11 @@ class Deviations(Job):
         self._strips = None if is_slow else Strips.of(self.model, grid)
 
     def facts(self) -> dict[str, Any]:
+        (kind,) = self.objective.kinds
         return {
             "data": self.data.to_dict(),
-            "n_residuals": self.objective.n_residuals,
+            **({} if kind == usual_kind(self.data) else {"objective_name": kind}),
+            "n_residuals": self.objective.n_independent,
             "penalty": self.objective.penalty,
             "unreachable": self.objective.unreachable,
         }

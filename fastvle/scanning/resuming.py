@@ -35,6 +35,7 @@ class Begun(NamedTuple):
     outputs: list[str] | None = None
     dtype: str = "float64"
     block_size: int | None = None
+    objective: str | None = None
     unreachable: str | None = None
     options: Mapping[str, Any] = MappingProxyType({})  # of its calculation, other than the state
 
@@ -53,7 +54,8 @@ def begun_with(path: Path, calculation: Any) -> Begun:
             fixed = _former_defaults(function, stored.get("fastvle_version")) | stored.get("fixed", {})
             options = {name: value for name, value in fixed.items() if name.rstrip("0123456789") not in STATE}
             real = "float32" if "float32" in stored["outputs"].values() else "float64"
-            return Begun(list(stored["outputs"]), real, stored["block_size"], stored.get("unreachable"), options)
+            rules = stored.get("objective_name"), stored.get("unreachable")
+            return Begun(list(stored["outputs"]), real, stored["block_size"], *rules, options)
     return Begun()
 
 

@@ -48,6 +48,7 @@ def scan(
     client: Any = None,
     block_size: int | None = None,
     progress: bool = False,
+    objective: str | None = None,
     unreachable: str | None = None,
     **fixed: Any,
 ) -> Scan:
@@ -56,7 +57,8 @@ def scan(
     The grid gives each axis its values, or a text such as "0:0.25:1000" or "1e3:1e7:50:log". With `data`, the axes
     are parameters, and `objective`, `dP`, `dy` and `n_failed` are stored. With a `calculation` (a function or its
     name), its results are stored, and its arguments are axes too or are `fixed`. `outputs` and `dtype` narrow what is
-    stored. `unreachable` says what a data point without a solution costs, as in `fit`: "nearest" unless given.
+    stored. `objective` says what is compared with the data, and `unreachable` what a point without a solution costs,
+    both as in `fit`.
 
     `resume` computes only the blocks that the file lacks. A file that holds anything but this scan is replaced only
     with `force`. Blocks run on `threads` (all cores), or on the Dask cluster of `client`.
@@ -67,10 +69,12 @@ def scan(
     begun = begun_with(target, calculation) if resume else Begun()
     outputs, dtype = begun.outputs if outputs is None else outputs, begun.dtype if dtype is None else dtype
     block_size, fixed = begun.block_size if block_size is None else block_size, begun.fixed(fixed, nodes.axes)
+    objective = begun.objective if objective is None else objective
     unreachable = begun.unreachable if unreachable is None else unreachable
+    rules = {name: rule for name, rule in (("objective", objective), ("unreachable", unreachable)) if rule is not None}
     if block_size is not None:
         block_size = whole_number("block_size", block_size, 1, LARGEST_BLOCK)
-    job = _job(model, nodes, data, calculation, fixed, _output_names(outputs), _real_type(dtype), unreachable)
+    job = _job(model, nodes, data, calculation, fixed, _output_names(outputs), _real_type(dtype), rules)
     plan = Plan(job, nodes, block_size or int(job.block_size(nodes)))
     if client is not None:
         check_workers(client)
@@ -111,17 +115,17 @@ def _job(
     fixed: dict[str, Any],
     outputs: list[str] | None,
     real: Any,
-    unreachable: str | None,
+    rules: dict[str, str],
 ) -> Job:
     if exactly_one(data=data, calculation=calculation) == "calculation":
-        if unreachable is not None:
-            raise ValueError("unreachable is for a scan over data: a calculation stores the status of each node")
+        if rules:
+            raise ValueError(f"{min(rules)} is for a scan over data: a calculation stores its results at each node")
         return Calculation(model, grid, calculation, fixed, outputs, real)
     if fixed:
         raise ValueError(
             f"a scan over data takes no {next(iter(fixed))}: the data gives the states, the model the rest"
         )
-    return Deviations(model, grid, data, outputs, real, "nearest" if unreachable is None else unreachable)
+    return Deviations(model, grid, data, outputs, real, **rules)
 
 
 @contextlib.contextmanager

@@ -1,7 +1,7 @@
 """The lines through a grid along which a scan over data starts each node from its neighbours.
 
-They follow from the grid alone, and a block computes every strip that it touches whole. So no result depends on the
-size of the blocks.
+They follow from the grid alone, and a block computes every strip that it touches whole. So the size of the blocks
+changes only the last digits of a result.
 """
 
 import math
@@ -13,7 +13,7 @@ import numpy as np
 from fastvle.equilibrium.parameter_sweep import Lines
 from fastvle.models.model import Model
 from fastvle.regression.parameters import Box
-from fastvle.scanning.grid import PIECE, Axis, Grid
+from fastvle.scanning.grid import PIECE, Axis, Grid, Spaced
 from fastvle_kernels.layout import WIDTH
 
 ANCHORS_PER_RANGE = 32  # at least, over a parameter's default bounds; between them a region of solutions could hide
@@ -30,7 +30,8 @@ def _spacing(model: Model, name: str, axis: Axis) -> int:
     if len(axis) < SHORTEST:
         return 1
     longest = 0.0
-    for first in range(0, len(axis) - 2, PIECE):
+    firsts = range(0, len(axis) - 2, PIECE)
+    for first in {firsts[0], firsts[-1]} if isinstance(axis, Spaced) else firsts:  # whose longest step is at an end
         steps = np.diff(axis[np.arange(first, min(first + PIECE + 2, len(axis)))])
         if not (steps.all() and (np.abs(np.log(np.maximum(steps[1:] / steps[:-1], 1e-9))) < math.log(EVEN)).all()):
             return 1

@@ -30,3 +30,21 @@ def with_impossible_point(data):
     """Far above both critical temperatures."""
     added = {"T": 600.0, "P": 5e6, "x1": 0.5, "y1": 0.6}
     return fv.Dataset(**{name: np.append(getattr(data, name), value) for name, value in added.items()})
+
+
+def critical_ends(model, T, parameters):
+    """x1 and P where the isotherm of CO2 + butane ends, by bisection over the solver of critical points."""
+    z1 = 0.5
+    for step in 0.5 ** np.arange(2, 32):
+        z1 = z1 + np.where(fv.critical_point(model, z1=z1, parameters=parameters).T > T, step, -step)
+    critical = fv.critical_point(model, z1=z1, parameters=parameters)
+    np.testing.assert_allclose(critical.T, T, atol=1e-5)
+    return z1, critical.P
+
+
+def cost_at_critical_ends(model, data, parameters, u_P, u_y):
+    """Over (parameter set, point), what each point of one isotherm costs if it is not reached."""
+    (T,) = np.unique(data.T)
+    z1, P = (values[..., None] for values in critical_ends(model, T, parameters))
+    u_x = np.where(data.u_x[:, 0] > 0, data.u_x[:, 0], 0.01)
+    return ((z1 - data.x1) / u_x) ** 2 + ((P - data.P) / u_P) ** 2 + np.nan_to_num((z1 - data.y1) / u_y) ** 2

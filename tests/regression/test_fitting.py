@@ -27,7 +27,7 @@ def test_each_method_recovers_exact_parameters(method):
     assert fv.fit(Q_RULE, bubble_points(), method=method).parameters == pytest.approx(TRUTH, abs=1e-7)
 
 
-@pytest.mark.parametrize("objective", ["weighted", "pressure", "y", "temperature", "dew", "saturation"])
+@pytest.mark.parametrize("objective", ["weighted", "pressure", "orthogonal", "y", "temperature", "dew", "saturation"])
 def test_each_objective_recovers_exact_parameters(objective):
     data = bubble_points(T=300.0)
     assert fv.fit(Q_RULE, data, objective=objective, population=32).parameters == pytest.approx(TRUTH, abs=1e-6)
@@ -126,23 +126,37 @@ def test_a_jump_does_not_enter_the_jacobian():
     assert minimum.jacobian[0, 0] == pytest.approx(1)
 
 
-def test_an_unsolvable_point_is_counted_and_leaves_the_statistics_alone():
+@pytest.mark.parametrize("unreachable", ["penalty", "nearest"])
+def test_an_unsolvable_point_is_counted_and_leaves_the_statistics_alone(unreachable):
+    """The nearest end is butane's critical point, which no pair parameter moves."""
     data = bubble_points(seed=3)
     clean = fv.fit(Q_RULE, data)
     with pytest.warns(fv.FitWarning, match=r"point 13 is not solved \(NO_SOLUTION\)"):
-        result = fv.fit(Q_RULE, with_impossible_point(data))
+        result = fv.fit(Q_RULE, with_impossible_point(data), unreachable=unreachable)
     assert result.n_failed == 1
-    assert result.objective == pytest.approx(Objective(Q_RULE, with_impossible_point(data)).penalty + clean.objective)
+    of_T = (12 / 0.3) ** 2 * (1 + 2 * np.log((600 - BUTANE.Tc) / 12))
+    at_end = of_T + ((BUTANE.Pc - 5e6) / 5e4) ** 2 + (0.5 / 0.01) ** 2 + (0.6 / 0.01) ** 2
+    extra = at_end if unreachable == "nearest" else Objective(Q_RULE, with_impossible_point(data)).penalty
+    assert result.objective == pytest.approx(extra + clean.objective)
     for name in ("parameters", "errors", "reduced_chi_square", "dP", "dy"):
         assert getattr(result, name) == pytest.approx(getattr(clean, name), rel=1e-5)
 
 
-def test_a_point_past_the_critical_composition_holds_the_fit_until_it_is_excluded():
+def test_a_penalised_point_past_the_critical_composition_holds_the_fit_until_it_is_excluded():
     data = bubble_points(x1=np.append(LIQUIDS, 0.56))
     data = changed(data, x1=np.append(LIQUIDS, 0.75))
     with pytest.warns(fv.FitWarning, match="point 13 is at the edge"):
-        held = fv.fit(TRUE_MODEL, data, ["k12"], exclude=[0])
+        held = fv.fit(TRUE_MODEL, data, ["k12"], exclude=[0], unreachable="penalty")
     assert fv.bubble_pressure(TRUE_MODEL.replace(k12=round(held.parameters["k12"], 5)), T=344.26, x1=0.75).ok
+    freed = fv.fit(TRUE_MODEL, data, ["k12"], exclude=[12], unreachable="penalty")
+    assert freed.parameters["k12"] == pytest.approx(0.13)
+
+
+def test_a_point_past_the_critical_composition_only_pulls_at_the_fit():
+    data = changed(bubble_points(x1=np.append(LIQUIDS, 0.56)), x1=np.append(LIQUIDS, 0.75))
+    with pytest.warns(fv.FitWarning, match="point 13 is not solved.*nearest end"):
+        result = fv.fit(TRUE_MODEL, data, ["k12"], exclude=[0])
+    assert result.parameters["k12"] == pytest.approx(0.13, abs=0.005)
     assert fv.fit(TRUE_MODEL, data, ["k12"], exclude=[12]).parameters["k12"] == pytest.approx(0.13)
 
 
@@ -188,6 +202,8 @@ def test_a_liquid_that_would_split_is_reported():
         ({"bounds": [(0, 1)]}, "bounds must be a dict"),
         ({"objective": "best"}, "objective must be one of"),
         ({"objective": ["y", "y"]}, "one for each"),
+        ({"unreachable": "ignore"}, "unreachable must be one of"),
+        ({"parameters": ["k12", "l12", "Tc1"], "objective": "orthogonal", "exclude": range(11)}, "fitted to 2"),
         ({"method": "magic"}, "method must be one of"),
         ({"population": 2}, "population must be"),
         ({"population": 10**9}, "population must be"),

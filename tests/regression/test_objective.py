@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import fastvle as fv
 from fastvle.regression.objective import Objective
 from tests.fluids import BUTANE, CO2, ETHANOL, PROPANE, WATER, allow_failures
-from tests.regression.synthetic import Q_RULE, TRUE_MODEL, VDW, bubble_points, changed, strict
+from tests.regression.synthetic import Q_RULE, TRUE_MODEL, VDW, bubble_points, changed, cost_at_critical_ends, strict
 
 pytestmark = strict
 
@@ -30,12 +30,13 @@ def test_scores_are_equation_19_over_the_public_bubble_points(seed):
         with_gaps(random.uniform(0.001, 0.02, 18)),
     )
     sets = {"k12": random.uniform(0, 0.25, 20), "q12": random.uniform(0.9, 1.1, 20)}
-    objective = Objective(Q_RULE, changed(data, y1=y1, u_P=u_P, u_y1=u_y))
+    data = changed(data, y1=y1, u_P=u_P, u_y1=u_y, u_x1=with_gaps(random.uniform(0.001, 0.02, 18)))
+    objective = Objective(Q_RULE, data, unreachable="penalty")
     scores = objective.scores(sets)
 
     found = fv.bubble_pressure(Q_RULE, T=data.T, x1=data.x1, parameters={n: v[:, None] for n, v in sets.items()})
-    F = np.nansum(((found.P - data.P) / np.where(np.isnan(u_P), 0.01 * data.P, u_P)) ** 2, axis=1)
-    F += np.nansum(((found.y1 - y1) / np.nan_to_num(u_y, nan=0.01)) ** 2, axis=1)
+    u_P, u_y = np.where(np.isnan(u_P), 0.01 * data.P, u_P), np.nan_to_num(u_y, nan=0.01)
+    F = np.nansum(((found.P - data.P) / u_P) ** 2, axis=1) + np.nansum(((found.y1 - y1) / u_y) ** 2, axis=1)
     n_failed = np.isnan(found.P).sum(axis=1)
     assert scores.n_failed.tolist() == n_failed.tolist()
     assert scores.objective == pytest.approx(F + objective.penalty * n_failed, rel=1e-6)
@@ -43,12 +44,24 @@ def test_scores_are_equation_19_over_the_public_bubble_points(seed):
     assert scores.dP == pytest.approx(100 * np.nanmean(abs(found.P / data.P - 1), axis=1), rel=1e-6)
     assert scores.dy == pytest.approx(np.nanmean(abs(found.y1 - y1), axis=1), rel=1e-6)
 
+    nearest = Objective(Q_RULE, data).scores(sets)
+    at_ends = (cost_at_critical_ends(Q_RULE, data, sets, u_P, u_y) * np.isnan(found.P)).sum(axis=1)
+    assert nearest.objective == pytest.approx(F + at_ends, rel=1e-4)  # an end's x is good to 1e-6
+    np.testing.assert_array_equal(nearest[1:], scores[1:])
 
-def test_losing_a_point_never_pays_however_wild_the_misfit():
-    data = fv.read_data("co2-butane")
-    scores = Objective(VDW, changed(data, u_P=1e-6, u_y1=1e-12)).scores({"k12": np.array([0.0, 0.25])})
+
+def test_under_a_penalty_losing_a_point_never_pays_however_wild_the_misfit():
+    data = changed(fv.read_data("co2-butane"), u_P=1e-6, u_y1=1e-12)
+    scores = Objective(VDW, data, unreachable="penalty").scores({"k12": np.array([0.0, 0.25])})
     assert scores.n_failed[0] == 0 < scores.n_failed[1]
     assert scores.objective[0] < scores.objective[1] < np.inf
+
+
+def test_a_wild_misfit_costs_no_less_at_the_end_of_the_curve():
+    data = changed(fv.read_data("co2-butane"), u_P=1e-6, u_y1=1e-12)
+    scores = Objective(VDW, data).scores({"k12": np.array([0.0, 0.25])})
+    assert scores.n_failed[0] == 0 < scores.n_failed[1]
+    assert scores.objective[0] <= scores.objective[1] < np.inf
 
 
 def test_more_failures_than_a_byte_holds_are_counted():

@@ -54,8 +54,21 @@ def test_tables_2_and_3(system):
 @needs_shared_data
 @pytest.mark.parametrize("path", sorted((SHARED_DATA / "vle").glob("*.csv")), ids=lambda path: path.stem)
 def test_the_q_rule_never_fits_worse_than_the_rule_that_it_contains(path):
+    """Nor does either fit worse for being free to lose a point."""
     data = fv.read_data(path)
-    vdw, q = (fv.fit(fv.PengRobinson(data.as_components(), rule), data) for rule in (fv.Quadratic(), fv.QQuadratic()))
-    assert q.objective <= vdw.objective
-    assert q.n_failed == vdw.n_failed == 0
-    assert np.isfinite(list(q.errors.values())).all()
+    models = [fv.PengRobinson(data.as_components(), rule) for rule in (fv.Quadratic(), fv.QQuadratic())]
+    penalised, free = ([fv.fit(m, data, unreachable=rule) for m in models] for rule in ("penalty", "nearest"))
+    for vdw, q in (penalised, free):
+        assert q.objective <= vdw.objective
+        assert np.isfinite(list(q.errors.values())).all()
+    for held, result in zip(penalised, free, strict=True):
+        assert held.n_failed == 0
+        assert result.objective <= held.objective * (1 + 1e-6)
+
+
+@needs_shared_data
+def test_kays_critical_points_need_not_be_excluded():
+    data = fv.read_data(SHARED_DATA / "vle" / "ethane_heptane_kay1938.csv")
+    result = fv.fit(fv.PengRobinson(data.as_components()), data)
+    assert result.n_points == len(data)
+    assert result.parameters["k12"] == pytest.approx(0.008, abs=0.002)

@@ -80,13 +80,25 @@ def test_only_nested_models_get_an_f_test(fits):
     assert set(fv.compare({"q": fits["q"]} | others).f_tests) == {("nothing fitted", "q")}
 
 
-def test_a_fit_that_solves_fewer_points_ranks_last_and_is_not_f_tested():
+def test_under_a_penalty_a_fit_that_solves_fewer_points_ranks_last_and_is_not_f_tested():
     data = changed(fv.read_data("co2-butane"), u_P=1e9, u_y1=1e3)
     with pytest.warns(fv.FitWarning):
-        comparison = fv.compare({"loses": fv.fit(VDW.replace(k12=0.2), data, []), "keeps": fv.fit(VDW, data)})
+        loses = fv.fit(VDW.replace(k12=0.2), data, [], unreachable="penalty")
+    comparison = fv.compare({"loses": loses, "keeps": fv.fit(VDW, data, unreachable="penalty")})
     assert comparison[1].name == "loses"
     assert comparison[1].aicc < comparison[0].aicc
     assert not comparison.f_tests
+
+
+def test_a_fit_that_loses_a_point_is_ranked_by_what_that_costs():
+    data = fv.read_data("co2-butane")
+    with pytest.warns(fv.FitWarning, match="not solved"):
+        close, far = (fv.fit(VDW.replace(k12=k12), data, []) for k12 in (0.16, 0.25))
+    poor = fv.fit(VDW.replace(k12=0.05), data, [])
+    comparison = fv.compare({"far": far, "poor": poor, "close": close})
+    assert [(row.name, row.fit.n_failed > 0) for row in comparison] == [("close", True), ("poor", False), ("far", True)]
+    assert [row.aic for row in comparison] == pytest.approx([close.objective, poor.objective, far.objective])
+    assert f"{far.objective:.6g}" in str(comparison)
 
 
 def test_a_point_that_no_model_solves_changes_no_criterion(fits):

@@ -9,7 +9,7 @@ import fastvle as fv
 from fastvle.cli.main import main
 from fastvle.scanning import running
 from fastvle.scanning.store import Writer
-from tests.scanning.cases import DATA, GRID, Q_RULE, contents, van_der_waals
+from tests.scanning.cases import DATA, GRID, NEAR_CRITICAL, Q_RULE, contents, van_der_waals
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +30,12 @@ def test_a_cluster_gives_the_local_bits_with_few_tasks_in_flight(client, tmp_pat
     local = fv.scan(Q_RULE, grid, tmp_path / "local.h5", data=DATA, block_size=64)
     assert contents(remote.path) == contents(local.path)
     assert len(in_flight) > 8 >= max(in_flight)
+
+
+def test_a_cluster_gives_the_local_bits_through_the_critical_region(client, tmp_path):
+    remote = fv.scan(path=tmp_path / "remote.h5", block_size=1000, client=client, **NEAR_CRITICAL)
+    local = fv.scan(path=tmp_path / "local.h5", block_size=1000, **NEAR_CRITICAL)
+    assert contents(remote.path) == contents(local.path)
 
 
 def test_a_users_model_travels_to_the_workers(client, tmp_path):

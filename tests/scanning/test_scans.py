@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import fastvle as fv
 from tests.fluids import CO2, CO2_BUTANE, ETHANE, METHANE, PROPANE, allow_failures, binary_components, reference
+from tests.regression.synthetic import cost_at_critical_ends
 from tests.scanning.cases import DATA, GRID, Q_RULE, contents, van_der_waals
 
 
@@ -17,14 +18,18 @@ def path(tmp_path):
     return tmp_path / "scan.h5"
 
 
-def assert_scores_of_cold_starts(scan, k12, q12):
+def assert_scores_of_cold_starts(scan, unreachable, k12, q12):
     """Souza's eq 19, written out over points that are each solved alone."""
     r = fv.bubble_pressure(Q_RULE, T=DATA.T, x=DATA.x, parameters={"k12": k12[..., None], "q12": q12[..., None]})
     u_P, u_y = np.where(DATA.u_P > 0, DATA.u_P, 0.01 * DATA.P), np.where(DATA.u_y[:, 0] > 0, DATA.u_y[:, 0], 0.01)
     F = np.nansum(((r.P - DATA.P) / u_P) ** 2, axis=-1) + np.nansum(((r.y1 - DATA.y1) / u_y) ** 2, axis=-1)
     failed = np.isnan(r.P).sum(axis=-1)
     assert np.array_equal(scan["n_failed"], failed)
-    np.testing.assert_allclose(scan["objective"], F + failed * scan.description["penalty"], rtol=1e-6)
+    if unreachable == "penalty":
+        F += failed * scan.description["penalty"]
+    else:
+        F += (cost_at_critical_ends(Q_RULE, DATA, {"k12": k12, "q12": q12}, u_P, u_y) * np.isnan(r.P)).sum(axis=-1)
+    np.testing.assert_allclose(scan["objective"], F, rtol=1e-6)
     np.testing.assert_allclose(scan["dP"], 100 * np.nanmean(np.abs(r.P / DATA.P - 1), axis=-1), rtol=1e-6)
     np.testing.assert_allclose(scan["dy"], np.nanmean(np.abs(r.y1 - DATA.y1), axis=-1), rtol=1e-5)
 
@@ -34,15 +39,18 @@ def assert_scores_of_cold_starts(scan, k12, q12):
 @given(st.integers(1, 70), st.integers(1, 70), st.none() | st.integers(1, 3000))
 def test_a_scan_over_data_of_any_shape_agrees_with_cold_starts(tmp_path_factory, rows, columns, block_size):
     grid = {"k12": np.linspace(0.05, 0.2, rows), "q12": np.linspace(0.9, 1.1, columns)}
-    scan = fv.scan(Q_RULE, grid, tmp_path_factory.mktemp("scan") / "scan.h5", data=DATA, block_size=block_size)
-    assert_scores_of_cold_starts(scan, *np.meshgrid(*grid.values(), indexing="ij"))
+    for rule in ("nearest", "penalty"):
+        path = tmp_path_factory.mktemp("scan") / "scan.h5"
+        scan = fv.scan(Q_RULE, grid, path, data=DATA, block_size=block_size, unreachable=rule)
+        assert_scores_of_cold_starts(scan, rule, *np.meshgrid(*grid.values(), indexing="ij"))
 
 
 @allow_failures
-def test_samples_are_scanned_side_by_side(path):
+@pytest.mark.parametrize("unreachable", ["nearest", "penalty"])
+def test_samples_are_scanned_side_by_side(path, unreachable):
     samples = fv.Samples.sobol({"k12": (0.05, 0.2), "q12": (0.9, 1.1)}, 100)
-    scan = fv.scan(Q_RULE, samples, path, data=DATA)
-    assert_scores_of_cold_starts(scan, *samples.values.values())
+    scan = fv.scan(Q_RULE, samples, path, data=DATA, unreachable=unreachable)
+    assert_scores_of_cold_starts(scan, unreachable, *samples.values.values())
     assert scan.best == {name: values[scan["objective"].argmin()] for name, values in samples.values.items()}
     with xarray.open_dataset(path, engine="h5netcdf") as opened:
         assert opened.objective.dims == ("sample",)
@@ -193,6 +201,10 @@ BUBBLES = {"calculation": fv.bubble_pressure}
         ({"k12": [0]}, {"data": DATA, "threads": 0}, "threads"),
         ({"k12": [0]}, {"data": DATA, "block_size": 0}, "block_size"),
         ({"k12": [0]}, {"data": DATA, "client": "tcp://127.0.0.1:1"}, "Client"),
+        ({"k12": [0]}, {"data": DATA, "unreachable": "ignore"}, "unreachable must be one of"),
+        ({"k12": [0]}, {"data": DATA, "objective": "best"}, "objective must be one of"),
+        ({"T": [300]}, {**BUBBLES, "x1": 0.1, "unreachable": "penalty"}, "unreachable is for a scan over data"),
+        ({"T": [300]}, {**BUBBLES, "x1": 0.1, "objective": "y"}, "objective is for a scan over data"),
         ({"k12": [0]}, {"calculation": len}, "pointwise"),
         ({"x1": [0.1]}, BUBBLES, "needs T"),
         ({"T": [300]}, BUBBLES, "x or x1"),
