@@ -15,10 +15,13 @@ LEVELS = {0.68: ":", 0.95: "-", 0.99: "--"}  # of confidence, with their line st
 MOST_CELLS = 1000  # along an axis; beyond, a cell shows the least of several nodes
 MOST_SAMPLES = 50_000  # of more, the best are drawn
 UNSOLVED = "#E0E0E0"
-VEIL, MISSED = 0.45, "a point not reached"
+VEIL, MISSED = 0.4, "a point not reached"
 OUTPUTS = ("objective", "n_failed")
 ZOOM_BELOW = 0.3  # a confidence region that spans less of both axes gets an inset
 FEWEST_ZOOMED = 3  # cells on either side of it
+# The legend is packed tightly, because one that is wider than the axes pushes the colour bar away.
+LEGEND = {"frameon": False, "fontsize": "x-small", "borderpad": 0, "columnspacing": 1, "handletextpad": 0.4}
+LEGEND_COLUMNS, LEGEND_ROW = 3, 10  # a row's height is in points
 
 
 def confidence_limits(scan: Scan, least: float, drawn: int) -> dict[float, float]:
@@ -70,10 +73,11 @@ def plot_surface(scan: Scan, axes: Sequence[str] = (), ax: Any = None) -> Any:
     else:
         _surface(ax, places, F.T, unreached.T, limits, spot)
     _mark(ax, spot, "best node")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="x-small", borderaxespad=0.2)
+    legend = ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=LEGEND_COLUMNS, **LEGEND)
+    legend_height = LEGEND_ROW * math.ceil(len(legend.get_texts()) / LEGEND_COLUMNS)
     found = ", ".join(f"{name} = {best[name]:.5g}" for name in names)
     notes = ("" if scan.complete else " (unfinished scan)") + (f" ({n} not reached)" if (n := best["n_failed"]) else "")
-    ax.set_title(f"{literal(found)}, $F$ = {best['objective']:.4g}{notes}", fontsize="small", pad=28)
+    ax.set_title(f"{literal(found)}, $F$ = {best['objective']:.4g}{notes}", fontsize="small", pad=legend_height + 7)
     return ax
 
 
@@ -137,7 +141,8 @@ def _cloud(ax: Any, places: list[Floats], F: Floats, unreached: Any, limits: dic
     dots = {"s": float(np.clip(2e4 / len(F), 1, 25)), "linewidths": 0, "rasterized": True}
     ax.figure.colorbar(ax.scatter(x, y, c=F, **_colours(F), **dots), ax=ax, label="objective $F$")
     if unreached.any():
-        ax.scatter(x[unreached], y[unreached], color=UNSOLVED, alpha=_opacity(F), label=MISSED, **dots)
+        ax.scatter(x[unreached], y[unreached], color=UNSOLVED, alpha=_opacity(F), **dots)
+        ax.fill([], [], color=UNSOLVED, label=MISSED)
     if limits:
         inside = limits[0.95] >= F
         ax.scatter(x[inside], y[inside], color="black", label="95% confidence", **dots)
@@ -181,7 +186,7 @@ def _surface(
 
 def _inset(ax: Any, places: list[Floats], spans: list[Any]) -> Any:
     """Empty axes around the spans of indices, in the corner farthest from them."""
-    from matplotlib.ticker import MaxNLocator
+    from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
 
     corner, ranges = [], []
     for (first, last), place in zip(spans, places, strict=True):
@@ -191,7 +196,8 @@ def _inset(ax: Any, places: list[Floats], spans: list[Any]) -> Any:
     inset = ax.inset_axes((*corner, 0.34, 0.34), xscale=ax.get_xscale(), yscale=ax.get_yscale())
     inset.set(xlim=ranges[0], ylim=ranges[1])
     for axis in (inset.xaxis, inset.yaxis):
-        axis.set_major_locator(MaxNLocator(3))
+        axis.set(major_locator=MaxNLocator(3), minor_locator=NullLocator())
+        axis.set_major_formatter(ScalarFormatter(useOffset=False))  # a logarithmic axis would label only its decades
     inset.tick_params(labelsize="xx-small", direction="in")
     for label in (*inset.get_xticklabels(), *inset.get_yticklabels()):
         label.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.8})
