@@ -1,11 +1,14 @@
 """Fits Peng-Robinson's k12 to each binary of a benchmark workbook, and holds the fit against a plain grid of k12.
 
 The workbook is that of Jaubert et al., doi 10.1021/acs.iecr.0c01734. Fits and grid are both judged by the mean
-deviation in pressure, from direct calls, with a point that has no solution counting 100 %.
+deviation in pressure, from direct calls, with a point that has no solution counting 100 %. They are judged twice: over
+all points, and without the measured critical points, which are lost as soon as the model's curve ends a little short.
 """
 
 import argparse
+import itertools
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +19,7 @@ from bench.measured import SHARED_DATA, complete, direct_pressures
 
 GRID = np.linspace(-0.5, 0.5, 201)  # the default bounds of k12
 OBJECTIVES = {"default": None, "pressure": "pressure"}
+MEASURES = ("all", "not critical")  # the points judged
 LOST = 100.0  # per cent
 FACTOR, MARGIN = 1.5, 2.0  # a fit may deviate by this many times the grid's best, plus these percentage points
 
@@ -31,19 +35,21 @@ class Outcome(NamedTuple):
         return self.deviation <= FACTOR * best.deviation + MARGIN
 
 
-def best_of(model: fv.Model, data: fv.Dataset, k12: Any) -> Outcome:
-    misses = 100 * np.abs(direct_pressures(model, data, {"k12": k12}) / data.P - 1)
-    means = np.where(np.isnan(misses), LOST, misses).mean(axis=1)
+def best_of(k12: Any, misses: Any) -> Outcome:
+    means = misses.mean(axis=1)
     return Outcome(float(k12[means.argmin()]), float(means.min()))
 
 
-def outcomes(data: fv.Dataset) -> tuple[Outcome, dict[str, Outcome]]:
-    """The grid's best, and each objective's fit."""
+def outcomes(data: fv.Dataset) -> Iterator[tuple[str, int, Outcome, dict[str, Outcome]]]:
+    """For each measure: its number of points, the grid's best, and each objective's fit."""
     model, judged = fv.PengRobinson(data.as_components()), complete(data)
     with warnings.catch_warnings(action="ignore", category=fv.FitWarning):
-        fits = {name: fv.fit(model, data, ["k12"], objective=kind, threads=1) for name, kind in OBJECTIVES.items()}
-    fitted = {name: best_of(model, judged, [fit.parameters["k12"]]) for name, fit in fits.items()}
-    return best_of(model, judged, GRID), fitted
+        fits = [fv.fit(model, data, ["k12"], objective=kind, threads=1) for kind in OBJECTIVES.values()]
+    k12 = np.r_[[fit.parameters["k12"] for fit in fits], GRID]
+    misses = np.nan_to_num(100 * np.abs(direct_pressures(model, judged, {"k12": k12}) / judged.P - 1), nan=LOST)
+    for measure, counted in zip(MEASURES, (misses, misses[:, ~judged.critical]), strict=True):
+        fitted = {name: best_of(k12[[i]], counted[[i]]) for i, name in enumerate(OBJECTIVES)}
+        yield measure, counted.shape[1], best_of(GRID, counted[len(fits) :]), fitted
 
 
 def main() -> None:
@@ -51,18 +57,20 @@ def main() -> None:
     parser.add_argument("workbook", nargs="?", type=Path, default=SHARED_DATA / "jaubert2020.xlsx")
     if not (path := parser.parse_args().workbook).is_file():
         parser.error(f"there is no {path}: give the path of the workbook")
-    systems, missed = fv.read_datasets(path), dict.fromkeys(OBJECTIVES, 0)
+    systems, missed = fv.read_datasets(path), dict.fromkeys(itertools.product(MEASURES, OBJECTIVES), 0)
     columns = [f"{name}: k12 | dP / %" for name in ("grid", *OBJECTIVES)]
     print("| system | points |", " | ".join(columns), "| |\n|---|--:|" + "--:|--:|" * len(columns) + "---|")
     for data in systems:
-        best, fitted = outcomes(data)
-        far = [name for name, outcome in fitted.items() if not outcome.is_near(best)]
-        missed |= {name: missed[name] + 1 for name in far}
-        cells = (" + ".join(data.components), len(data), best, *fitted.values(), "MISSED " * bool(far) + ", ".join(far))
-        print("|", " | ".join(map(str, cells)), "|", flush=True)
-    print()
-    for name, count in missed.items():
-        print(f"{name}: {len(systems) - count} of {len(systems)} within {FACTOR:g} times + {MARGIN:g} points")
+        for measure, points, best, fitted in outcomes(data):
+            far = [name for name, outcome in fitted.items() if not outcome.is_near(best)]
+            for name in far:
+                missed[measure, name] += 1
+            verdict = "MISSED " * bool(far) + ", ".join(far)
+            cells = (" + ".join(data.components), f"{measure}: {points}", best, *fitted.values(), verdict)
+            print("|", " | ".join(map(str, cells)), "|", flush=True)
+    print(f"\nSystems within {FACTOR:g} times + {MARGIN:g} points of the grid's best:")
+    for (measure, name), count in missed.items():
+        print(f"{name} fit, {measure} points: {len(systems) - count} of {len(systems)}")
     if any(missed.values()):
         raise SystemExit("some fits are far from the grid's best")
 
