@@ -66,7 +66,11 @@ def main():
     print(f"| Set | T / K | Points | {' | '.join(RULES)} |\n|---|---|--:|{'---|' * len(RULES)}")
     for name in chosen:
         data = datasets[name]
-        fits = [fv.fit(fv.PatelTeja(data.as_components(), rule), data, fitted) for rule, fitted in RULES.values()]
+        # The penalty keeps every point solved, so that the fitted rules' means are over the same points.
+        fits = [
+            fv.fit(fv.PatelTeja(data.as_components(), rule), data, fitted, unreachable="penalty")
+            for rule, fitted in RULES.values()
+        ]
         temperatures = "-".join(dict.fromkeys(f"{T:.0f}" for T in (data.T.min(), data.T.max())))
         print(f"| {name} | {temperatures} | {len(data)} | {' | '.join(map(cell, fits))} |", flush=True)
 
