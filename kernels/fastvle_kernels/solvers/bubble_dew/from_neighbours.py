@@ -222,8 +222,9 @@ def bridge(job: Words) -> None:
         left_holds &= _is_solution(left) | ~in_doubt
         right_holds &= _is_solution(right) | ~in_doubt
         # A stand-in among dense fluids is sought only where the vapor's curve hints at it, which no guess can tell.
-        left_holds &= ~(_is_dense_stand_in(model, from_left) & ~merged & (not request.retrograde))
-        right_holds &= ~(_is_dense_stand_in(model, from_right) & (not request.retrograde))
+        if not request.retrograde:
+            left_holds &= ~(at_edge & _is_dense_stand_in(model, from_left))
+            right_holds &= ~(at_edge & _is_dense_stand_in(model, from_right))
         takes_left = left_holds & (merged | _prevails(n, left, right, from_left, from_right, right_holds))
         takes_right = right_holds & _prevails(n, right, left, from_right, from_left, left_holds)
         copy_where(takes_left, from_left, from_right, rows)
