@@ -13,11 +13,14 @@ from fastvle.equilibrium.arguments import Composition, Floats
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.stages import run_stages
 from fastvle.models.model import Model
+from fastvle_kernels.layout import NO_SOLUTION
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, LN_P, LN_T, TRAIL, answer_rows
 from fastvle_kernels.solvers.critical.interface import CRITICAL, PURE
 
 # "status", "T", "P", "x", "y", "rho" of the liquid and "rho_vapor". Fractions have the components on their first axis.
 Found: TypeAlias = dict[str, Any]
+
+WELL_INSIDE = 0.01  # in composition; the far side of a gap is only interpolated
 
 
 def named_rows(rows: Floats, n: int, bubble: bool) -> Found:
@@ -60,6 +63,28 @@ def nearest_rows(batch: Batch, bubble: bool, isobaric: bool, retrograde: bool) -
         if len(points := np.flatnonzero((kind == KIND.none) | (kind == KIND.on_envelope))):
             _end_at_pure_critical_point(batch, points)
     return batch.output
+
+
+def leaders(groups: Any, rank: Floats) -> Any:
+    """For each element, the index of the middle one by rank in its group."""
+    order = np.lexsort((rank, groups))
+    _, first, number, size = np.unique(groups[order], return_index=True, return_inverse=True, return_counts=True)
+    leader = np.empty_like(order)
+    leader[order] = order[first + size // 2][number]
+    return leader
+
+
+def shared_ends(rows: Floats, z1: Floats, other_z1: Floats) -> tuple[Floats, Any]:
+    """From a binary's rows at `z1`, those at `other_z1` on the same isotherm, and where they hold.
+
+    They do where both feeds lie in one gap between the curves, and nearer to the same side of it.
+    """
+    trail, end_z1 = rows[answer_rows(2) :], rows[ANSWER.fractions + 2]
+    away = np.where(trail[TRAIL.origin] == 0, -1, 1) * trail[TRAIL.side]
+    trail[TRAIL.distance] = away * (other_z1 - end_z1)
+    trail[TRAIL.clearance] -= away * (other_z1 - z1)
+    inside = (trail[TRAIL.distance] > WELL_INSIDE) & (trail[TRAIL.distance] + WELL_INSIDE < trail[TRAIL.clearance])
+    return rows, inside & (rows[ANSWER.status] == NO_SOLUTION) & (trail[TRAIL.kind] >= KIND.critical)
 
 
 def solve_nearest(

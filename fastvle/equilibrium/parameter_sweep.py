@@ -10,6 +10,7 @@ calls, unless a region of solutions lies within a cell and misses its corners.
 import functools
 import itertools
 import math
+import threading
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -17,7 +18,7 @@ import numpy as np
 
 from fastvle.equilibrium.arguments import Composition, Floats
 from fastvle.equilibrium.batch import Batch
-from fastvle.equilibrium.nearest import Found, nearest_rows
+from fastvle.equilibrium.nearest import Found, leaders, nearest_rows, shared_ends
 from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import address, vectors
@@ -96,6 +97,16 @@ def _across(spacing: int) -> Any:
     return table
 
 
+_kept = threading.local()  # so it goes with a scan's thread
+
+
+def _memory(count: int) -> Floats:
+    """Vectors that hold what the last sweep left. The system would spend a tenth of a sweep clearing new ones."""
+    if len(getattr(_kept, "memory", ())) < count:
+        _kept.memory = vectors(count, zeroed=False)
+    return _kept.memory[:count]
+
+
 class _Sweep:
     """The memory of one sweep. A point is a pair of a state and a node, which is a parameter set."""
 
@@ -107,10 +118,10 @@ class _Sweep:
         self.batch, self.stencils = Batch(model, {}, [], parameters, threads=1), _stencils(lines)
         self.table = np.ascontiguousarray(np.vstack([T, feed]).T)
         n, shape = len(feed), (self.batch.count // WIDTH, len(T))
-        self.solutions, self.ends = (
-            vectors(math.prod(shape) * size, zeroed=False).reshape(*shape, size, WIDTH)
-            for size in (n + 2, trail_rows(n))
-        )
+        sizes = [math.prod(shape) * size for size in (n + 2, trail_rows(n))]
+        parts = np.split(_memory(sum(sizes)), sizes[:1])
+        self.solutions, self.ends = (part.reshape(*shape, -1, WIDTH) for part in parts)
+        self.isotherm = np.unique(T, return_inverse=True)[1]
         self.answer_rows = np.r_[ANSWER.status, ANSWER.T, ANSWER.P, ANSWER.fractions : answer_rows(n)]
 
     @property
@@ -126,13 +137,31 @@ class _Sweep:
         state, node = np.divmod(left, len(nodes))
         return state, node + nodes.start
 
-    def _trails(self, state: Any, node: Any) -> Floats:
+    def _read_trails(self, state: Any, node: Any, trails: Floats) -> None:
         group, lane = np.divmod(node, WIDTH)
-        trails, solutions = self.ends[group, state, :, lane].T, self.solutions[group, state, :, lane].T
-        unknowns = trails[TRAIL.state : TRAIL.state + len(solutions) - 1]
-        np.copyto(unknowns, solutions[1:], where=solutions[0] <= KIND.retrograde)
+        solutions = self.solutions[group, state, :, lane].T
+        trails[TRAIL.state : TRAIL.state + len(solutions) - 1] = solutions[1:]
+        ended = np.flatnonzero(solutions[0] > KIND.retrograde)
+        trails[:, ended] = self.ends[group[ended], state[ended], :, lane[ended]].T
         trails[TRAIL.kind] = solutions[0]
-        return trails
+
+    def _follow(self, batch: Batch, points: Any, state: Any, node: Any, missed: Any) -> Floats:
+        """The rows of `nearest_rows`. Of a binary isotherm's points that are likely `missed`, one goes first."""
+        n = len(self.feed)
+        rows = np.empty((answer_rows(n) + trail_rows(n), len(points)))
+        leader = np.arange(len(points))
+        if n == 2:
+            curve = np.where(missed, node * len(self.T) + self.isotherm[state], -1 - leader)
+            leader = leaders(curve, self.feed[0, state])
+        own = np.flatnonzero(leads := leader == np.arange(len(points)))
+        rows[:, own] = nearest_rows(batch.select(points[own]), isobaric=False, **self.request)
+        if len(rest := np.flatnonzero(~leads)):
+            rows[:, rest], same = shared_ends(
+                rows[:, leader[rest]], *self.feed[0, state[np.array([leader[rest], rest])]]
+            )
+            if len(rest := rest[~same]):
+                rows[:, rest] = nearest_rows(batch.select(points[rest]), isobaric=False, **self.request)
+        return rows
 
     def settle(self, state: Any, node: Any, neighbours: Any, between: Any, is_cold: bool) -> None:
         """By the ordinary stages, with the `neighbours`' guesses, if any, before the curves are followed.
@@ -145,25 +174,31 @@ class _Sweep:
         feed = Composition("x", list(self.feed[:, state]), False)
         batch = Batch(self.model, {"T": self.T[state]}, [feed], chosen, threads=1)
         if neighbours is None:
-            nearest_rows(batch, isobaric=False, **self.request)
+            everywhere = np.arange(batch.count)
+            rows = self._follow(batch, everywhere, state, node, np.ones(batch.count, bool))
         else:
             left = None
             if is_cold:
                 fast = {"isobaric": False, "needs_vapor": False, "start_grid": 0, "trail": True, "dense": False}
                 batch.run(FAST_AT_TEMPERATURE, None, **fast, **self.request)
                 left = batch.having((layout.NOT_CONVERGED,))
-            trails = np.ascontiguousarray(
-                np.concatenate([*(self._trails(state, nodes) for nodes in neighbours), between])
-            )
+            size = trail_rows(len(self.feed))
+            trails = np.zeros((2 * size + len(between), batch.count))
+            self._read_trails(state, neighbours[0], trails[:size])
+            self._read_trails(state, neighbours[1], trails[size : 2 * size])
+            trails[2 * size :] = between
             batch.run(BRIDGE, left, neighbours=address(trails), **self.request)
             if len(left := batch.having((layout.NOT_CONVERGED,))):
                 # Points with like neighbours take like paths, which keeps the lanes together.
-                kinds = trails[TRAIL.kind :: trail_rows(len(self.feed))][:2, left]
-                left = left[np.argsort(kinds.sum(axis=0), kind="stable")]
-                batch.output[:, left] = nearest_rows(batch.select(left), isobaric=False, **self.request)
-        trails, (group, lane) = batch.output[answer_rows(len(self.feed)) :], np.divmod(node, WIDTH)
-        self.rows[:, state, node] = batch.output[self.answer_rows]
-        self.ends[group, state, :, lane] = trails.T
+                kinds = trails[TRAIL.kind : 2 * size : size, left]
+                order = np.argsort(kinds.sum(axis=0), kind="stable")
+                left, missed = left[order], kinds.min(axis=0)[order] > KIND.retrograde
+                batch.output[:, left] = self._follow(batch, left, state[left], node[left], missed)
+            rows = batch.output
+        trails, (group, lane) = rows[answer_rows(len(self.feed)) :], np.divmod(node, WIDTH)
+        self.rows[:, state, node] = rows[self.answer_rows]
+        ended = np.flatnonzero(trails[TRAIL.kind] > KIND.retrograde)
+        self.ends[group[ended], state[ended], :, lane[ended]] = trails[:, ended].T
         self.solutions[group, state, :, lane] = trails[np.r_[TRAIL.kind, TRAIL.state + np.arange(len(self.feed) + 1)]].T
 
 
