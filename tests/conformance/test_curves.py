@@ -24,10 +24,6 @@ TRACE = 0.01  # a mole fraction
 PLOTTED = 1e-3
 
 # Where the curve solvers fall short of the manual.
-TRACES_ARE_COARSE = (
-    "toward the far pure fluid, a trace that dimerises is corrected to an absolute tolerance only",
-    *("soft-SAFT, polar and 1A", "soft-SAFT, azeotropic", "crossover soft-SAFT", "crossover soft-SAFT, azeotropic"),
-)
 CRITICAL_POINTS_ARE_INTERPOLATED = (
     "a diagram interpolates its critical points, which leaves errors up to 1e-4 if the model is not cubic",
     *("ism", "ism-ternary", "ism, azeotropic", "phs", "phs, azeotropic"),
@@ -124,7 +120,7 @@ def test_isotherm_and_isobar_run_through_the_bubble_point(case):
         assert distance_from_curve(diagram, bubble_point(case), "x1", "y1", varying) < 2e-3
 
 
-@each(BINARIES, TRACES_ARE_COARSE)
+@each(BINARIES)
 @allow_failures
 def test_their_traces_are_as_good(case):
     for diagram in through_bubble_point(case):

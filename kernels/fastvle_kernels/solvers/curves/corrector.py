@@ -74,6 +74,8 @@ CUBIC_NOISE, SERIES_NOISE, TABLE_NOISE = 3e-14, 1e-12, 3e-11
 TOLERANCE = 1e-6  # on the last step, which is still taken
 TIGHTEN_BELOW_CUBE = 10.0  # the tolerance shrinks once this times the cubed separation is below 1
 LAST_STEP_PER_SEPARATION = 0.05  # toward the trivial solution, steps stay a larger share of the separation than this
+TRACE_SHARE = 0.2  # so that away from the line's ends, `_trace_magnification` is below the metric's own
+LEAST_TRACE = 1e-100  # keeps it finite at a pure fluid
 DIVERGED = 3.0  # after so long a step, a solution would be on another curve
 WARM, COLD = 4, 10  # iterations: so few are granted only to a start that is nearly right, and so many to a poor one
 STALLED = 0.7  # from the third on, a step that is more than this share of the last is not converging
@@ -206,6 +208,19 @@ def _tolerance(model: Model, separation: Lanes, slack: Lanes) -> Lanes:
 
 
 @njit_inline
+def _trace_magnification(n: int, state: Block, column: Block) -> Lanes:
+    """What makes a step in END_WEIGHT comparable with the others, given its `_composition_column`.
+
+    Near an end of the line, that column can change by its own size over the distance left, as where a trace forms
+    dimers. The error after a step is then its square times their ratio.
+    """
+    largest = splat(0.0)
+    for i in range(n):
+        largest = maximum(abs(column[i]), largest)
+    return TRACE_SHARE * sqrt(largest / maximum(minimum(state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT]), LEAST_TRACE))
+
+
+@njit_inline
 def compression(P: Lanes) -> Lanes:
     reduced = maximum(P, 0.0) * (1 / COMPRESSION_PRESSURE)
     return 0.5 * log1p(reduced * reduced)
@@ -237,7 +252,7 @@ def correct(
     """Moves the state onto the curve, all but for the last small `phases.step`, and sets the tangent.
 
     An isobar holds the state's LN_P. In the lanes `at_pressure`, LN_P takes the place of the specification.
-    `slack` multiplies the tolerance.
+    `slack` multiplies the tolerance, and above 1 waives the relative accuracy of a trace.
     """
     n, state, step = model.n, phases.state, phases.step
     by_rho, by_T, by_weight = _sensitivities(n, line)
@@ -261,7 +276,7 @@ def correct(
             _set_densities(model, phases, compressed)
         tpd, slope, stable = linearise(model, phases, level)
         p, p_shift, p_by_rho = pressure_terms(model, phases)
-        tpd_by_T = p_by_T = tpd_by_weight = p_by_weight = zero
+        tpd_by_T = p_by_T = tpd_by_weight = p_by_weight = magnification = zero
         copy(phases.residual, step, n)
         copy(row(model, phases.feed, COUPLING), by_rho, n)
         if line.kind != ISOTHERM:
@@ -269,6 +284,7 @@ def correct(
             p_by_T = pressure_by_ln_T(model, phases, by_T)
         if line.kind != ISOPLETH:
             tpd_by_weight, p_by_weight = _composition_column(model, phases, line, by_weight)
+            magnification = where(slack > 1, 0.0, _trace_magnification(n, state, by_weight))
         for column in (step, by_rho, by_T, by_weight):
             solve(phases.matrix, column, n)
 
@@ -295,7 +311,8 @@ def correct(
         p += p_shift + _dot((p_by_rho, p_by_T, p_by_weight), moves)
 
         last_size, size = size, sqrt(inner(n, step, step))
-        small = size < _tolerance(model, phase_separation(model, phases, state), slack)
+        tolerance = _tolerance(model, phase_separation(model, phases, state), slack)
+        small = (size < tolerance) & ~(magnification * abs(step[n + END_WEIGHT]) > tolerance)
         converged = wanted & small & is_defined(phases.feed) & is_defined(phases.incipient)
         active &= ~converged & (size < DIVERGED) & ((size < STALLED * last_size) | (iteration < patience))
         if iteration == iterations - 1 or not any_lane(active):
