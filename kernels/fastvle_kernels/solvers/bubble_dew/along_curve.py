@@ -76,6 +76,12 @@ def aim_from(n: int, z: Block, origin: Lanes, line: Line, path: Continuation) ->
 
 
 @njit_inline
+def is_packed_as_asked(phases: TwoPhases, bubble: bool) -> Mask:
+    """Whether the liquid is the more closely packed phase."""
+    return (packing(phases.incipient) < packing(phases.feed)) ^ (not bubble)
+
+
+@njit_inline
 def _is_normal(request: Request, point: Corrected) -> Mask:
     slope = point.isobaric_slope if request.isobaric else point.slope
     return slope > 0 if request.bubble else slope < 0
@@ -194,10 +200,13 @@ def follow(
     bubble_side: bool,
     active: Mask,
     end: Block,
+    detached: bool,
 ) -> Outcome:
     """Goes on from the `start` that `begin` gave, on the bubble or dew side, and offers its ends to `end`.
 
-    An isotherm stops at the critical point that leads off the side asked for; an isopleth goes on.
+    An isotherm stops at the critical point that leads off the side asked for; an isopleth goes on. On a `detached`
+    curve only the packings told the sides apart. Those of two dense fluids can cross, and what was the liquid may go
+    on to become a vapor, so there they have to hold at a solution too.
     """
     n = model.n
     found = concluded = complete = undefined = escaped = splat(False)
@@ -211,14 +220,15 @@ def follow(
             break
         step = advance(model, phases, line, path, right_side, active)
         stable = factor_curvature(model, phases.feed, phases.matrix)
-        new_marks = _marks(model, phases, request, step.point, stable, right_side ^ step.jumped)
+        in_order = is_packed_as_asked(phases, request.bubble) | (not detached)
+        new_marks = _marks(model, phases, request, step.point, stable, (right_side ^ step.jumped) & in_order)
         marks = offer_ends(model, line, path, end, step, marks, new_marks)
         if line.kind == ISOTHERM:
             plain &= ~(step.jumped & (packing(phases.feed) > DENSE_CRITICAL_PACKING))
         plain &= ((stable & step.point.stable) | ~step.accepted) & ~step.escaped
         defined = is_defined(phases.feed) & is_defined(phases.incipient)
         undefined |= active & ~defined & (step.length < AT_DOMAIN_EDGE)
-        found |= record_if_on_branch(model, phases, request, step.point, stable, step.landed & right_side)
+        found |= record_if_on_branch(model, phases, request, step.point, stable, step.landed & right_side & in_order)
         if any_lane(step.jumped):
             found |= _record_within_jump(model, phases, line, path, request, step.length, right_side, step.jumped)
             right_side ^= step.jumped

@@ -68,7 +68,7 @@ def along_isopleth(job: Words) -> None:
             path.controls[TARGET] = log(given)
             if request.isobaric or bubble_side == request.bubble:
                 active &= path.here[n + path.goal] < path.controls[TARGET]  # else the point lies below the start
-            outcome = follow(model, phases, line, path, request, point, bubble_side, active, end)
+            outcome = follow(model, phases, line, path, request, point, bubble_side, active, end, detached=False)
             absent = where(active, outcome.complete | (outcome.concluded & (absent | (attempt == 0))), absent)
             plain &= outcome.plain & (outcome.complete | ~active)
             unsettled &= ~(outcome.found | outcome.complete)

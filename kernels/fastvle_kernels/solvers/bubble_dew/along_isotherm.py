@@ -11,7 +11,8 @@ and those that no pure fluid leads to only where the first has met a locally uns
 5. from the critical point of two dense fluids, which the option `dense` looks for without such a hint too.
 
 With no component below its critical temperature, a mixture stays NOT_CONVERGED. With more than two, the line from a
-pure fluid is only one way through the compositions, so its end proves no more than NOT_FOUND.
+pure fluid is only one way through the compositions, so its end proves no more than NOT_FOUND. Nor do these
+entries reach every curve of two dense fluids, so a retrograde point, or any with `dense`, is left to the envelope too.
 """
 
 from math import exp, log, nan
@@ -23,7 +24,7 @@ from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat,
 from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.bubble_dew.along_curve import aim_from, follow, record_if_on_branch
+from fastvle_kernels.solvers.bubble_dew.along_curve import aim_from, follow, is_packed_as_asked, record_if_on_branch
 from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end, record_end, reset_end
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, set_given
 from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION
@@ -84,7 +85,6 @@ from fastvle_kernels.solvers.model_calls import (
     factor_curvature,
     fractions,
     open_model,
-    packing,
     set_temperature,
 )
 
@@ -184,8 +184,7 @@ def _newton_onto_curve(model: Model, work: Work, bubble: bool, wanted: Mask) -> 
     copy(phases.answer, work.kept, rows)
     converge(model, phases, request, UNUSED_PRESSURE, wanted, PROBE_ITERATIONS)
     copy(work.kept, phases.answer, rows)
-    on_side = (packing(phases.incipient) < packing(phases.feed)) ^ (not bubble)
-    wanted &= on_side & (step_size(n, phases, bubble) < PROBE_TOLERANCE)
+    wanted &= is_packed_as_asked(phases, bubble) & (step_size(n, phases, bubble) < PROBE_TOLERANCE)
     wanted &= phase_separation(model, phases, phases.state) > LEAST_SEPARATION
     wanted &= factor_curvature(model, phases.incipient, phases.matrix)
     copy_where(wanted, phases.state, work.path.here, n + EXTRAS)
@@ -337,13 +336,16 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
         found = splat(False)
         if curve <= FROM_LIGHTER or curve == OWN_LIQUID:
             at_goal = point.converged & (phases.state[n + END_WEIGHT] == path.controls[TARGET])
+            at_goal &= is_packed_as_asked(phases, request.bubble) | (curve <= FROM_LIGHTER)
             stable = factor_curvature(model, phases.feed, phases.matrix)
             found = record_if_on_branch(model, phases, request, point, stable, at_goal)
         onward = point.converged & ~found & (present > 1)
         bubble_side = request.bubble ^ _is_from_critical_point(curve)
         distance = end[TRAIL.distance]
         _mirror_sides(path, curve == FROM_LIGHTER)
-        outcome = follow(model, phases, line, path, request, point, bubble_side, onward, end)
+        outcome = follow(
+            model, phases, line, path, request, point, bubble_side, onward, end, detached=curve > FROM_LIGHTER
+        )
         _mirror_sides(path, curve == FROM_LIGHTER)
         end[TRAIL.origin] = where(end[TRAIL.distance] < distance, origin, end[TRAIL.origin])
         unsettled &= ~(found | outcome.found)
@@ -359,7 +361,7 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
             ln_P=where(closed, maximum(known.ln_P, _middle_of_jump(n, path, LN_P)), known.ln_P),
         )
         plain &= outcome.plain
-    in_doubt = present > 2
+    in_doubt = (present > 2) | ((present == 2) & ~plain & (dense or request.retrograde))
     may_hide = (present == 2) & plain & (phases.answer[ANSWER.status] == NOT_CONVERGED)
     if any_lane(may_hide):
         copy(z, fractions(phases.feed), n)
