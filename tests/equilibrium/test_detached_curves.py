@@ -1,9 +1,11 @@
-"""Curves of two dense fluids that no pure fluid leads to."""
+"""Curves of two dense fluids that no pure fluid leads to, and ends that a step could pass over."""
 
 import numpy as np
 import pytest
 
 import fastvle as fv
+from fastvle.equilibrium.arguments import composition
+from fastvle.equilibrium.nearest import solve_nearest
 from tests.fluids import allow_failures
 from tests.slow_tracer import R, SlowBinary
 
@@ -50,3 +52,14 @@ def test_the_envelope_finds_what_the_isotherm_does_not_lead_to(constants, T, x1,
     assert found.P == pytest.approx(slow.phase(liquid)[2] * R * T, rel=1e-9)
     assert found.P == pytest.approx(P, rel=0.01) and found.y1 > x1 + 0.05
     assert slow.is_stable(liquid) and slow.is_stable(vapor)
+
+
+@allow_failures
+def test_a_fold_beside_the_critical_point_is_the_nearest_end_of_a_dew_curve():
+    model, slow = binary([506.5, 644.1], [2.97237e6, 3.89871e6], [0.29107, 0.29426], k=0.16989, q=0.90911, T=628.92)
+    end = solve_nearest(model, False, "T", np.array(slow.T), composition(model, "y", None, 0.66), None, threads=1)
+    assert end["status"] == fv.Status.NO_SOLUTION
+    liquid, vapor = np.log(end["rho"] * end["x"]), np.log(end["rho_vapor"] * end["y"])
+    assert slow.phase(liquid) == pytest.approx(slow.phase(vapor), rel=1e-7)
+    richest = np.nanmax(fv.bubble_pressure(model, T=slow.T, x1=np.linspace(0.08, 0.1, 400)).y1)
+    assert end["y"][0] == pytest.approx(richest, abs=1e-6)

@@ -65,6 +65,8 @@ SYMMETRIC_SEPARATION, PLAIN_SEPARATION = 0.04, 0.006
 SYMMETRIC_TOLERANCE, PLAIN_TOLERANCE = 0.1, 1e-3  # relative, on that separation
 
 CRITICAL_SLACK = 30.0  # the tangent's error counts only over the short extrapolation
+LEAST_FOLD_SEPARATION = 0.03  # a fold nearer to a critical point is hard to solve for, and hardly differs from it
+NUDGE = 1e-3  # of a jump, for the slope at its critical point
 PATIENT = 12  # moves along the curve, and iterations of the corrector after each
 TOLERANCE = 2e-6  # on the last move, which is still taken
 LONGEST_MOVE = 0.5
@@ -146,6 +148,22 @@ def _offer_root(
 
 
 @njit
+def _offer_fold_in_jump(
+    n: int, path: Continuation, end: Block, length: Lanes, critical: Lanes, outer: Lanes, rate: Lanes, chosen: Mask
+) -> None:
+    """Between the shares of the critical point and of the jump's `outer` end, where the goal has this `rate`."""
+    interpolate(n, path, length, critical - NUDGE, path.trial)
+    behind = past_goal(n, path, path.trial)
+    interpolate(n, path, length, critical + NUDGE, path.trial)
+    critical_rate = (past_goal(n, path, path.trial) - behind) / (2 * NUDGE * length)
+    part = critical_rate / (critical_rate - rate)
+    chosen &= (part < 1) & (part * sqrt(overlap(n, path, path.before, path.before)) > LEAST_FOLD_SEPARATION)
+    if any_lane(chosen):
+        slope = (rate - critical_rate) / ((outer - critical) * length)
+        _offer(n, path, end, length, critical + part * (outer - critical), splat(KIND.fold), slope, chosen)
+
+
+@njit
 def offer_ends(
     model: Model,
     line: Line,
@@ -159,6 +177,7 @@ def offer_ends(
     n, length = model.n, step.length
     solves = before.solves, after.solves
     touches = step.accepted & (solves[0] | solves[1])
+    rates = goal_rate(n, path, path.tangent_before), goal_rate(n, path, path.tangent)
     critical = touches & step.jumped
     if any_lane(critical):
         share = critical_share(n, path, length, path.trial)
@@ -166,8 +185,9 @@ def offer_ends(
         offset = _critical_separation(model, line) * share / sqrt(overlap(n, path, path.before, path.before))
         interpolate(n, path, length, where(solves[0], share - offset, share + offset), path.trial)
         copy_where(nearer, path.trial, end + TRAIL.state, n + EXTRAS)
+        outer, outer_rate = where(solves[0], 0.0, 1.0), where(solves[0], rates[0], rates[1])
+        _offer_fold_in_jump(n, path, end, length, share, outer, outer_rate, critical)
     touches &= ~step.jumped
-    rates = goal_rate(n, path, path.tangent_before), goal_rate(n, path, path.tangent)
     excess = path.before[n + LN_P] - HIGHEST_LN_P, path.here[n + LN_P] - HIGHEST_LN_P
     changes = touches & (solves[0] ^ solves[1])
     known = _offer_root(n, path, end, length, KIND.fold, rates[0], rates[1], touches)
