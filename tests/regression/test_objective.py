@@ -46,7 +46,9 @@ def test_scores_are_equation_19_over_the_public_bubble_points(seed):
 
     nearest = Objective(Q_RULE, data).scores(sets)
     at_ends = (cost_at_critical_ends(Q_RULE, data, sets, u_P, u_y) * np.isnan(found.P)).sum(axis=1)
-    assert nearest.objective == pytest.approx(F + at_ends, rel=1e-4)  # an end's x is good to 1e-6
+    excess = np.fmax(found.P / data.P - 1, 1)
+    tail = ((data.P / u_P) ** 2 * (1 + 2 * np.log(excess) - excess**2)).sum(axis=1)
+    assert nearest.objective == pytest.approx(F + tail + at_ends, rel=1e-4)  # an end's x is good to 1e-6
     np.testing.assert_array_equal(nearest[1:], scores[1:])
 
 
