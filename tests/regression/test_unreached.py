@@ -38,7 +38,7 @@ EDGES = {  # an objective, a point, and the values of a parameter between which 
     **{name: (name, *binary(), 0.0, 0.25) for name in ("weighted", "pressure", "y")},
     "orthogonal": ("orthogonal", *binary(P=8e6, x1=0.74), 0.0, 0.14),
     "saturation": ("saturation", *binary(rho=9000), 0.0, 0.25),
-    "dew": ("dew", *binary(y1=0.77), 0.0, 0.2),
+    "dew": ("dew", *binary(y1=0.77), 0.0, 0.3),
     "bubble temperature": ("temperature", *binary(P=8.1e6, x1=0.6), 0.2, 0.0),
     "dew temperature": ("temperature", *binary(P=8.1e6, x1=np.nan, y1=0.6), 0.2, 0.0),
     "shrinking curve": ("weighted", VDW, "Tc2", binary(T=420, P=4e6, x1=0.05, y1=0.06)[2], 425.12, 415.0),

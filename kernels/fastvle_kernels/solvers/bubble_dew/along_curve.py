@@ -59,6 +59,7 @@ class Outcome(NamedTuple):
     plain: Mask  # no phase on it was locally unstable, and it was not open-ended: nothing hints at another curve
     undefined: Mask  # it was lost where the model stops being defined
     escaped: Mask  # it ran into the limit of pressure or packing
+    ends_dense: Mask  # it crossed a critical point of two dense fluids
 
 
 @njit
@@ -209,7 +210,7 @@ def follow(
     on to become a vapor, so there they have to hold at a solution too.
     """
     n = model.n
-    found = concluded = complete = undefined = escaped = splat(False)
+    found = concluded = complete = undefined = escaped = ends_dense = splat(False)
     plain = splat(True)
     right_side = splat(bubble_side == request.bubble)
     lowest_ln_P = path.here[n + LN_P] if path.goal == LN_P else splat(log(LOWEST_PRESSURE))
@@ -223,8 +224,7 @@ def follow(
         in_order = is_packed_as_asked(phases, request.bubble) | (not detached)
         new_marks = _marks(model, phases, request, step.point, stable, (right_side ^ step.jumped) & in_order)
         marks = offer_ends(model, line, path, end, step, marks, new_marks)
-        if line.kind == ISOTHERM:
-            plain &= ~(step.jumped & (packing(phases.feed) > DENSE_CRITICAL_PACKING))
+        ends_dense |= step.jumped & (packing(phases.feed) > DENSE_CRITICAL_PACKING)
         plain &= ((stable & step.point.stable) | ~step.accepted) & ~step.escaped
         defined = is_defined(phases.feed) & is_defined(phases.incipient)
         undefined |= active & ~defined & (step.length < AT_DOMAIN_EDGE)
@@ -247,5 +247,11 @@ def follow(
         active &= ~(found | concluded | step.lost) & (abs(past_goal(n, path, path.here)) < path.controls[FURTHEST])
     undefined &= ~(found | concluded)
     return Outcome(
-        found=found, concluded=concluded, complete=complete, plain=plain, undefined=undefined, escaped=escaped
+        found=found,
+        concluded=concluded,
+        complete=complete,
+        plain=plain,
+        undefined=undefined,
+        escaped=escaped,
+        ends_dense=ends_dense,
     )

@@ -1,7 +1,8 @@
 """The bubble and dew pressures that `fast` left, by following the curves of their isotherm (see `along_curve`).
 
 A mixture's isotherm is followed from its heaviest component. A binary's can have more curves. They are tried in turn,
-and those that no pure fluid leads to only where the first has met a locally unstable phase or an open end:
+and those that no pure fluid leads to only where the first has met a locally unstable phase or an open end, or but
+for the last, a dense critical point:
 
 1. from the other pure fluid;
 2. from the two critical points nearest to the vapor (see `curves.detached`);
@@ -299,7 +300,7 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
     lighter = _heaviest(n, z, dP_drho, other_than=heaviest)
     unsettled = plain = splat(True)  # the latter as in `Outcome`
     absent = (present == 1) | (heaviest >= 0)  # the curves from pure fluids were followed to their ends
-    undefined = complete = splat(False)
+    undefined = complete = ends_dense = splat(False)
     middle = splat(nan)
     critical = past_vapor = Estimate(found=splat(False), end_weight=middle, rho=middle)
     known = Known(end_weight=splat(nan), ln_rho=splat(nan), ln_P=splat(LOWEST_DENSE_LN_P))
@@ -312,9 +313,11 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
         elif curve == FROM_LIGHTER:
             active &= (lighter >= 0) & ~complete
         elif curve <= PAST_VAPOR:
-            active &= (lighter < 0) & ~complete & ~plain
+            active &= (lighter < 0) & ~complete & (~plain | ends_dense)
         else:
-            active &= (phases.answer[ANSWER.status] == NOT_CONVERGED) & (~plain | (dense and curve == DENSE))
+            active &= (phases.answer[ANSWER.status] == NOT_CONVERGED) & (
+                ~plain | (splat(dense) if curve == DENSE else ends_dense)
+            )
         if curve == MIDDLE_LIQUID and request.bubble and any_lane(active):
             middle = liquid_between_splits(model, phases, line)
         if FROM_ABOVE < curve < DENSE:
@@ -361,8 +364,9 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
             ln_P=where(closed, maximum(known.ln_P, _middle_of_jump(n, path, LN_P)), known.ln_P),
         )
         plain &= outcome.plain
-    in_doubt = (present > 2) | ((present == 2) & ~plain & (dense or request.retrograde))
-    may_hide = (present == 2) & plain & (phases.answer[ANSWER.status] == NOT_CONVERGED)
+        ends_dense |= outcome.ends_dense
+    in_doubt = (present > 2) | ((present == 2) & (~plain | ends_dense) & (dense or request.retrograde))
+    may_hide = (present == 2) & plain & ~ends_dense & (phases.answer[ANSWER.status] == NOT_CONVERGED)
     if any_lane(may_hide):
         copy(z, fractions(phases.feed), n)
         in_doubt |= may_hide & ~is_clearly_supercritical(model, phases.feed)
