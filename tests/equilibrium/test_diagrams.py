@@ -157,3 +157,11 @@ def test_the_command(tmp_path, capsys):
     assert (
         len(table.read_text().splitlines()) == 1 + len(record["points"]["T_K"]) and len(record["critical_points"]) == 1
     )
+
+
+@allow_failures
+@pytest.mark.parametrize("T", [320, 335, 350, 365])
+def test_an_isotherm_of_two_liquids_is_followed_through_zero_pressure(T):
+    diagram = fv.pxy(fv.PengRobinson(["dimethyl ether", "water"]), T=T)
+    assert "lost" not in diagram.endings and diagram.P.min() < 0
+    assert not diagram.ok[diagram.P <= 0].any()

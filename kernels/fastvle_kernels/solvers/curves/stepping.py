@@ -14,7 +14,13 @@ from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.coexistence.equations import HIGHEST_LN_P, TwoPhases, densest_packing, packing_limit
+from fastvle_kernels.solvers.coexistence.equations import (
+    DENSEST,
+    HIGHEST_LN_P,
+    TwoPhases,
+    densest_packing,
+    packing_limit,
+)
 from fastvle_kernels.solvers.coexistence.interface import END_WEIGHT, EXTRAS, LN_P, ORIGIN_WEIGHT
 from fastvle_kernels.solvers.curves.continuation import (
     END_STRETCH,
@@ -258,13 +264,15 @@ def advance(
     accept_trial(model, phases, line, path, accepted)
     _resize(path, plan, drift, accepted)
 
+    # Cooling packs a liquid as closely too, but a drawn curve has no use for a few kelvin.
+    densest = DENSEST if path.goal == NO_GOAL else packing_limit(model)
     can_retry = (path.controls[LENGTH] > SHORTEST_STEP) & (plan.separation > LEAST_SEPARATION)
     return Step(
         accepted=accepted,
         landed=accepted & plan.landing,
         ended=accepted & plan.ending,
         jumped=accepted & plan.jumping,
-        escaped=accepted & ((densest_packing(phases) > packing_limit(model)) | (path.here[n + LN_P] > HIGHEST_LN_P)),
+        escaped=accepted & ((densest_packing(phases) > densest) | (path.here[n + LN_P] > HIGHEST_LN_P)),
         lost=active & ~accepted & ~can_retry,
         length=plan.length,
         point=point,

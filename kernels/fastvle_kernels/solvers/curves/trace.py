@@ -58,6 +58,7 @@ MARKED_AND_PLAIN = 2  # the slots that one step can fill
 LN_T_RANGE = 0.5
 LN_P_RANGE = 4.0  # near the highest pressure so far; lower down it widens, as on a linear axis
 LEAST_PRESSURE_SHARE = 0.2  # but not without limit, so that a logarithmic axis is smooth too
+STEEPEST_LN_P = 1e4  # two liquids can pass through zero pressure, which steps in ln P would never reach
 LEAST_PACE = 0.15  # keeps points on a stretch where only the densities change
 
 
@@ -153,7 +154,7 @@ def _longest_step(
     n, tangent = model.n, path.tangent
     pace = maximum(abs(tangent[n + LN_T]) / LN_T_RANGE, LEAST_PACE)
     pressure_share = maximum(exp(path.here[n + LN_P] - highest_ln_P), LEAST_PRESSURE_SHARE)
-    pace = maximum(abs(tangent[n + LN_P]) / LN_P_RANGE * pressure_share, pace)
+    pace = maximum(minimum(abs(tangent[n + LN_P]), STEEPEST_LN_P) / LN_P_RANGE * pressure_share, pace)
     if line.kind != ISOPLETH:
         y = fractions(phases.incipient)
         z_rate = tangent[n + END_WEIGHT]
