@@ -77,7 +77,7 @@ def main() -> None:
         z = rng.dirichlet(np.ones(n), STATES)
         T, P = z @ model.pure.Tc * rng.uniform(0.6, 1.3, STATES), 10 ** rng.uniform(5, 7.5, STATES)
         with catch_warnings(action="ignore", category=fv.EquilibriumWarning):
-            result = fv.flash(model, T=T, P=P, z=z)
+            result = fv.flash(model, T=T, P=P, z=z, max_phases=2)
         counts.update(zip((fv.Status(code).name for code in result.status), verdicts(model, result), strict=True))
     print("| fastvle's status | outcome | states |\n|---|---|--:|")
     for (status, outcome), count in sorted(counts.items()):

@@ -22,6 +22,7 @@ from fastvle.equilibrium.critical import CriticalPoint, critical_point
 from fastvle.equilibrium.cubic_roots import cubic_roots
 from fastvle.equilibrium.diagrams import Diagram, envelope, pxy, txy
 from fastvle.equilibrium.flash import Flash, flash
+from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.results import Equilibrium
 from fastvle.equilibrium.state import State, state
 from fastvle.equilibrium.status import EquilibriumError, EquilibriumWarning, Status
@@ -94,6 +95,7 @@ __all__ = [
     "PatelTeja",
     "PengRobinson",
     "PerturbedHardSphere",
+    "Phases",
     "PureFluids",
     "QQuadratic",
     "Quadratic",

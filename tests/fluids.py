@@ -18,6 +18,7 @@ DECANE = fv.Component("n-decane", Tc=617.7, Pc=2.11e6, omega=0.4923)
 ETHANOL = fv.Component("ethanol", Tc=513.92, Pc=6.148e6, omega=0.649)
 WATER = fv.Component("water", Tc=647.096, Pc=22.064e6, omega=0.3443)
 CO2_BUTANE = fv.PengRobinson([CO2, BUTANE], fv.Quadratic(k=0.13))
+WET = fv.PengRobinson([METHANE, DECANE, WATER], fv.Quadratic(k=[[0, 0.04, 0.5], [0.04, 0, 0.5], [0.5, 0.5, 0]]))
 WITH_A_POLE = fv.PengRobinson([HYDROGEN, DECANE], fv.WongSandler(fv.NRTL(tau=[[0, 1], [0, 0]]), 0.7))
 
 ACCURACY, NEAR_CRITICAL = 1e-10, 3e-7  # relative, as docs/calculations.md promises

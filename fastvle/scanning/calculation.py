@@ -5,6 +5,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from fastvle.equilibrium.bubble_dew import (
 )
 from fastvle.equilibrium.critical import critical_point
 from fastvle.equilibrium.flash import flash
+from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.state import state
 from fastvle.equilibrium.status import quietly
 from fastvle.models.labels import in_order
@@ -43,6 +45,8 @@ CALCULATIONS: dict[str, Callable[..., Any]] = {
 }
 FRACTIONS = ("x", "y", "z")
 STATE = ("T", "P", "rho", *FRACTIONS)
+RECORDED = ("max_phases",)  # whole numbers that a file records even at their defaults
+Source = tuple[str, tuple[int, ...]]  # of an output: the result's attribute, and the place along its further axes
 ROUNDING = 1e-12  # by which fractions may sum to more than 1
 
 
@@ -64,6 +68,10 @@ class Calculation(Job):
         keywords = _keywords(function)
         self.function, self.name = function, getattr(function, "__name__", type(function).__name__)
         self.fixed = {name: _single(name, value, model) for name, value in fixed.items() if value is not None}
+        if function in CALCULATIONS.values():
+            self.fixed = {name: keywords[name].default for name in RECORDED if name in keywords} | self.fixed
+            if varied := [name for name in RECORDED if name in keywords and name in grid.axes]:
+                raise ValueError(f"{varied[0]} cannot be an axis: fix it")
         if twice := [name for name in grid.axes if name in self.fixed]:
             raise ValueError(f"{twice[0]} is both an axis of the grid and fixed: leave one of them out")
         given = [*grid.axes, *self.fixed]
@@ -120,8 +128,9 @@ class Calculation(Job):
         return arguments | {self._letter: np.stack(fractions, axis=-1)}
 
     def _columns(self, result: Any) -> Columns:
-        held = {field: np.asarray(getattr(result, field)) for field in {field for field, _ in self._sources.values()}}
-        return {name: held[field] if i is None else held[field][:, i] for name, (field, i) in self._sources.items()}
+        fields = {field for field, _ in self._sources.values()}
+        held: dict[str, Any] = {field: np.asarray(attrgetter(field)(result)) for field in fields}
+        return {name: held[field][:, *place] for name, (field, place) in self._sources.items()}
 
     def _evaluate(self, values: Mapping[str, Floats], nodes: range) -> Columns:
         return self._columns(self._result(values))
@@ -145,10 +154,21 @@ def _single(name: str, value: Any, model: Model) -> Any:
     if array.shape != ((len(model.components),) if name in FRACTIONS else ()) or not np.isfinite(array).all():
         kind = f"list of {len(model.components)} fractions" if name in FRACTIONS else "number"
         raise ValueError(f"a fixed {name} must be one finite {kind}; to vary a value, make it an axis of the grid")
-    return array.tolist()
+    return int(array) if name in RECORDED and array % 1 == 0 else array.tolist()
 
 
-def _sources(result: Any, outputs: Sequence[str] | None, given: list[str], n: int) -> dict[str, tuple[str, int | None]]:
+def _phase_sources(phases: Phases, name: str) -> dict[str, Source]:
+    """Those that "phases", "phases.x" or "phases.x1_2" names. The last is phase 1's fraction of component 2."""
+    every: dict[str, Source] = {}
+    for field in dataclasses.fields(phases):
+        for place in np.ndindex(getattr(phases, field.name).shape[1:]):
+            every[f"phases.{field.name}{'_'.join(str(i + 1) for i in place)}"] = (f"phases.{field.name}", place)
+    if not (found := {key: source for key, source in every.items() if name in ("phases", source[0], key)}):
+        raise unknown_output(name, every)
+    return found
+
+
+def _sources(result: Any, outputs: Sequence[str] | None, given: list[str], n: int) -> dict[str, Source]:
     """For each output, the result's attribute and the component. What was given is not stored again."""
     if not dataclasses.is_dataclass(result) or not hasattr(result, "status"):
         raise ValueError("the calculation must return a dataclass of arrays, with a status")
@@ -156,18 +176,21 @@ def _sources(result: Any, outputs: Sequence[str] | None, given: list[str], n: in
     derived = (property, functools.cached_property)
     known = fields + [k for k in dir(result) if k[0] != "_" and isinstance(getattr(type(result), k, None), derived)]
     echoed = {*given, *(name[0] for name in given if re.fullmatch(r"[xyz]\d+", name))}
-    sources: dict[str, tuple[str, int | None]] = {}
+    sources: dict[str, Source] = {}
     for name in outputs or [field for field in fields if field not in echoed]:
+        if name.partition(".")[0] == "phases" and isinstance(phases := getattr(result, "phases", None), Phases):
+            sources |= _phase_sources(phases, name)
+            continue
         field = name if name in known else name.rstrip("0123456789")
         if field not in known:
             raise unknown_output(name, (other for other in known if other not in echoed))
         if np.ndim(getattr(result, field)) == 1:
-            found: dict[str, tuple[str, int | None]] = {field: (field, None)}
+            found: dict[str, Source] = {field: (field, ())}
         else:
             is_implied = not outputs and field in FRACTIONS and n <= 2  # a binary's second fraction
-            found = {f"{field}{i + 1}": (field, i) for i in range(n - is_implied)}
+            found = {f"{field}{i + 1}": (field, (i,)) for i in range(n - is_implied)}
         if name != field and name not in found:
             raise unknown_output(name, found)
         sources |= {key: source for key, source in found.items() if name in (field, key) and key not in given}
-    sources.pop("status", None)
-    return sources | {"status": ("status", None)}
+    sources.pop("status", ())
+    return sources | {"status": ("status", ())}

@@ -49,6 +49,7 @@ def unit_of(name: str, model: Model) -> str:
     """Of an axis or an output; "1" for a pure number."""
     if name in model._entries:
         return model._entries[name].unit or "1"
+    name = "rho" if name.startswith("phases.rho") else name
     return next((unit for unit, names in UNITS.items() if name in names), "1")
 
 

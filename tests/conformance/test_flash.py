@@ -50,11 +50,12 @@ def test_no_composition_lies_below_the_tangent_plane(case):
     for T, found in flashes(case).items():
         P = found.P[:, :1]
         gibbs = (grid * ln_fugacities(case.model, T, P, grid)).sum(axis=-1)  # by pressure and composition
-        planes = np.where(found.x > found.y, *(ln_fugacities(case.model, T, P, x) for x in (found.x, found.y)))
+        richest = np.nan_to_num(found.phases.x).argmax(axis=-2, keepdims=True)
+        planes = np.take_along_axis(ln_fugacities(case.model, T, P[..., None], found.phases.x), richest, -2)[..., 0, :]
         lowest = np.nan_to_num(gibbs[:, None] - planes @ grid.T, nan=np.inf).min(axis=-1)
         assert not states(found, found.ok & ~(np.isfinite(lowest) & (lowest > -TANGENT_PLANE)))
-        # Where the model has every composition, there is an answer. A binary has three phases at one pressure only.
-        assert not states(found, (found.n_phases == 0) & np.isfinite(gibbs).all(axis=1)[:, None])
+        # Where the model has every composition, there is an answer, and it is stable.
+        assert not states(found, ~found.ok & np.isfinite(gibbs).all(axis=1)[:, None])
         assert not states(found, (found.status == fv.Status.UNSTABLE) & (len(case.x) == 2))
 
 
@@ -63,8 +64,13 @@ def test_no_composition_lies_below_the_tangent_plane(case):
 def test_the_phases_coexist_and_add_up_to_the_feed(case):
     assert any((found.ok & (found.n_phases == 2)).any() for found in flashes(case).values())
     for found in flashes(case).values():
-        is_solved = found.ok & (np.minimum(found.x, found.y).min(axis=-1) > SMALLEST)
-        assert not states(found, is_solved & ~(errors_of(case.model, found) < CONVERGED))
+        x, rho = found.phases.x, found.phases.rho
+        for k in range(3):
+            pair = fv.Equilibrium(found.T, found.P, x[..., k, :], found.y, rho[..., k], found.rho_vapor, found.status)
+            is_solved = found.ok & (np.minimum(pair.x, pair.y).min(axis=-1) > SMALLEST)
+            assert not states(found, is_solved & ~(errors_of(case.model, pair) < CONVERGED))
+        total = np.nansum(found.phases.beta[..., None] * x, axis=-2)
+        assert not states(found, found.ok & ~(abs(total - found.z).max(axis=-1) < 1e-14))
         balance = found.x + found.beta[..., None] * (found.y - found.x) - found.z
         assert not states(found, found.ok & ~(abs(balance).max(axis=-1) < 1e-14))
 

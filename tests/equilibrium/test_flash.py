@@ -18,6 +18,7 @@ from tests.fluids import (
     METHANE,
     PROPANE,
     WATER,
+    WET,
     allow_failures,
     peng_robinson,
     reference,
@@ -28,7 +29,6 @@ GAS = next(row for row in ROWS if row["system"] == "gas10")
 CONDENSATE = peng_robinson(GAS["Tc_K"], GAS["Pc_Pa"], GAS["omega"], GAS["kij"])
 EICOSANE = fv.Component("n-eicosane", Tc=768.0, Pc=11.6e5, omega=0.907)
 FLUIDS = [BUTANE, CO2, DECANE, EICOSANE, ETHANE, ETHANOL, HYDROGEN, METHANE, WATER]
-WET = fv.PengRobinson([METHANE, DECANE, WATER], fv.Quadratic(k=[[0, 0.04, 0.5], [0.04, 0, 0.5], [0.5, 0.5, 0]]))
 
 
 def ln_fugacity(model, T, P, x):
@@ -134,9 +134,9 @@ def test_a_pure_fluid_is_one_phase_on_either_side_of_saturation():
         assert (result.n_phases == 1).all() and (result.beta == [1, 0]).all()
 
 
-def test_two_liquids_are_an_answer_and_three_phases_are_flagged():
+def test_with_two_phases_at_most_two_liquids_are_an_answer_and_three_phases_are_flagged():
     with pytest.warns(fv.EquilibriumWarning, match="1 UNSTABLE"):
-        result = fv.flash(WET, T=320, P=[1e6, 4e7], z=[0.2, 0.4, 0.4])
+        result = fv.flash(WET, T=320, P=[1e6, 4e7], z=[0.2, 0.4, 0.4], max_phases=2)
     assert result.status.tolist() == [fv.Status.UNSTABLE, fv.Status.OK]
     assert_in_equilibrium(WET, result)
     assert result.x[1, 2] > 0.999 and result.y[1, 2] < 0.01
@@ -168,14 +168,18 @@ def test_scale_and_order_of_the_feed_change_nothing():
     assert_allclose(other.x[..., ::-1], result.x, rtol=1e-11)
 
 
+@pytest.mark.parametrize("most", [2, 4])
 @allow_failures
-def test_no_answer_depends_on_its_neighbours_or_the_threads():
+def test_no_answer_depends_on_its_neighbours_or_the_threads(most):
     rng = np.random.default_rng(0)
     given = {"T": rng.uniform(280, 620, 3000), "P": 10 ** rng.uniform(4, 8, 3000), "z": rng.random((3000, 3)) ** 4}
     k, order = rng.uniform(0, 0.1, 3000), rng.permutation(3000)
-    result = fv.flash(WET, **given, parameters={"k12": k}, threads=1)
-    shuffled = fv.flash(WET, **{name: a[order] for name, a in given.items()}, parameters={"k12": k[order]}, threads=3)
-    assert set(result.status) == {fv.Status.OK, fv.Status.UNSTABLE}
+    result = fv.flash(WET, **given, max_phases=most, parameters={"k12": k}, threads=1)
+    given = {name: values[order] for name, values in given.items()}
+    shuffled = fv.flash(WET, **given, max_phases=most, parameters={"k12": k[order]}, threads=3)
+    assert set(result.status) == ({fv.Status.OK, fv.Status.UNSTABLE} if most == 2 else {fv.Status.OK})
+    assert set(result.n_phases) == ({1, 2} if most == 2 else {1, 2, 3})
+    assert_array_equal(shuffled.phases.x, result.phases.x[order])
     for name in ("status", "beta", "x", "y"):
         assert_array_equal(getattr(shuffled, name), getattr(result, name)[order])
 

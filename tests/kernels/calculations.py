@@ -15,7 +15,7 @@ from fastvle.equilibrium import batch, cubic_roots, start_grid
 from fastvle.equilibrium.arguments import Composition
 from fastvle.equilibrium.nearest import solve_nearest
 from fastvle.equilibrium.parameter_sweep import Lines, sweep
-from tests.fluids import BUTANE, CO2, CO2_BUTANE, CO2_BUTANOL, DECANE, ETHANE, METHANE, PROPANE, WITH_A_POLE
+from tests.fluids import BUTANE, CO2, CO2_BUTANE, CO2_BUTANOL, DECANE, ETHANE, METHANE, PROPANE, WET, WITH_A_POLE
 
 AZEOTROPIC = fv.PengRobinson([CO2, ETHANE], fv.Quadratic(k=0.13))
 TERNARY = fv.PengRobinson([METHANE, PROPANE, DECANE])
@@ -81,6 +81,7 @@ CALCULATIONS = {
     "pure critical point": lambda: fv.critical_point(SAFT),
     "flash": lambda: fv.flash(CO2_BUTANE, T=[[300], [380]], P=[[3e6], [8e6]], z1=X1),
     "flash of three": lambda: fv.flash(TERNARY, T=350, P=np.geomspace(1e4, 3e7, 16), z=[0.5, 0.3, 0.2]),
+    "flash of three phases": lambda: fv.flash(WET, T=np.linspace(300, 560, 16), P=8e6, z=[0.2, 0.4, 0.4]),
     "flash at the edge of a range": lambda: fv.flash(
         fv.SoftSAFT(["methane", "octane"]), T=137.11, P=826653, z1=0.96464
     ),

@@ -9,6 +9,7 @@ import fastvle as fv
 from fastvle.cli.main import main
 from fastvle.scanning import running
 from fastvle.scanning.store import Writer
+from tests.fluids import WET
 from tests.scanning.cases import DATA, GRID, NEAR_CRITICAL, Q_RULE, contents, van_der_waals
 
 
@@ -36,6 +37,13 @@ def test_a_cluster_gives_the_local_bits_through_the_critical_region(client, tmp_
     remote = fv.scan(path=tmp_path / "remote.h5", block_size=1000, client=client, **NEAR_CRITICAL)
     local = fv.scan(path=tmp_path / "local.h5", block_size=1000, **NEAR_CRITICAL)
     assert contents(remote.path) == contents(local.path)
+
+
+def test_a_cluster_gives_the_local_bits_of_three_phases(client, tmp_path):
+    grid = {"P": "1e3:4e7:24:log", "k12": [0.0, 0.1]}
+    options = {"calculation": fv.flash, "T": 320, "z": [0.2, 0.4, 0.4], "outputs": ["phases"], "block_size": 10}
+    remote = fv.scan(WET, grid, tmp_path / "remote.h5", client=client, **options)
+    assert contents(remote.path) == contents(fv.scan(WET, grid, tmp_path / "local.h5", **options).path)
 
 
 def test_a_users_model_travels_to_the_workers(client, tmp_path):

@@ -8,31 +8,38 @@ from fastvle_kernels.solvers.phase.interface import ARGUMENT
 UNTESTED = INVALID + 1  # the answer has yet to pass the tangent-plane test
 UNLABELLED = INVALID + 2  # one stable phase, not yet known to be a liquid or a vapor
 
-MOST_SPLITS = 6  # of one feed, each of lower Gibbs energy than the last
+MOST_PHASES = 4
 
 OPTION = option_slots("first_look")  # which tries only the likeliest new phases
+COUNT = option_slots("phases most_phases")  # that every point of the job has, and that its answer may have
 
-# For the kernels only: the answer's Gibbs energy, and the distance and packing of the trial phase that lies lowest.
+# `gibbs` and the distance and packing of the trial phase that lies lowest are for the kernels only.
 FLASH = slots("status T P phase_count beta rho_liquid rho_vapor gibbs trial_distance trial_packing fractions")
 # From `FLASH.fractions` on come n rows of each of these. The last is that trial's ln(w/z).
 COMPOSITION = slots("x y z trial")
+# Then come MOST_PHASES phases, lightest first and NaN where absent, each with n rows from its `fractions` on.
+PHASE = slots("share rho fractions")
+
+
+def phase_row(n: int, phase: int) -> int:
+    """The first row of that phase, for n components."""
+    return FLASH.fractions + len(COMPOSITION) * n + phase * (PHASE.fractions + n)
 
 
 def _rows(n: int, options: Options) -> int:
-    return FLASH.fractions + len(COMPOSITION) * n
+    return phase_row(n, MOST_PHASES)
 
 
 FIRST_LOOK = Solver("flash.stages:examine", ARGUMENT, _rows, OPTION, preset={"first_look": True})
 EXAMINE = Solver("flash.stages:examine", ARGUMENT, _rows, OPTION, preset={"first_look": False})
 IMPROVE = Solver("flash.stages:improve", ARGUMENT, _rows)
+ADD_PHASE = Solver("flash.further_phase:add_phase", ARGUMENT, _rows, COUNT)
 LABEL = Solver("flash.stages:label", ARGUMENT, _rows)
 
-AT_T_AND_P = (
+FIRST_ANSWER = (
     Stage(FIRST_LOOK),
     Stage(IMPROVE, takes=(UNSTABLE,)),
     Stage(EXAMINE, takes=(UNTESTED,), of_all_points=True),
-    *(Stage(IMPROVE, takes=(UNSTABLE,)), Stage(EXAMINE, takes=(UNTESTED,))) * (MOST_SPLITS - 1),
-    Stage(LABEL, takes=(UNLABELLED,), of_all_points=True),
 )
 
 VERDICT = slots("status")

@@ -93,7 +93,7 @@ def _balance(model: Model, split: Split, share: Lanes, active: Mask) -> Lanes:
     for i in range(n):
         ratio = x_by_z[i] * x_scale
         x[i] = where(active, z[i] * ratio, x[i])
-        y[i] = where(active, z[i] * x_by_z[i] * K[i] * y_scale, y[i])
+        y[i] = where(active, z[i] * (x_by_z[i] * K[i]) * y_scale, y[i])
         split.weights[i] = y[i] * ratio
         mixing += z[i] * (log(ratio) - maximum(here[LN_K + i] - WIDEST_RATIO, 0.0))
         here[LN_K + i] += shift
@@ -130,6 +130,20 @@ def _newton(model: Model, split: Split, both: Mask, reach: Lanes) -> None:
         direction[i] = where(both, direction[i] - of_shares, -split.gradient[i])
 
 
+@njit_inline
+def judge_step(rise: Lanes, residual: Lanes, last_residual: Lanes, noise: Lanes, iteration: int) -> tuple[Mask, Mask]:
+    """Where a step has led downhill, and where the gradient is as small as it gets.
+
+    The last steps change the energy by less than its error, and only the gradient can judge them.
+    """
+    closer = residual < PROGRESS * last_residual
+    uphill = rise > RISE_IN_ROUNDINGS * noise
+    attainable = where(uphill | (iteration > PATIENCE), MODEL_ERROR, STALL_IN_ROUNDINGS * noise)
+    stalled = ~closer & (iteration > 0) & (residual < attainable)
+    within_error = rise < MODEL_ERROR + RISE_IN_ROUNDINGS * noise
+    return within_error & (~uphill | closer | stalled), (residual < noise) | stalled
+
+
 @njit
 def converge(model: Model, split: Split, p: Lanes, active: Mask) -> tuple[Mask, Mask]:
     """Follows the step from the last split downhill.
@@ -147,19 +161,13 @@ def converge(model: Model, split: Split, p: Lanes, active: Mask) -> tuple[Mask, 
         spread = largest(here + LN_K, z, n)
         residual = largest(split.gradient, z, n)
         noise = rounding(split.x) + rounding(split.y) + ROUNDING * spread
-        # The last steps change the energy by less than its error, and only the gradient can judge them.
-        rise = here[ENERGY] - last[ENERGY]
-        closer = residual < PROGRESS * last_residual
-        uphill = rise > RISE_IN_ROUNDINGS * noise
-        attainable = where(uphill | (iteration > PATIENCE), MODEL_ERROR, STALL_IN_ROUNDINGS * noise)
-        stalled = ~closer & (iteration > 0) & (residual < attainable)
-        within_error = rise < MODEL_ERROR + RISE_IN_ROUNDINGS * noise
+        downhill, arrived = judge_step(here[ENERGY] - last[ENERGY], residual, last_residual, noise, iteration)
         same_roles = (here[X_SHARE] > 0) | (last[X_SHARE] == 0)  # a long step could swap the phases
-        downhill = active & within_error & (~uphill | closer | stalled) & same_roles
+        downhill &= active & same_roles
         copy_where(downhill, here, last, LN_K + n)
 
         both = (here[X_SHARE] > 0) & (here[Y_SHARE] > 0)
-        arrived = downhill & ((residual < noise) | stalled)
+        arrived &= downhill
         solved |= arrived & both & (spread > TRIVIAL)
         active &= ~arrived & ~(downhill & (spread < TRIVIAL))
         if not any_lane(active):

@@ -2,7 +2,7 @@
 
 `examine` tests an answer, and `improve` splits one that is UNSTABLE, after which it is UNTESTED again. `label`
 names a single phase. Stability analysis and phase split alternate as in M. L. Michelsen, Fluid Phase Equilib. 9, 21
-(1982); their order is in `interface`.
+(1982); `fastvle.equilibrium.flash` runs them, with `further_phase`.
 """
 
 from math import inf, log, nan
@@ -11,7 +11,6 @@ from fastvle_kernels import layout
 from fastvle_kernels.layout import (
     CEILING,
     DENSITY,
-    GAS_CONSTANT,
     INVALID,
     NOT_CONVERGED,
     OK,
@@ -20,12 +19,27 @@ from fastvle_kernels.layout import (
     UNSTABLE,
 )
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
+from fastvle_kernels.numbers.lanes import Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where, dot
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.flash import tangent_plane
-from fastvle_kernels.solvers.flash.interface import COMPOSITION, FLASH, OPTION, UNLABELLED, UNTESTED
+from fastvle_kernels.solvers.flash.answer import (
+    SAME_ENERGY,
+    SAME_SPLIT,
+    TRIAL,
+    X,
+    Y,
+    Z,
+    composition,
+    listed_phase,
+    pressure_over_RT,
+    read_rows,
+    resume,
+    rows_before,
+    rows_with,
+)
+from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, OPTION, PHASE, UNLABELLED, UNTESTED
 from fastvle_kernels.solvers.flash.liquid_or_vapor import is_liquid
 from fastvle_kernels.solvers.flash.split import (
     ENERGY,
@@ -49,7 +63,6 @@ from fastvle_kernels.solvers.model_calls import (
     open_model,
     packing,
     set_composition,
-    set_temperature,
     temperature,
 )
 from fastvle_kernels.solvers.phase.density import density
@@ -57,25 +70,6 @@ from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.properties import read_phase
 
 BARELY_BELOW = -1e-13  # a feed with this distance is split if it can be, and is stable otherwise
-SAME_SPLIT = 1e-7  # in the relative densities; the same split found again would be tested for ever
-SAME_ENERGY = 1e-12  # a split of a trace lowers the energy by less than its rounding
-X, Y, Z, TRIAL = COMPOSITION
-BLOCKS = len(COMPOSITION)
-
-
-@njit_inline
-def _block(model: Model, answer: Block, number: int) -> Block:
-    return answer + _rows(model, number)
-
-
-@njit_inline
-def _rows(model: Model, blocks: int) -> int:
-    return FLASH.fractions + blocks * model.n
-
-
-@njit_inline
-def _reduced_pressure(answer: Block) -> Lanes:
-    return answer[FLASH.P] / (GAS_CONSTANT * answer[FLASH.T])
 
 
 @njit_inline
@@ -85,24 +79,47 @@ def _begin(job: Words, model: Model, phase: Block, answer: Block, first: int) ->
     answer[FLASH.T] = temperature(model)
     answer[FLASH.phase_count] = splat(1.0)
     answer[FLASH.beta] = splat(nan)
-    rho = answer[FLASH.rho_liquid] = answer[FLASH.rho_vapor] = density(model, phase, _reduced_pressure(answer), STABLE)
+    rho = answer[FLASH.rho_liquid] = answer[FLASH.rho_vapor] = density(model, phase, pressure_over_RT(answer), STABLE)
     answer[FLASH.status] = where(valid, where((rho > 0) & (rho < phase[CEILING]), UNTESTED, NOT_CONVERGED), INVALID)
     for number in range(TRIAL):
-        copy(fractions(phase), _block(model, answer, number), model.n)
-
-
-@njit
-def _resume(job: Words, model: Model, answer: Block, first: int) -> None:
-    for number in range(_rows(model, BLOCKS)):
-        answer[number] = batch.read_back(job, number, first)
-    batch.read_parameters(job, model, first)
-    set_temperature(model, answer[FLASH.T])
+        copy(fractions(phase), composition(model, answer, number), model.n)
+    only = listed_phase(model, answer, 0)
+    only[PHASE.share], only[PHASE.rho] = splat(1.0), rho
+    copy(fractions(phase), only + PHASE.fractions, model.n)
+    for number in range(rows_with(model, 1), rows_with(model, MOST_PHASES)):
+        answer[number] = splat(nan)
 
 
 @njit_inline
 def _set_composition_from(model: Model, phase: Block, answer: Block, number: int, level: int) -> None:
-    copy(_block(model, answer, number), fractions(phase), model.n)
+    copy(composition(model, answer, number), fractions(phase), model.n)
     set_composition(model, phase, level)
+
+
+@njit_inline
+def _set_plane(job: Words, model: Model, search: tangent_plane.Search, phase: Block, answer: Block, first: int) -> None:
+    """From each of the answer's phases. A lane that has fewer than its neighbours repeats its last."""
+    count = answer[FLASH.phase_count]
+    several = count > 2
+    if any_lane(several):
+        read_rows(job, answer, first, rows_with(model, 0), rows_with(model, MOST_PHASES))
+    rho = splat(nan)
+    for k in range(MOST_PHASES):
+        if k and not any_lane(count > k):
+            break
+        if k < 2:
+            copy(composition(model, answer, k), fractions(phase), model.n)
+            rho = answer[FLASH.rho_liquid + k]
+        if any_lane(several):
+            listed, has_it = listed_phase(model, answer, k), several & (count > k)
+            copy_where(has_it, listed + PHASE.fractions, fractions(phase), model.n)
+            rho = where(has_it, listed[PHASE.rho], rho)
+        set_composition(model, phase, POTENTIALS)
+        evaluate(model, phase, rho, POTENTIALS)
+        if k < 2:
+            tangent_plane.set_tangent_plane(model, search, phase, pressure_over_RT(answer), k)
+        else:
+            tangent_plane.add_to_plane(model, search, phase, pressure_over_RT(answer), k, count > k)
 
 
 @njit
@@ -110,23 +127,20 @@ def examine(job: Words) -> None:
     model = open_model(job)
     n = model.n
     phase = new_phase(model)
-    answer = allocate(model, _rows(model, BLOCKS))
+    answer = allocate(model, rows_with(model, MOST_PHASES))
     search = tangent_plane.new_search(model)
     thorough = job[OPTION.first_look] == 0
     lowest = tangent_plane.known_point(model, search, tangent_plane.LOWEST)
     for first in batch.groups(job):
         if thorough:
-            _resume(job, model, answer, first)
+            resume(job, model, answer, first, rows_before(model, TRIAL))
         else:
             _begin(job, model, phase, answer, first)
-        p = _reduced_pressure(answer)
+        p = pressure_over_RT(answer)
         wanted = answer[FLASH.status] == UNTESTED
         single = answer[FLASH.phase_count] == 1
-        copy(_block(model, answer, Z), search.z, n)
-        for number in range(2 if any_lane(~single) else 1):
-            _set_composition_from(model, phase, answer, number, POTENTIALS)
-            evaluate(model, phase, answer[FLASH.rho_liquid + number], POTENTIALS)
-            tangent_plane.set_tangent_plane(model, search, phase, p, number)
+        copy(composition(model, answer, Z), search.z, n)
+        _set_plane(job, model, search, phase, answer, first)
         answer[FLASH.gibbs] = dot(search.z, search.plane, n)
         distance, ended = lowest_distance(model, search, p, wanted, thorough)
 
@@ -136,8 +150,8 @@ def examine(job: Words) -> None:
         answer[FLASH.status] = where(wanted, status, answer[FLASH.status])
         answer[FLASH.trial_distance] = distance
         answer[FLASH.trial_packing] = lowest[tangent_plane.PACKING]
-        copy(lowest + tangent_plane.RATIOS, _block(model, answer, TRIAL), n)
-        batch.write(job, first, answer, _rows(model, BLOCKS))
+        copy(lowest + tangent_plane.RATIOS, composition(model, answer, TRIAL), n)
+        batch.write(job, first, answer, rows_with(model, 0 if thorough else MOST_PHASES))
 
 
 @njit_inline
@@ -152,7 +166,7 @@ def _pair_with_trial(model: Model, split: Split, answer: Block, number: int) -> 
     split.last[Y_PACKING] = answer[FLASH.trial_packing]
     split.last[ENERGY] = where(single, answer[FLASH.gibbs], inf)
     for i in range(model.n):
-        split.last[LN_K + i] = _block(model, answer, TRIAL)[i] - log(maximum(fractions(split.x)[i] / z[i], TINY))
+        split.last[LN_K + i] = composition(model, answer, TRIAL)[i] - log(maximum(fractions(split.x)[i] / z[i], TINY))
         split.step[i] = where(single, -answer[FLASH.trial_distance], 0.0)
 
 
@@ -175,30 +189,35 @@ def _adopt(model: Model, split: Split, before: Block, answer: Block, solved: Mas
         answer[number] = where(better, value, answer[number])
     for number in (X, Y):
         is_y = swapped ^ (number == Y)
-        copy_where(better & is_y, fractions(y), _block(model, answer, number), model.n)
-        copy_where(better & ~is_y, fractions(x), _block(model, answer, number), model.n)
+        copy_where(better & is_y, fractions(y), composition(model, answer, number), model.n)
+        copy_where(better & ~is_y, fractions(x), composition(model, answer, number), model.n)
+        listed = listed_phase(model, answer, Y - number)
+        listed[PHASE.share] = where(better, where(is_y, last[Y_SHARE], last[X_SHARE]), listed[PHASE.share])
+        listed[PHASE.rho] = where(better, answer[FLASH.rho_liquid + number], listed[PHASE.rho])
+        copy_where(better, composition(model, answer, number), listed + PHASE.fractions, model.n)
 
 
 @njit
 def improve(job: Words) -> None:
     model = open_model(job)
-    before = allocate(model, _rows(model, BLOCKS))
-    answer = allocate(model, _rows(model, BLOCKS))
-    split = new_split(model, _block(model, before, Z))
+    rows = rows_with(model, 2)
+    before, answer = allocate(model, rows), allocate(model, rows)
+    split = new_split(model, composition(model, before, Z))
     for first in batch.groups(job):
-        _resume(job, model, before, first)
-        copy(before, answer, _rows(model, TRIAL))
+        resume(job, model, before, first, rows)
+        copy(before, answer, rows)
         single = before[FLASH.phase_count] == 1
         blocked = splat(False)
         for number in range(2 if any_lane(~single) else 1):
             _pair_with_trial(model, split, before, number)
-            solved, undefined = converge(model, split, _reduced_pressure(before), ~single | (number == X))
+            solved, undefined = converge(model, split, pressure_over_RT(before), ~single | (number == X))
             _adopt(model, split, before, answer, solved)
             blocked |= undefined
         must_split = before[FLASH.trial_distance] < CLEARLY_BELOW
         unsplit = where(must_split, where(blocked, INVALID, NOT_CONVERGED), UNLABELLED)
         answer[FLASH.status] = where(answer[FLASH.phase_count] == 1, unsplit, answer[FLASH.status])
-        batch.write(job, first, answer, _rows(model, Z))
+        batch.write(job, first, answer, rows_before(model, Z))
+        batch.write(job, first, listed_phase(model, answer, 0), rows - rows_with(model, 0), rows_with(model, 0))
 
 
 @njit

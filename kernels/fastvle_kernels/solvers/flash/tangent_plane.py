@@ -62,8 +62,8 @@ PARABOLIC = 0.2  # the error of a parabola's relation between height and slope; 
 
 # A point is its distance and packing, then n values of u and n of w.
 DISTANCE, PACKING, RATIOS = range(3)
-# The minima that are known: the one or two phases under test, and the lowest other one found so far.
-FIRST, SECOND, LOWEST, KNOWN = range(4)
+# The minima that are known: two phases under test, the lowest other one found so far, and any further phases.
+FIRST, SECOND, LOWEST, THIRD, FOURTH, KNOWN = range(6)
 
 
 class Search(NamedTuple):
@@ -106,23 +106,39 @@ def new_search(model: Model) -> Search:
     )
 
 
+@njit_inline
+def tested_point(model: Model, search: Search, k: int) -> Block:
+    """Of the phases under test, the one of that number, from 0 to 3."""
+    return known_point(model, search, k if k < LOWEST else k + 1)
+
+
+@njit
+def add_to_plane(model: Model, search: Search, phase: Block, p: Lanes, k: int, present: Mask) -> None:
+    """Records an evaluated phase as the `tested_point` k. The plane takes each fugacity from the richest phase."""
+    n, z, x, point = model.n, search.z, fractions(phase), tested_point(model, search, k)
+    read_ln_phi(model, phase, p, search.gradient)
+    point[DISTANCE] = splat(0.0)
+    point[PACKING] = where(present, packing(phase), 0.0)
+    for i in range(n):
+        point[RATIOS + i] = where(z[i] > 0, log(maximum(x[i] / z[i], TINY)), 0.0)
+        point[RATIOS + n + i] = x[i]
+        richest = present  # another may have underflowed
+        for other in range(k):
+            richest &= x[i] >= tested_point(model, search, other)[RATIOS + n + i]
+        search.plane[i] = where(richest, point[RATIOS + i] + search.gradient[i], search.plane[i])
+
+
 @njit
 def set_tangent_plane(model: Model, search: Search, phase: Block, p: Lanes, number: int) -> None:
     """Sets plane[i] = ln(f_i/(z_i P)) from an evaluated phase, and records that phase as a known minimum.
 
     Call it for the FIRST phase, and then for the SECOND if there is one in equilibrium with it.
     """
-    n, z, x, point = model.n, search.z, fractions(phase), known_point(model, search, number)
-    read_ln_phi(model, phase, p, search.gradient)
-    point[DISTANCE] = splat(0.0)
-    point[PACKING] = packing(phase)
-    for i in range(n):
-        point[RATIOS + i] = where(z[i] > 0, log(maximum(x[i] / z[i], TINY)), 0.0)
-        point[RATIOS + n + i] = x[i]
-        richer = x[i] >= known_point(model, search, FIRST)[RATIOS + n + i]  # the other may have underflowed
-        search.plane[i] = where(richer, point[RATIOS + i] + search.gradient[i], search.plane[i])
+    add_to_plane(model, search, phase, p, number, splat(True))
     if number == FIRST:
-        copy(point, known_point(model, search, SECOND), point_size(model))
+        copy(known_point(model, search, FIRST), known_point(model, search, SECOND), point_size(model))
+        for further in range(THIRD, KNOWN):
+            known_point(model, search, further)[PACKING] = splat(0.0)  # like no trial
 
 
 @njit_inline
@@ -153,13 +169,15 @@ def _near_known_minimum(model: Model, search: Search) -> Mask:
     inside = splat(False)
     for number in range(KNOWN):
         point = known_point(model, search, number)
+        alike = abs(here[PACKING] - point[PACKING]) < SAME_ROOT * point[PACKING]
+        if not any_lane(alike):
+            continue
         squared_distance = rise = splat(0.0)
         for i in range(n):
             shift = here[RATIOS + n + i] - point[RATIOS + n + i]
             squared_distance += shift * (here[RATIOS + i] - point[RATIOS + i])
             rise += shift * search.gradient[i]
         parabolic = abs(2 * (here[DISTANCE] - point[DISTANCE]) - rise) < PARABOLIC * rise
-        alike = abs(here[PACKING] - point[PACKING]) < SAME_ROOT * point[PACKING]
         inside |= alike & (squared_distance < NEARBY) & (parabolic | (squared_distance < COINCIDENT))
     return inside
 

@@ -1,5 +1,5 @@
 """The trial phases from which `tangent_plane` descends: an ideal gas, the feed as a liquid, each pure liquid, and a
-liquid between two minima.
+liquid between each two minima.
 
 Association and the edge of a model's range make walls so steep that a substitution would leap the minimum at their
 foot. So the trials from pure liquids take short steps, unless the model is cubic and no trial has met an edge.
@@ -20,9 +20,11 @@ from fastvle_kernels.solvers.flash.tangent_plane import (
     PACKING,
     RATIOS,
     SECOND,
+    THIRD,
     Search,
     descend,
     known_point,
+    tested_point,
 )
 from fastvle_kernels.solvers.model_calls import (
     Model,
@@ -42,8 +44,9 @@ WIDEST_RATIO = 600.0  # in u; its exponential must not overflow
 NEARLY_PURE = 1e-4  # the most of the other components that short steps start with, per mole of its own
 EDGE_BISECTIONS = 14  # for the edge of the model's range, where a pure liquid lies beyond it
 BELOW_CEILING = 0.999  # a packing; at the ceiling itself a model may have a pole
+FURTHER_PAIRS = 5  # of phases, that a third and a fourth make
 
-IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids comes one between two minima
+IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids come those between two minima
 
 
 @njit_inline
@@ -120,6 +123,18 @@ def _start_between(model: Model, search: Search) -> Mask:
 
 
 @njit_inline
+def _start_between_further(model: Model, search: Search, pair: int) -> Mask:
+    """Half way from the third or the fourth phase under test to an earlier one."""
+    one, other = (
+        tested_point(model, search, 2 if pair < 2 else 3),
+        tested_point(model, search, pair if pair < 2 else pair - 2),
+    )
+    for i in range(model.n):
+        search.step[i] = 0.5 * (one[RATIOS + i] + other[RATIOS + i])
+    return one[PACKING] > 0
+
+
+@njit_inline
 def _start(model: Model, search: Search, p: Lanes, number: int, wanted: Mask, short_steps: bool) -> Mask:
     """Aims from the feed at the trial of that number, and returns where there is such a trial."""
     n = model.n
@@ -132,6 +147,8 @@ def _start(model: Model, search: Search, p: Lanes, number: int, wanted: Mask, sh
         copy(search.z, fractions(search.trial), n)
         set_composition(model, search.trial, layout.POTENTIALS)
         _substitute(model, search, p)
+    elif number > PURE_LIQUIDS + n:
+        wanted &= _start_between_further(model, search, number - (PURE_LIQUIDS + n + 1))
     elif number == PURE_LIQUIDS + n:
         wanted &= _start_between(model, search)
     elif number >= PURE_LIQUIDS:
@@ -159,7 +176,8 @@ def lowest_distance(model: Model, search: Search, p: Lanes, wanted: Mask, thorou
     copy(search.z, fractions(search.trial), model.n)
     cubic = has(model, layout.IS_CUBIC)
     blocked = splat(False)
-    for number in range(PURE_LIQUIDS + model.n + 1 if thorough else PURE_LIQUIDS):
+    pairs = 1 + (FURTHER_PAIRS if any_lane(known_point(model, search, THIRD)[PACKING] > 0) else 0)
+    for number in range(PURE_LIQUIDS + model.n + pairs if thorough else PURE_LIQUIDS):
         short_steps = PURE_LIQUIDS <= number < PURE_LIQUIDS + model.n and not cubic
         unfinished, met_edge = _try(model, search, p, number, wanted, short_steps)
         ended &= ~unfinished

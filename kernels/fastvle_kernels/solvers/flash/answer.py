@@ -1,0 +1,53 @@
+"""A flash's answer so far, as its stages hold it between reading it from the output rows and writing it back."""
+
+from fastvle_kernels.layout import GAS_CONSTANT
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes
+from fastvle_kernels.numbers.memory import Block, Words
+from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.flash.interface import COMPOSITION, FLASH, PHASE
+from fastvle_kernels.solvers.model_calls import Model, set_temperature
+
+X, Y, Z, TRIAL = COMPOSITION
+BLOCKS = len(COMPOSITION)
+SAME_ENERGY = 1e-12  # a split of a trace lowers the energy by less than its rounding
+SAME_SPLIT = 1e-7  # in the relative densities; the same split found again would be tested for ever
+
+
+@njit_inline
+def rows_before(model: Model, composition: int) -> int:
+    return FLASH.fractions + composition * model.n
+
+
+@njit_inline
+def rows_with(model: Model, phases: int) -> int:
+    """The rows up to the end of that many phases."""
+    return rows_before(model, BLOCKS) + phases * (PHASE.fractions + model.n)
+
+
+@njit_inline
+def composition(model: Model, answer: Block, number: int) -> Block:
+    return answer + rows_before(model, number)
+
+
+@njit_inline
+def listed_phase(model: Model, answer: Block, k: int) -> Block:
+    return answer + rows_with(model, k)
+
+
+@njit_inline
+def pressure_over_RT(answer: Block) -> Lanes:
+    return answer[FLASH.P] / (GAS_CONSTANT * answer[FLASH.T])
+
+
+@njit
+def read_rows(job: Words, answer: Block, first: int, start: int, end: int) -> None:
+    for number in range(start, end):
+        answer[number] = batch.read_back(job, number, first)
+
+
+@njit
+def resume(job: Words, model: Model, answer: Block, first: int, rows: int) -> None:
+    read_rows(job, answer, first, 0, rows)
+    batch.read_parameters(job, model, first)
+    set_temperature(model, answer[FLASH.T])
