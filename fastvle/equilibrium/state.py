@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 from fastvle.counts import switch
 from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, exactly_one, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.caloric import gas_options, molar_mass, warn_of_range
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.results import first_fraction, report
 from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.status import Result, Statuses, as_status
 from fastvle.models.model import Model
 from fastvle_kernels.layout import GAS_CONSTANT
-from fastvle_kernels.solvers.phase.interface import DERIVATIVE, DERIVATIVES, STATE, STATES
+from fastvle_kernels.solvers.phase.interface import DERIVATIVE, DERIVATIVES, IDEAL, IDEAL_GASES, STATE, STATES
 
 PHASES = ("liquid", "vapor", "stable")  # in the order of the kernels' roots
 
@@ -39,6 +40,9 @@ class State(Result):
     below are computed when first asked for, so `T`, `P`, `rho` and `x` are read-only. Excess properties refer to
     the pure fluids at the same T and P, each on the root that the call's `phase` names.
     Whatever needs ln P is NaN at a density where the pressure is negative.
+
+    `h`, `s`, `u`, `cv`, `cp`, `speed_of_sound` and `joule_thomson` need the ideal-gas heat capacities. Each pure ideal
+    gas has h = s = 0 at 298.15 K and 101325 Pa.
     """
 
     T: Reals
@@ -54,6 +58,53 @@ class State(Result):
     @property
     def x1(self) -> Reals:
         return first_fraction(self.x)
+
+    @property
+    def v(self) -> Reals:
+        """Molar volume, m3/mol."""
+        return 1 / self._density
+
+    @property
+    def mass_density(self) -> Reals:
+        """In kg/m3."""
+        return self._density * molar_mass(self._origin.model, self.x, self._origin.parameters)
+
+    @property
+    def h(self) -> Reals:
+        """Enthalpy, J/mol."""
+        return self._ideal_gas[IDEAL.h] + self.h_res
+
+    @property
+    def u(self) -> Reals:
+        """Internal energy, J/mol."""
+        return self.h - GAS_CONSTANT * self.T * self.Z
+
+    @property
+    def s(self) -> Reals:
+        """Entropy, J/(mol K)."""
+        return self._ideal_gas[IDEAL.s] + self.h_res / self.T - GAS_CONSTANT * (self.Z - 1 + self.a_res)
+
+    @property
+    def cv(self) -> Reals:
+        """Isochoric heat capacity, J/(mol K)."""
+        return self._ideal_gas[IDEAL.cp] - GAS_CONSTANT + self.cv_res
+
+    @property
+    def cp(self) -> Reals:
+        """Isobaric heat capacity, J/(mol K)."""
+        return self._ideal_gas[IDEAL.cp] + self.cp_res
+
+    @property
+    def speed_of_sound(self) -> Reals:
+        """In m/s; NaN where the pressure would fall on adiabatic compression."""
+        stiffness = self.dP_drho + self.T * (self.dP_dT * self.v) ** 2 / self.cv
+        with np.errstate(invalid="ignore"):
+            return np.sqrt(stiffness * self.rho / self.mass_density)
+
+    @property
+    def joule_thomson(self) -> Reals:
+        """dT/dP at fixed enthalpy, K/Pa."""
+        return (self.T * self.dP_dT * self.v / self.dP_drho - 1) * self.v / self.cp
 
     @property
     def h_res(self) -> Reals:
@@ -118,21 +169,35 @@ class State(Result):
     @functools.cached_property
     def v_excess(self) -> Reals:
         """Excess volume, m3/mol."""
-        volume = np.where(np.isnan(self.Z), np.nan, 1 / self.rho)
-        return volume - self._mean(self._of_pure_fluids(lambda pure, _: 1 / pure.rho))
+        return self.v - self._mean(self._of_pure_fluids(lambda pure, _: 1 / pure.rho))
 
     def _mean(self, values: Floats) -> Any:
         """Weighted by the fractions; an absent component does not count even if its value is NaN."""
         return np.where(self.x == 0, 0.0, self.x * values).sum(axis=-1)
 
+    @property
+    def _density(self) -> Any:
+        """NaN where the point failed, even if the density was given."""
+        return np.where(np.isnan(self.Z), np.nan, self.rho)
+
+    def _batch(self) -> Batch:
+        model, _, parameters, threads = self._origin
+        x = Composition("x", [self.x[..., i] for i in range(len(model.components))], False)
+        return Batch(model, {"T": np.asarray(self.T), "rho": self._density}, [x], parameters, threads)
+
     @functools.cached_property
     def _derivatives(self) -> list[Any]:
-        model, _, parameters, threads = self._origin
-        given = {"T": np.asarray(self.T), "rho": np.where(np.isnan(self.Z), np.nan, self.rho)}
-        x = Composition("x", [self.x[..., i] for i in range(len(model.components))], False)
-        batch = Batch(model, given, [x], parameters, threads)
+        batch = self._batch()
         batch.run(DERIVATIVES)
         return [batch.row(number) for number in DERIVATIVE]
+
+    @functools.cached_property
+    def _ideal_gas(self) -> list[Any]:
+        """At the same T and density."""
+        model, batch = self._origin.model, self._batch()
+        batch.run(IDEAL_GASES, **gas_options(model._gas_table))
+        warn_of_range(model, self.T, self.x)
+        return [batch.row(number) for number in IDEAL]
 
     def _of_pure_fluids(self, pick: Callable[["State", int], Any]) -> Floats:
         model, phase, parameters, threads = self._origin

@@ -25,7 +25,10 @@ CONSTANTS = {
     "zeta": Constant(),
     "r": Constant(),
     "q": Constant(),
+    "cp_ig": Constant(positive=False),
+    "cp_ig_range": Constant("K"),
 }
+HEAT_CAPACITY = ("cp_ig", "cp_ig_range")  # lists of numbers, which are looked up only when a result needs them
 # They describe the substance, so they pass from one equation to another whoever supplied them.
 PHYSICAL = frozenset(("Tc", "Pc", "omega", "Vc", "M"))
 
@@ -35,6 +38,9 @@ class Component:
 
     A model looks up the constants that it needs and that are not given, by `cas` or else by `name`. `sources` says
     where each constant came from, and `made_for` names the equation of each one that holds for no other.
+
+    `cp_ig=[c0, c1, ...]` is the ideal gas's cp/R as a polynomial in T. Outside `cp_ig_range=(T_min, T_max)`, if that is
+    given, cp keeps its value at the nearer end.
     """
 
     name: str
@@ -50,11 +56,13 @@ class Component:
         cas: str | None = None,
         sources: Mapping[str, str] | None = None,
         made_for: Mapping[str, str] | None = None,
-        **constants: float | str,
+        **constants: Any,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise ValueError(f"a component's name must be text, not {name!r}")
         checked = {key: _checked(name, key, value) for key, value in constants.items() if value is not None}
+        if "cp_ig_range" in checked and "cp_ig" not in checked:
+            raise ValueError(f"cp_ig_range of {name} is the range of cp_ig, which is not given")
         credited = {key: str((sources or {}).get(key, GIVEN)) for key in checked}
         if not isinstance(made_for, Mapping | None):
             raise ValueError(f"made_for of {name} must give an equation's name for each constant, not {made_for!r}")
@@ -72,11 +80,12 @@ class Component:
     def __setattr__(self, key: str, value: Any) -> None:
         raise AttributeError("a Component cannot be changed: use replace()")
 
-    def replace(self, source: str = GIVEN, **constants: float | str) -> "Component":
+    def replace(self, source: str = GIVEN, **constants: Any) -> "Component":
         """A copy with these constants, credited to `source`. Any equation may take them."""
         sources = {**self.sources, **dict.fromkeys(constants, source)}
         made_for = {key: equation for key, equation in self.made_for.items() if key not in constants}
-        return Component(self.name, cas=self.cas, sources=sources, made_for=made_for, **{**self.constants, **constants})
+        kept = self._compared() if "cp_ig" in constants else self.constants  # a table's range goes with its polynomial
+        return Component(self.name, cas=self.cas, sources=sources, made_for=made_for, **{**kept, **constants})
 
     def to_dict(self) -> dict[str, Any]:
         saved = {"name": self.name, "cas": self.cas, "constants": dict(self.constants), "sources": dict(self.sources)}
@@ -92,11 +101,15 @@ class Component:
     def __reduce__(self) -> tuple[Any, ...]:
         return Component.from_dict, (self.to_dict(),)
 
+    def _compared(self) -> dict[str, Any]:
+        """A component is the same before and after its heat capacity is looked up."""
+        return {k: v for k, v in self.constants.items() if k not in HEAT_CAPACITY or not is_looked_up(self, k)}
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Component) and (self.name, self.constants) == (other.name, other.constants)
+        return isinstance(other, Component) and (self.name, self._compared()) == (other.name, other._compared())
 
     def __hash__(self) -> int:
-        return hash((self.name, frozenset(self.constants.items())))
+        return hash((self.name, frozenset(self._compared().items())))
 
     def __repr__(self) -> str:
         return f"Component({', '.join([repr(self.name), *(f'{k}={v!r}' for k, v in self.constants.items())])})"
@@ -111,7 +124,19 @@ def is_chosen(component: Component, key: str) -> bool:
     return key in component.constants and not is_looked_up(component, key)
 
 
-def _checked(name: str, key: str, value: Any) -> float | str:
+def _checked(name: str, key: str, value: Any) -> Any:
+    if key not in HEAT_CAPACITY:
+        return _single(name, key, value)
+    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
+    values = tuple(_single(name, key, item) for item in (value if is_list else [value]))
+    if key == "cp_ig" and not any(values):
+        raise ValueError(f"cp_ig of {name} must hold the coefficients of cp/R as a polynomial in T, not {value!r}")
+    if key == "cp_ig_range" and (len(values) != 2 or values[0] >= values[1]):
+        raise ValueError(f"cp_ig_range of {name} must be a lower and a higher temperature, not {value!r}")
+    return values
+
+
+def _single(name: str, key: str, value: Any) -> Any:
     if isinstance(value, str) and key not in CONSTANTS:
         return value
     if not isinstance(value, Real) or not math.isfinite(value):

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from fastvle.models import constants as ownership
 from fastvle.models import formula as formulas
 from fastvle.models.component import CONSTANTS, Component
+from fastvle.models.heat_capacity import gas_table, with_heat_capacity
 from fastvle.models.lookup import look_up
 from fastvle.models.parameters import SLOPE, Entry, Symbol, all_entries, changes_to_parts, constant_names, symbols
 from fastvle.models.part import Part, is_built_in
@@ -194,6 +195,27 @@ class Model(Part):
         return {name: position for position, name in enumerate(self._entries)}
 
     @functools.cached_property
+    def _gases(self) -> tuple[Component, ...]:
+        """The components with their ideal-gas heat capacities."""
+        return tuple(map(with_heat_capacity, self.components))
+
+    @functools.cached_property
+    def _gas_table(self) -> NDArray[np.float64]:
+        return gas_table(self._gases)
+
+    @functools.cached_property
+    def _molar_masses(self) -> list[float]:
+        return [look_up(component, ["M"]).M for component in self.components]
+
+    def _with_heat_capacities(self) -> Self:
+        """A copy whose components hold them, so that they are saved and pickled with it."""
+        return dataclasses.replace(self, components=_Accepted(self._gases))
+
+    def _known_components(self) -> Sequence[Component]:
+        """With the heat capacities, if they have been looked up."""
+        return vars(self).get("_gases", self.components)
+
+    @functools.cached_property
     def _is_own(self) -> bool:
         """Whether any of its formula was written by a user."""
         return not all(is_built_in(type(part)) for part in self._all_parts())
@@ -210,7 +232,8 @@ class Model(Part):
         return formulas.program(self, thermal)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return fields | {"components": self._known_components()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -236,11 +259,12 @@ class Model(Part):
 
     def __str__(self) -> str:
         lines = [self._title()]
-        for number, component in enumerate(self.components, 1):
+        for number, component in enumerate(self._known_components(), 1):
             lines.append(f"  {number}  {component.name}" + (f" (CAS {component.cas})" if component.cas else ""))
             for key, value in component.constants.items():
                 unit = CONSTANTS[key].unit if key in CONSTANTS else ""
-                shown = value if isinstance(value, str) else f"{value:.10g} {unit}".rstrip()
+                shown = value if isinstance(value, str) else ", ".join(f"{v:.10g}" for v in np.ravel(value))
+                shown = f"{shown} {unit}".rstrip()
                 lines.append(f"       {key} = {shown}  [{component.sources[key]}]")
         own = {name for name, _, _ in constant_names(self)}
         shared: Mapping[str, Entry] = {name: entry for name, entry in self._entries.items() if name not in own}

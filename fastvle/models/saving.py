@@ -30,7 +30,7 @@ def _encode(value: Any) -> Any:
         name = type(value).__name__
         fields = {field.name: _encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
         if isinstance(value, Model):
-            fields["components"] = [_component_of(value, component) for component in value.components]
+            fields["components"] = [_component_of(value, component) for component in value._known_components()]
         return {"type": name if Part.classes.get(name) is type(value) else f"user:{name}", **fields}
     return [_encode(item) for item in value] if isinstance(value, tuple) else value
 

@@ -19,6 +19,7 @@ from fastvle.equilibrium.bubble_dew import (
     dew_temperature,
     saturation,
 )
+from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY
 from fastvle.equilibrium.critical import critical_point
 from fastvle.equilibrium.flash import flash
 from fastvle.equilibrium.phases import Phases
@@ -81,13 +82,16 @@ class Calculation(Job):
         self._state = [name for name in given if name in keywords or name in self._fractions]
         self._check_state(given, keywords, model)
         self.model = model._having(name for name in grid.axes if name not in self._state)
+        if function in CALCULATIONS.values() and NEED_HEAT_CAPACITY.intersection([*self._state, *(outputs or ())]):
+            self.model = self.model._with_heat_capacities()
 
         with quietly() as cautions:
             result = self._result(grid.extremes())  # checks the ranges and compiles
-        self.caution = "; ".join(cautions)
-        self._sources = _sources(result, outputs, given, len(model.components))
+            self._sources = _sources(result, outputs, given, len(model.components))
+            columns = self._columns(result)
+        self.caution = "; ".join(dict.fromkeys(cautions))
         self.types = {}
-        for name, column in self._columns(result).items():
+        for name, column in columns.items():
             self.types[name] = real if column.dtype.kind == "f" else np.dtype("i1" if column.itemsize == 1 else "<i4")
 
     def _check_composition(self, given: list[str]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fastvle.models import saving
+from fastvle.models.component import HEAT_CAPACITY
 from fastvle.models.model import Model
 from fastvle.scanning.grid import Axis, pieces
 from fastvle.scanning.plan import Plan
@@ -37,9 +38,12 @@ UNITS = {
     "Pa": ("P",),
     "%": ("dP",),
     "mol/m3": ("rho", "rho_liquid", "rho_vapor"),
-    "m3/mol": ("B2", "v_excess"),
-    "J/mol": ("h_res", "g_res", "h_excess", "g_excess"),
-    "J/(mol K)": ("s_res", "cv_res", "cp_res"),
+    "m3/mol": ("B2", "v_excess", "v"),
+    "J/mol": ("h_res", "g_res", "h_excess", "g_excess", "h", "u"),
+    "J/(mol K)": ("s_res", "cv_res", "cp_res", "s", "cv", "cp"),
+    "m/s": ("speed_of_sound",),
+    "K/Pa": ("joule_thomson",),
+    "kg/m3": ("mass_density",),
     "Pa m3/mol": ("dP_drho",),
     "Pa/K": ("dP_dT",),
 }
@@ -105,6 +109,8 @@ def _first_difference(stored: Any, wanted: Any, place: str) -> str:
         if stored.get("name") == wanted.get("name"):
             place = stored.get("name", place)
         keys = [key for key in stored | wanted if key not in CREDITS]
+        # A scan that needs heat capacities always records them. To any other they make no difference.
+        keys = [key for key in keys if key not in HEAT_CAPACITY or (key in stored and key in wanted)]
         prefix = f"{place} " if place else ""
         parts = [(stored.get(k), wanted.get(k), place if k in ("model", "constants") else prefix + k) for k in keys]
     elif isinstance(stored, list) and isinstance(wanted, list):

@@ -59,6 +59,7 @@ CALCULATIONS = {
     "state": lambda: fv.state(CO2_BUTANE, T=300, P=np.geomspace(1e5, 1e7, 16), x1=X1, stability=True),
     "state at a density": lambda: fv.state(CO2_BUTANE, T=300, rho=[100, 1e4, 1e6], x1=0.5),
     "derivatives": lambda: fv.state(CO2_BUTANE, T=300, P=8e6, x1=X1).cp_res,
+    "ideal gas": lambda: fv.state(CO2_BUTANE, T=300, P=8e6, x1=X1).s,
     "vapor root": lambda: fv.state(CO2_BUTANE, T=300, P=1e6, x1=X1, phase="vapor"),
     "roots by iteration": lambda: fv.state(SAFT, T=250, P=np.geomspace(1e3, 1e8, 16), phase="liquid"),
     "roots beside ripples": lambda: fv.state(CROSSOVER, T=260, P=[1e5, 2e6, 1e7]),
