@@ -10,13 +10,14 @@ import pytest
 from scipy.optimize import brentq
 
 import fastvle as fv
-from bench.judge import gibbs, scans
+from bench.judge import gibbs, scans, wet
 from bench.judge.__main__ import main
 from bench.judge.batches import differences
 from bench.judge.boundaries import boundaries, conditions
 from bench.judge.sources import FLUIDS, random_system, temperature_range
 from bench.judge.systems import States, System
 from bench.judge.verdicts import FAULTS, judge, lowest_tpd
+from bench.mixtures import CONDENSATE_FEED
 
 with (Path(__file__).parent / "reference" / "bubble_dew_faults.csv").open() as file:
     ROWS = list(csv.DictReader(file))
@@ -153,3 +154,21 @@ def test_the_command_fails_on_a_fault_and_writes_how_to_repeat_it(monkeypatch, t
     fault = next(line for line in map(json.loads, log.read_text().splitlines()) if line["kind"] == "no equilibrium")
     again = eval(fault["python"])
     assert fault["value"] in (pytest.approx(again.T), pytest.approx(again.P))
+
+
+def test_wet_gases_are_held_against_the_flash():
+    z = CONDENSATE_FEED / CONDENSATE_FEED.sum()
+    state = wet.WetStates(wet.WetGas(0.5), "dew_pressure", 350.0, z)
+    found = wet.boundaries(state)
+    first = found[0]
+    assert (first.bubble, first.normal, first.two_liquids, first.unclear) == (False, True, False, False)
+    for status, factor, kind in (
+        ("OK", 1, None),
+        ("OK", 1.01, "metastable OK"),
+        ("OK", 0.99, "no equilibrium"),
+        ("UNSTABLE", 1, "false UNSTABLE"),
+        ("UNSTABLE", 1.01, "UNSTABLE with answer"),
+        ("NO_SOLUTION", np.nan, "false NO_SOLUTION"),
+    ):
+        assert wet.verdict(state, status, factor * first.value, found) == kind
+    assert wet.verdict(replace(state, branch="retrograde"), "OK", first.value, found) == "wrong root"

@@ -6,12 +6,14 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
 
 import fastvle as fv
+from bench.judge import wet
 from bench.judge.batches import differences, large_batches
 from bench.judge.gibbs import EQUATIONS, RULES
 from bench.judge.sources import measured_states, random_states
@@ -19,11 +21,11 @@ from bench.judge.systems import States
 from bench.judge.verdicts import FAULTS, NOTES, Finding, judge
 from bench.measured import SHARED_DATA
 
-SOURCES = ("jaubert", "random", "batches")
+SOURCES = ("jaubert", "random", "batches", "wet")
 STATUSES = ("OK", "UNSTABLE", "NO_SOLUTION", "NOT_CONVERGED", "INVALID")
 COLUMNS = ("states", *STATUSES, "roots checked", *FAULTS, *NOTES)
 MOST_NOT_CONVERGED = 1e-4  # share of the states
-DEFAULT_STATES, DEFAULT_BATCHES = 100_000, 12
+RANDOM_STATES, WET_STATES, BATCHES = 100_000, 2000, 12
 ROOTS_OF_A_BATCH = 0.05  # times --roots, since neighbours in a large batch are alike
 
 
@@ -46,9 +48,9 @@ class Table:
     def add(self, source: str, findings: Iterable[Finding]) -> None:
         for kind, state, status, value, tpd, found in findings:
             system = state.system
-            details = {"call": state.call, "branch": state.branch, "given": state.given, "z1": state.z1}
+            details = {"call": state.call, "branch": state.branch, "given": state.given, "z1": state.z1.tolist()}
             details |= {"status": status, "value": value, "tpd": tpd, "boundaries": [each._asdict() for each in found]}
-            details |= {"system": {name: getattr(system, name) for name in system.__dataclass_fields__}}
+            details |= {"system": asdict(system)}
             self.record(source, system.rule, kind, details | {"python": state.source})
 
     def lines(self) -> Iterator[str]:
@@ -72,7 +74,9 @@ class Table:
 
 def calls_of(source: str, options: argparse.Namespace) -> Iterable[States]:
     if source == "random":
-        return random_states(options.states or DEFAULT_STATES, options.seed, options.equation, options.rule)
+        return random_states(options.states or RANDOM_STATES, options.seed, options.equation, options.rule)
+    if source == "wet":
+        return wet.wet_states(options.states or WET_STATES, options.seed)
     if source == "batches":
         return large_batches(options.batches, options.seed, options.equation, options.rule)
     if not options.workbook.is_file():
@@ -87,7 +91,8 @@ def run(source: str, options: argparse.Namespace, table: Table) -> None:
         answer = states.ask()
         roots = rng.random(len(states.z1)) < options.roots * (ROOTS_OF_A_BATCH if large else 1)
         table.count(source, states.system.rule, answer, roots)
-        table.add(source, judge(states, answer, roots, failures=not large))
+        findings = wet.judge(states, answer, roots) if source == "wet" else judge(states, answer, roots, not large)
+        table.add(source, findings)
         if large:
             table.add(source, differences(rng, states, answer, True))
             table.add(source, differences(rng, states, states.ask(False), False))
@@ -97,8 +102,8 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.judge", description=__doc__)
     add = parser.add_argument
     add("--source", nargs="+", choices=SOURCES, default=SOURCES)
-    add("--states", type=int, help=f"of each source but batches (all of jaubert, {DEFAULT_STATES:,} random)")
-    add("--batches", type=int, default=DEFAULT_BATCHES, help="of 40,000 states each (%(default)s)")
+    add("--states", type=int, help=f"of each source (all of jaubert, {RANDOM_STATES:,} random, {WET_STATES:,} wet)")
+    add("--batches", type=int, default=BATCHES, help="of 40,000 states each (%(default)s)")
     add("--seed", type=int, default=0)
     add("--equation", nargs="+", choices=EQUATIONS, default=EQUATIONS, help="of random and batches")
     add("--rule", nargs="+", choices=RULES, default=RULES, help="of random and batches")

@@ -47,12 +47,17 @@ def classify(state: States, value: float, feed: float, s: float, other: float, s
     )
 
 
+def ladder(state: States) -> Any:
+    """The rungs in ln T or ln P."""
+    low, high = state.system.Tc
+    return np.log(np.geomspace(COLDEST * low, HOTTEST * high, T_RUNGS)) if state.isobaric else LN_P
+
+
 def boundaries(state: States, grid: Any = scans.COARSE) -> list[Boundary]:
     """Of one state, in rising order and of every kind. Each is a stable equilibrium on the dense scan."""
-    binary, (low, high), z1 = state.system.binary, state.system.Tc, float(state.z1)
-    ladder = np.log(np.geomspace(COLDEST * low, HOTTEST * high, T_RUNGS)) if state.isobaric else LN_P
+    binary, given, z1 = state.system.binary, float(state.given), float(state.z1)
     found = []
-    for at, feed, s, other, above in scans.crossings(binary, state.isobaric, float(state.given), z1, ladder, grid):
+    for at, feed, s, other, above in scans.crossings(binary, state.isobaric, given, z1, ladder(state), grid):
         T, P = conditions(state, math.exp(at))
         if scans.lowest(binary, T, P, z1, 1 - z1, feed, scans.DENSE)[0] < METASTABLE:
             if grid is not scans.DENSE:

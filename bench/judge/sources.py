@@ -1,7 +1,9 @@
 """The states that are judged: measured ones, and random ones of random binaries."""
 
 import itertools
+import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -89,11 +91,11 @@ def temperature_range(system: System) -> tuple[float, float]:
     return max(0.5 * low, 0.3 * high), 1.1 * high
 
 
-def by_branch(rng: np.random.Generator, system: System, call: str, given: Any, z1: Any) -> Iterator[States]:
-    retrograde = rng.random(len(z1)) < RETROGRADE
+def by_branch(rng: np.random.Generator, states: States) -> Iterator[States]:
+    retrograde = rng.random(len(states.z1)) < RETROGRADE
     for branch, chosen in (("normal", ~retrograde), ("retrograde", retrograde)):
         if chosen.any():
-            yield States(system, call, given[chosen], z1[chosen], branch)
+            yield replace(states[chosen], branch=branch)
 
 
 def states_of(rng: np.random.Generator, system: System, count: int) -> Iterator[States]:
@@ -106,7 +108,7 @@ def states_of(rng: np.random.Generator, system: System, count: int) -> Iterator[
     P = np.where(rng.random(count) < 0.5, log_uniform(rng, 1e2, 2e6, count), log_uniform(rng, 5e5, 1e8, count))
     P = np.where(critical, Pc * log_uniform(rng, 0.7, 2.5, count), P)
     for i, call in enumerate(CALLS):
-        yield from by_branch(rng, system, call, (P if call.endswith("temperature") else T)[i::4], z1[i::4])
+        yield from by_branch(rng, States(system, call, P if call.endswith("temperature") else T, z1)[i::4])
 
 
 def random_states(
@@ -123,7 +125,10 @@ def measured_states(workbook: Path, count: int | None = None, seed: int = 0) -> 
     `count` takes a random share of about that many calls.
     """
     rng, calls = np.random.default_rng(seed), []
-    for data in fv.read_datasets(workbook):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*left out")  # what is not vapor-liquid equilibrium
+        datasets = fv.read_datasets(workbook)
+    for data in datasets:
         constants = fv.PengRobinson(data.as_components()).parameters
         first, second = (tuple(float(constants[f"{name}{i}"]) for name in ("Tc", "Pc", "omega")) for i in (1, 2))
         system = System(" + ".join(data.components), "PengRobinson", "Quadratic", first, second)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 import fastvle as fv
 from bench.judge import gibbs
 
@@ -94,5 +96,5 @@ class States:
     @property
     def source(self) -> str:
         """A Python expression that asks for this one state."""
-        state = ", ".join(f"{name}={float(value)}" for name, value in self.keywords.items())
+        state = ", ".join(f"{name}={np.asarray(value).tolist()}" for name, value in self.keywords.items())
         return f"fv.{self.call}({self.system.source}, {state}, branch='{self.branch}', stability=True)"

@@ -24,7 +24,7 @@ FAULTS = (
     "wrong root",
     "depends on batch",
 )
-NOTES = ("NOT_CONVERGED with answer", "INVALID with answer", "two liquids", "naming unclear")
+NOTES = ("NOT_CONVERGED with answer", "INVALID with answer", "two liquids", "naming unclear", "flash undecided")
 
 
 class Finding(NamedTuple):
