@@ -7,9 +7,11 @@ import numpy as np
 # As pint spells them. Any other argument must be a plain number: an uncertainty in degC must not gain 273.15.
 SI_UNITS = {
     **{"T": "K", "P": "Pa", "rho": "mol/m**3", "mass_density": "kg/m**3", "V_excess": "m**3/mol"},
-    **dict.fromkeys(("x", "y", "z", "x1", "y1", "z1"), "dimensionless"),
+    **{"v": "m**3/mol", "h": "J/mol", "u": "J/mol", "s": "J/mol/K"},
+    **dict.fromkeys(("x", "y", "z", "x1", "y1", "z1", "beta"), "dimensionless"),
 }
 SI_LABELS = {"T": ("K", "kelvin"), "P": ("Pa", "pascal"), "rho": ("mol/m3", "mol/m^3", "mol m-3")}
+SI_LABELS |= {"v": ("m3/mol", "m^3/mol"), "h": ("J/mol",), "u": ("J/mol",), "s": ("J/(mol K)", "J/mol/K")}
 PLAIN = frozenset((float, int, np.float64, np.ndarray))
 
 

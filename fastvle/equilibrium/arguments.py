@@ -10,7 +10,7 @@ from fastvle.models.model import Model
 from fastvle.quantities import PLAIN, without_units
 
 Floats: TypeAlias = NDArray[np.float64]
-UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3"}
+UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "v": "m3/mol"}
 
 
 class Composition(NamedTuple):

@@ -69,10 +69,14 @@ class Batch:
     def _make_room(self, solver: Solver, rows: int) -> None:
         if self.output is not _NO_OUTPUT:
             raise ValueError(f"{solver.kernel} needs {rows} output rows, but the first solver made {len(self.output)}")
-        self.output = np.empty((rows, self.count))
+        self.start_from(np.empty((rows, self.count)))
+
+    def start_from(self, output: Floats) -> None:
+        """Takes these rows as the output, for a solver that goes on from them."""
+        self.output = np.ascontiguousarray(output)
         self._job[layout.OUTPUT] = address(self.output)
         self._job[layout.OUTPUT_STRIDE] = self.count
-        self._job[layout.OUTPUT_ROWS] = rows
+        self._job[layout.OUTPUT_ROWS] = len(output)
 
     def run(self, solver: Solver, points: Points | range | None = None, **options: int) -> None:
         """Runs the solver on all points, or on those listed."""

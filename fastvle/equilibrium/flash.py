@@ -1,35 +1,42 @@
-"""The flash at given temperature and pressure."""
+"""The flash, and the properties of its phases together."""
 
 import functools
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fastvle.counts import whole_number
-from fastvle.equilibrium.arguments import Floats, composition, positive
-from fastvle.equilibrium.batch import Batch, Parameters, Points
+from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, numbers, positive
+from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY, gas_options, molar_mass, warn_of_range
 from fastvle.equilibrium.fields import Counts, Reals
+from fastvle.equilibrium.phase_sets import Problem, as_flash_rows, has_values, no_sets
 from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.results import Equilibrium, first_fraction, report
+from fastvle.equilibrium.specified import solve
+from fastvle.equilibrium.splitting import equilibrate
 from fastvle.equilibrium.status import as_status
+from fastvle.equilibrium.vapor_fraction import solve_for_share
+from fastvle.models.heat_capacity import gas_table
 from fastvle.models.model import Model
-from fastvle_kernels.layout import INVALID, NOT_CONVERGED, UNSTABLE
-from fastvle_kernels.solvers.flash.interface import (
-    ADD_PHASE,
-    EXAMINE,
-    FIRST_ANSWER,
-    FLASH,
-    IMPROVE,
-    LABEL,
-    MOST_PHASES,
-    PHASE,
-    UNLABELLED,
-    UNTESTED,
-    phase_row,
-)
+from fastvle_kernels.layout import UNSTABLE
+from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE, phase_row
+from fastvle_kernels.solvers.specified.interface import KIND, PROPERTIES, PROPERTY, SET, set_rows
 
-FURTHER_SPLITS = {2: 5, 3: 8, 4: 10}  # of one feed, each of lower Gibbs energy than the last, by the phases allowed
+PAIRS = (("T", "P"), ("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
+POINTS_AT_ONCE = 2**15  # which bounds the memory of a search
+
+
+class _Origin(NamedTuple):
+    """What a flash needs to compute its other properties later. The arrays are its own, which no caller changes."""
+
+    model: Model
+    T: Floats
+    P: Floats
+    parameters: Parameters
+    threads: int | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,74 +47,184 @@ class Flash(Equilibrium):
     `rho_liquid` are those of all the others together. A single phase has `beta` 0 if it is a liquid and 1 if it is a
     vapor; `x` and `y` are then both `z`, and both densities are its own. UNSTABLE means that a further phase is
     present, and keeps the best ones found. Where there is no answer, `n_phases` is 0.
+
+    The other properties are those of a mole of feed, and are computed when first read. In `cp`, `speed_of_sound` and
+    `joule_thomson` the phases stay in equilibrium, so these are no averages.
     """
 
     z: Floats
     beta: Reals
     n_phases: Counts
     _listed: Floats = field(default_factory=lambda: np.empty((0, 0)), repr=False)  # the output rows of the phases
+    _origin: Any = field(default=None, repr=False)
 
     @functools.cached_property
     def phases(self) -> Phases:
         size = PHASE.fractions + self.z.shape[-1]
-        table = self._listed.T.reshape(*self.z.shape[:-1], len(self._listed) // size, size)
+        table = self._listed.T.reshape(*self.z.shape[:-1], len(self._listed) // size, size).copy()
         return Phases(beta=table[..., PHASE.share], x=table[..., PHASE.fractions :], rho=table[..., PHASE.rho])
 
     @property
     def z1(self) -> Reals:
         return first_fraction(self.z)
 
+    @property
+    def v(self) -> Reals:
+        """Molar volume, m3/mol."""
+        phases = self._by_phase
+        return self._shaped(self._sum(1 / phases[:, PHASE.rho]))
 
-def _split_further(batch: Batch, points: Points, max_phases: int) -> None:
-    """Makes a better answer of each of these UNSTABLE ones and its trial phase, where there is one."""
-    if max_phases > 2 and len(batch.model.components) > 2:  # a binary has three phases at one pressure only
-        counts = batch.output[FLASH.phase_count, points]
-        for count in range(2, max_phases + 1):
-            batch.run(ADD_PHASE, points[counts == count], phases=count, most_phases=max_phases)
-        points = batch.having((UNSTABLE,), points[counts <= 2])
-    batch.run(IMPROVE, points)
+    @property
+    def mass_density(self) -> Reals:
+        """In kg/m3."""
+        return molar_mass(self._origin.model, self._feed, self._origin.parameters) / self.v
+
+    @property
+    def h(self) -> Reals:
+        """Enthalpy, J/mol."""
+        return self._caloric[PROPERTY.h].copy()
+
+    @property
+    def s(self) -> Reals:
+        """Entropy, J/(mol K)."""
+        return self._caloric[PROPERTY.s].copy()
+
+    @property
+    def u(self) -> Reals:
+        """Internal energy, J/mol."""
+        return self._caloric[PROPERTY.u].copy()
+
+    @property
+    def cp(self) -> Reals:
+        """Isobaric heat capacity, J/(mol K): infinite with more phases than components, as in a boiling pure fluid."""
+        is_invariant = self._shaped(self._counts) > np.count_nonzero(self._feed, axis=-1)
+        with np.errstate(divide="ignore"):
+            return self._shaped(1 / np.where(is_invariant, 0.0, self._caloric[PROPERTY.dT_dh]))
+
+    @property
+    def speed_of_sound(self) -> Reals:
+        """In m/s, at low frequency."""
+        dv_dP = self._caloric[PROPERTY.dv_dP] + self.v * self._caloric[PROPERTY.dv_dh]  # at fixed entropy
+        return np.sqrt(-self.v / (self.mass_density * dv_dP))
+
+    @property
+    def joule_thomson(self) -> Reals:
+        """dT/dP at fixed enthalpy, K/Pa."""
+        return self._caloric[PROPERTY.dT_dP].copy()
+
+    @property
+    def _by_phase(self) -> Floats:
+        """With the axes (phase, row of PHASE, point)."""
+        size = PHASE.fractions + self.z.shape[-1]
+        return self._listed.reshape(len(self._listed) // size, size, self._listed.shape[1])
+
+    @property
+    def _counts(self) -> Any:
+        return np.isfinite(self._by_phase[:, PHASE.share]).sum(axis=0)
+
+    def _sum(self, values: Floats) -> Any:
+        """Over the phases, which are on the first axis, by their shares; NaN where there is none."""
+        terms = self._by_phase[:, PHASE.share] * values
+        return terms[0] + np.nansum(terms[1:], axis=0)
+
+    def _shaped(self, values: Any) -> Any:
+        return values.reshape(self.z.shape[:-1])[()]
+
+    @functools.cached_property
+    def _feed(self) -> Floats:
+        fractions = self._by_phase[:, PHASE.fractions :].swapaxes(0, 1)
+        return np.stack([self._shaped(self._sum(fraction)) for fraction in fractions], axis=-1)
+
+    @functools.cached_property
+    def _caloric(self) -> list[Any]:
+        model, T, P, parameters, threads = self._origin
+        n, options = len(model.components), gas_options(model._gas_table)
+        feed = Composition("z", [self._feed[..., i] for i in range(n)], False)
+        batch = Batch(model, {"P": np.asarray(self._shaped(P)), "h": np.zeros(())}, [feed], parameters, threads)
+        rows = np.full((set_rows(n) + len(PROPERTY), batch.count), np.nan)
+        rows[SET.T], rows[SET.P], rows[SET.phase_count] = T, P, self._counts
+        rows[SET.phases : SET.phases + len(self._listed)] = self._listed
+        batch.start_from(rows)
+        batch.run(PROPERTIES, np.flatnonzero(rows[SET.phase_count]), **options)
+        warn_of_range(model, self._shaped(T), self._feed)
+        return [batch.row(set_rows(n) + number) for number in PROPERTY]
 
 
-def equilibrate(batch: Batch, max_phases: int = MOST_PHASES) -> None:
-    """Flashes a batch of T, P and a composition, with no warning.
+def _specifications(**values: Any) -> dict[str, Floats]:
+    """The two that are given, checked, in the order of PAIRS."""
+    given = [name for name, value in values.items() if value is not None]
+    if not (pair := next((pair for pair in PAIRS if set(pair) == set(given)), None)):
+        choices = "T and P, P and h, P and s, T and v, u and v, T and beta, or P and beta"
+        raise ValueError(f"flash needs {choices}; it was given {' and '.join(given) or 'none of these'}")
+    checked = {name: (positive if name in ("T", "P", "v") else numbers)(name, values[name]) for name in pair}
+    if "beta" in checked and (outside := (checked["beta"] < 0) | (checked["beta"] > 1)).any():
+        raise ValueError(f"beta is a share and must lie between 0 and 1; got {checked['beta'][outside][0]:g}")
+    return checked
 
-    Its output then has the rows of FLASH, and from `phase_row(n, k)` on those of PHASE for each phase k.
-    """
-    points = batch.walk(FIRST_ANSWER)
-    for _ in range(FURTHER_SPLITS[max_phases]):
-        if not len(points := batch.having((UNSTABLE,), points)):
-            break
-        _split_further(batch, points, max_phases)
-        batch.run(EXAMINE, points := batch.having((UNTESTED,), points))
-    if len(single := batch.having((UNLABELLED,))):
-        batch.run(LABEL, single)
-    if len(failed := batch.having((NOT_CONVERGED, INVALID))):
-        n = len(batch.model.components)
-        batch.output[FLASH.phase_count, failed] = 0
-        batch.output[FLASH.beta : FLASH.fractions + 2 * n, failed] = np.nan
-        batch.output[phase_row(n, 0) : phase_row(n, MOST_PHASES), failed] = np.nan
+
+def _search(
+    batch: Batch, model: Model, given: dict[str, Floats], feed: Composition, max_phases: int, retrograde: bool
+) -> Floats:
+    """The rows of FLASH, for any other specifications than T and P."""
+    held, sought = given
+    columns = [np.broadcast_to(a, batch.shape).ravel() for a in (*given.values(), *feed.columns)]
+    z = np.array([columns[2], 1 - columns[2]] if feed.is_shorthand else columns[2:])
+    table = model._gas_table if sought in NEED_HEAT_CAPACITY else gas_table(model.components)
+    kinds, parameters = (getattr(KIND, held), getattr(KIND, sought)), batch.parameters_at(np.arange(batch.count))
+    with np.errstate(all="ignore"):  # NaN stands for what is absent or has failed
+        z /= z.sum(axis=0)
+        whole = Problem(batch.model, *kinds, columns[0], columns[1], z, parameters, table, batch.threads)
+        sets = np.empty((set_rows(len(z)), batch.count))
+        for start in range(0, batch.count, POINTS_AT_ONCE):
+            problem = whole.at(block := slice(start, start + POINTS_AT_ONCE))
+            sets[:, block] = solve_for_share(problem, retrograde) if sought == "beta" else solve(problem)
+        if len(crowded := np.flatnonzero(has_values(sets) & (sets[SET.phase_count] > max_phases))):
+            sets[:, crowded] = whole.at(crowded).flashed(sets[SET.T, crowded], sets[SET.P, crowded], max_phases)
+            sets[SET.status, crowded] = np.maximum(sets[SET.status, crowded], UNSTABLE)
+        failed = np.flatnonzero(~has_values(sets))
+        sets[SET.status + 1 :, failed] = no_sets(len(z), 1)[SET.status + 1 :]
+        if held != "v":
+            sets[getattr(SET, held)] = whole.held
+        return as_flash_rows(sets, whole.z)
 
 
 def flash(
     model: Model,
     *,
-    T: ArrayLike,
-    P: ArrayLike,
+    T: ArrayLike | None = None,
+    P: ArrayLike | None = None,
+    h: ArrayLike | None = None,
+    s: ArrayLike | None = None,
+    u: ArrayLike | None = None,
+    v: ArrayLike | None = None,
+    beta: ArrayLike | None = None,
     z: ArrayLike | None = None,
     z1: ArrayLike | None = None,
     max_phases: int = MOST_PHASES,
+    branch: str = "normal",
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Flash:
-    """The phases, up to `max_phases`, that a feed of composition `z` (or `z1`) forms at `T` and `P`, from no guess.
+    """The phases, up to `max_phases`, that a feed of composition `z` (or `z1`) forms, from no guess.
+
+    Give `T` and `P`; `P` and the molar enthalpy `h` or entropy `s`; the molar volume `v` and `T` or the molar energy
+    `u`; or the vapor fraction `beta` and `T` or `P`. Of two states with that `beta`, `branch="normal"` is the one where
+    it rises with T and falls with P, or else the only one there is; `"retrograde"` is the other.
 
     Every answer has passed the tangent-plane test. Arguments broadcast, and so do the arrays in `parameters`.
     """
     max_phases = whole_number("max_phases", max_phases, 2, MOST_PHASES)
     feed = composition(model, "z", z, z1)
+    given = _specifications(T=T, P=P, h=h, s=s, u=u, v=v, beta=beta)
+    if (retrograde := choice("branch", branch, ("normal", "retrograde")) == 1) and beta is None:
+        raise ValueError("only a flash at given beta has a retrograde branch")
     n, fractions = len(model.components), FLASH.fractions
-    batch = Batch(model, {"T": positive("T", T), "P": positive("P", P)}, [feed], parameters, threads)
-    equilibrate(batch, max_phases)
+    batch = Batch(model, given, [feed], parameters, threads)
+    if T is not None and P is not None:
+        equilibrate(batch, max_phases)
+    else:
+        batch.start_from(_search(batch, model, given, feed, max_phases, retrograde))
+    kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
     result = Flash(
         T=batch.row(FLASH.T),
         P=batch.row(FLASH.P),
@@ -120,6 +237,9 @@ def flash(
         beta=batch.row(FLASH.beta),
         n_phases=batch.row(FLASH.phase_count).astype(np.int8),
         _listed=batch.output[phase_row(n, 0) : phase_row(n, max_phases)],
+        _origin=_Origin(model, batch.output[FLASH.T].copy(), batch.output[FLASH.P].copy(), kept, threads),
     )
-    report(model, result.status, result.T)
+    report(model, result.status, result.T, limit="" if v is None else "v must lie above the model's least volume")
+    if NEED_HEAT_CAPACITY.intersection(given):
+        warn_of_range(model, result.T, result.z)
     return result

@@ -45,7 +45,8 @@ CALCULATIONS: dict[str, Callable[..., Any]] = {
     )
 }
 FRACTIONS = ("x", "y", "z")
-STATE = ("T", "P", "rho", *FRACTIONS)
+OF_A_FLASH = ("h", "s", "u", "v", "beta")  # in place of T or P
+STATE = ("T", "P", "rho", *OF_A_FLASH, *FRACTIONS)
 RECORDED = ("max_phases",)  # whole numbers that a file records even at their defaults
 Source = tuple[str, tuple[int, ...]]  # of an output: the result's attribute, and the place along its further axes
 ROUNDING = 1e-12  # by which fractions may sum to more than 1
@@ -80,6 +81,9 @@ class Calculation(Job):
         self._fractions = [f"{self._letter}{i + 1}" for i in range(len(model.components))]
         self._check_composition(given)
         self._state = [name for name in given if name in keywords or name in self._fractions]
+        if function is flash and {"T", "P"} <= set(given):  # then an axis such as beta is the model's own parameter
+            own = set(OF_A_FLASH).intersection(grid.axes, model.parameters)
+            self._state = [name for name in self._state if name not in own]
         self._check_state(given, keywords, model)
         self.model = model._having(name for name in grid.axes if name not in self._state)
         if function in CALCULATIONS.values() and NEED_HEAT_CAPACITY.intersection([*self._state, *(outputs or ())]):

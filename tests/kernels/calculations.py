@@ -81,6 +81,11 @@ CALCULATIONS = {
     "critical point": lambda: fv.critical_point(CO2_BUTANE, z1=[0, 0.3, 0.7]),
     "pure critical point": lambda: fv.critical_point(SAFT),
     "flash": lambda: fv.flash(CO2_BUTANE, T=[[300], [380]], P=[[3e6], [8e6]], z1=X1),
+    "flash at P and h": lambda: fv.flash(CO2_BUTANE, P=2e6, h=np.linspace(-2e4, 2e3, 16), z1=X1),
+    "flash at P and s": lambda: fv.flash(SAFT, P=2e6, s=[-90, -60, -20]),
+    "flash at u and v": lambda: fv.flash(CO2_BUTANE, u=-1e4, v=np.geomspace(1e-4, 1e-2, 16), z1=0.5),
+    "flash at T and v": lambda: fv.flash(CO2_BUTANE, T=330, v=np.geomspace(8e-5, 1e-2, 16), z1=0.5).speed_of_sound,
+    "flash at T and beta": lambda: fv.flash(CO2_BUTANE, T=330, beta=X1, z1=0.5),
     "flash of three": lambda: fv.flash(TERNARY, T=350, P=np.geomspace(1e4, 3e7, 16), z=[0.5, 0.3, 0.2]),
     "flash of three phases": lambda: fv.flash(WET, T=np.linspace(300, 560, 16), P=8e6, z=[0.2, 0.4, 0.4]),
     "flash at the edge of a range": lambda: fv.flash(

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
@@ -112,3 +113,21 @@ def test_a_worker_killed_amid_a_task_loses_nothing(client, tmp_path):
     assert int(victim.read_text()) in workers
     local = fv.scan(Q_RULE, grid, tmp_path / "local.h5", calculation=fatal, block_size=16)
     assert contents(remote.path) == contents(local.path)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"P": 2e6, "h": -8e3},
+        {"P": 2e6, "s": -50},
+        {"u": -9e3, "v": 4e-4},
+        {"T": 320, "v": 4e-4},
+        {"T": 320, "beta": 0.4},
+    ],
+)
+def test_other_flashes_on_a_cluster(client, tmp_path, given):
+    model, k12 = fv.PengRobinson(["carbon dioxide", "n-butane"]), np.linspace(0, 0.15, 40)
+    options = {"calculation": fv.flash, "outputs": ["y1", "cp"], "block_size": 16, "client": client}
+    found = fv.scan(model, {"k12": k12}, tmp_path / "scan.h5", z1=0.5, **given, **options)
+    expected = fv.flash(model, z1=0.5, **given, parameters={"k12": k12})
+    np.testing.assert_array_equal([found["y1"], found["cp"]], [expected.y1, expected.cp])

@@ -1,0 +1,155 @@
+"""The flash at a given share `beta` of the lightest phase, and T or P. It may have several answers, or none.
+
+On the normal branch beta rises with T and falls with P. Newton's method starts from the bubble and dew points. Where
+that gives no stable answer on the branch, a row of flashes along the isotherm or isobar shows where beta is crossed.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.bubble_dew import solve_points
+from fastvle.equilibrium.narrowing import is_above, narrow
+from fastvle.equilibrium.phase_sets import Problem, Sets, has_values, listed
+from fastvle.equilibrium.specified import trial_at
+from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK
+from fastvle_kernels.solvers.flash.interface import PHASE
+from fastvle_kernels.solvers.specified.interface import EXCESS, KIND, SET
+
+FLAT = 1e-9  # in d(ln T - ln P)/d(beta); a pure fluid's slope is zero, and counts as normal
+SAME_SHARE = 1e-9
+
+# The row of flashes: from the vapor's side over this range, and more closely among the bubble and dew points.
+RANGES = {SET.T: (1500.0, 50.0), SET.P: (1e-2, 2e8)}
+WIDE_NODES, CLOSE_NODES = 28, 14
+BESIDE = 1e-3  # relative; the close nodes reach this far beyond those points
+# A share may pass beta and return between two nodes, so a row without an answer is made finer.
+REFINEMENTS, HALVED_AT_ONCE = 24, 8
+REACH = 2.0  # how far a share may stray within an interval, as a multiple of its change over it or its neighbours
+FINEST = 1e-7  # relative
+ROWS_AT_ONCE = 1024
+
+
+def _saturated(problem: Problem, bubble: bool, branch: str) -> Sets:
+    given = KIND._fields[problem.held_kind]
+    options: dict[str, Any] = {"parameters": problem.parameters, "threads": problem.threads}
+    found = solve_points(problem.model, bubble, given, problem.held, problem.feed, branch=branch, **options)
+    sets = problem.no_sets()
+    sets[SET.status], sets[SET.T], sets[SET.P], sets[SET.phase_count] = found.status, found.T, found.P, 2
+    vapor, liquid = listed(sets)[:2]
+    vapor[PHASE.share], vapor[PHASE.rho], vapor[PHASE.fractions :] = problem.sought, found.rho_vapor, found.y.T
+    liquid[PHASE.share], liquid[PHASE.rho], liquid[PHASE.fractions :] = 1 - problem.sought, found.rho_liquid, found.x.T
+    return sets
+
+
+def _trial_of_any_phase(problem: Problem, values: Floats) -> Sets:
+    """The lightest phase's share counts even if it is a liquid."""
+    sets = trial_at(problem, values)
+    sets[SET.excess] = sets[SET.beta] - problem.sought
+    return sets
+
+
+class _Rows:
+    """Flashes along each point's isotherm or isobar, from the vapor's side. Arrays have the axes (node, point).
+
+    `excess` has two layers: with a vapor's share alone, and with that of any lightest phase. Nodes without an answer
+    come last, as NaN.
+    """
+
+    def __init__(self, problem: Problem, nodes: Floats) -> None:
+        self.problem, self.table = problem, np.empty((4, 0, len(problem)))
+        self.has_gaps = np.zeros(len(problem), bool)
+        self.add(nodes)
+
+    def add(self, nodes: Floats) -> None:
+        """NaN stands for no node."""
+        chosen, new = np.nonzero(np.isfinite(nodes)), np.full((4, *nodes.shape), np.nan)
+        problem = self.problem.at(chosen[1])
+        sets = trial_at(problem, nodes[chosen])
+        values = nodes[chosen], sets[SET.phase_count], sets[SET.excess], sets[SET.beta] - problem.sought
+        new[:, chosen[0], chosen[1]] = np.where(has_values(sets), values, np.nan)
+        self.has_gaps[chosen[1][sets[SET.status] == NOT_CONVERGED]] = True
+        table = np.concatenate([self.table, new], axis=1)
+        order = np.argsort(table[0] if problem.variable == SET.P else -table[0], axis=0)
+        self.table = np.take_along_axis(table, order[None, : max(2, np.isfinite(table[0]).sum(axis=0).max())], axis=1)
+        self.nodes, self.count, self.excess = self.table[0], self.table[1], self.table[2:]
+
+    def refine(self, wanted: Any) -> None:
+        """Halves the intervals that could hide a crossing: where a phase appears, or the share is near or leaps."""
+        for _ in range(REFINEMENTS):
+            change = np.pad(abs(np.diff(self.excess, axis=1)), ((0, 0), (1, 1), (0, 0)))
+            reach = REACH * np.fmax(change[:, 1:-1], np.fmin(change[:, :-2], change[:, 2:]))
+            size = abs(self.excess)
+            is_near = (np.minimum(size[:, :-1], size[:, 1:]) < reach).any(axis=0) & (self.count[1:] > 1)
+            width = abs(np.diff(np.log(self.nodes), axis=0))
+            width = np.where(wanted & (is_near | (np.diff(self.count, axis=0) != 0)) & (width > FINEST), width, 0)
+            if not width.any():
+                break
+            widest = np.argsort(-width, axis=0)[:HALVED_AT_ONCE]
+            middles = np.where(width > 0, np.sqrt(self.nodes[:-1] * self.nodes[1:]), np.nan)
+            self.add(np.take_along_axis(middles, widest, axis=0))
+
+    def solve(self, answers: Sets, any_phase: bool, normal: bool) -> None:
+        """Gives each point that lacks an answer its first crossing of that kind that is no mere change of names."""
+        trial = _trial_of_any_phase if any_phase else trial_at
+        above = is_above(self.problem, self.excess[int(any_phase)])
+        crossings = (above[:-1] == normal) & (above[1:] != normal) & np.isfinite(self.nodes[1:])
+        while len(points := np.flatnonzero(crossings.any(axis=0) & ~has_values(answers))):
+            first, part = crossings[:, points].argmax(axis=0), self.problem.at(points)
+            crossings[first, points] = False
+            under, over = self.nodes[first + normal, points], self.nodes[first + (not normal), points]
+            found = narrow(part, trial, np.sqrt(under * over), (trial(part, under), trial(part, over)))
+            is_news = found[SET.status] != NO_SOLUTION
+            answers[:, points[is_news]] = found[:, is_news]
+
+
+def _along_rows(problem: Problem, saturated: Floats, retrograde: bool) -> Sets:
+    """`saturated` has the variable at the bubble and dew points, with the axes (kind, point)."""
+    wide = np.geomspace(*RANGES[problem.variable], WIDE_NODES)
+    low = np.nan_to_num(np.fmin.reduce(saturated), nan=wide.min()) * (1 - BESIDE)
+    high = np.nan_to_num(np.fmax.reduce(saturated), nan=wide.max()) * (1 + BESIDE)
+    rows = _Rows(problem, np.vstack([np.tile(wide[:, None], len(problem)), np.geomspace(low, high, CLOSE_NODES)]))
+    answers = problem.no_sets(NO_SOLUTION)
+    rows.solve(answers, any_phase=False, normal=not retrograde)
+    rows.refine(~has_values(answers))
+    for any_phase in (False, True):
+        for normal in (False,) if retrograde else (True, False):
+            rows.solve(answers, any_phase, normal)
+    answers[SET.status, np.isnan(rows.nodes[0])] = INVALID
+    answers[SET.status, rows.has_gaps & ~has_values(answers)] = NOT_CONVERGED
+    return answers
+
+
+def solve_for_share(problem: Problem, retrograde: bool) -> Sets:
+    answers, beta = problem.no_sets(), problem.sought
+    is_open = np.isfinite(problem.held + beta + problem.z.sum(axis=0) + sum(problem.parameters.values()))
+    answers[SET.status, ~is_open] = INVALID
+    is_pure = np.count_nonzero(problem.z, axis=0) == 1
+    starts = (True, "normal", beta < 0.5), (False, "normal", True), (True, "normal", beta >= 0.5)
+    saturated = np.full((len(starts) + 2, len(problem)), np.nan)
+    for number, (bubble, branch, suits) in enumerate(
+        (*starts, (False, "retrograde", True), (True, "retrograde", True))
+    ):
+        if not len(points := np.flatnonzero(is_open & suits)):
+            continue
+        part = problem.at(points)
+        sets = _saturated(part, bubble, branch)
+        saturated[number, points] = sets[problem.variable]
+        cannot = points[is_pure[points] & (sets[SET.status] != NOT_CONVERGED) & (retrograde | ~has_values(sets))]
+        answers[SET.status, cannot] = np.maximum(sets[SET.status, np.searchsorted(points, cannot)], NO_SOLUTION)
+        is_open[cannot] = False
+        solved = part.converged(sets, np.flatnonzero(has_values(sets) & is_open[points]))
+        is_normal = sets[SET.slope, solved] > -FLAT
+        stable = part.test(sets, solved[~is_normal] if retrograde else solved)
+        part.run(EXCESS, sets, stable)
+        # Two liquids, or the other branch, will do only if there is nothing better.
+        answers[:, points[stable]] = sets[:, stable]
+        is_best = (abs(sets[SET.excess, stable]) < SAME_SHARE) & (retrograde | (sets[SET.slope, stable] > -FLAT))
+        is_open[points[stable[is_best]]] = False
+    left = np.flatnonzero(is_open)
+    for points in np.split(left, range(ROWS_AT_ONCE, len(left), ROWS_AT_ONCE)) if len(left) else ():
+        found = _along_rows(problem.at(points), saturated[:, points], retrograde)
+        is_better = ~has_values(answers)[points] | (found[SET.status] == OK)
+        answers[:, points[is_better]] = found[:, is_better]
+    return answers

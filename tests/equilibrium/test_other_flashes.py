@@ -1,0 +1,175 @@
+"""Flashes at other specifications than T and P, and the properties of several phases together."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import fastvle as fv
+from bench import round_trips
+from tests.fluids import BUTANE, CO2, CO2_BUTANE, allow_failures
+from tests.other_flashes import FLASHES, model_of
+
+PROPERTIES = ("v", "mass_density", "h", "s", "u", "cp", "speed_of_sound", "joule_thomson")
+
+
+@pytest.mark.parametrize("case", FLASHES, ids=lambda case: f"{case['mixture'][:14]} {case['kind']} {case['T']:.0f} K")
+def test_reference(case):
+    found, count = fv.flash(model_of(case["mixture"]), z=case["z"], **case["given"]), case["n_phases"]
+    assert (found.status, found.n_phases) == (fv.Status.OK, count)
+    assert found.phases.x[:count] == pytest.approx(np.array(case["x"]), abs=1e-8)
+    assert found.phases.beta[:count] == pytest.approx(case["beta"], abs=1e-6)
+    assert found.phases.rho[:count] == pytest.approx(case["rho"], rel=1e-8)
+    for name in ("T", "P", "v", "h", "s", "u"):
+        assert getattr(found, name) == pytest.approx(case[name], rel=1e-8, abs=0)
+    expected = case["cp"] or np.inf, case["sound"], case["joule_thomson"]
+    assert (found.cp, found.speed_of_sound, found.joule_thomson) == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+@allow_failures
+@pytest.mark.parametrize("family", round_trips.FAMILIES)
+def test_random_states_are_found_again(family):
+    counts = Counter()
+    for _, pair, _, outcomes in round_trips.trips(family, seed=16, models=2, count=48):
+        assert set(outcomes) <= ({"same", "other"} if "beta" in pair else {"same"}), pair
+        counts.update(outcomes)
+    assert counts["same"] > 300
+
+
+def test_the_round_trips_notice_a_wrong_answer():
+    model, values = round_trips.flashed(CO2_BUTANE, T=[320], P=3e6, z1=0.5)
+    _, outcomes = round_trips.outcomes(round_trips.States(model, values | {"T": values["T"] + 0.01}), ("P", "h"))
+    assert outcomes.tolist() == ["wrong"]
+
+
+@pytest.mark.parametrize("pair", [("P", "h"), ("P", "s"), ("T", "v"), ("u", "v")])
+@pytest.mark.parametrize("reduced_T", [0.5, 0.96, 0.9998])
+def test_just_inside_a_pure_fluids_dome(pair, reduced_T):
+    model, beta = fv.PengRobinson([BUTANE]), np.array([1e-7, 1e-5, 1e-3, 1 - 1e-3, 1 - 1e-5, 1 - 1e-7])
+    at = fv.saturation(model, T=reduced_T * BUTANE.Tc)
+    ends = fv.state(model, T=at.T, rho=[at.rho_liquid, at.rho_vapor])
+    given = {"T": at.T, "P": at.P} | {name: np.interp(beta, [0, 1], getattr(ends, name)) for name in "hsuv"}
+    assert fv.flash(model, **{name: given[name] for name in pair}).beta == pytest.approx(beta, abs=1e-8)
+
+
+def test_vapor_fractions_of_0_and_1_are_bubble_and_dew_points():
+    by_T, by_P = (fv.flash(CO2_BUTANE, **held, beta=[0, 1], z1=0.4) for held in ({"T": 330}, {"P": 2e6}))
+    pressures = fv.bubble_pressure(CO2_BUTANE, T=330, x1=0.4).P, fv.dew_pressure(CO2_BUTANE, T=330, y1=0.4).P
+    temperatures = fv.bubble_temperature(CO2_BUTANE, P=2e6, x1=0.4).T, fv.dew_temperature(CO2_BUTANE, P=2e6, y1=0.4).T
+    assert (*by_T.P, *by_P.T) == pytest.approx((*pressures, *temperatures), rel=1e-10)
+    assert (by_T.beta.tolist(), by_T.n_phases.tolist()) == ([0, 1], [2, 2])
+
+
+def test_two_liquids_boil_at_their_three_phase_temperature():
+    case = next(case for case in FLASHES if (case["mixture"], case["kind"]) == ("water+C6", "PH"))
+    found = fv.flash(model_of("water+C6"), P=case["P"], beta=[0, 0.3, 0.6], z=case["z"])
+    assert found.T == pytest.approx(case["T"], rel=1e-10)
+    assert found.n_phases.tolist() == [3, 3, 3]
+
+
+@allow_failures
+def test_the_branches_of_a_condensate_against_a_row_of_flashes():
+    model, state = model_of("C1+C4"), {"T": 330, "z1": 0.75}
+    P = np.linspace(1e6, 13e6, 4001)
+    shares = fv.flash(model, P=P, **state).beta
+    least = shares.argmin()
+    beta = shares[least] + np.array([1e-5, 0.05, -1e-4])
+    normal, upper = (fv.flash(model, beta=beta, branch=branch, **state) for branch in ("normal", "retrograde"))
+    for found in (normal, upper):
+        assert found.status.tolist() == [fv.Status.OK, fv.Status.OK, fv.Status.NO_SOLUTION]
+        assert np.interp(found.P[:2], P, shares) == pytest.approx(beta[:2], abs=1e-6)
+    assert (normal.P[:2] < P[least]).all() and (upper.P[:2] > P[least]).all()
+
+
+@allow_failures
+@pytest.mark.parametrize(
+    ("given", "status"),
+    [
+        ({"P": 1e5, "h": 1e8}, "NO_SOLUTION"),
+        ({"P": 1e5, "h": -1e6}, "NO_SOLUTION"),
+        ({"P": 1e5, "s": 1e4}, "NO_SOLUTION"),
+        ({"v": 1e-3, "u": 1e8}, "NO_SOLUTION"),
+        ({"T": 500, "beta": 0.5}, "NO_SOLUTION"),
+        ({"T": 300, "beta": 0.5, "branch": "retrograde"}, "NO_SOLUTION"),
+        ({"T": 500, "beta": 0.5, "z1": 0}, "NO_SOLUTION"),
+        ({"T": 280, "beta": 0.5, "z1": 1, "branch": "retrograde"}, "NO_SOLUTION"),
+        ({"T": 300, "v": 1e-6}, "INVALID"),
+        ({"u": -1e4, "v": 1e-6}, "INVALID"),
+        ({"P": 1e5, "h": np.nan}, "INVALID"),
+        ({"P": 1e5, "h": np.inf}, "INVALID"),
+        ({"P": 1e5, "s": 0, "z1": np.nan}, "INVALID"),
+        ({"T": 300, "v": 1, "z1": np.nan}, "INVALID"),
+        ({"P": 1e5, "beta": np.nan}, "INVALID"),
+        ({"P": 1e5, "h": 0, "parameters": {"k12": np.nan}}, "INVALID"),
+    ],
+    ids=str,
+)
+def test_where_there_is_no_answer(given, status):
+    found = fv.flash(CO2_BUTANE, **{"z1": 0.5} | given)
+    assert (found.status.name, found.n_phases) == (status, 0)
+    for name in ("T", "P"):
+        np.testing.assert_equal(getattr(found, name), given.get(name, np.nan))
+    assert np.isnan([getattr(found, name) for name in ("beta", "x1", "y1", *PROPERTIES)]).all()
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"T": 300}, "it was given T$"),
+        ({"T": 300, "h": 0}, "flash needs T and P, P and h"),
+        ({"T": 300, "P": 1e5, "h": 0}, "given T and P and h"),
+        ({"T": 300, "v": 0}, "v must be positive"),
+        ({"T": 300, "beta": 1.2}, "between 0 and 1; got 1.2"),
+        ({"P": 1e5, "h": 0, "branch": "retrograde"}, "only a flash at given beta"),
+        ({"P": [1e5] * 2, "h": [0] * 3}, r"P \(2,\), h \(3,\)"),
+    ],
+)
+def test_bad_calls(given, message):
+    with pytest.raises(ValueError, match=message):
+        fv.flash(CO2_BUTANE, z1=0.5, **given)
+
+
+@pytest.mark.parametrize("pair", round_trips.PAIRS)
+def test_shapes_parameters_and_neighbours(pair):
+    """Each point has the bits that it has alone."""
+    k12, z1 = np.array([[0.0], [0.13]]), np.linspace(0.3, 0.6, 11)
+    origin = fv.flash(CO2_BUTANE, T=320, P=2e6, z1=z1, parameters={"k12": k12})
+    given = {name: getattr(origin, name) for name in pair}
+    found = fv.flash(CO2_BUTANE, **given, z1=z1, parameters={"k12": k12})
+    assert found.speed_of_sound == pytest.approx(origin.speed_of_sound, rel=1e-8)
+    alone = fv.flash(CO2_BUTANE, **{name: values[1, 4] for name, values in given.items()}, z1=z1[4])
+    for name in ("T", "P", "beta", *PROPERTIES):
+        assert isinstance(getattr(alone, name), float)
+        assert getattr(alone, name) == getattr(found, name)[1, 4]
+    empty = fv.flash(CO2_BUTANE, **dict.fromkeys(pair, np.empty((0, 3))), z1=0.5)
+    assert {getattr(empty, name).shape for name in ("T", "status", *PROPERTIES)} == {(0, 3)}
+
+
+def test_more_phases_than_are_allowed():
+    case = next(case for case in FLASHES if (case["mixture"], case["kind"]) == ("water+C1+C10", "PH"))
+    with pytest.warns(fv.EquilibriumWarning, match="1 UNSTABLE"):
+        found = fv.flash(model_of(case["mixture"]), z=case["z"], max_phases=2, **case["given"])
+    assert (found.n_phases, found.T, found.phases.beta.shape) == (2, pytest.approx(case["T"]), (2,))
+
+
+def test_only_enthalpy_entropy_and_energy_need_heat_capacities():
+    model = fv.PengRobinson([CO2, fv.Component("my oil", Tc=700, Pc=1.5e6, omega=0.7)])
+    origin = fv.flash(model, T=400, P=3e6, z1=0.6)
+    assert fv.flash(model, T=400, v=origin.v, z1=0.6).P == pytest.approx(3e6)
+    assert fv.flash(model, P=3e6, beta=origin.beta, z1=0.6).T == pytest.approx(400)
+    for calculation in (lambda: origin.h, lambda: fv.flash(model, P=3e6, h=0, z1=0.6)):
+        with pytest.raises(ValueError, match="heat capacity is known for 'my oil'"):
+            calculation()
+
+
+def test_a_warning_outside_the_range_of_a_heat_capacity():
+    with pytest.warns(fv.EquilibriumWarning, match="held constant.*n-butane"):
+        assert fv.flash(CO2_BUTANE, P=1e5, h=2e5, z1=0.5).T > 1000
+
+
+def test_changing_a_result_does_not_change_what_is_computed_later():
+    changed, kept = (fv.flash(CO2_BUTANE, T=[320], P=3e6, z1=0.5) for _ in range(2))
+    for array in (changed.T, changed.P, changed.z, changed.phases.rho):
+        array *= 2
+    changed.h[:] = 0
+    assert [getattr(changed, name) for name in PROPERTIES] == [getattr(kept, name) for name in PROPERTIES]
