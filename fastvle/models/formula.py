@@ -84,9 +84,10 @@ def _overridden(traced: "Model", T: Number, rho: Number, x: Number) -> Formula:
     return own
 
 
-def _run(model: "Model", thermal: bool, fixed: frozenset[str]) -> Trace:
+def _run(model: "Model", thermal: bool, looped: bool, fixed: frozenset[str]) -> Trace:
     n = len(model.components)
-    variables = Variables(n, len(model._entries), thermal)
+    is_overridden = model._is_written_whole() and "_formula" not in vars(definer(type(model), "_formula", *HOOKS))
+    variables = Variables(n, len(model._entries), thermal, looped and not is_overridden)
     values: dict[str, Number] = dict(zip(model._entries, variables.parameters, strict=True))
     names = {parameter: name for name, parameter in values.items()}
     values |= {name: Plain(model._entries[name].value) for name in fixed}
@@ -101,17 +102,16 @@ def _run(model: "Model", thermal: bool, fixed: frozenset[str]) -> Trace:
     components = tuple(_watched(component, number, read) for number, component in enumerate(model.components, 1))
     vars(traced).update(pure=SimpleNamespace(**arrays), components=components, _variables=variables)
 
-    kind, state = type(model), (variables.T, variables.rho, variables.x)
-    is_overridden = model._is_written_whole() and "_formula" not in vars(definer(kind, "_formula", *HOOKS))
+    state = variables.T, variables.rho, variables.x
     try:
         formula = _overridden(traced, *state) if is_overridden else traced._formula(*state)
     except ValuesNeeded as needed:
-        return _run(model, thermal, fixed | {names[parameter] for parameter in needed.parameters})
+        return _run(model, thermal, looped, fixed | {names[parameter] for parameter in needed.parameters})
     return Trace(formula, variables, frozenset(read))
 
 
-def trace(model: "Model", thermal: bool) -> Trace:
-    return _run(model, thermal, frozenset())
+def trace(model: "Model", thermal: bool, looped: bool = False) -> Trace:
+    return _run(model, thermal, looped, frozenset())
 
 
 def identity(model: "Model") -> Identity:
@@ -155,6 +155,6 @@ def program(model: "Model", thermal: bool) -> Program:
     if key not in _programs:
         if model._is_own:
             check_free(model, [name for name, _ in model.slopes])
-        formula, variables, _ = trace(model, thermal)
+        formula, variables, _ = trace(model, thermal, looped=True)
         _programs[key] = Program(formula, variables, layout.THERMAL if thermal else layout.CURVATURE)
     return _programs[key]

@@ -6,6 +6,7 @@ from fastvle.models.cubic.mixing import MixingRule, Quadratic
 from fastvle.models.model import Model
 from fastvle_kernels.compiler.properties import Formula
 from fastvle_kernels.models.cubic import PureFluids, cubic, pure_fluids
+from fastvle_kernels.models.looped_cubic import looped_cubic, suits_loops
 from fastvle_kernels.numbers.expression import Number
 
 
@@ -31,7 +32,10 @@ class Cubic(Model):
         raise NotImplementedError(f"{type(self).__name__} must define pure_fluids(self, T)")
 
     def _formula(self, T: Number, rho: Number, x: Number) -> Formula:
-        return cubic(self.mixing.mix(self.pure_fluids(T), T, x), rho)
+        rule, pure, variables = self.mixing, self.pure_fluids(T), self._variables
+        if variables.looped and type(rule) is Quadratic and suits_loops(pure, x, rule.k):
+            return looped_cubic(pure, x, rule.k, rule.l, rho, variables.thermal)
+        return cubic(rule.mix(pure, T, x), rho)
 
 
 class PengRobinson(Cubic):

@@ -55,7 +55,7 @@ def _emit(builder: Any, routine: Routine, plan: Schedule, kernels: list[Kernel],
                 write(builder, data, INDEX(k), operand.value)
             entry = 2 * kernels.index(kernel)
             address, context = (builder.load(builder.gep(pointers["context"], [INDEX(entry + k)])) for k in (0, 1))
-            emit_call(builder, address, [builder.inttoptr(context, INDEX.as_pointer()), data])
+            emit_call(builder, address, [builder.inttoptr(context, INDEX.as_pointer()), data, pointers["phase"]])
         elif node.operation == "output":
             values[node] = Vector(builder, read(builder, operands[0], INDEX(node.detail)))
         else:

@@ -46,7 +46,7 @@ def play(number: int, shared: Block, phase: Block, context: Words) -> None:
             yes, no = _find(words[at + 4], shared, phase, scratch), _find(words[at + 5], shared, phase, scratch)
             target[0] = where(a[0] < b[0], yes[0], no[0])
         elif operation == tape.CALL:
-            call(context[words[at + 3]], (words_at(context[words[at + 3] + 1]), target))
+            call(context[words[at + 3]], (words_at(context[words[at + 3] + 1]), target, phase))
         else:
             target[0] = _function(operation, a[0])
         at += tape.INSTRUCTION

@@ -72,6 +72,9 @@ def vectors(count: int, zeroed: bool = True) -> NDArray[np.float64]:
 def describe_formula(formula: Formula, variables: Variables, top_level: int) -> str:
     """The whole formula as text: a change to it, wherever it was written, changes the name of its code."""
     outputs = {-1: formula.helmholtz, **mixture_outputs(formula)}
+    if loops := formula.loops:
+        own = loops.potentials(variables.rho), loops.curvature(variables.rho), loops.own_vectors, loops.written_out
+        outputs |= {-2 - k: value for k, value in enumerate(own) if value is not None}
     roots = {place: variables.graph.lift(value) for place, value in outputs.items()}
     nodes = [(n.index, n.operation, n.detail, *[o.index for o in n.operands]) for n in ancestors(roots.values())]
     return repr(

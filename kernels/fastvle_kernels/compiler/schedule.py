@@ -61,6 +61,7 @@ def schedule(formula: Formula, variables: Variables, top_level: int) -> Schedule
         [mixture_outputs(formula), *level_outputs(formula, variables, top_level)], variables
     )
     sizes = {"shared": layout.PARAMETERS + len(variables.parameters), "phase": layout.HEAD + (layout.HESSIAN + n) * n}
+    sizes["phase"] += formula.loops.own_vectors if formula.loops else 0
     inputs = (variables.T, variables.rho, *variables.parameters, *variables.x)
     places: dict[Expression, Place] = {node: (node.operation, node.detail) for node in inputs}
     routines: dict[int, Routine] = {}

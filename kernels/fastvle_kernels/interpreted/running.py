@@ -37,11 +37,11 @@ def entry_point(address: int) -> Callable[[int | bytes], int]:
     return run
 
 
-def _call_kernel(number: int, inputs: list[Any], outputs: int, context: Words) -> Block:
+def _call_kernel(number: int, inputs: list[Any], outputs: int, context: Words, *phase: Block) -> Block:
     data = Block(np.full((len(inputs) + outputs) * WIDTH, np.nan))
     for k, value in enumerate(inputs):
         data[k] = value
-    call(context[2 * number], (words_at(context[2 * number + 1]), data))
+    call(context[2 * number], (words_at(context[2 * number + 1]), data, *phase))
     return data
 
 
@@ -65,7 +65,8 @@ def model_kernel(plan: Schedule, kernels: list[Kernel]) -> Callable[..., None]:
             operands = [value(operand) for operand in node.operands]
             if node.operation == "call":
                 kernel, outputs = node.detail
-                values[node] = _call_kernel(kernels.index(kernel), operands, outputs, context)
+                seen = [phase] if kernel.sees_phase else []
+                values[node] = _call_kernel(kernels.index(kernel), operands, outputs, context, *seen)
             elif node.operation == "output":
                 values[node] = np.asarray(operands[0][node.detail])
             else:

@@ -283,11 +283,12 @@ class Kernel(NamedTuple):
 
     `data` holds the inputs, and the kernel writes its outputs after them. Its context is made once for each thread
     and lasts from call to call: a word for each integer that `context()` lists, and the address of each array or
-    `Workspace`.
+    `Workspace`. One that `sees_phase` takes the frame of the phase as a third argument.
     """
 
     name: str  # "module:function"
     context: Callable[[], Sequence[Any]] = list
+    sees_phase: bool = False
 
     def __repr__(self) -> str:
         return self.name  # part of the name of compiled code, which does not depend on the context

@@ -1,8 +1,20 @@
 """Small dense linear algebra in lanes. Matrices are n x n, by rows."""
 
-from fastvle_kernels.numbers.jit import njit_inline
+from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, splat, where
 from fastvle_kernels.numbers.memory import Block
+
+PANEL = 4  # pivots that are applied to the rest of a matrix in one pass
+
+
+@njit
+def _eliminate_panel(matrix: Block, n: int, first: int) -> None:
+    above = matrix + first * n
+    for i in range(first + PANEL, n):
+        row = matrix + i * n
+        a, b, c, d = row[first], row[first + 1], row[first + 2], row[first + 3]
+        for j in range(first + PANEL, n):
+            row[j] = row[j] - a * above[j] - b * above[n + j] - c * above[2 * n + j] - d * above[3 * n + j]
 
 
 @njit_inline
@@ -13,13 +25,17 @@ def factor(matrix: Block, n: int) -> Mask:
     positive definite.
     """
     positive = splat(True)
-    for k in range(n):
-        positive &= matrix[k * n + k] > 0
-        inverse = matrix[k * n + k] = 1 / matrix[k * n + k]
-        for i in range(k + 1, n):
-            multiple = matrix[i * n + k] = matrix[i * n + k] * inverse
-            for j in range(k + 1, n):
-                matrix[i * n + j] -= multiple * matrix[k * n + j]
+    for first in range(0, n, PANEL):
+        end = first + PANEL if first + PANEL < n else n
+        for k in range(first, end):
+            positive &= matrix[k * n + k] > 0
+            inverse = matrix[k * n + k] = 1 / matrix[k * n + k]
+            for i in range(k + 1, n):
+                multiple = matrix[i * n + k] = matrix[i * n + k] * inverse
+                for j in range(k + 1, n if i < end else end):
+                    matrix[i * n + j] -= multiple * matrix[k * n + j]
+        if end < n:
+            _eliminate_panel(matrix, n, first)
     return positive
 
 
