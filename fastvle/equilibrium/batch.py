@@ -17,6 +17,9 @@ from fastvle_kernels.solvers.declaration import STATUS_ROW, Options, Solver, Sta
 Parameters: TypeAlias = Mapping[str, ArrayLike] | None
 Points: TypeAlias = NDArray[np.intp]
 
+FEWEST_ARRANGED = 128
+ARRANGED_AT_ONCE = 4096  # neighbours, whose rows stay in the processor's cache
+
 _NO_OUTPUT: Floats = np.empty((0, 0))
 _NO_POINTS: Points = np.arange(0)
 _ONLY_POINT: Points = np.arange(1)
@@ -50,6 +53,7 @@ class Batch:
             raise ValueError(f"these shapes do not broadcast together: {listed}") from None
         self.count = math.prod(self.shape)
         self.output = _NO_OUTPUT
+        self._order: Points | None = None
 
         self._arguments = varying, state, compositions
         self._job = job = [0] * layout.COLUMNS
@@ -109,12 +113,24 @@ class Batch:
 
         run_in_slices(work, count, self.threads)
 
+    def arrange(self, solver: Solver) -> None:
+        """Sorts the points by the 16-bit key that the solver leaves as their status, for `walk` and `having`.
+
+        Like points then share a vector, and finish together. The output keeps its order.
+        """
+        if self.count < FEWEST_ARRANGED:
+            return
+        self._run(solver, None, {})
+        keys, starts = self.output[STATUS_ROW].astype(np.uint16), range(0, self.count, ARRANGED_AT_ONCE)
+        self._order = np.concatenate([i + keys[i : i + ARRANGED_AT_ONCE].argsort(kind="stable") for i in starts])
+
     def having(self, statuses: tuple[int, ...], among: Points | None = None) -> Points:
         """The points that have one of these statuses now."""
         if among is not None and not len(among):
             return among
         if self.count == 1:
             return _ONLY_POINT if self.output.item(STATUS_ROW) in statuses else _NO_POINTS
+        among = self._order if among is None else among
         status = self.output[STATUS_ROW] if among is None else self.output[STATUS_ROW, among]
         chosen = status == statuses[0]
         for other in statuses[1:]:
@@ -126,7 +142,7 @@ class Batch:
 
         Each takes only the points that need it, which keeps the lanes full. One that takes none is not compiled.
         """
-        self._run(stages[0].solver, None, options)
+        self._run(stages[0].solver, self._order, options)
         points = None
         for solver, takes, of_all_points in stages[1:]:
             points = self.having(takes, None if of_all_points else points)

@@ -7,11 +7,12 @@ from fastvle_kernels.layout import INVALID, NOT_CONVERGED, UNSTABLE
 from fastvle_kernels.solvers.flash.interface import (
     ADD_PHASE,
     EXAMINE,
-    FIRST_ANSWER,
     FLASH,
     IMPROVE,
     LABEL,
+    LIKENESS,
     MOST_PHASES,
+    TESTED_ANSWER,
     UNLABELLED,
     UNTESTED,
     phase_row,
@@ -35,7 +36,8 @@ def equilibrate(batch: Batch, max_phases: int = MOST_PHASES) -> None:
 
     Its output then has the rows of FLASH, and from `phase_row(n, k)` on those of PHASE for each phase k.
     """
-    points = batch.walk(FIRST_ANSWER)
+    batch.arrange(LIKENESS)
+    points = batch.walk(TESTED_ANSWER)
     for _ in range(FURTHER_SPLITS[max_phases]):
         if not len(points := batch.having((UNSTABLE,), points)):
             break

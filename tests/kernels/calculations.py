@@ -88,6 +88,15 @@ CALCULATIONS = {
     "flash at T and beta": lambda: fv.flash(CO2_BUTANE, T=330, beta=X1, z1=0.5),
     "flash of three": lambda: fv.flash(TERNARY, T=350, P=np.geomspace(1e4, 3e7, 16), z=[0.5, 0.3, 0.2]),
     "flash of three phases": lambda: fv.flash(WET, T=np.linspace(300, 560, 16), P=8e6, z=[0.2, 0.4, 0.4]),
+    "flash of like feeds together": lambda: fv.flash(CO2_BUTANE, T=300, P=3e6, z1=np.linspace(0, 1, 128)),
+    "loops over pairs": lambda: fv.state(
+        fv.PatelTeja([METHANE, ETHANE, PROPANE, DECANE], fv.Quadratic(k=0.02, l=0.01)),
+        T=350,
+        P=4e6,
+        x=[1, 2, 3, 4],
+        parameters={"k12": X1 / 10},
+        stability=True,
+    ),
     "flash at the edge of a range": lambda: fv.flash(
         fv.SoftSAFT(["methane", "octane"]), T=137.11, P=826653, z1=0.96464
     ),

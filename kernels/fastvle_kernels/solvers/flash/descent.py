@@ -69,11 +69,10 @@ def add_hessian(model: Model, phase: Block, share: Lanes, weights: Block, matrix
     """Adds share (n d(ln phi_i)/dn_j - 1) weight_j, with the derivative at fixed T and P."""
     n, hessian, coupling = model.n, row(model, phase, layout.HESSIAN), row(model, phase, layout.COUPLING)
     compressibility = 1 / phase[layout.STIFFNESS]
-    for j in range(n):
-        weight = share * weights[j]
-        partial_volume = coupling[j] * compressibility
-        for i in range(n):
-            matrix[i * n + j] += (hessian[i * n + j] - coupling[i] * partial_volume) * weight
+    for i in range(n):
+        partial_volume = coupling[i] * compressibility
+        for j in range(n):
+            matrix[i * n + j] += (hessian[i * n + j] - partial_volume * coupling[j]) * (share * weights[j])
 
 
 @njit

@@ -1,6 +1,6 @@
 """The kernels for the flash at T and P, their order, and the tangent-plane test of a given phase."""
 
-from fastvle_kernels.layout import INVALID, UNSTABLE
+from fastvle_kernels.layout import ENERGY, INVALID, UNSTABLE
 from fastvle_kernels.solvers.declaration import Options, Solver, Stage, option_slots, slots
 from fastvle_kernels.solvers.phase.interface import ARGUMENT
 
@@ -10,7 +10,10 @@ UNLABELLED = INVALID + 2  # one stable phase, not yet known to be a liquid or a 
 
 MOST_PHASES = 4
 
-OPTION = option_slots("first_look")  # which tries only the likeliest new phases
+# How deep `examine` goes. A first look at the feed tries only the likeliest new phases. If OPPORTUNE, it goes on with
+# the whole test where most lanes need that, to the same effect as the test that is RESUMED from the output.
+FIRST_ONLY, OPPORTUNE, RESUMED = range(3)
+OPTION = option_slots("depth")
 COUNT = option_slots("phases most_phases")  # that every point of the job has, and that its answer may have
 
 # `gibbs` and the distance and packing of the trial phase that lies lowest are for the kernels only.
@@ -30,8 +33,12 @@ def _rows(n: int, options: Options) -> int:
     return phase_row(n, MOST_PHASES)
 
 
-FIRST_LOOK = Solver("flash.stages:examine", ARGUMENT, _rows, OPTION, preset={"first_look": True})
-EXAMINE = Solver("flash.stages:examine", ARGUMENT, _rows, OPTION, preset={"first_look": False})
+def _examining(depth: int) -> Solver:
+    return Solver("flash.stages:examine", ARGUMENT, _rows, OPTION, preset={"depth": depth})
+
+
+LIKENESS = Solver("flash.likeness:likeness", ARGUMENT, _rows, level=ENERGY)
+FIRST_LOOK, EXAMINE = _examining(FIRST_ONLY), _examining(RESUMED)
 IMPROVE = Solver("flash.stages:improve", ARGUMENT, _rows)
 ADD_PHASE = Solver("flash.further_phase:add_phase", ARGUMENT, _rows, COUNT)
 LABEL = Solver("flash.stages:label", ARGUMENT, _rows)
@@ -41,6 +48,7 @@ FIRST_ANSWER = (
     Stage(IMPROVE, takes=(UNSTABLE,)),
     Stage(EXAMINE, takes=(UNTESTED,), of_all_points=True),
 )
+TESTED_ANSWER = (Stage(_examining(OPPORTUNE)), *FIRST_ANSWER[1:])  # the same, sooner
 
 VERDICT = slots("status")
 STABILITY = Solver("flash.stability:stability", ARGUMENT, lambda n, _: len(VERDICT))  # at a given density

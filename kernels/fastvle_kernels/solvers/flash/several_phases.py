@@ -171,32 +171,42 @@ def _merge(model: Model, several: Several, active: Mask) -> tuple[Mask, Lanes]:
     return merged, least
 
 
+@njit_inline
+def _negative_pivots(factors: Block, size: int, first: int, end: int) -> Lanes:
+    count = splat(0.0)
+    for i in range(first, end):
+        count += where(factors[i * size + i] > 0, 0.0, 1.0)
+    return count
+
+
 @njit
-def factor_response(model: Model, several: Several, active: Mask, least_damping: Lanes) -> Mask:
-    """Prepares `respond`, for phases that are evaluated at the level CURVATURE. False where that fails.
+def factor_response(model: Model, several: Several, damped: Mask, least_damping: Lanes) -> Mask:
+    """Prepares `respond`, for phases that are evaluated at the level CURVATURE. True where the energy is convex.
 
     With M_k = d(ln f_i)/d(ln x_j), a change c_k of the fugacities' logarithms moves a phase by du_k = c_k/M_k. That
-    leaves n + count unknowns: the common change of the fugacities, and the changes of the shares. A phase that is
-    not locally stable is damped until it is, so the step leads downhill.
+    leaves n + size unknowns: the common change of the fugacities, and the changes of the shares. The whole can be
+    convex though a phase is not, which the signs of the pivots show (Sylvester's law of inertia). Where `damped`,
+    each phase is made convex.
     """
     n, size, matrix, column = model.n, model.n + several.size, several.matrix, several.column
     for i in range(size * size):
         matrix[i] = splat(0.0)
+    concave = splat(0.0)
     for k in range(several.size):
         phase, ratios = frame(model, several, k), several.balance.ratios + k * n
-        x, curvature, share = (
-            fractions(phase),
-            several.curvatures + k * 2 * n * n,
-            member(model, several.here, k)[SHARE],
-        )
+        x, curvature = fractions(phase), several.curvatures + k * 2 * n * n
+        share = member(model, several.here, k)[SHARE]
         present = share > 0
+        matrix[(n + k) * size + n + k] = where(present, 0.0, 1.0)
+        if not any_lane(present):
+            continue
         for i in range(n):
             column[i] = splat(0.0)
             for j in range(n):
                 curvature[i * n + j] = x[j] + (1.0 if i == j else -0.0)
         add_hessian(model, phase, splat(1.0), x, curvature)
-        kept = member(model, several.here, k)[PACKING] > 0
-        active &= solve_downhill(curvature, x, column, n, active & kept, least_damping) >= 0
+        solve_downhill(curvature, x, column, n, damped & present, least_damping)
+        concave += where(present, _negative_pivots(curvature + n * n, n, 0, n), 0.0)
         for j in range(n):
             for i in range(n):
                 column[i] = splat(1.0 if i == j else 0.0)
@@ -205,8 +215,9 @@ def factor_response(model: Model, several: Several, active: Mask, least_damping:
                 matrix[i * size + j] += where(present, share * ratios[i] * column[i], 0.0)
             matrix[j * size + n + k] = where(present, ratios[j], 0.0)
             matrix[(n + k) * size + j] = where(present, -x[j], 0.0)
-        matrix[(n + k) * size + n + k] = where(present, 0.0, 1.0)
-    return active & factor(matrix, size)
+    factor(matrix, size)
+    is_regular = abs(matrix[size * size - 1]) < inf
+    return is_regular & (_negative_pivots(matrix, size, 0, n) - _negative_pivots(matrix, size, n, size) == concave)
 
 
 @njit
@@ -214,7 +225,7 @@ def respond(model: Model, several: Several, excess: Block, change: Block) -> Non
     """The `change` of u that evens out an `excess` of ln(fugacity), both by phase and component, to first order.
 
     The excess may be a residual, or a derivative by T or P. `vector` is left with the common change of ln(fugacity),
-    and then with the changes of the shares.
+    and then with the changes of the shares. An absent phase's change means nothing.
     """
     n, vector, column = model.n, several.vector, several.column
     for i in range(n):
@@ -249,7 +260,11 @@ def _choose_step(model: Model, several: Several, downhill: Mask, newton: Mask, r
     """Newton's step, or else a substitution, which alone lets phases in. Returns the length of it to take."""
     n, direction = model.n, several.direction
     if any_lane(newton):
-        newton = factor_response(model, several, newton, maximum(residual / reach, LEAST_DAMPING))
+        least_damping = maximum(residual / reach, LEAST_DAMPING)
+        convex = factor_response(model, several, splat(False), least_damping)
+        if any_lane(newton & ~convex):
+            convex = factor_response(model, several, newton & ~convex, least_damping)
+        newton &= convex
         respond(model, several, several.gradient, direction)
     longest = splat(0.0)
     for k in range(several.size):

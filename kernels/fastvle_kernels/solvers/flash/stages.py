@@ -19,7 +19,7 @@ from fastvle_kernels.layout import (
     UNSTABLE,
 )
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Mask, any_lane, maximum, splat, where
+from fastvle_kernels.numbers.lanes import Mask, any_lane, lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where, dot
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
@@ -39,7 +39,16 @@ from fastvle_kernels.solvers.flash.answer import (
     rows_before,
     rows_with,
 )
-from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, OPTION, PHASE, UNLABELLED, UNTESTED
+from fastvle_kernels.solvers.flash.interface import (
+    FLASH,
+    MOST_PHASES,
+    OPPORTUNE,
+    OPTION,
+    PHASE,
+    RESUMED,
+    UNLABELLED,
+    UNTESTED,
+)
 from fastvle_kernels.solvers.flash.liquid_or_vapor import is_liquid
 from fastvle_kernels.solvers.flash.split import (
     ENERGY,
@@ -53,7 +62,7 @@ from fastvle_kernels.solvers.flash.split import (
     new_split,
 )
 from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW
-from fastvle_kernels.solvers.flash.trial_phases import lowest_distance
+from fastvle_kernels.solvers.flash.trial_phases import first_trials, later_trials
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -70,6 +79,7 @@ from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.properties import read_phase
 
 BARELY_BELOW = -1e-13  # a feed with this distance is split if it can be, and is stable otherwise
+WORTH_GOING_ON = 12  # lanes; fewer feeds that have passed the first look wait to be gathered with others
 
 
 @njit_inline
@@ -122,6 +132,14 @@ def _set_plane(job: Words, model: Model, search: tangent_plane.Search, phase: Bl
             tangent_plane.add_to_plane(model, search, phase, pressure_over_RT(answer), k, count > k)
 
 
+@njit_inline
+def _lanes_in(mask: Mask) -> float:
+    ones, total = where(mask, 1.0, 0.0), 0.0
+    for k in range(layout.WIDTH):
+        total += lane(ones, k)
+    return total
+
+
 @njit
 def examine(job: Words) -> None:
     model = open_model(job)
@@ -129,10 +147,9 @@ def examine(job: Words) -> None:
     phase = new_phase(model)
     answer = allocate(model, rows_with(model, MOST_PHASES))
     search = tangent_plane.new_search(model)
-    thorough = job[OPTION.first_look] == 0
     lowest = tangent_plane.known_point(model, search, tangent_plane.LOWEST)
     for first in batch.groups(job):
-        if thorough:
+        if job[OPTION.depth] == RESUMED:
             resume(job, model, answer, first, rows_before(model, TRIAL))
         else:
             _begin(job, model, phase, answer, first)
@@ -142,16 +159,23 @@ def examine(job: Words) -> None:
         copy(composition(model, answer, Z), search.z, n)
         _set_plane(job, model, search, phase, answer, first)
         answer[FLASH.gibbs] = dot(search.z, search.plane, n)
-        distance, ended = lowest_distance(model, search, p, wanted, thorough)
+        unfinished, blocked = first_trials(model, search, p, wanted)
+        thorough = wanted & (job[OPTION.depth] == RESUMED)
+        if job[OPTION.depth] == OPPORTUNE:
+            thorough = wanted & ~(lowest[tangent_plane.DISTANCE] < CLEARLY_BELOW)
+            thorough &= _lanes_in(thorough) >= WORTH_GOING_ON
+        if any_lane(thorough):
+            unfinished |= later_trials(model, search, p, thorough, blocked)
 
+        distance = lowest[tangent_plane.DISTANCE]
         splits = distance < where(single & thorough, BARELY_BELOW, CLEARLY_BELOW)
-        otherwise = where(ended, where(single, UNLABELLED, OK), NOT_CONVERGED) if thorough else splat(UNTESTED)
+        otherwise = where(thorough, where(unfinished, NOT_CONVERGED, where(single, UNLABELLED, OK)), UNTESTED)
         status = where(abs(answer[FLASH.gibbs]) < inf, where(splits, UNSTABLE, otherwise), INVALID)
         answer[FLASH.status] = where(wanted, status, answer[FLASH.status])
         answer[FLASH.trial_distance] = distance
         answer[FLASH.trial_packing] = lowest[tangent_plane.PACKING]
         copy(lowest + tangent_plane.RATIOS, composition(model, answer, TRIAL), n)
-        batch.write(job, first, answer, rows_with(model, 0 if thorough else MOST_PHASES))
+        batch.write(job, first, answer, rows_with(model, 0 if job[OPTION.depth] == RESUMED else MOST_PHASES))
 
 
 @njit_inline

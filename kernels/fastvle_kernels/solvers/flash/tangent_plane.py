@@ -12,7 +12,7 @@ from fastvle_kernels import layout
 from fastvle_kernels.layout import TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
-from fastvle_kernels.numbers.linear import copy, copy_where, dot, normalise
+from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.flash.descent import (
     BACKTRACK,
@@ -146,30 +146,35 @@ def _move(model: Model, search: Search, p: Lanes, share: Lanes, active: Mask, le
     """Takes a share of the step, and finds the distance and its gradient there."""
     n, z, here, gradient = model.n, search.z, search.here, search.gradient
     u, w = here + RATIOS, here + (RATIOS + n)
+    total = distance = splat(0.0)
     for i in range(n):
-        u[i] = search.last[RATIOS + i] + share * search.step[i]
-        w[i] = where(z[i] > 0, z[i] * exp(u[i]), 0.0)
-    ln_total = log(normalise(w, n))
-    copy_where(active, w, fractions(search.trial), n)
+        ratio = u[i] = search.last[RATIOS + i] + share * search.step[i]
+        amount = w[i] = where(z[i] > 0, z[i] * exp(ratio), 0.0)
+        total = total + amount
+    inverse, x = 1 / total, fractions(search.trial)
+    for i in range(n):
+        fraction = w[i] = w[i] * inverse
+        x[i] = where(active, fraction, x[i])
+    ln_total = log(total)
     evaluate_at_pressure(model, search.trial, p, search.last[PACKING], level, gradient)
     for i in range(n):
-        u[i] -= ln_total
-        gradient[i] = where(z[i] > 0, gradient[i] + u[i] - search.plane[i], 0.0)
-    here[DISTANCE] = dot(w, gradient, n)
-    here[PACKING] = packing(search.trial)
+        ratio = u[i] = u[i] - ln_total
+        slope = gradient[i] = where(z[i] > 0, gradient[i] + ratio - search.plane[i], 0.0)
+        distance = distance + w[i] * slope
+    here[DISTANCE], here[PACKING] = distance, packing(search.trial)
     for i in range(n):
-        gradient[i] -= here[DISTANCE]
+        gradient[i] -= distance
 
 
 @njit_inline
-def _near_known_minimum(model: Model, search: Search) -> Mask:
+def _near_known_minimum(model: Model, search: Search, wanted: Mask) -> Mask:
     """Whether the trial is near a known minimum, on a slope that is a parabola about it."""
     n = model.n
     here = search.here
     inside = splat(False)
     for number in range(KNOWN):
         point = known_point(model, search, number)
-        alike = abs(here[PACKING] - point[PACKING]) < SAME_ROOT * point[PACKING]
+        alike = wanted & ~inside & (abs(here[PACKING] - point[PACKING]) < SAME_ROOT * point[PACKING])
         if not any_lane(alike):
             continue
         squared_distance = rise = splat(0.0)
@@ -250,16 +255,18 @@ def descend(model: Model, search: Search, p: Lanes, active: Mask, short_steps: b
         _move(model, search, p, share, active, layout.CURVATURE if newton else layout.POTENTIALS)
         blocked |= active & ~is_defined(search.trial)
         downhill = active & (here[DISTANCE] <= last[DISTANCE] + RISE_IN_ROUNDINGS * rounding(search.trial))
-        copy_where(downhill, here, last, point_size(model))
-        is_new &= ~(downhill & _near_known_minimum(model, search))
+        is_new &= ~_near_known_minimum(model, search, downhill)
         active &= is_new
         if not any_lane(active):
             break
+        copy_where(downhill, here, last, point_size(model))
         stretch = _acceleration(model, search, share) if iteration and not newton else splat(1.0)
         allowed, arrived = _choose_direction(model, search, active & downhill, newton, stretch)
         copy_where(downhill, search.direction, search.step, n)
         share = where(downhill, _shortened(model, search, allowed, short_steps), BACKTRACK * share)
-        active &= where(downhill, ~arrived, share * largest(search.step, search.z, n) > SHORTEST_STEP)
+        active &= ~(downhill & arrived)
+        if any_lane(active & ~downhill):
+            active &= downhill | (share * largest(search.step, search.z, n) > SHORTEST_STEP)
         if not any_lane(active):
             break
     copy_where(is_new & (last[DISTANCE] < lowest[DISTANCE]), last, lowest, point_size(model))

@@ -158,32 +158,46 @@ def _start(model: Model, search: Search, p: Lanes, number: int, wanted: Mask, sh
 
 
 @njit
-def _try(model: Model, search: Search, p: Lanes, number: int, wanted: Mask, short_steps: bool) -> tuple[Mask, Mask]:
-    """Runs the trial of that number, and returns what `descend` does."""
-    active = _start(model, search, p, number, wanted, short_steps)
-    if not any_lane(active):
-        return active, active
-    return descend(model, search, p, active, short_steps)
+def _try_each(
+    model: Model, search: Search, p: Lanes, first: int, end: int, wanted: Mask, short_steps: bool
+) -> tuple[Mask, Mask]:
+    """Runs the trials of those numbers, and returns what `descend` does, for all together."""
+    unfinished = blocked = splat(False)
+    for number in range(first, end):
+        active = _start(model, search, p, number, wanted, short_steps)
+        if any_lane(active):
+            going, met_edge = descend(model, search, p, active, short_steps)
+            unfinished, blocked = unfinished | going, blocked | met_edge
+    return unfinished, blocked
+
+
+@njit_inline
+def first_trials(model: Model, search: Search, p: Lanes, wanted: Mask) -> tuple[Mask, Mask]:
+    """Begins a search with the likeliest new phases. Returns what `descend` does."""
+    lowest = known_point(model, search, LOWEST)
+    lowest[DISTANCE] = splat(inf)
+    lowest[PACKING] = splat(0.0)  # like no trial
+    copy(search.z, fractions(search.trial), model.n)
+    return _try_each(model, search, p, 0, PURE_LIQUIDS, wanted, False)
+
+
+@njit_inline
+def later_trials(model: Model, search: Search, p: Lanes, wanted: Mask, blocked: Mask) -> Mask:
+    """Goes on from `first_trials`, and returns where a trial came to no end."""
+    cubic, between = has(model, layout.IS_CUBIC), PURE_LIQUIDS + model.n
+    pairs = 1 + (FURTHER_PAIRS if any_lane(known_point(model, search, THIRD)[PACKING] > 0) else 0)
+    unfinished, met_edge = _try_each(model, search, p, PURE_LIQUIDS, between, wanted, not cubic)
+    going, met_later = _try_each(model, search, p, between, between + pairs, wanted, False)
+    blocked = wanted & (blocked | met_edge | met_later)
+    if cubic and any_lane(blocked):  # a minimum may lie beyond a mixing rule's pole
+        going |= _try_each(model, search, p, PURE_LIQUIDS, between, blocked, True)[0]
+    return unfinished | going
 
 
 @njit
 def lowest_distance(model: Model, search: Search, p: Lanes, wanted: Mask, thorough: bool) -> tuple[Lanes, Mask]:
     """The distance of the LOWEST point, infinite if there is none, and where every trial came to an end."""
-    lowest = known_point(model, search, LOWEST)
-    ended = splat(True)
-    lowest[DISTANCE] = splat(inf)
-    lowest[PACKING] = splat(0.0)  # like no trial
-    copy(search.z, fractions(search.trial), model.n)
-    cubic = has(model, layout.IS_CUBIC)
-    blocked = splat(False)
-    pairs = 1 + (FURTHER_PAIRS if any_lane(known_point(model, search, THIRD)[PACKING] > 0) else 0)
-    for number in range(PURE_LIQUIDS + model.n + pairs if thorough else PURE_LIQUIDS):
-        short_steps = PURE_LIQUIDS <= number < PURE_LIQUIDS + model.n and not cubic
-        unfinished, met_edge = _try(model, search, p, number, wanted, short_steps)
-        ended &= ~unfinished
-        blocked |= met_edge
-    if thorough and cubic and any_lane(blocked):  # a minimum may lie beyond a mixing rule's pole
-        for number in range(PURE_LIQUIDS, PURE_LIQUIDS + model.n):
-            unfinished, _ = _try(model, search, p, number, blocked, short_steps=True)
-            ended &= ~unfinished
-    return lowest[DISTANCE], ended
+    unfinished, blocked = first_trials(model, search, p, wanted)
+    if thorough:
+        unfinished |= later_trials(model, search, p, wanted, blocked)
+    return known_point(model, search, LOWEST)[DISTANCE], ~unfinished
