@@ -42,3 +42,48 @@ def alkanes(n: int) -> tuple[fv.PengRobinson, Any]:
     carbons, cuts = [1, 2, 3, 4, 5, 6, 7, 10], np.linspace(1, 10, n)
     constants = np.transpose([np.interp(cuts, carbons, column) for column in CONSTANTS[2:].T])
     return mixture(constants, 0.004 * (cuts - cuts[:, None])), np.exp(-0.4 * cuts)
+
+
+# Tc (K), Pc (Pa) and omega of fluids that form phases of their own.
+WATER = (647.096, 22.064e6, 0.3443)
+POLAR = [(512.64, 8.097e6, 0.565), (513.92, 6.148e6, 0.649), (720.0, 8.2e6, 0.507), (405.4, 11.353e6, 0.257)]
+GASES = [(33.145, 1.2964e6, -0.219), (373.5, 8.96e6, 0.094), *CONSTANTS[:2]]
+HYDROCARBONS = [*CONSTANTS[2:], (723.0, 1.4e6, 0.717), (768.0, 1.16e6, 0.907), (844.0, 0.8e6, 1.2)]
+CARBONS = [1, 2, 3, 4, 5, 6, 7, 10, 16, 20, 30]
+
+
+def random_mixture(rng: np.random.Generator, n: int, wet: bool) -> fv.PengRobinson:
+    """Water first, if `wet`, then some gases and polar fluids, and cuts of hydrocarbons. k goes by these families."""
+    kinds = ["water"] * wet + ["gas"] * rng.integers(5) + ["polar"] * rng.choice(4, p=[0.6, 0.2, 0.1, 0.1])
+    kinds = [*kinds[: n - (rng.random() < 0.8)], *["cut"] * n][:n]
+    pools = {"water": iter([WATER]), "gas": iter(rng.permutation(GASES)), "polar": iter(rng.permutation(POLAR))}
+    cuts = np.exp(rng.uniform(0, np.log(rng.choice([7, 16, 30])), n))
+    cuts[-1] = 1 if n > 2 else cuts[-1]
+    pools["cut"] = iter(np.transpose([np.interp(cuts[::-1], CARBONS, c) for c in np.transpose(HYDROCARBONS)]))
+    ranges = {
+        ("cut", "water"): (0.4, 0.55),
+        ("gas", "water"): (0.05, 0.5),
+        ("polar", "water"): (-0.05, 0.05),
+        ("cut", "polar"): (0.0, 0.25),
+        ("cut", "gas"): (0.03, 0.15),
+        ("cut", "cut"): (-0.01, rng.choice([0.0, 0.03, 0.08])),
+    }
+    k = [[rng.uniform(*ranges.get((min(a, b), max(a, b)), (-0.05, 0.15))) for b in kinds] for a in kinds]
+    return mixture([next(pools[kind]) for kind in kinds], k)
+
+
+def random_states(rng: np.random.Generator, model: Any, count: int) -> dict[str, Any]:
+    """From even feeds to ones with traces, and many that one component dominates, near its own vapor pressure."""
+    pure, n = model.pure, len(model.components)
+    z = rng.gamma(rng.choice([0.15, 1.0, 5.0], (count, 1)), size=(count, n)) + 1e-12
+    z /= z.sum(axis=1, keepdims=True)
+    T = np.maximum(z @ pure.Tc * rng.uniform(0.45, 1.2, count), 100)
+    P = 10 ** rng.uniform(4, 7.7, count)
+    rich = np.flatnonzero(rng.random(count) < 0.4)
+    leader = rng.choice(np.flatnonzero(pure.Tc > 100), len(rich))
+    z[rich, leader] += 10 ** rng.uniform(-0.5, 1.5, len(rich))
+    reduced_T = rng.uniform(0.6, 1.08, len(rich))
+    T[rich] = reduced_T * pure.Tc[leader]
+    ln_P = 5.373 * (1 + pure.omega[leader]) * (1 - 1 / reduced_T) + rng.normal(0.1, 0.25, len(rich))
+    P[rich] = pure.Pc[leader] * np.exp(ln_P)
+    return {"T": T, "P": P, "z": z / z.sum(axis=1, keepdims=True)}
