@@ -72,7 +72,8 @@ class _Search:
         is_known = has_values(trial) & np.isfinite(excess)
         is_met = is_known & (abs(excess) < np.where(was_proposed, CONFIRMED, EXACT))
         if self.is_share:
-            is_met &= (trial[SET.phase_count] > 1) & (was_proposed | (abs(excess) < EXACT * self.problem.sought))
+            beta = self.problem.sought
+            is_met &= (trial[SET.phase_count] > 1) & (abs(trial[SET.beta] - beta) < CONFIRMED * beta * (1 - beta))
         self.settle(is_met, trial)
         above = is_above(self.problem, excess)
         self.above = np.where(is_known & above, trial, self.above)

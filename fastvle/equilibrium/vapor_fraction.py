@@ -15,13 +15,14 @@ from fastvle.equilibrium.phase_sets import Problem, Sets, has_values, listed
 from fastvle.equilibrium.specified import trial_at
 from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK
 from fastvle_kernels.solvers.flash.interface import PHASE
-from fastvle_kernels.solvers.specified.interface import EXCESS, KIND, SET
+from fastvle_kernels.solvers.specified.interface import EXCESS, KIND, LOWEST_T, SET
 
 FLAT = 1e-9  # in d(ln T - ln P)/d(beta); a pure fluid's slope is zero, and counts as normal
 SAME_SHARE = 1e-9
 
 # The row of flashes: from the vapor's side over this range, and more closely among the bubble and dew points.
-RANGES = {SET.T: (1500.0, 50.0), SET.P: (1e-2, 2e8)}
+RANGES = {SET.T: (50.0, 1500.0), SET.P: (1e-2, 2e8)}
+COLDEST = 0.1  # of a dew temperature; the range of a cryogenic feed goes down to this
 WIDE_NODES, CLOSE_NODES = 28, 14
 BESIDE = 1e-3  # relative; the close nodes reach this far beyond those points
 # A share may pass beta and return between two nodes, so a row without an answer is made finer.
@@ -106,10 +107,12 @@ class _Rows:
 
 def _along_rows(problem: Problem, saturated: Floats, retrograde: bool) -> Sets:
     """`saturated` has the variable at the bubble and dew points, with the axes (kind, point)."""
-    wide = np.geomspace(*RANGES[problem.variable], WIDE_NODES)
-    low = np.nan_to_num(np.fmin.reduce(saturated), nan=wide.min()) * (1 - BESIDE)
-    high = np.nan_to_num(np.fmax.reduce(saturated), nan=wide.max()) * (1 + BESIDE)
-    rows = _Rows(problem, np.vstack([np.tile(wide[:, None], len(problem)), np.geomspace(low, high, CLOSE_NODES)]))
+    least, most = (np.full(len(problem), limit) for limit in RANGES[problem.variable])
+    low, high = np.fmin.reduce(saturated) * (1 - BESIDE), np.fmax.reduce(saturated) * (1 + BESIDE)
+    low, high = np.where(np.isnan(low), least * (1 - BESIDE), low), np.where(np.isnan(high), most * (1 + BESIDE), high)
+    if problem.variable == SET.T:
+        least = np.clip(COLDEST * high, LOWEST_T, least)
+    rows = _Rows(problem, np.vstack([np.geomspace(least, most, WIDE_NODES), np.geomspace(low, high, CLOSE_NODES)]))
     answers = problem.no_sets(NO_SOLUTION)
     rows.solve(answers, any_phase=False, normal=not retrograde)
     rows.refine(~has_values(answers))

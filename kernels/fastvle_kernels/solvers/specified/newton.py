@@ -14,7 +14,7 @@ from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.flash.interface import MOST_PHASES
 from fastvle_kernels.solvers.model_calls import Model, allocate, evaluate, fractions, open_model, set_composition
 from fastvle_kernels.solvers.phase.density import density
-from fastvle_kernels.solvers.phase.interface import LIQUID
+from fastvle_kernels.solvers.phase.interface import LIQUID, STABLE
 from fastvle_kernels.solvers.specified.interface import HIGHEST_T, KIND, LOWEST_T, OPTION, SET
 from fastvle_kernels.solvers.specified.phases import (
     BLOCKED,
@@ -186,6 +186,16 @@ def _are_distinct(model: Model, phases: Phases, most: int) -> Mask:
 
 
 @njit
+def _is_stable_root(job: Words, model: Model, phases: Phases) -> Mask:
+    """Of the first phase. Beside a critical point the tangent-plane test would take the other root for the same."""
+    heat(job, model, phases, phases.common[T])
+    rho, frame = set_fractions(model, phases, 0), frame_of(model, phases, 0)
+    set_composition(model, frame, layout.ENERGY)
+    stable = density(model, frame, phases.common[P] / (GAS_CONSTANT * phases.common[T]), STABLE)
+    return abs(stable / rho - 1) < DISTINCT
+
+
+@njit
 def _converge(job: Words, model: Model, phases: Phases, system: System, steps: Block) -> tuple[Mask, Lanes]:
     """Returns where it converged to locally stable phases, and the slope there."""
     n, common = model.n, phases.common
@@ -235,6 +245,8 @@ def newton(job: Words) -> None:
         else:
             sort_states(model, phases, most)
         solved &= _are_distinct(model, phases, most)
+        if any_lane(solved & ~is_present(phases, 1)):
+            solved &= is_present(phases, 1) | _is_stable_root(job, model, phases)
         for k in range(most):
             rho, share = set_fractions(model, phases, k), state_of(model, phases, k)[SHARE]
             write_phase(job, model, first, k, is_present(phases, k), share, rho, fractions(frame_of(model, phases, k)))
