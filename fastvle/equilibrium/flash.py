@@ -25,7 +25,7 @@ from fastvle_kernels.layout import UNSTABLE
 from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE, phase_row
 from fastvle_kernels.solvers.specified.interface import KIND, PROPERTIES, PROPERTY, SET, set_rows
 
-PAIRS = (("T", "P"), ("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
+PAIRS = (("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
 POINTS_AT_ONCE = 2**15  # which bounds the memory of a search
 
 
@@ -215,12 +215,16 @@ def flash(
     """
     max_phases = whole_number("max_phases", max_phases, 2, MOST_PHASES)
     feed = composition(model, "z", z, z1)
-    given = _specifications(T=T, P=P, h=h, s=s, u=u, v=v, beta=beta)
+    is_plain = T is not None and P is not None and h is s is u is v is beta is None
+    if is_plain:  # a scalar call would notice the general check
+        given = {"T": positive("T", T), "P": positive("P", P)}
+    else:
+        given = _specifications(T=T, P=P, h=h, s=s, u=u, v=v, beta=beta)
     if (retrograde := choice("branch", branch, ("normal", "retrograde")) == 1) and beta is None:
         raise ValueError("only a flash at given beta has a retrograde branch")
     n, fractions = len(model.components), FLASH.fractions
     batch = Batch(model, given, [feed], parameters, threads)
-    if T is not None and P is not None:
+    if is_plain:
         equilibrate(batch, max_phases)
     else:
         batch.start_from(_search(batch, model, given, feed, max_phases, retrograde))
@@ -240,6 +244,6 @@ def flash(
         _origin=_Origin(model, batch.output[FLASH.T].copy(), batch.output[FLASH.P].copy(), kept, threads),
     )
     report(model, result.status, result.T, limit="" if v is None else "v must lie above the model's least volume")
-    if NEED_HEAT_CAPACITY.intersection(given):
+    if not is_plain and NEED_HEAT_CAPACITY.intersection(given):
         warn_of_range(model, result.T, result.z)
     return result

@@ -1,7 +1,8 @@
 """The flash at a given share `beta` of the lightest phase, and T or P. It may have several answers, or none.
 
-On the normal branch beta rises with T and falls with P. Newton's method starts from the bubble and dew points. Where
-that gives no stable answer on the branch, a row of flashes along the isotherm or isobar shows where beta is crossed.
+On the normal branch beta rises with T and falls with P. Newton's method starts from the dew point. Where that
+gives no stable answer on the branch, a row of flashes along the isotherm or isobar shows where beta is crossed. Last come
+the other saturated states as starts, and a finer row.
 """
 
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.batch import Points
 from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.equilibrium.narrowing import is_above, narrow
 from fastvle.equilibrium.phase_sets import Problem, Sets, has_values, listed
@@ -91,12 +93,12 @@ class _Rows:
             middles = np.where(width > 0, np.sqrt(self.nodes[:-1] * self.nodes[1:]), np.nan)
             self.add(np.take_along_axis(middles, widest, axis=0))
 
-    def solve(self, answers: Sets, any_phase: bool, normal: bool) -> None:
-        """Gives each point that lacks an answer its first crossing of that kind that is no mere change of names."""
+    def solve(self, answers: Sets, wanted: Any, any_phase: bool, normal: bool) -> None:
+        """Gives each wanted point that lacks an answer its first crossing of that kind that is no mere change of names."""
         trial = _trial_of_any_phase if any_phase else trial_at
         above = is_above(self.problem, self.excess[int(any_phase)])
         crossings = (above[:-1] == normal) & (above[1:] != normal) & np.isfinite(self.nodes[1:])
-        while len(points := np.flatnonzero(crossings.any(axis=0) & ~has_values(answers))):
+        while len(points := np.flatnonzero(wanted & crossings.any(axis=0) & ~has_values(answers))):
             first, part = crossings[:, points].argmax(axis=0), self.problem.at(points)
             crossings[first, points] = False
             under, over = self.nodes[first + normal, points], self.nodes[first + (not normal), points]
@@ -105,54 +107,68 @@ class _Rows:
             answers[:, points[is_news]] = found[:, is_news]
 
 
-def _along_rows(problem: Problem, saturated: Floats, retrograde: bool) -> Sets:
-    """`saturated` has the variable at the bubble and dew points, with the axes (kind, point)."""
-    least, most = (np.full(len(problem), limit) for limit in RANGES[problem.variable])
-    low, high = np.fmin.reduce(saturated) * (1 - BESIDE), np.fmax.reduce(saturated) * (1 + BESIDE)
-    low, high = np.where(np.isnan(low), least * (1 - BESIDE), low), np.where(np.isnan(high), most * (1 + BESIDE), high)
+class _Starts:
+    """Newton's method from bubble and dew points. A point stays open until it has an answer of the best kind."""
+
+    def __init__(self, problem: Problem, retrograde: bool) -> None:
+        self.problem, self.retrograde, self.answers = problem, retrograde, problem.no_sets()
+        self.is_open = np.isfinite(problem.held + problem.sought + problem.z[0] + sum(problem.parameters.values()))
+        self.answers[SET.status, ~self.is_open] = INVALID
+        self.low, self.high = np.full((2, len(problem)), np.nan)  # the variable, over the saturated states so far
+
+    def attempt(self, among: Points, bubble: bool, branch: str) -> None:
+        if not len(points := among[self.is_open[among]]):
+            return
+        part = self.problem.at(points)
+        sets = _saturated(part, bubble, branch)
+        self.low[points] = np.fmin(self.low[points], sets[part.variable])
+        self.high[points] = np.fmax(self.high[points], sets[part.variable])
+        is_pure = np.count_nonzero(part.z, axis=0) == 1
+        has_none = is_pure & (sets[SET.status] != NOT_CONVERGED) & (self.retrograde | ~has_values(sets))
+        self.answers[SET.status, points[has_none]] = np.maximum(sets[SET.status, has_none], NO_SOLUTION)
+        self.is_open[points[has_none]] = False
+
+        solved = part.converged(sets, np.flatnonzero(has_values(sets) & ~has_none))
+        is_normal = sets[SET.slope] > -FLAT
+        stable = part.test(sets, solved[~is_normal[solved]] if self.retrograde else solved)
+        part.run(EXCESS, sets, stable)
+        # Two liquids, or the other branch, will do only if there is nothing better.
+        self.answers[:, points[stable]] = sets[:, stable]
+        is_best = (abs(sets[SET.excess]) < SAME_SHARE) & (is_normal != self.retrograde)
+        self.is_open[points[stable[is_best[stable]]]] = False
+
+
+def _search(starts: _Starts, points: Points) -> None:
+    """For the points that the dew point did not lead to. The other starts are dear where they do not exist."""
+    problem, retrograde = starts.problem.at(points), starts.retrograde
+    least, most = (np.full(len(points), limit) for limit in RANGES[problem.variable])
     if problem.variable == SET.T:
-        least = np.clip(COLDEST * high, LOWEST_T, least)
-    rows = _Rows(problem, np.vstack([np.geomspace(least, most, WIDE_NODES), np.geomspace(low, high, CLOSE_NODES)]))
-    answers = problem.no_sets(NO_SOLUTION)
-    rows.solve(answers, any_phase=False, normal=not retrograde)
-    rows.refine(~has_values(answers))
-    for any_phase in (False, True):
-        for normal in (False,) if retrograde else (True, False):
-            rows.solve(answers, any_phase, normal)
-    answers[SET.status, np.isnan(rows.nodes[0])] = INVALID
-    answers[SET.status, rows.has_gaps & ~has_values(answers)] = NOT_CONVERGED
-    return answers
+        least = np.clip(np.fmin(COLDEST * starts.high[points], least), LOWEST_T, None)
+    rows, found = _Rows(problem, np.geomspace(least, most, WIDE_NODES)), problem.no_sets(NO_SOLUTION)
+    rows.solve(found, ~has_values(found), any_phase=False, normal=not retrograde)
+    starts.is_open[points[has_values(found)]] = False
+    for bubble, branch in ((True, "normal"), (False, "retrograde"), (True, "retrograde")):
+        starts.attempt(points, bubble, branch)
+    if (is_open := starts.is_open[points]).any():
+        low = np.where(np.isnan(starts.low[points]), least, starts.low[points]) * (1 - BESIDE)
+        high = np.where(np.isnan(starts.high[points]), most, starts.high[points]) * (1 + BESIDE)
+        rows.add(np.where(is_open, np.geomspace(low, high, CLOSE_NODES), np.nan))
+        rows.refine(is_open)
+        for any_phase in (False, True):
+            for normal in (False,) if retrograde else (True, False):
+                rows.solve(found, is_open, any_phase, normal)
+    found[SET.status, np.isnan(rows.nodes[0])] = INVALID
+    found[SET.status, rows.has_gaps & ~has_values(found)] = NOT_CONVERGED
+    is_better = (found[SET.status] == OK) | ~has_values(starts.answers)[points]
+    starts.answers[:, points[is_better]] = found[:, is_better]
 
 
 def solve_for_share(problem: Problem, retrograde: bool) -> Sets:
-    answers, beta = problem.no_sets(), problem.sought
-    is_open = np.isfinite(problem.held + beta + problem.z.sum(axis=0) + sum(problem.parameters.values()))
-    answers[SET.status, ~is_open] = INVALID
-    is_pure = np.count_nonzero(problem.z, axis=0) == 1
-    starts = (True, "normal", beta < 0.5), (False, "normal", True), (True, "normal", beta >= 0.5)
-    saturated = np.full((len(starts) + 2, len(problem)), np.nan)
-    for number, (bubble, branch, suits) in enumerate(
-        (*starts, (False, "retrograde", True), (True, "retrograde", True))
-    ):
-        if not len(points := np.flatnonzero(is_open & suits)):
-            continue
-        part = problem.at(points)
-        sets = _saturated(part, bubble, branch)
-        saturated[number, points] = sets[problem.variable]
-        cannot = points[is_pure[points] & (sets[SET.status] != NOT_CONVERGED) & (retrograde | ~has_values(sets))]
-        answers[SET.status, cannot] = np.maximum(sets[SET.status, np.searchsorted(points, cannot)], NO_SOLUTION)
-        is_open[cannot] = False
-        solved = part.converged(sets, np.flatnonzero(has_values(sets) & is_open[points]))
-        is_normal = sets[SET.slope, solved] > -FLAT
-        stable = part.test(sets, solved[~is_normal] if retrograde else solved)
-        part.run(EXCESS, sets, stable)
-        # Two liquids, or the other branch, will do only if there is nothing better.
-        answers[:, points[stable]] = sets[:, stable]
-        is_best = (abs(sets[SET.excess, stable]) < SAME_SHARE) & (retrograde | (sets[SET.slope, stable] > -FLAT))
-        is_open[points[stable[is_best]]] = False
-    left = np.flatnonzero(is_open)
-    for points in np.split(left, range(ROWS_AT_ONCE, len(left), ROWS_AT_ONCE)) if len(left) else ():
-        found = _along_rows(problem.at(points), saturated[:, points], retrograde)
-        is_better = ~has_values(answers)[points] | (found[SET.status] == OK)
-        answers[:, points[is_better]] = found[:, is_better]
-    return answers
+    starts, every = _Starts(problem, retrograde), np.arange(len(problem))
+    starts.attempt(every, bubble=False, branch="normal")
+    if retrograde:
+        starts.attempt(every, bubble=False, branch="retrograde")
+    left = np.flatnonzero(starts.is_open)
+    for first in range(0, len(left), ROWS_AT_ONCE):
+        _search(starts, left[first : first + ROWS_AT_ONCE])
+    return starts.answers

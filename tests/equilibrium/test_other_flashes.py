@@ -173,3 +173,51 @@ def test_changing_a_result_does_not_change_what_is_computed_later():
         array *= 2
     changed.h[:] = 0
     assert [getattr(changed, name) for name in PROPERTIES] == [getattr(kept, name) for name in PROPERTIES]
+
+
+@pytest.mark.parametrize("name", "hs")
+def test_a_vapor_just_past_its_dew_point_beside_the_critical_point(name):
+    model, rng = fv.PengRobinson([CO2]), np.random.default_rng(0)
+    at = fv.saturation(model, T=CO2.Tc * (1 - np.geomspace(1e-6, 1e-4, 2000)))
+    beta, ends = 1 - rng.uniform(0, 0.02, 2000), fv.state(model, T=at.T, rho=[at.rho_liquid, at.rho_vapor])
+    liquid, vapor = getattr(ends, name)
+    found = fv.flash(model, P=at.P, **{name: liquid + beta * (vapor - liquid)})
+    assert (found.n_phases == 2).all()
+    assert found.beta == pytest.approx(beta, abs=1e-4)
+
+
+def test_a_cryogenic_vapor_fraction():
+    model = fv.PengRobinson(["helium", "neon"])
+    origin = fv.flash(model, T=20, P=2e6, z1=0.4)
+    assert fv.flash(model, P=2e6, beta=origin.beta, z1=0.4).T == pytest.approx(20, rel=1e-7)
+
+
+@allow_failures
+@pytest.mark.parametrize("name", ["water+C6", "C1+H2S", "CO2+C2 k=0.13"])
+@pytest.mark.parametrize("pair", round_trips.PAIRS)
+def test_random_specifications_against_single_phases_and_a_grid(name, pair):
+    """No flash at T and P takes part: `state` gives the totals, and the Gibbs energy over all compositions."""
+    model, rng, count = model_of(name), np.random.default_rng(1), 60
+    ranges = {"T": (200, 450), "h": (-2e4, 5e3), "u": (-2e4, 5e3), "s": (-80, 0), "beta": (0, 1)}
+    drawn = {key: rng.uniform(*limits, count) for key, limits in ranges.items()}
+    drawn |= {"P": 10 ** rng.uniform(4, 7, count), "v": 10 ** rng.uniform(-3.8, -1, count)}
+    found = fv.flash(model, **{key: drawn[key] for key in pair}, z1=rng.uniform(0.02, 0.98, count))
+    ok = found.ok
+    assert ok.mean() > 0.25 and set(found.status[~ok]) <= {fv.Status.NO_SOLUTION}
+    T, P, shares, x = found.T[ok, None], found.P[ok, None], found.phases.beta[ok], found.phases.x[ok]
+    phases = fv.state(model, T=T, rho=found.phases.rho[ok], x=x)
+    totals = {key: np.nansum(shares * getattr(phases, key), axis=1) for key in "hsuv"}
+    totals |= {"T": T[:, 0], "P": P[:, 0], "beta": shares[:, 0]}
+    for key in pair:
+        assert totals[key] == pytest.approx(drawn[key][ok], rel=1e-8, abs=0)
+    assert np.nansum(shares[..., None] * x, axis=1) == pytest.approx(found.z[ok], abs=1e-12)
+    assert np.nanmax(abs(phases.P - P) / (phases.rho * phases.dP_drho)) < 1e-10
+    # Every phase lies on one plane, and no composition below it.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        at_P = fv.state(model, T=T, P=P, x=x, phase="vapor"), fv.state(model, T=T, P=P, x=x, phase="liquid")
+        is_vapor_root = abs(at_P[0].rho - phases.rho) < abs(at_P[1].rho - phases.rho)
+        ln_f = np.log(np.where(x > 1e-100, x, np.nan)) + np.where(is_vapor_root[..., None], *(s.ln_phi for s in at_P))
+    plane = np.nanmax(ln_f, axis=1)
+    assert np.nanmax(plane[:, None] - ln_f) < 1e-8
+    grid = fv.state(model, T=T, P=P, x1=1 / (1 + np.exp(np.sinh(np.linspace(-4, 4, 801)))))
+    assert (grid.x * (np.log(grid.x) + grid.ln_phi - plane[:, None])).sum(axis=-1).min() > -1e-8
