@@ -171,8 +171,10 @@ def joined(first: Sets, second: Sets, weight: Floats) -> Sets:
 
 
 def are_alike(first: Sets, second: Sets, tolerance: float) -> Any:
-    """Whether the sets have the same phases in the same shares, in any order."""
+    """Whether the sets have the same phases in the same shares, in any order, apart from any that is vanishing."""
     one, other = listed(first), listed(second)
     distances = _distances(one, other) + abs(one[:, None, PHASE.share] - other[None, :, PHASE.share])
-    is_near = np.fmax.reduce(np.fmin.reduce(distances, axis=1), axis=0) < tolerance
-    return is_near & (first[SET.phase_count] == second[SET.phase_count])
+    is_near = distances < tolerance
+    lacks = (one[:, PHASE.share] > tolerance) & ~is_near.any(axis=1)
+    adds = (other[:, PHASE.share] > tolerance) & ~is_near.any(axis=0)
+    return ~(lacks | adds).any(axis=0)

@@ -1,8 +1,8 @@
 """The flash at a given share `beta` of the lightest phase, and T or P. It may have several answers, or none.
 
 On the normal branch beta rises with T and falls with P. Newton's method starts from the dew point. Where that
-gives no stable answer on the branch, a row of flashes along the isotherm or isobar shows where beta is crossed. Last come
-the other saturated states as starts, and a finer row.
+gives no stable answer on the branch, a row of flashes along the isotherm or isobar shows where beta is crossed. Last
+come the other saturated states as starts, and a finer row.
 """
 
 from typing import Any
@@ -94,7 +94,7 @@ class _Rows:
             self.add(np.take_along_axis(middles, widest, axis=0))
 
     def solve(self, answers: Sets, wanted: Any, any_phase: bool, normal: bool) -> None:
-        """Gives each wanted point that lacks an answer its first crossing of that kind that is no mere change of names."""
+        """Gives each wanted point without an answer its first crossing of that kind that is no change of names."""
         trial = _trial_of_any_phase if any_phase else trial_at
         above = is_above(self.problem, self.excess[int(any_phase)])
         crossings = (above[:-1] == normal) & (above[1:] != normal) & np.isfinite(self.nodes[1:])

@@ -196,14 +196,21 @@ def test_a_cryogenic_vapor_fraction():
 @pytest.mark.parametrize("name", ["water+C6", "C1+H2S", "CO2+C2 k=0.13"])
 @pytest.mark.parametrize("pair", round_trips.PAIRS)
 def test_random_specifications_against_single_phases_and_a_grid(name, pair):
-    """No flash at T and P takes part: `state` gives the totals, and the Gibbs energy over all compositions."""
+    """Answers are judged by `state` alone: their totals, and the Gibbs energy over all compositions."""
     model, rng, count = model_of(name), np.random.default_rng(1), 60
     ranges = {"T": (200, 450), "h": (-2e4, 5e3), "u": (-2e4, 5e3), "s": (-80, 0), "beta": (0, 1)}
     drawn = {key: rng.uniform(*limits, count) for key, limits in ranges.items()}
     drawn |= {"P": 10 ** rng.uniform(4, 7, count), "v": 10 ** rng.uniform(-3.8, -1, count)}
     found = fv.flash(model, **{key: drawn[key] for key in pair}, z1=rng.uniform(0.02, 0.98, count))
     ok = found.ok
-    assert ok.mean() > 0.25 and set(found.status[~ok]) <= {fv.Status.NO_SOLUTION}
+    assert ok.any() and set(found.status[~ok]) <= {fv.Status.NO_SOLUTION}
+    if "beta" in pair:  # a fine row of flashes must not pass smoothly through a beta that was refused
+        held, row = pair[0], {"T": np.geomspace(50, 800, 1000), "P": np.geomspace(1e2, 2e8, 1000)}
+        row = fv.flash(model, **row | {held: drawn[held][~ok, None]}, z=found.z[~ok, None])
+        crosses = np.diff(row.beta > drawn["beta"][~ok, None]) & (row.n_phases[:, 1:] > 1) & (row.n_phases[:, :-1] > 1)
+        assert not (crosses & (abs(np.diff(np.log(row.rho_vapor))) < 0.05) & (abs(np.diff(row.beta)) < 0.05)).any()
+    else:
+        assert ok.all()
     T, P, shares, x = found.T[ok, None], found.P[ok, None], found.phases.beta[ok], found.phases.x[ok]
     phases = fv.state(model, T=T, rho=found.phases.rho[ok], x=x)
     totals = {key: np.nansum(shares * getattr(phases, key), axis=1) for key in "hsuv"}

@@ -56,7 +56,7 @@ from fastvle_kernels.solvers.specified.system import (
 
 ITERATIONS = 40
 TOLERANCE = 3e-8  # on the last step, which is still taken
-ROUNDING = 1e-13  # residuals that no step would lessen; beside a critical point they make steps above TOLERANCE
+ROUNDING = 1e-13  # residuals that stay below it are noise, which beside a critical point makes steps above TOLERANCE
 DISTINCT = 1e-4  # in ln rho_i; nearer phases are one
 
 LONGEST_IN_T, LONGEST_IN_P, LONGEST_IN_DENSITY = 0.15, 2.0, 1.5  # steps in their logarithms
@@ -200,7 +200,7 @@ def _converge(job: Words, model: Model, phases: Phases, system: System, steps: B
     """Returns where it converged to locally stable phases, and the slope there."""
     n, common = model.n, phases.common
     active = common[COUNT] > (1 if job[OPTION.sought] == KIND.beta else 0)
-    solved = after_long_step = splat(False)
+    solved = after_long_step = was_small = splat(False)
     slope = splat(0.0)
     for _ in range(ITERATIONS):
         most = most_phases(phases, active)
@@ -209,7 +209,7 @@ def _converge(job: Words, model: Model, phases: Phases, system: System, steps: B
         residual, stable = solve_system(job, model, phases, system, most)
         size, part, has_gas = _measure(model, phases, system, most, steps)
         part, dropped = _block(job, model, phases, system, most, part)
-        is_exact = residual < ROUNDING
+        is_exact, was_small = was_small & (residual < ROUNDING), residual < ROUNDING
         keeps_pressure = has_gas | (1 + solution(model, system, most, n + LN_P, STEP) > LEAST_REMAINDER)
         is_last = (size < TOLERANCE) & (part == 1) & keeps_pressure
         ends = active & (is_exact | is_last)
