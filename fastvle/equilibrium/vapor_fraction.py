@@ -30,6 +30,7 @@ BESIDE = 1e-3  # relative; the close nodes reach this far beyond those points
 # A share may pass beta and return between two nodes, so a row without an answer is made finer.
 REFINEMENTS, HALVED_AT_ONCE = 24, 8
 REACH = 2.0  # how far a share may stray within an interval, as a multiple of its change over it or its neighbours
+CONDENSING = 0.1  # in the lightest phase's ln rho: a change this far from both a liquid's and an ideal gas's
 FINEST = 1e-7  # relative
 ROWS_AT_ONCE = 1024
 
@@ -61,32 +62,35 @@ class _Rows:
     """
 
     def __init__(self, problem: Problem, nodes: Floats) -> None:
-        self.problem, self.table = problem, np.empty((4, 0, len(problem)))
+        self.problem, self.table = problem, np.empty((5, 0, len(problem)))
         self.has_gaps = np.zeros(len(problem), bool)
         self.add(nodes)
 
     def add(self, nodes: Floats) -> None:
         """NaN stands for no node."""
-        chosen, new = np.nonzero(np.isfinite(nodes)), np.full((4, *nodes.shape), np.nan)
+        chosen, new = np.nonzero(np.isfinite(nodes)), np.full((5, *nodes.shape), np.nan)
         problem = self.problem.at(chosen[1])
         sets = trial_at(problem, nodes[chosen])
-        values = nodes[chosen], sets[SET.phase_count], sets[SET.excess], sets[SET.beta] - problem.sought
+        ln_rho = np.log(listed(sets)[0, PHASE.rho])
+        values = nodes[chosen], sets[SET.phase_count], ln_rho, sets[SET.excess], sets[SET.beta] - problem.sought
         new[:, chosen[0], chosen[1]] = np.where(has_values(sets), values, np.nan)
         self.has_gaps[chosen[1][sets[SET.status] == NOT_CONVERGED]] = True
         table = np.concatenate([self.table, new], axis=1)
         order = np.argsort(table[0] if problem.variable == SET.P else -table[0], axis=0)
         self.table = np.take_along_axis(table, order[None, : max(2, np.isfinite(table[0]).sum(axis=0).max())], axis=1)
-        self.nodes, self.count, self.excess = self.table[0], self.table[1], self.table[2:]
+        (self.nodes, self.count, self.ln_rho), self.excess = self.table[:3], self.table[3:]
 
     def refine(self, wanted: Any) -> None:
-        """Halves the intervals that could hide a crossing: where a phase appears, or the share is near or leaps."""
+        """Halves the intervals that could hide a crossing: a phase appears or condenses, or the share is near."""
         for _ in range(REFINEMENTS):
             change = np.pad(abs(np.diff(self.excess, axis=1)), ((0, 0), (1, 1), (0, 0)))
             reach = REACH * np.fmax(change[:, 1:-1], np.fmin(change[:, :-2], change[:, 2:]))
             size = abs(self.excess)
             is_near = (np.minimum(size[:, :-1], size[:, 1:]) < reach).any(axis=0) & (self.count[1:] > 1)
-            width = abs(np.diff(np.log(self.nodes), axis=0))
-            width = np.where(wanted & (is_near | (np.diff(self.count, axis=0) != 0)) & (width > FINEST), width, 0)
+            width, compression = abs(np.diff(np.log(self.nodes), axis=0)), np.diff(self.ln_rho, axis=0)
+            condenses = np.minimum(abs(compression), abs(compression - width)) > CONDENSING
+            may_hide = is_near | condenses | (np.diff(self.count, axis=0) != 0)
+            width = np.where(wanted & may_hide & (width > FINEST), width, 0)
             if not width.any():
                 break
             widest = np.argsort(-width, axis=0)[:HALVED_AT_ONCE]

@@ -228,3 +228,12 @@ def test_random_specifications_against_single_phases_and_a_grid(name, pair):
     assert np.nanmax(plane[:, None] - ln_f) < 1e-8
     grid = fv.state(model, T=T, P=P, x1=1 / (1 + np.exp(np.sinh(np.linspace(-4, 4, 801)))))
     assert (grid.x * (np.log(grid.x) + grid.ln_phi - plane[:, None])).sum(axis=-1).min() > -1e-8
+
+
+def test_a_vapor_fraction_in_a_narrow_band_of_three_phases():
+    """On either side of the band the lightest phase holds all of the hydrocarbons."""
+    model = fv.PengRobinson(["ethane", "butane", "water"], fv.Quadratic(k=[[0, 0, 0.5], [0, 0, 0.5], [0.5, 0.5, 0]]))
+    state = {"T": np.linspace(360, 370, 6), "z": [0.22, 0.135, 0.645]}
+    origin = fv.flash(model, P=4.8e6, **state)
+    assert (origin.n_phases == 3).all()
+    assert fv.flash(model, beta=origin.beta, **state).P == pytest.approx(4.8e6, rel=1e-7)
