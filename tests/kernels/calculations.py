@@ -82,6 +82,10 @@ CALCULATIONS = {
     "pure critical point": lambda: fv.critical_point(SAFT),
     "flash": lambda: fv.flash(CO2_BUTANE, T=[[300], [380]], P=[[3e6], [8e6]], z1=X1),
     "flash at P and h": lambda: fv.flash(CO2_BUTANE, P=2e6, h=np.linspace(-2e4, 2e3, 16), z1=X1),
+    "flash at P and h through three phases": lambda: fv.flash(
+        fv.PengRobinson([CO2, BUTANE], fv.Quadratic(k=0.2)), P=2.3e5, h=np.linspace(-2.7e4, -1e3, 16), z1=0.6
+    ),
+    "flash at T and v beside a dew point": lambda: fv.flash(CO2_BUTANE, T=390, v=np.geomspace(1e-4, 1e-3, 16), z1=X1),
     "flash at P and s": lambda: fv.flash(SAFT, P=2e6, s=[-90, -60, -20]),
     "flash at u and v": lambda: fv.flash(CO2_BUTANE, u=-1e4, v=np.geomspace(1e-4, 1e-2, 16), z1=0.5),
     "flash at T and v": lambda: fv.flash(CO2_BUTANE, T=330, v=np.geomspace(8e-5, 1e-2, 16), z1=0.5).speed_of_sound,
