@@ -23,9 +23,11 @@ from fastvle.equilibrium.cubic_roots import cubic_roots
 from fastvle.equilibrium.diagrams import Diagram, envelope, pxy, txy
 from fastvle.equilibrium.flash import Flash, flash
 from fastvle.equilibrium.phases import Phases
+from fastvle.equilibrium.pt_diagram import EndPoint, PTDiagram, pt_diagram
 from fastvle.equilibrium.results import Equilibrium
 from fastvle.equilibrium.state import State, state
 from fastvle.equilibrium.status import EquilibriumError, EquilibriumWarning, Status
+from fastvle.equilibrium.three_phase import ThreePhase, three_phase
 from fastvle.models.activity.local_composition import NRTL, UNIQUAC, ActivityModel
 from fastvle.models.combining import (
     CombiningRule,
@@ -80,6 +82,7 @@ __all__ = [
     "Cubic",
     "Dataset",
     "Diagram",
+    "EndPoint",
     "Equilibrium",
     "EquilibriumError",
     "EquilibriumWarning",
@@ -92,6 +95,7 @@ __all__ = [
     "MixedFluid",
     "MixingRule",
     "Model",
+    "PTDiagram",
     "PatelTeja",
     "PengRobinson",
     "PerturbedHardSphere",
@@ -105,6 +109,7 @@ __all__ = [
     "SoftSAFT",
     "State",
     "Status",
+    "ThreePhase",
     "WongSandler",
     "__version__",
     "area_test",
@@ -130,6 +135,7 @@ __all__ = [
     "lorentz_berthelot",
     "open_scan",
     "pair_parameter",
+    "pt_diagram",
     "pxy",
     "q_difference",
     "q_exp",
@@ -144,6 +150,7 @@ __all__ = [
     "scan",
     "state",
     "tang_toennies",
+    "three_phase",
     "txy",
     "waldman_hagler",
     "where",

@@ -1,4 +1,4 @@
-"""W5 and W7: pure saturation, a Pxy isotherm, an envelope and critical points."""
+"""W5 and W7: pure saturation, a Pxy isotherm, an envelope, critical points and a critical line."""
 
 import json
 from collections.abc import Iterator
@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 import fastvle as fv
-from bench.fluids import BINARY, BUTANE, in_thermopack
+from bench.fluids import BINARY, BUTANE, in_teqp, in_thermopack
 from bench.timing import Row, best_times, require_agreement
+from fastvle.equilibrium.binary_lines import from_pure_fluids
+from fastvle.equilibrium.binary_states import Binaries
 
 
 def saturation() -> Row:
@@ -27,6 +29,31 @@ def saturation() -> Row:
     require_agreement("W5", fv.saturation(model, T=T).check().P[: len(few)], by_coolprop(), 1e-8)
     times = best_times((lambda: fv.saturation(model, T=T, threads=1), len(T)), (by_coolprop, len(few)))
     return Row("W5 Peng-Robinson saturation", times[0], "CoolProp", times[1], 3)
+
+
+def critical_line() -> Iterator[Row]:
+    """Methane + ethane, which has one line. teqp is given the pure critical point, and tests no point's stability."""
+    model = fv.PengRobinson(["methane", "ethane"])
+    peer, start, binaries = in_teqp(model), fv.critical_point(model, z1=0), Binaries(model, {}, 1)
+    limits = {"T_min": np.array([40.0]), "P_min": np.array([np.inf]), "P_max": np.array([1e8])}
+
+    def by_teqp() -> Any:
+        return peer.trace_critical_arclength_binary(start.T, np.array([0, start.rho]))
+
+    def line_alone() -> Any:
+        ethane = from_pure_fluids(binaries.pure_critical_points(), np.array([0]), np.array([1]))
+        return binaries.follow(*ethane, limits)[0]
+
+    theirs = np.array([[p["rho0 / mol/m^3"], p["rho1 / mol/m^3"], p["T / K"]] for p in by_teqp()])
+    [ours] = fv.pt_diagram(model).check().critical_lines
+    require_agreement(
+        "W7 critical line", np.interp(theirs[:, 0] / theirs[:, :2].sum(1), ours.z1, ours.T), theirs[:, 2], 2e-3
+    )
+    calls = (line_alone, 1), (lambda: fv.pt_diagram(model, threads=1), 1), (by_teqp, 1)
+    alone, whole, time = best_times(*calls, rounds=40)
+    yield Row("W7 critical line alone", alone, "teqp", time, 2, f"{len(ours.T)} points; peer {len(theirs)}")
+    note = "also tests each point, and searches for two liquids"
+    yield Row("W7 critical line, by pt_diagram", whole, "teqp", time, note=note)
 
 
 def run() -> Iterator[Row]:
@@ -66,8 +93,9 @@ def run() -> Iterator[Row]:
     require_agreement("W7 critical", fv.critical_point(BINARY, z1=few).T, by_thermopack(), 1e-6)
     many, one, time = best_times(
         (lambda: fv.critical_point(BINARY, z1=z1, threads=1), len(z1)),
-        (lambda: fv.critical_point(BINARY, z1=0.5), 1),
+        (lambda: [fv.critical_point(BINARY, z1=z) for z in few], len(few)),
         (by_thermopack, len(few)),
     )
     yield Row("W7 critical points, as an array", many, "thermopack", time)
-    yield Row("W7 critical point, one call", one, "thermopack", time)
+    yield Row("W7 critical point, one call", one, "thermopack", time, 1)
+    yield from critical_line()

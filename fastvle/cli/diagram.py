@@ -1,6 +1,7 @@
-"""`fastvle diagram`: a Pxy, Txy or envelope diagram, as a figure or a table."""
+"""`fastvle diagram`: a Pxy, Txy, envelope or P-T diagram, as a figure or a table."""
 
 import argparse
+import functools
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from fastvle.cli.values import in_si
 from fastvle.data.dataset import Dataset
 from fastvle.data.series import SAME_LN_P, SAME_T
 from fastvle.equilibrium.diagrams import Diagram, envelope, pxy, txy
+from fastvle.equilibrium.pt_diagram import PTDiagram, pt_diagram
 from fastvle.equilibrium.status import Status
 from fastvle.files import write_text
 from fastvle.models.model import Model
@@ -27,6 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     kinds.add_argument("--pxy", metavar="T", help="the isotherm at T, in K or as 150degC")
     kinds.add_argument("--txy", metavar="P", help="the isobar at P, in Pa or as 20bar")
     kinds.add_argument("--envelope", type=float, nargs="+", metavar="Z", help="the envelope of these amounts, or of z1")
+    kinds.add_argument("--pt", action="store_true", help="a binary's critical and three-phase lines, and its type")
+    parser.add_argument("--T-min", metavar="T", help="with --pt: the lowest temperature (default: 40 K)")
+    parser.add_argument("--P-max", metavar="P", help="with --pt: the highest pressure (default: 100 MPa)")
     parser.add_argument(
         "-o", "--output", help="a figure (.png, .pdf, .svg) or a table (.csv); else the table is printed"
     )
@@ -42,7 +47,7 @@ def _without_data(arguments: argparse.Namespace) -> tuple[float | None, float | 
     if unused := [option for option in given_data_options(arguments) if option not in used]:
         hint = "; write the unit with the number, as --txy 20bar or --pxy 150degC" if "unit" in unused[0] else ""
         raise ValueError(f"{unused[0]} describes a data file, and none is read{hint}")
-    if sum(map(bool, (T, P, arguments.envelope, arguments.pxy, arguments.txy))) > 1:
+    if sum(map(bool, (T, P, arguments.envelope, arguments.pxy, arguments.txy, arguments.pt))) > 1:
         raise ValueError("without data, --T stands for --pxy and --P for --txy: choose one diagram")
     return T and in_si("T", T, arguments.data_T_unit), P and in_si("P", P, arguments.data_P_unit)
 
@@ -59,7 +64,7 @@ def _diagram(arguments: argparse.Namespace, model: Model, data: Dataset | None) 
         return pxy(model, T=np.median(data.T))
     if data is not None and np.ptp(np.log(data.P)) <= SAME_LN_P:
         return txy(model, P=np.median(data.P))
-    raise ValueError("choose a diagram: --pxy T, --txy P or --envelope Z ...")
+    raise ValueError("choose a diagram: --pxy T, --txy P, --envelope Z ... or --pt")
 
 
 def _columns(diagram: Diagram) -> dict[str, list[object]]:
@@ -77,26 +82,76 @@ def _special(kind: str, point: Any, fraction: str) -> str:
     return f"{kind}{mark}: {point.T:.6g} K, {point.P:.6g} Pa, {fraction}"
 
 
+def _points_report(diagram: Diagram) -> tuple[dict[str, Any], list[str]]:
+    """What is special on the diagram, for JSON and in words."""
+    record: dict[str, Any] = {
+        "kind": diagram.kind,
+        "components": diagram.components,
+        "endings": diagram.endings,
+        "critical_points": [{"T": p.T, "P": p.P, "z": p.z, "status": p.status.name} for p in diagram.critical_points],
+        "azeotropes": [{"T": p.T, "P": p.P, "x": p.x, "status": p.status.name} for p in diagram.azeotropes],
+        "three_phases": [{"T": p.T, "P": p.P, "x": p.phases.x} for p in diagram.three_phases],
+    }
+    lines = [_special("critical point", p, f"z1 = {p.z1:.5g}") for p in diagram.critical_points]
+    lines += [_special("azeotrope", p, f"x1 = {p.x1:.5g}") for p in diagram.azeotropes]
+    for found in diagram.three_phases:
+        lines.append(_special("three phases", found, "x1 = " + ", ".join(f"{x1:.5g}" for x1 in found.phases.x[:, 0])))
+    for name in ("cricondentherm", "cricondenbar") if diagram.kind == "envelope" else ():
+        turn = getattr(diagram, name)
+        record[name] = turn and {"T": turn.T, "P": turn.P, "status": turn.status.name}
+        lines += [_special(name, turn, f"x1 = {turn.x1:.5g}, y1 = {turn.y1:.5g}")] if turn else []
+    return record, lines
+
+
+def _line_columns(diagram: PTDiagram) -> dict[str, list[object]]:
+    """A row for each point of each line, with x1 of its phases, lightest first."""
+    lines: list[tuple[str, Any, Any]] = [("vapor pressure", c, c.x[:, :1]) for c in diagram.vapor_pressure_curves]
+    lines += [("critical", line, line.z[:, :1]) for line in diagram.critical_lines]
+    lines += [("three phases", line, line.phases.x[..., 0]) for line in diagram.three_phase_lines]
+    rows = [
+        (kind, number, T, P, *x1, *[None] * (3 - len(x1)))
+        for number, (kind, line, fractions) in enumerate(lines)
+        for T, P, x1 in zip(line.T.tolist(), line.P.tolist(), fractions.tolist(), strict=True)
+    ]
+    names = ("kind", "line", "T_K", "P_Pa", "x1_first", "x1_second", "x1_third")
+    return {name: [row[i] for row in rows] for i, name in enumerate(names)}
+
+
+def _lines_report(diagram: PTDiagram) -> tuple[dict[str, Any], list[str]]:
+    record = {"kind": "pt", "components": diagram.components, "type": diagram.type, "status": diagram.status.name}
+    lines = [f"type {diagram.type or 'unknown'}, above {diagram.T_min:g} K"]
+    lines += [f"{e.end} end point, {e.kind}: {e.T:.6g} K, {e.P:.6g} Pa, z1 = {e.z1:.5g}" for e in diagram.end_points]
+    return record | {"end_points": [vars(end) for end in diagram.end_points]}, lines
+
+
 def run(arguments: argparse.Namespace) -> None:
     output = arguments.output
     is_figure = output is not None and Path(output).suffix.lower() != ".csv" and file_format(output)
+    limits = {name: in_si(name[0], text) for name in ("T_min", "P_max") if (text := getattr(arguments, name))}
+    if limits and not arguments.pt:
+        raise ValueError("--T-min and --P-max are for --pt")
+    if arguments.pt and arguments.data:
+        raise ValueError("--pt draws no measured points: name the components with --components")
     protect_inputs(output, arguments.data)
     data = data_from(arguments.data, arguments) if arguments.data else None
-    diagram = _diagram(arguments, model_from(arguments, data), data)
-    if not len(diagram.T):
-        raise ValueError("this model has no two-phase region there")
-    columns = _columns(diagram)
-    table = "\n".join(",".join(map(str, row)) for row in (columns, *zip(*columns.values(), strict=True)))
+    if arguments.pt:
+        _without_data(arguments)
+        whole = pt_diagram(model_from(arguments, data), **limits)  # type: ignore[arg-type]
+        draw, columns, (record, lines) = whole.plot, _line_columns(whole), _lines_report(whole)
+    else:
+        diagram = _diagram(arguments, model_from(arguments, data), data)
+        if not len(diagram.T):
+            raise ValueError("this model has no two-phase region there")
+        draw, columns, (record, lines) = (
+            functools.partial(diagram.plot, data),
+            _columns(diagram),
+            _points_report(diagram),
+        )
+    rows = (columns, *zip(*columns.values(), strict=True))
+    table = "\n".join(",".join("" if cell is None else str(cell) for cell in row) for row in rows)
     if is_figure:
-        save(diagram.plot(data).figure, output, arguments.force)
+        save(draw().figure, output, arguments.force)
     elif output:
         write_text(output, table + "\n", force=arguments.force)
-    special = {
-        "critical_points": [{"T": p.T, "P": p.P, "z": p.z, "status": p.status.name} for p in diagram.critical_points],
-        "azeotropes": [{"T": p.T, "P": p.P, "x": p.x, "status": p.status.name} for p in diagram.azeotropes],
-    }
-    lines = [f"wrote {output}: {len(diagram.T)} points"]
-    lines += [_special("critical point", p, f"z1 = {p.z1:.5g}") for p in diagram.critical_points]
-    lines += [_special("azeotrope", p, f"x1 = {p.x1:.5g}") for p in diagram.azeotropes]
-    record = {"kind": diagram.kind, "components": diagram.components, "endings": diagram.endings, **special}
-    report(arguments, record | {"points": columns}, "\n".join(lines) if output else table)
+    text = "\n".join([f"wrote {output}: {len(columns['T_K'])} points", *lines])
+    report(arguments, record | {"points": columns}, text if output else table)

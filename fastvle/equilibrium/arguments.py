@@ -46,6 +46,13 @@ def positive(name: str, value: Any) -> Floats:
     return array
 
 
+def one_number(name: str, value: Any, unit_of: str) -> Floats:
+    number = positive(unit_of, value)
+    if number.ndim or not np.isfinite(number):
+        raise ValueError(f"{name} must be one finite number: a diagram is one curve")
+    return number
+
+
 def exactly_one(**alternatives: Any) -> str:
     """The name of the only keyword that is not None."""
     given = [name for name, value in alternatives.items() if value is not None]

@@ -163,7 +163,7 @@ class Batch:
 
     def _column_at(self, number: int, points: Points) -> Floats:
         column = self.columns[number]
-        return column[points] if column.size > 1 else np.full(len(points), column.item())
+        return column[points] if column.size != 1 else np.full(len(points), column.item())
 
     def parameters_at(self, points: Points) -> dict[str, Floats]:
         return {name: self._column_at(number, points) for number, name in enumerate(self._arguments[0])}

@@ -10,16 +10,16 @@ from fastvle.equilibrium.arguments import (
     Composition,
     Floats,
     composition,
-    numbers,
 )
-from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.batch import Batch, Parameters, Points
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.results import first_fraction, report
 from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.status import Result, Statuses, as_status
 from fastvle.equilibrium.tracing import Traced, all_finite, first_found, needs_second, trace
 from fastvle.models.model import Model
-from fastvle_kernels.solvers.critical.interface import CRITICAL, POLISH, PURE
+from fastvle_kernels import layout
+from fastvle_kernels.solvers.critical.interface import CRITICAL, OF_BINARY, POLISH, PURE
 from fastvle_kernels.solvers.curves import interface as curve_layout
 from fastvle_kernels.solvers.curves.interface import ISOPLETH, LOW_PRESSURE
 
@@ -54,20 +54,49 @@ def critical_point(
     """
     feed = composition(model, "z", z, z1)
     batch = Batch(model, {}, [feed], parameters, threads)
-    amounts = np.stack([feed.columns[0], 1 - feed.columns[0]] if feed.is_shorthand else feed.columns, axis=-1)
-    fractions = np.broadcast_to(amounts, (*batch.shape, amounts.shape[-1])) / amounts.sum(axis=-1, keepdims=True)
-    is_pure = (np.count_nonzero(fractions, axis=-1) == 1).ravel()
-    batch.run(PURE, points=np.flatnonzero(is_pure))
-    if not is_pure.all():
-        mixed = ~is_pure.reshape(batch.shape)
-        chosen = {name: np.broadcast_to(numbers(name, v), batch.shape)[mixed] for name, v in (parameters or {}).items()}
-        batch.output[:, ~is_pure] = _on_envelopes(model, fractions[mixed], chosen, threads)
-    batch.run(POLISH)
-    status, T, P, rho = (batch.row(number) for number in CRITICAL)
-    if not is_pure.all():
-        status = with_global_test(model, status, T, rho, fractions, parameters, threads)
+    fractions = np.empty((*batch.shape, len(model.components)))
+    for i, column in enumerate(feed.columns):
+        fractions[..., i] = column
+    if feed.is_shorthand:
+        fractions[..., 1] = 1 - feed.columns[0]
+    else:
+        fractions /= fractions.sum(axis=-1, keepdims=True)
+    if len(model.components) == 2:
+        batch.run(OF_BINARY)
+        rest = batch.having((layout.NOT_CONVERGED,))
+    else:
+        rest = np.arange(batch.count)
+        batch.run(PURE, points=rest[:0])  # makes the output
+    if len(rest):
+        _solve_slowly(batch, rest, fractions.reshape(-1, fractions.shape[-1])[rest])
+    status, T, P, rho = batch.output[:, 0] if not batch.shape else batch.output.reshape(len(CRITICAL), *batch.shape)
     report(model, status := as_status(status), T)
     return CriticalPoint(T, P, rho, fractions, status)
+
+
+def _solve_slowly(batch: Batch, points: Points, z: Floats) -> None:
+    """Pure fluids by their isotherms, and mixtures by their envelopes."""
+    is_pure = np.count_nonzero(z, axis=-1) == 1
+    mixed, z = points[~is_pure], z[~is_pure]
+    parameters = batch.parameters_at(mixed)
+    batch.run(PURE, points=points[is_pure])
+    if len(mixed):
+        batch.output[:, mixed] = _on_envelopes(batch.model, z, parameters, batch.threads)
+    batch.run(POLISH, points=points)
+    if len(mixed):
+        status, T, _, rho = batch.output[:, mixed]
+        batch.output[CRITICAL.status, mixed] = with_global_test(
+            batch.model, status, T, rho, z, parameters, batch.threads
+        )
+
+
+def polished(model: Model, z: Floats, T: Floats, rho: Floats) -> Floats:
+    """T, P and rho of the critical points of these compositions, from starts that have three digits."""
+    batch = Batch(model, {}, [Composition("z", list(z.T), False)], None, 1)
+    batch.run(POLISH, points=range(0))  # makes the output
+    batch.output[CRITICAL.T], batch.output[CRITICAL.rho] = T, rho
+    batch.run(POLISH)
+    return batch.output[CRITICAL.T :]
 
 
 def _on_envelopes(model: Model, z: Floats, parameters: Parameters, threads: int | None) -> Floats:

@@ -1,18 +1,22 @@
 """Whole phase diagrams in one call."""
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fastvle.equilibrium.arguments import Composition, Floats, component_count, composition, positive
+from fastvle.equilibrium.arguments import Composition, Floats, component_count, composition, one_number
 from fastvle.equilibrium.batch import Parameters
+from fastvle.equilibrium.binary_states import Binaries, as_state
 from fastvle.equilibrium.bubble_dew import solve_points
-from fastvle.equilibrium.critical import CriticalPoint
+from fastvle.equilibrium.critical import CriticalPoint, polished
+from fastvle.equilibrium.regions import Section, three_phases_on
 from fastvle.equilibrium.results import Equilibrium, report
 from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.status import EquilibriumError, as_status, warn_caller
+from fastvle.equilibrium.three_phase import ThreePhase, require_binary
 from fastvle.equilibrium.tracing import Traced, trace, trace_binary
 from fastvle.models.model import Model
 from fastvle_kernels import layout
@@ -27,6 +31,7 @@ ENDINGS = {
     curve_layout.AT_CRITICAL_POINT: "critical point",
     curve_layout.COMPLETE: "complete",
 }
+POLISHED_WITHIN = 0.01  # in ln T and ln rho_i; a critical point further from its estimate is another
 NOTHING_FOUND = "no two-phase region was found"
 
 
@@ -36,7 +41,8 @@ class Diagram(Equilibrium):
 
     `branch` numbers each point's curve, and `endings` says how each curve ends: "complete", at a "critical point",
     "open" toward high pressure or low temperature, or "lost" if the solver gave up, in which case its last point is
-    NOT_CONVERGED. On an envelope, `is_bubble` is true where the feed is the liquid.
+    NOT_CONVERGED. On an envelope, `is_bubble` is true where the feed is the liquid, and `cricondentherm` and
+    `cricondenbar` are where it turns back from its highest temperature and pressure, or None if it does not.
     """
 
     kind: str  # "pxy", "txy" or "envelope"
@@ -46,6 +52,14 @@ class Diagram(Equilibrium):
     endings: tuple[str, ...]
     critical_points: tuple[CriticalPoint, ...]
     azeotropes: tuple[Equilibrium, ...]
+    cricondentherm: Equilibrium | None = None
+    cricondenbar: Equilibrium | None = None
+    _section: Section | None = field(default=None, repr=False)
+
+    @functools.cached_property
+    def three_phases(self) -> tuple[ThreePhase, ...]:
+        """The stable states of three phases on an isotherm or isobar. They are solved for when first read."""
+        return () if self._section is None else three_phases_on(self._section)
 
     def check(self) -> "Diagram":
         if not len(self.T):
@@ -75,10 +89,43 @@ def _branch(traced: Traced, lane: Any = (), starts_liquid: bool = True) -> Branc
     return Branch(slots, ending, starts_liquid)
 
 
-def _assemble(model: Model, kind: str, branches: list[Branch], threads: int | None) -> Diagram:
+def _polish(model: Model, kind: str, answers: Floats) -> Floats:
+    """The rows of these critical points with all their digits, which interpolation gives only with a cubic."""
+    traits, n = model._program(False).traits, len(model.components)
+    if traits[layout.IS_CUBIC] or traits[layout.RIPPLED]:
+        return answers
+    T, P, rho, z = answers[ANSWER.T], answers[ANSWER.P], answers[ANSWER.rho_feed], answers[-n:].T
+    if kind == "envelope":
+        found, (T, P, rho) = True, polished(model, z, T, rho)
+    else:
+        start = as_state(np.log(T), np.log(np.maximum(rho[:, None] * z, layout.TINY))[:, None])
+        solved = Binaries(model, {}, 1).solve(np.zeros(len(T), dtype=int), start, P if kind == "txy" else np.nan)
+        found = solved.found & (np.abs(solved.states.state - start) < POLISHED_WITHIN).all(axis=1)
+        points = solved.states
+        T, P = (T, points.P) if kind == "pxy" else (points.T, P)
+        rho, z = points.rho[:, 0], points.x[:, 0]
+    return np.where(found, [answers[ANSWER.status], T, P, rho, rho, *z.T, *z.T], answers)
+
+
+def _sides(branches: list[Branch], is_turn: NDArray[np.bool_], apart: Floats) -> NDArray[np.bool_]:
+    """Where an envelope's feed is the liquid. `apart` is the difference of the phases' partial densities.
+
+    A turning point comes before the critical point of its step, and is beyond it if that difference has changed sign.
+    """
+    crossings = np.concatenate([np.cumsum(b.slots[:, 0] == curve_layout.CRITICAL) + b.starts_liquid for b in branches])
+    before = np.maximum.accumulate(np.where(is_turn, 0, np.arange(len(is_turn))))
+    return (crossings + ((apart * apart[before]).sum(axis=1) < 0)) % 2 == 1
+
+
+def _assemble(
+    model: Model, kind: str, branches: list[Branch], threads: int | None, section: Section | None = None
+) -> Diagram:
     n = len(model.components)
     slots = np.concatenate([np.empty((0, 1 + ANSWER.fractions + 2 * n)), *(branch.slots for branch in branches)])
     marks, answer = slots[:, 0], slots[:, 1:].T
+    critical, is_turn = np.flatnonzero(marks == curve_layout.CRITICAL), marks >= curve_layout.HOTTEST
+    if len(critical):
+        answer[:, critical] = _polish(model, kind, answer[:, critical])
     T, P, rho_feed, rho_incipient = (
         answer[ANSWER.T],
         answer[ANSWER.P],
@@ -89,43 +136,43 @@ def _assemble(model: Model, kind: str, branches: list[Branch], threads: int | No
     is_bubble = np.ones(len(T), dtype=bool)
     phases: list[Any] = [feed, incipient, rho_feed, rho_incipient]
     if kind == "envelope" and branches:
-        crossings = [np.cumsum(b.slots[:, 0] == curve_layout.CRITICAL) + b.starts_liquid for b in branches]
-        is_bubble = np.concatenate(crossings) % 2 == 1
+        is_bubble = _sides(branches, is_turn, rho_feed[:, None] * feed - rho_incipient[:, None] * incipient)
         phases = [np.where(is_bubble, phases[k].T, phases[k ^ 1].T).T for k in range(4)]
     x, y, rho_liquid, rho_vapor = phases
     status = as_status(with_global_test(model, answer[ANSWER.status], T, rho_vapor, y, None, threads))
     if not len(T):
         warn_caller(NOTHING_FOUND)
-    report(model, status, T)
+    shown = ~is_turn if kind == "envelope" else slice(None)
+    report(model, status[shown], T)
+
+    def highest(mark: int, values: Floats) -> Equilibrium | None:
+        if not len(turns := np.flatnonzero(marks == mark)):
+            return None
+        i = max(turns, key=lambda i: (status[i] == layout.OK, values[i]))
+        return Equilibrium(T[i], P[i], x[i], y[i], rho_liquid[i], rho_vapor[i], as_status(status[i]))
+
     return Diagram(
-        T,
-        P,
-        x,
-        y,
-        rho_liquid,
-        rho_vapor,
-        status,
+        T[shown],
+        P[shown],
+        x[shown],
+        y[shown],
+        rho_liquid[shown],
+        rho_vapor[shown],
+        status[shown],
         kind=kind,
         components=tuple(component.name for component in model.components),
-        branch=np.repeat(np.arange(len(branches)), [len(branch.slots) for branch in branches]),
-        is_bubble=is_bubble,
+        branch=np.repeat(np.arange(len(branches)), [len(branch.slots) for branch in branches])[shown],
+        is_bubble=is_bubble[shown],
         endings=tuple(ENDINGS[branch.ending] for branch in branches),
-        critical_points=tuple(
-            CriticalPoint(T[i], P[i], rho_feed[i], feed[i], as_status(status[i]))
-            for i in np.flatnonzero(marks == curve_layout.CRITICAL)
-        ),
+        critical_points=tuple(CriticalPoint(T[i], P[i], rho_feed[i], feed[i], as_status(status[i])) for i in critical),
+        cricondentherm=highest(curve_layout.HOTTEST, T) if kind == "envelope" else None,
+        cricondenbar=highest(curve_layout.HIGHEST, P) if kind == "envelope" else None,
+        _section=section,
         azeotropes=tuple(
             Equilibrium(T[i], P[i], feed[i], incipient[i], rho_feed[i], rho_incipient[i], as_status(status[i]))
             for i in np.flatnonzero(marks == curve_layout.AZEOTROPE)
         ),
     )
-
-
-def _one_number(name: str, value: Any, unit_of: str) -> Floats:
-    number = positive(unit_of, value)
-    if number.ndim or not np.isfinite(number):
-        raise ValueError(f"{name} must be one finite number: a diagram is one curve")
-    return number
 
 
 def _prepared(model: Model, spacing: float, parameters: Parameters) -> Model:
@@ -162,9 +209,8 @@ def _detached_branches(model: Model, given: str, value: Floats, known: list[Bran
 
 def _binary(model: Model, given: str, value: Any, **options: Any) -> Diagram:
     kind = "pxy" if given == "T" else "txy"
-    if (n := len(model.components)) != 2:
-        raise ValueError(f"{kind} is for binaries, and this model has {n} components: use envelope")
-    value = _one_number(given, value, given)
+    require_binary(kind, model, ": use envelope")
+    value = one_number(given, value, given)
     branches = []
     for origin in (0.0, 1.0):
         branch = _branch(trace_binary(model, given, value, origin, **options))
@@ -176,7 +222,8 @@ def _binary(model: Model, given: str, value: Any, **options: Any) -> Diagram:
         branches += _detached_branches(model, given, value, branches, **options)
     for branch in branches:
         branch.slots[:, 1 + (ANSWER.T if given == "T" else ANSWER.P)] = value
-    return _assemble(model, kind, branches, options["threads"])
+    section = Section(model, given, float(value), options["spacing"], options.get("P_max", np.inf))
+    return _assemble(model, kind, branches, options["threads"], section)
 
 
 def pxy(
@@ -192,7 +239,7 @@ def pxy(
 
     Points lie at most about `spacing` apart in x1 and y1. A curve with no critical point stops just past `P_max`.
     """
-    limit = _one_number("P_max", P_max, "P")
+    limit = one_number("P_max", P_max, "P")
     return _binary(_prepared(model, spacing, parameters), "T", T, P_max=limit, spacing=spacing, threads=threads)
 
 
@@ -221,7 +268,7 @@ def envelope(
     model, feed = _prepared(model, spacing, parameters), composition(model, "z", z, z1)
     if feed.columns[0].ndim or not np.isfinite(feed.columns).all():
         raise ValueError("z must be one composition, without NaN: a diagram is one curve")
-    options: dict[str, Any] = {"P": _one_number("P_min", P_min, "P"), "P_max": _one_number("P_max", P_max, "P")}
+    options: dict[str, Any] = {"P": one_number("P_min", P_min, "P"), "P_max": one_number("P_max", P_max, "P")}
     branches: list[Branch] = []
     for liquid in (False, True):
         traced = trace(model, ISOPLETH, feed, feed_is_liquid=liquid, spacing=spacing, threads=threads, **options)

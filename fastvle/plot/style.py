@@ -8,6 +8,7 @@ from typing import Any
 from fastvle.files import write_bytes
 
 LIQUID, VAPOR, MARK, FAINT = "#0072B2", "#D55E00", "#000000", "#8C8C8C"  # told apart by the colour-blind too
+LIQUIDS = "#009E73"
 FORMATS = ("png", "pdf", "svg", "jpg")
 
 
@@ -20,6 +21,13 @@ def new_axes(ax: Any = None) -> Any:
     ax.minorticks_on()
     ax.tick_params(which="both", direction="in", top=True, right=True)
     return ax
+
+
+def finish_legend(ax: Any) -> None:
+    """One entry for each label."""
+    handles, labels = ax.get_legend_handles_labels()
+    once = dict(zip(labels, handles, strict=True))
+    ax.legend(once.values(), once.keys(), frameon=False, fontsize=8)
 
 
 def literal(text: str) -> str:

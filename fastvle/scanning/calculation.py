@@ -25,6 +25,7 @@ from fastvle.equilibrium.flash import flash
 from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.state import state
 from fastvle.equilibrium.status import quietly
+from fastvle.equilibrium.three_phase import three_phase
 from fastvle.models.labels import in_order
 from fastvle.models.model import Model
 from fastvle.scanning.grid import Grid
@@ -42,6 +43,7 @@ CALCULATIONS: dict[str, Callable[..., Any]] = {
         state,
         critical_point,
         azeotrope,
+        three_phase,
     )
 }
 FRACTIONS = ("x", "y", "z")

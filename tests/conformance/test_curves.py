@@ -11,12 +11,14 @@ from tests.conformance.suite import (
     CASES,
     CONVERGED,
     NEAR_CRITICAL,
+    TANGENT_PLANE,
     bubble_point,
     close,
     each,
     errors_of,
     residual_potentials,
 )
+from tests.convex_hull import least_distance, surface
 from tests.fluids import allow_failures
 
 TRACE = 0.01  # a mole fraction
@@ -24,11 +26,6 @@ TRACE = 0.01  # a mole fraction
 PLOTTED = 1e-3
 
 # Where the curve solvers fall short of the manual.
-CRITICAL_POINTS_ARE_INTERPOLATED = (
-    "a diagram interpolates its critical points, which leaves errors up to 1e-4 if the model is not cubic",
-    *("ism", "ism-ternary", "ism, azeotropic", "phs", "phs, azeotropic"),
-    *("soft-SAFT, cross-associating", "soft-SAFT, azeotropic"),
-)
 LOST_BESIDE_A_CRITICAL_AZEOTROPE = (
     "the curve is lost short of its critical point, and says so",
     *("soft-SAFT, azeotropic", "crossover soft-SAFT, azeotropic"),
@@ -45,6 +42,14 @@ def has_crossover(case):
 
 def is_azeotropic(case):
     return case.name.endswith("azeotropic")
+
+
+def immiscible(model):
+    if "xi12" in model.parameters:
+        return model.replace(xi12=0.75, xi12_T=0)
+    if "tau12" in model.parameters:
+        return model.replace(tau12=2.5, tau21=2.5)
+    return model.replace(A12=3e3, A21=3e3) if "A12" in model.parameters else model.replace(k12=0.3)
 
 
 def criticality(model, point, step=0.01):
@@ -143,7 +148,7 @@ def test_each_diagram_finds_the_mixtures_critical_point(case):
     assert_marks_the_critical_point(case, PLOTTED)
 
 
-@each([case for case in CASES if not has_crossover(case)], CRITICAL_POINTS_ARE_INTERPOLATED)
+@each([case for case in CASES if not has_crossover(case)], LOST_BESIDE_A_CRITICAL_AZEOTROPE)
 @allow_failures
 def test_each_diagram_has_it_to_the_promised_digits(case):
     assert_marks_the_critical_point(case, NEAR_CRITICAL)
@@ -179,3 +184,29 @@ def test_an_azeotrope_is_found_where_the_volatilities_cross(case):
     assert errors_of(case.model, found) < CONVERGED
     at_P, [on_isotherm] = fv.azeotrope(case.model, P=found.P), through_bubble_point(case)[0].azeotropes
     assert [at_P.T, at_P.x1, on_isotherm.x1] == close([case.T, found.x1, found.x1])
+
+
+@each([case for case in BINARIES if not has_crossover(case)])
+@allow_failures
+def test_the_critical_line_runs_through_the_critical_point_and_meets_both_conditions(case):
+    line, critical = fv.pt_diagram(case.model).critical_lines[0], fv.critical_point(case.model, z=case.x)
+    assert distance_from_curve(line, critical, "T", "P", "z1") < 0.01
+    i = np.abs(line.z1 - case.x[0]).argmin()
+    point = fv.CriticalPoint(line.T[i], line.P[i], line.rho[i], line.z[i], fv.Status.OK)
+    assert criticality(case.model, point) == approx((0, 0), abs=NEAR_CRITICAL)
+
+
+@each(BINARIES)
+@allow_failures
+def test_three_phases_are_in_equilibrium_and_on_the_convex_hull(case):
+    """Each model's unlike attraction is weakened until its liquids split."""
+    model = immiscible(case.model)
+    T = (0.85 if isinstance(model, fv.SoftSAFT) else 0.65) * fv.critical_point(model, z1=1).T  # within its range
+    found = fv.three_phase(model, T=T).check()
+    x, rho = found.phases.x, found.phases.rho
+    for liquid in (1, 2):
+        assert (
+            errors_of(model, fv.Equilibrium(T, found.P, x[liquid], x[0], rho[liquid], rho[0], found.status)) < CONVERGED
+        )
+    assert least_distance(model, surface(model, T, nodes=30), rho[0], x[0]) > -TANGENT_PLANE
+    assert abs(x[1, 0] - x[2, 0]) > 0.1 and fv.three_phase(model, P=found.P).T == close(T)

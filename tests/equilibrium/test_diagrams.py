@@ -165,3 +165,40 @@ def test_an_isotherm_of_two_liquids_is_followed_through_zero_pressure(T):
     diagram = fv.pxy(fv.PengRobinson(["dimethyl ether", "water"]), T=T)
     assert "lost" not in diagram.endings and diagram.P.min() < 0
     assert not diagram.ok[diagram.P <= 0].any()
+
+
+@allow_failures
+@pytest.mark.parametrize("z1", [0.02, 0.3, 0.5, 0.85, 0.995])
+def test_an_envelope_turns_back_where_its_points_are_hottest_and_highest(z1):
+    """At the first the feed's partial volumes, and at the second its partial entropies, add up to the other phase's."""
+    diagram = fv.envelope(CO2_BUTANE, z1=z1, P_min=1e5)
+    for turn, name, slope in ((diagram.cricondentherm, "T", "P"), (diagram.cricondenbar, "P", "T")):
+        assert turn.ok and 0 <= getattr(turn, name) / getattr(diagram, name).max() - 1 < 2e-3
+        assert z1 in (pytest.approx(turn.x1), pytest.approx(turn.y1)) and turn.rho_liquid > turn.rho_vapor
+        incipient = turn.y if turn.x1 == pytest.approx(z1) else turn.x
+        distances = []
+        for factor in (1 - 1e-6, 1, 1 + 1e-6):
+            condition = {"T": turn.T, "P": turn.P} | {slope: factor * getattr(turn, slope)}
+            both = fv.state(CO2_BUTANE, **condition, x=[incipient, [z1, 1 - z1]])
+            distances.append(incipient @ np.subtract(*(np.log(both.x) + both.ln_phi)))
+        assert abs(distances[1]) < 1e-11 and abs(distances[2] - distances[0]) / 2e-6 < 1e-7
+
+
+@allow_failures
+def test_an_envelope_that_runs_off_to_high_pressure_has_no_cricondenbar():
+    diagram = fv.envelope(fv.PengRobinson([HYDROGEN, DECANE], fv.Quadratic(0.2)), z1=0.9)
+    assert diagram.cricondenbar is None and diagram.cricondentherm.ok
+    pure = fv.envelope(fv.PengRobinson([METHANE]))
+    assert [pure.cricondentherm.T, pure.cricondenbar.P] == pytest.approx([METHANE.Tc, METHANE.Pc], rel=1e-7)
+
+
+@allow_failures
+def test_a_binarys_critical_point_is_that_of_its_envelope():
+    """An absent third component sends the same mixtures along their envelopes."""
+    rng = np.random.default_rng(3)
+    z1, sets = rng.uniform(0, 1, 600), {"k12": rng.uniform(-0.05, 0.15, 600), "Tc2": rng.uniform(330, 750, 600)}
+    direct = fv.critical_point(CO2_BUTANE, z1=z1, parameters=sets)
+    traced = fv.critical_point(fv.PengRobinson([CO2, BUTANE, ETHANE]), z=np.c_[z1, 1 - z1, 0 * z1], parameters=sets)
+    ours, theirs = (np.where(r.ok & (r.P < 1e8), [r.T, r.P, r.rho], np.nan) for r in (direct, traced))
+    assert 500 < np.isfinite(theirs[0]).sum() < 600  # toward a gigapascal, rounding decides whether an envelope is lost
+    np.testing.assert_allclose(ours, theirs, rtol=1e-7)

@@ -79,6 +79,8 @@ CALCULATIONS = {
     "envelope": lambda: fv.envelope(TERNARY, z=[0.5, 0.3, 0.2], spacing=0.3),
     "azeotrope": lambda: fv.azeotrope(AZEOTROPIC, T=[230, 270]),
     "critical point": lambda: fv.critical_point(CO2_BUTANE, z1=[0, 0.3, 0.7]),
+    "critical point beside a second liquid": lambda: fv.critical_point(AZEOTROPIC, z1=0.5, parameters={"k12": [0.3]}),
+    "three phases": lambda: fv.three_phase(fv.PengRobinson([METHANE, DECANE], fv.Quadratic(0.03)), P=[1e6, 4e6, 1e7]),
     "pure critical point": lambda: fv.critical_point(SAFT),
     "flash": lambda: fv.flash(CO2_BUTANE, T=[[300], [380]], P=[[3e6], [8e6]], z1=X1),
     "flash at P and h": lambda: fv.flash(CO2_BUTANE, P=2e6, h=np.linspace(-2e4, 2e3, 16), z1=X1),

@@ -10,7 +10,7 @@ import fastvle as fv
 from fastvle.cli.main import main
 from fastvle.scanning import running
 from fastvle.scanning.store import Writer
-from tests.fluids import WET
+from tests.fluids import WET, allow_failures
 from tests.scanning.cases import DATA, GRID, NEAR_CRITICAL, Q_RULE, contents, van_der_waals
 
 
@@ -45,6 +45,14 @@ def test_a_cluster_gives_the_local_bits_of_three_phases(client, tmp_path):
     options = {"calculation": fv.flash, "T": 320, "z": [0.2, 0.4, 0.4], "outputs": ["phases"], "block_size": 10}
     remote = fv.scan(WET, grid, tmp_path / "remote.h5", client=client, **options)
     assert contents(remote.path) == contents(fv.scan(WET, grid, tmp_path / "local.h5", **options).path)
+
+
+@allow_failures
+def test_a_cluster_gives_the_local_bits_of_a_three_phase_line(client, tmp_path):
+    grid, options = {"T": "150:230:9", "k12": "0.12:0.16:5"}, {"calculation": fv.three_phase}
+    remote = fv.scan(Q_RULE, grid, tmp_path / "remote.h5", client=client, block_size=7, **options)
+    local = fv.scan(Q_RULE, grid, tmp_path / "local.h5", block_size=7, **options)
+    assert contents(remote.path) == contents(local.path) and set(local["status"].flat) == {0, 2}
 
 
 def test_a_users_model_travels_to_the_workers(client, tmp_path):

@@ -7,7 +7,8 @@ from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, s
 ISOTHERM, ISOPLETH, ISOBAR = range(3)  # what a curve holds fixed
 LOW_PRESSURE = 1e4  # Pa; where an envelope starts, far below the critical pressure of any fluid
 
-NO_POINT, EVERY_POINT, CRITICAL, AZEOTROPE = range(4)  # the marks of points
+# The marks of points. At the last two, an envelope turns back from a highest temperature or pressure.
+NO_POINT, EVERY_POINT, CRITICAL, AZEOTROPE, HOTTEST, HIGHEST = range(6)
 NOT_STARTED, LOST, OPEN, AT_CRITICAL_POINT, COMPLETE = range(5)  # the endings of curves
 
 # A binary's curve starts at the seed, a state of `coexistence.equations`; if that is NaN, at the pure `origin`.

@@ -1,4 +1,4 @@
-"""Whole curves, with their critical points and azeotropes: one curve a lane.
+"""Whole curves, with their critical points, azeotropes and turning points: one curve a lane.
 
 An isotherm or isobar of a binary runs from its origin toward the other pure fluid. An isopleth, the phase envelope,
 runs from pressure P round its critical point and down to P again. The method is that of `continuation`.
@@ -38,6 +38,7 @@ from fastvle_kernels.solvers.curves.critical_crossing import at_critical_point
 from fastvle_kernels.solvers.curves.first_points import start_at_low_pressure, start_at_pure
 from fastvle_kernels.solvers.curves.interface import ARGUMENT, CURVE, ISOPLETH, OPTION, SLOT
 from fastvle_kernels.solvers.curves.stepping import Step, advance
+from fastvle_kernels.solvers.curves.turning_points import at_turn, turns_back
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -52,7 +53,7 @@ from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
 MOST_STEPS = 4000
 PURE_OFFSET = 1e-7  # how far from a pure fluid the continuation begins
 JUMP_SEPARATION = 0.02  # interpolation across such a jump and rounding errors beside it are both near 1e-8
-MARKED_AND_PLAIN = 2  # the slots that one step can fill
+SLOTS_OF_A_STEP = 4  # the most that it can fill: a plain point, a marked one and two turns
 
 # The likely range of each plotted quantity, for spacing the points. A mole fraction's is 1.
 LN_T_RANGE = 0.5
@@ -123,6 +124,34 @@ def _fill_pure(model: Model, phases: TwoPhases, line: Line, path: Continuation, 
     state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT] = end_weight, origin_weight
 
 
+@njit
+def _fill_turn(
+    model: Model,
+    phases: TwoPhases,
+    line: Line,
+    path: Continuation,
+    length: Lanes,
+    jumped: Mask,
+    unknown: int,
+    mark: int,
+    chosen: Mask,
+    slot: Block,
+) -> None:
+    """Beside a critical point local stability is rounding, so only the tangent-plane test is left to judge it."""
+    slot[SLOT.mark] = splat(curve.NO_POINT)
+    for interpolated in (False, True):
+        own = chosen & (jumped if interpolated else ~jumped)
+        if any_lane(own):
+            point = at_turn(model, phases, line, path, length, unknown, interpolated, own)
+            _fill(model, phases, line, point, mark, own, slot)
+            status = (
+                splat(layout.OK)
+                if interpolated
+                else where(point.converged, phases.answer[ANSWER.status], NOT_CONVERGED)
+            )
+            slot[SLOT.answer + ANSWER.status] = where(own, status, slot[SLOT.answer + ANSWER.status])
+
+
 @njit_inline
 def _ln_relative_volatility(state: Block) -> Lanes:
     """ln(K_1/K_2) of a binary."""
@@ -187,6 +216,7 @@ def trace(job: Words) -> None:
     size = SLOT.answer + ANSWER.fractions + 2 * n
     marked = allocate(model, size)  # the slot of a critical point or an azeotrope
     plain = allocate(model, size)
+    turn = allocate(model, size)
     for first in batch.groups(job):
         active = batch.read_parameters(job, model, first)
         reset_answer(model, phases, splat(NOT_CONVERGED))
@@ -226,11 +256,17 @@ def trace(job: Words) -> None:
                 active &= ~missed
                 _fill(model, phases, line, azeotrope, curve.AZEOTROPE, passed_azeotrope & ~missed, marked)
             if keep == curve.EVERY_POINT:
+                for unknown, mark in ((LN_T, curve.HOTTEST), (LN_P, curve.HIGHEST)):
+                    turned = accepted & (length > 0) & turns_back(n, path, unknown) & (kind == ISOPLETH)
+                    if any_lane(turned):
+                        _fill_turn(model, phases, line, path, length, jumped, unknown, mark, turned, turn)
+                        batch.write(job, first, turn, size, CURVE.first_slot + used * size)
+                        used += 1
                 for slot in (marked, plain):
                     if any_lane(slot[SLOT.mark] > curve.NO_POINT):
                         batch.write(job, first, slot, size, CURVE.first_slot + used * size)
                         used += 1
-                active &= used + MARKED_AND_PLAIN <= job[OPTION.slots]
+                active &= used + SLOTS_OF_A_STEP <= job[OPTION.slots]
             else:
                 active &= marked[SLOT.mark] == curve.NO_POINT
             if not any_lane(active):

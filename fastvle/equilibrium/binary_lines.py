@@ -1,0 +1,126 @@
+"""Finds a binary's critical lines and their end points.
+
+A critical line starts at the less volatile fluid, at the other if that was not reached, and wherever two liquids are
+critical on an isobar at the highest pressure or at about none. Where its phase stops being stable lies an end point.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.batch import Points
+from fastvle.equilibrium.binary_states import (
+    Binaries,
+    Solved,
+    States,
+    first_of_each,
+    joined,
+    within,
+)
+from fastvle_kernels import layout
+from fastvle_kernels.solvers.binary.interface import LEAST_LN_FRACTION, LOST, PURE_FLUID, TENSION, WEAKEST
+from fastvle_kernels.solvers.critical.interface import CRITICAL
+
+HIGHEST_P = 1e8  # Pa; the search reaches at least this,
+LOWEST_T, LOWEST_REDUCED_T = 40.0, 0.5  # and down to the lower of these: in K, and of the lower critical temperature
+HIGHEST_REDUCED_T = 1.2  # of the higher critical temperature, for two liquids
+LOW_P = 1e3  # Pa
+ISOBAR_NODES = np.linspace(0, 1, 48)  # in ln T
+SAME_MINIMUM = 1.0  # in ln(x1/x2); if the weakest liquid moves further between two nodes, it is another
+ON_A_STEP = np.array([4e-3, 0.04, 0.04])  # how far a line may bulge from its chord, in each unknown
+
+
+class CriticalLines(NamedTuple):
+    """The lines run on where they are unstable. Those from pure fluids have the first numbers."""
+
+    points: States
+    stable: Any  # of each point
+    endings: Floats  # of each line
+    ends: Solved  # the end points that were found
+    before_end: Points  # the point that comes before each of them
+    pure: Floats  # the rows of `CRITICAL`, and then the axes (set, component)
+    lowest_T: Floats  # of each set
+    complete: Any  # of each set: nothing was lost
+
+
+def from_pure_fluids(pure: Floats, owner: Points, component: Points) -> tuple[Points, Floats, Floats]:
+    """The owners, states and directions at which lines leave pure fluids that have a critical point."""
+    T, rho = pure[CRITICAL.T, owner, component], pure[CRITICAL.rho, owner, component]
+    direction = np.array([[0.0, 0.0, 1.0], [0.0, 1.0, 0.0]])[component]
+    state = np.log([T, rho, rho]).T + LEAST_LN_FRACTION * direction
+    return owner[T > 0], state[T > 0], direction[T > 0]
+
+
+def _on_isobars(binaries: Binaries, low: Floats, high: Floats, P_max: float) -> tuple[States, Floats, Points]:
+    """Critical points of two liquids with directions into the range of pressure, and owners of any that failed."""
+    T = high[:, None] * (low / high)[:, None] ** ISOBAR_NODES
+    weakest = binaries.weakest_liquids(T, np.array([[P_max, LOW_P]]))
+    hot, cold = weakest[:, :, None, ..., :-1], weakest[:, None, ..., 1:]  # each minimum with each at the next node
+    moved = (hot[WEAKEST.ln_rho_1] - hot[WEAKEST.ln_rho_2]) - (cold[WEAKEST.ln_rho_1] - cold[WEAKEST.ln_rho_2])
+    crosses = (np.abs(moved) < SAME_MINIMUM) & (hot[WEAKEST.eigenvalue] * cold[WEAKEST.eigenvalue] < 0)
+    owner, isobar, node, first, second = np.moveaxis(crosses, (0, 1), (3, 4)).nonzero()
+    if not len(owner):
+        return States(owner, owner, np.empty(0), np.empty((0, 3)), np.empty((0, 1))), np.empty((0, 3)), owner
+    hot, cold = weakest[:, first, owner, isobar, node], weakest[:, second, owner, isobar, node + 1]
+    share = hot[WEAKEST.eigenvalue] / (hot[WEAKEST.eigenvalue] - cold[WEAKEST.eigenvalue])
+    state = hot + share * (cold - hot)
+    state[0] = (1 - share) * np.log(T[owner, node]) + share * np.log(T[owner, node + 1])
+    found, seeds, direction, _ = binaries.solve(owner, state.T, np.where(isobar, TENSION, P_max))
+    return seeds[found], (np.where(isobar, 1, -1)[:, None] * direction)[found], owner[~found]
+
+
+def _lie_on(seeds: States, points: States) -> Any:
+    steps = points.steps
+    step, seed = within(seeds.owner, points.owner[steps], points.owner[steps])
+    first, second = points.state[steps[step]], points.state[steps[step] + 1]
+    inside = np.abs(2 * seeds.state[seed] - first - second) <= np.abs(second - first) + 2 * ON_A_STEP
+    return np.bincount(seed[inside.all(axis=1)], minlength=len(seeds)) > 0
+
+
+def critical_lines(binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0) -> CriticalLines:
+    """The limits only ever widen the search."""
+    pure, everyone, P_max = binaries.pure_critical_points(), np.arange(binaries.count), max(P_max, HIGHEST_P)
+    Tc = pure[CRITICAL.T]
+    lowest_T = np.fmin(LOWEST_REDUCED_T * np.fmin(*Tc.T), min(T_min, LOWEST_T))
+    heavier = np.where(np.isnan(Tc[:, 0]), 1, Tc[:, 1] > Tc[:, 0])
+    limits = {"T_min": lowest_T, "P_min": np.full(binaries.count, np.inf), "P_max": np.full(binaries.count, P_max)}
+    parts: list[States] = []
+    owners, endings = np.arange(0), np.empty(0)
+
+    def follow(owner: Points, state: Floats, direction: Floats) -> States:
+        nonlocal owners, endings
+        points, ending = binaries.follow(owner, state, direction, limits)
+        parts.append(points.numbered(points.line + len(owners)))
+        owners, endings = np.concatenate([owners, owner]), np.concatenate([endings, ending])
+        return points
+
+    follow(*from_pure_fluids(pure, everyone, heavier))
+    if len(apart := np.delete(everyone, owners[endings == PURE_FLUID])):
+        follow(*from_pure_fluids(pure, apart, 1 - heavier[apart]))
+    highest_T = HIGHEST_REDUCED_T * np.fmax(*Tc.T)
+    seeds, direction, failed = _on_isobars(binaries, lowest_T, highest_T, P_max)
+    new = ~_lie_on(seeds, joined(*parts)) if len(seeds) else np.zeros(0, dtype=bool)
+    while new.any():
+        first = first_of_each(seeds.owner, new)
+        new[first] = False
+        new &= ~_lie_on(seeds, follow(seeds.owner[first], seeds.state[first], direction[first]))
+
+    points = joined(*parts) if len(parts) > 1 else parts[0]
+    status = binaries.stability(points)
+    stable = status != layout.UNSTABLE
+    complete = np.isfinite(Tc).all(axis=1)
+    complete[failed] = complete[points.owner[status > layout.UNSTABLE]] = False
+    is_lost = endings == LOST
+    last = points.last_of(points.line)
+    is_lost[points.line] &= (stable & (points.T < highest_T[points.owner]))[last]
+    complete[owners[is_lost]] = False
+
+    steps = points.steps
+    changes = steps[stable[steps] != stable[steps + 1]]
+    ends = binaries.end_points(points[changes + ~stable[changes]], points[changes + stable[changes]])
+    if len(changes):
+        real = binaries.are_real(ends)
+        complete[ends.states.owner[~real]] = False
+        ends, changes = Solved._make(part[real] for part in ends), changes[real]
+    return CriticalLines(points, stable, endings, ends, changes, pure, lowest_T, complete)

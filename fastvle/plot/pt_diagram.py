@@ -1,0 +1,53 @@
+"""A binary's global phase diagram as a figure."""
+
+from typing import Any
+
+from fastvle.equilibrium.pt_diagram import PTDiagram
+from fastvle.plot.style import FAINT, LIQUID, MARK, VAPOR, finish_legend, literal, new_axes, pressure_unit
+
+HEADROOM = 1.3  # above the highest pressure at which a line turns or ends
+SHOWN_OF_OPEN = 0.7  # the least share of its range in T, for a line from a pure fluid to P_max
+LEAST_SHOWN = 0.004  # of the axis; colder than this, the lines lie on its foot
+
+
+def _highest(diagram: PTDiagram) -> float:
+    """Leaves out most of a line that only rises to P_max, beside which the rest would be too flat to read."""
+    features = [end.P for end in diagram.end_points] + [
+        curve.P[-1] for curve in diagram.vapor_pressure_curves if len(curve.P)
+    ]
+    for line in diagram.critical_lines:
+        slopes = line.P[1:] - line.P[:-1]
+        features += line.P[1:-1][slopes[1:] * slopes[:-1] < 0].tolist()
+        if line.z.min() == 0 and line.P.max() > 0.99 * diagram.P_max:
+            features.append(line.P[(abs(line.T - line.T[0]) >= SHOWN_OF_OPEN * abs(line.T - line.T[0]).max()).argmax()])
+    return min(HEADROOM * max(features, default=diagram.P_max), diagram.P_max)
+
+
+def draw_pt_diagram(diagram: PTDiagram, ax: Any) -> Any:
+    curves = [curve for curve in diagram.vapor_pressure_curves if len(curve.T)]
+    lines: list[Any] = [*curves, *diagram.three_phase_lines, *diagram.critical_lines]
+    if not lines:
+        raise ValueError("there is nothing to draw: no line lies above T_min and below P_max")
+    ax, top = new_axes(ax), _highest(diagram)
+    scale, pressure_label = pressure_unit(top)
+    for curve in curves:
+        ax.plot(curve.T, curve.P / scale, color=FAINT, lw=1.2, label="vapor pressure")
+        if curve.rho_liquid[-1] == curve.rho_vapor[-1]:
+            ax.plot(curve.T[-1], curve.P[-1] / scale, "o", ms=4, color=FAINT, zorder=3)
+    for critical in diagram.critical_lines:
+        ax.plot(critical.T, critical.P / scale, color=LIQUID, lw=1.4, label="critical line")
+    for three in diagram.three_phase_lines:
+        ax.plot(three.T, three.P / scale, color=VAPOR, lw=1.4, ls="--", label="three phases")
+    for end in diagram.end_points:
+        style = {"ms": 4.5, "color": MARK, "mfc": "white", "zorder": 4, "clip_on": False}
+        ax.plot(end.T, end.P / scale, "^" if end.end == "upper" else "v", label=f"{end.end} end point", **style)
+    shown = [T for line in lines for T in line.T[(line.P > LEAST_SHOWN * top) & (line.P < HEADROOM * top)]]
+    shown += [end.T for end in diagram.end_points] + [line.T.max() for line in curves]
+    if len(set(shown)) > 1:
+        margin = 0.05 * (max(shown) - min(shown))
+        ax.set_xlim(max(min(shown) - margin, diagram.T_min), max(shown) + margin)
+    ax.set(xlabel="$T$ / K", ylabel=pressure_label, ylim=(0, top / scale))
+    names = " + ".join(map(literal, diagram.components))
+    ax.set_title(f"{names}, type {diagram.type}" if diagram.type else names, fontsize=10)
+    finish_legend(ax)
+    return ax
