@@ -1,9 +1,7 @@
 """The judge of bubble and dew points must know the models, convict wrong answers and acquit right ones."""
 
-import csv
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,23 +16,9 @@ from bench.judge.sources import FLUIDS, random_system, temperature_range
 from bench.judge.systems import States, System
 from bench.judge.verdicts import FAULTS, judge, lowest_tpd
 from bench.mixtures import CONDENSATE_FEED
+from tests.known_faults import MODELS, ROWS, states_of
 
-with (Path(__file__).parent / "reference" / "bubble_dew_faults.csv").open() as file:
-    ROWS = list(csv.DictReader(file))
-MODELS = {
-    "PR": ("PengRobinson", "Quadratic"),
-    "PT": ("PatelTeja", "Quadratic"),
-    "PR-WS-NRTL": ("PengRobinson", "WongSandler"),
-    "PR-LCVM-NRTL": ("PengRobinson", "LCVM"),
-}
 CO2_BUTANE = System("", *MODELS["PR"], FLUIDS["carbon dioxide"], FLUIDS["n-butane"], k=0.13)
-
-
-def states_of(row):
-    first, second = (tuple(float(row[name + i]) for name in ("Tc", "Pc", "omega")) for i in "12")
-    k, tau12, tau21, alpha, z1 = (float(row[name]) for name in ("k12", "tau12", "tau21", "alpha12", "z1"))
-    system = System(row["system"], *MODELS[row["model"]], first, second, k, 1.0, tau12, tau21, alpha)
-    return States(system, row["calculation"], np.array([float(row["T"] or row["P"])]), np.array([z1]))
 
 
 def answer_at(states, value, status="OK"):
@@ -98,9 +82,6 @@ def test_known_faults_are_convicted_and_their_corrections_acquitted(row):
     kind = {"OK": "metastable OK", "NO_SOLUTION": "false NO_SOLUTION"}.get(status, "NOT_CONVERGED with answer")
     if row["kind"] == "far-root":
         value, kind = boundary_at(value).value, "wrong root"
-    if row["system"] == "methane + dichlorodifluoromethane":  # its lighter phase is a liquid by the test of the loop
-        assert boundary_at(row["right"]).two_liquids
-        kind = "NOT_CONVERGED"
     got = answer_at(states, value, status)
     assert [each.kind for each in judge(states, got)] == [kind]
     assert lowest_tpd(states, got) == pytest.approx(float(row["got_tpd"]), rel=0.05, abs=1e-6, nan_ok=True)

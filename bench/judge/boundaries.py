@@ -42,9 +42,9 @@ def classify(state: States, value: float, feed: float, s: float, other: float, s
     critical = 0 < z1 < 1 and abs(s - math.log(z1 / (1 - z1))) < CRITICAL_LOGIT and contrast < CRITICAL_PACKING
     unclear = critical or (P > CONVENTION_P and contrast < CONVENTION_PACKING)
     normal = stable_above == (bubble != state.isobaric)
-    return Boundary(
-        value, bubble, normal, w[0], feed, other, gibbs.is_liquid(state.system.binary, T, *lighter), unclear
-    )
+    subcritical = lighter[0] * (T < state.system.first[0]) + lighter[1] * (T < state.system.second[0])
+    two_liquids = subcritical > 0.5 and gibbs.is_liquid(state.system.binary, T, *lighter)
+    return Boundary(value, bubble, normal, w[0], feed, other, two_liquids, unclear)
 
 
 def ladder(state: States) -> Any:
@@ -85,12 +85,15 @@ def boundary_of(state: States, value: float, feed: float, w: Any, other: float) 
     return classify(state, value, feed, s, other, distance[1] > distance[0])
 
 
+def is_hot(state: States, boundary: Boundary) -> bool:
+    return state.isobaric and boundary.value > state.system.Tc[1]
+
+
 def rank(state: States, boundary: Boundary) -> tuple[bool, bool, float]:
-    """The asked branch; then the lowest P or bubble T, or the highest dew T below the higher Tc, or else the lowest."""
-    other_branch = boundary.normal != (state.branch == "normal")
-    if state.call == "dew_temperature" and boundary.value < state.system.Tc[1]:
-        return other_branch, False, -boundary.value
-    return other_branch, True, boundary.value
+    """Temperatures below the higher Tc first, then the asked branch, then the lowest, or the highest such dew T."""
+    hot = is_hot(state, boundary)
+    from_above = state.call == "dew_temperature" and not hot
+    return hot, boundary.normal != (state.branch == "normal"), -boundary.value if from_above else boundary.value
 
 
 def on_branch(state: States, found: list[Boundary]) -> list[Boundary]:

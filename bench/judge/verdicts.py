@@ -7,12 +7,13 @@ import numpy as np
 
 import fastvle as fv
 from bench.judge import gibbs, scans
-from bench.judge.boundaries import METASTABLE, Boundary, answers, boundaries, boundary_of, on_branch, rank
+from bench.judge.boundaries import METASTABLE, Boundary, answers, boundaries, boundary_of, is_hot, on_branch, rank
 from bench.judge.systems import States
 
 MISMATCH = 1e-6  # in the logarithm of a density or a fugacity
 TRIVIAL = 1e-7  # two phases whose fractions and relative densities differ by less are one
 UNSTABLE = -1e-9  # a tenth of the distance at which fastvle says so
+VAPOR = 0.25  # a packing below that of any liquid
 SAME_ROOT = 1e-4  # relative; a scan places a boundary beside a critical point no better
 
 FAULTS = (
@@ -76,7 +77,9 @@ def without_answer(state: States, status: str, found: list[Boundary]) -> str | N
     """The finding for a status other than OK."""
     right = answers(state, found)
     if status == "UNSTABLE":  # which is right for a liquid that splits into two before it boils
-        return "UNSTABLE with answer" if any(not (state.bubble and each.two_liquids) for each in right) else None
+        boiling = [each for each in right if each.normal and each.incipient_packing < VAPOR and not each.two_liquids]
+        missed = [each for each in (boiling if state.bubble else right) if not is_hot(state, each)]
+        return "UNSTABLE with answer" if missed else None
     if status != "NO_SOLUTION":
         return f"{status} with answer" if right else status if status == "NOT_CONVERGED" else None
     if right:

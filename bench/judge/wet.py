@@ -100,7 +100,7 @@ def classify(state: States, inside: float, stable_above: bool) -> Boundary:
         stable_above == (bubble != state.isobaric),
         float((phases.y if bubble else phases.x)[0]),
         *map(float, packings if bubble else packings[::-1]),
-        two_liquids=bool(slope.min() < gibbs.LOOP),
+        two_liquids=bool(slope.min() < gibbs.LOOP and phases.y @ (phases.T < WET_CONSTANTS[:, 0]) > 0.5),
         unclear=bool(alike or INCIPIENT < phases.beta < 1 - INCIPIENT),
     )
 

@@ -137,6 +137,12 @@ class Batch:
             chosen |= status == other
         return chosen.nonzero()[0] if among is None else among[chosen]
 
+    def unfinished(self) -> Points:
+        """The points that are not OK now."""
+        if self.count == 1:
+            return _NO_POINTS if self.output.item(STATUS_ROW) == layout.OK else _ONLY_POINT
+        return (self.output[STATUS_ROW] != layout.OK).nonzero()[0]
+
     def walk(self, stages: Sequence[Stage], **options: int) -> Points | None:
         """Runs the stages in turn, and returns the points that the last one took: None if it is also the first.
 

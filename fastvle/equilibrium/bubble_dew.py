@@ -15,7 +15,6 @@ from fastvle.equilibrium.arguments import (
 )
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.results import Equilibrium, report
-from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.stages import run_stages
 from fastvle.equilibrium.status import as_status
 from fastvle.models.model import Model
@@ -40,14 +39,12 @@ def solve_points(
     retrograde = choice("branch", branch, ("normal", "retrograde")) == 1
     batch = Batch(model, {given: positive(given, value)}, [feed], parameters, threads)
     stability = switch("stability", stability)
-    run_stages(batch, bubble, isobaric, retrograde, dense=stability)
+    run_stages(batch, bubble, isobaric, retrograde, stability=stability and n > 1)
     y, x = batch.rows(ANSWER.fractions, n), batch.rows(ANSWER.fractions + n, n)
     rho_vapor, rho_liquid = batch.row(ANSWER.rho_incipient), batch.row(ANSWER.rho_feed)
     if not bubble:
         x, y, rho_liquid, rho_vapor = y, x, rho_vapor, rho_liquid
     T, status = batch.row(ANSWER.T), batch.row(ANSWER.status)
-    if stability:
-        status = with_global_test(model, status, T, rho_vapor, y, parameters, threads)
     return Equilibrium(T, batch.row(ANSWER.P), x, y, rho_liquid, rho_vapor, as_status(status))
 
 
@@ -64,7 +61,7 @@ def bubble_pressure(
     x: ArrayLike | None = None,
     x1: ArrayLike | None = None,
     branch: str = "normal",
-    stability: bool = False,
+    stability: bool = True,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Equilibrium:
@@ -72,7 +69,9 @@ def bubble_pressure(
 
     Arguments broadcast, and so do the arrays in `parameters`, which replace the model's own by name.
     `branch="normal"` is the point where the liquid boils as the pressure falls or the temperature rises, or else
-    the only one there is; `"retrograde"` is the other. `stability=True` adds the global tangent-plane test.
+    the only one there is; `"retrograde"` is the other.
+    OK means that no other phase would form: where the liquid would split before it boils, the status is UNSTABLE.
+    `stability=False` skips that global tangent-plane test and the searches that rest on it, so OK may be metastable.
     """
     feed = composition(model, "x", x, x1)
     return _reported(
@@ -87,7 +86,7 @@ def bubble_temperature(
     x: ArrayLike | None = None,
     x1: ArrayLike | None = None,
     branch: str = "normal",
-    stability: bool = False,
+    stability: bool = True,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Equilibrium:
@@ -105,7 +104,7 @@ def dew_pressure(
     y: ArrayLike | None = None,
     y1: ArrayLike | None = None,
     branch: str = "normal",
-    stability: bool = False,
+    stability: bool = True,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Equilibrium:
@@ -127,7 +126,7 @@ def dew_temperature(
     y: ArrayLike | None = None,
     y1: ArrayLike | None = None,
     branch: str = "normal",
-    stability: bool = False,
+    stability: bool = True,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Equilibrium:

@@ -1,52 +1,92 @@
 """The stages of a bubble or dew point, each for the points that the ones before it left."""
 
-from typing import Any
+import numpy as np
 
-from fastvle.equilibrium.arguments import Floats
-from fastvle.equilibrium.batch import Batch
-from fastvle.equilibrium.bracketing import bracket_temperatures
+from fastvle.equilibrium.batch import Batch, Points
+from fastvle.equilibrium.ladder import Question, search_ladder, splits_when_dense
 from fastvle.equilibrium.start_grid import make_start_grid
-from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import address
-from fastvle_kernels.solvers.bubble_dew.interface import AT_PRESSURE, AT_TEMPERATURE, NOT_FOUND, UNSETTLED
-from fastvle_kernels.solvers.coexistence.interface import ANSWER, answer_rows
-from fastvle_kernels.solvers.declaration import Stage
+from fastvle_kernels.layout import NO_SOLUTION, OK, UNSTABLE
+from fastvle_kernels.solvers.bubble_dew.interface import (
+    AT_PRESSURE,
+    AT_TEMPERATURE,
+    GLOBAL_TEST,
+    NOT_FOUND,
+    REFUTED,
+    RIVALLED,
+    SCREEN,
+    SCREENED_AT_TEMPERATURE,
+    UNSETTLED,
+    UNTESTED,
+)
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.declaration import Solver, Stage
+
+
+def _test(batch: Batch, points: Points, options: dict[str, int], in_full: bool = True) -> None:
+    """The global test: a binary's screen, and then the full search for what is still in doubt."""
+    locally_unstable, untested = batch.having((UNSTABLE,), points), batch.having((UNTESTED,), points)
+    if len(batch.model.components) == 2 and len(untested):
+        batch.run(SCREEN, None if len(untested) == batch.count else untested, **options)
+        untested = batch.having((UNTESTED,), untested)
+    for doubtful in (untested, locally_unstable) if in_full else ():
+        if len(doubtful):
+            batch.run(GLOBAL_TEST[options["isobaric"]], doubtful, **options)
+
+
+def _solve_grid(coarse: Batch, fast: Solver, options: dict[str, int]) -> None:
+    """Only nodes that are stable end up OK, so that no start leads to another answer than a cold one does."""
+    binary = len(coarse.model.components) == 2
+    options = options | {"start_grid": 0, "stability": options["stability"] or binary}
+    coarse.run(fast, None, **options)
+    _test(coarse, coarse.having((UNTESTED,)), options, in_full=not binary)
+
+
+def _climb(batch: Batch, points: Points, question: Question) -> None:
+    """Puts what the ladder finds in the place of failures, and of answers that are refuted or rank after it."""
+    if not len(points):
+        return
+    answers, hot = search_ladder(batch, points, question)
+    earlier = batch.output[: len(answers), points]
+    has_values = np.isin(earlier[ANSWER.status], (OK, UNSTABLE, REFUTED))
+    better = (answers[ANSWER.status] == OK) & (~hot | (answers[ANSWER.T] < earlier[ANSWER.T]) | ~has_values)
+    batch.output[: len(answers), points[better]] = answers[:, better]
+    batch.output[ANSWER.status, points[~has_values]] = answers[ANSWER.status, ~has_values]
 
 
 def run_stages(
-    batch: Batch,
-    bubble: bool,
-    isobaric: bool,
-    retrograde: bool,
-    bracketing: bool = False,
-    trail: bool = False,
-    dense: bool = False,
+    batch: Batch, bubble: bool, isobaric: bool, retrograde: bool, trail: bool = False, stability: bool = False
 ) -> None:
-    """While `bracketing`, which tries many hopeless temperatures, the first stage that can find the branch is last.
-
-    With `trail`, the output has the rows of TRAIL too, and a point without a solution has the values of the nearest
-    end of its curve. With `dense`, a separate region of two dense fluids is sought even where nothing hints at one.
-    """
+    """With `trail`, the output has the rows of TRAIL too, and a point without a solution has the values of the nearest
+    end of its curve."""
+    options: dict[str, int] = {"bubble": bubble, "isobaric": isobaric, "retrograde": retrograde, "trail": trail}
+    options |= {"needs_vapor": isobaric, "stability": stability}
     stages: tuple[Stage, ...] = AT_PRESSURE if isobaric else AT_TEMPERATURE
-    if bracketing:
-        stages = stages[: 2 if retrograde else 1]
-    options = {"bubble": bubble, "isobaric": isobaric, "retrograde": retrograde, "needs_vapor": isobaric or bracketing}
-    options |= {"trail": trail, "dense": dense}
     grid = None
     if not (retrograde or trail):
-        grid = make_start_grid(batch, lambda coarse: coarse.walk(stages[:1], start_grid=0, **options))
-    last_taken = batch.walk(stages, start_grid=0 if grid is None else address(grid), **options)
-    if last_taken is None or not len(last_taken):
+        grid = make_start_grid(batch, lambda coarse: _solve_grid(coarse, stages[0].solver, options))
+    options["start_grid"] = 0 if grid is None else address(grid)
+    if stability and grid is None and not isobaric and len(batch.model.components) == 2:
+        stages = SCREENED_AT_TEMPERATURE
+    left = batch.walk(stages, **options)
+    if stability or isobaric:
+        left = batch.unfinished()
+    if left is None or not len(left):
         return
-    if isobaric and len(left := batch.having(UNSETTLED, last_taken)):
 
-        def at_temperature(points: Any, T: Floats, upper: bool) -> Floats:
-            trial = batch.select(left[points], P=T)
-            run_stages(trial, bubble, isobaric=False, retrograde=upper, bracketing=True)
-            return trial.output
-
-        rows = slice(answer_rows(len(batch.model.components)))
-        answers = batch.output[rows, left]
-        bracket_temperatures(at_temperature, batch.state_at(left), bubble, retrograde, answers)
-        batch.output[rows, left] = answers
-    batch.output[ANSWER.status, batch.having((NOT_FOUND,), last_taken)] = layout.NO_SOLUTION
+    status, rivalled = batch.output[ANSWER.status], batch.having((RIVALLED,), left)
+    if len(rivalled):
+        status[rivalled] = UNTESTED if stability else OK
+    if stability:
+        _test(batch, left, options)
+        if len(absent := batch.having((NO_SOLUTION,), left)):
+            status[absent if isobaric else splits_when_dense(batch, absent)] = NOT_FOUND
+    unsettled = batch.having((REFUTED, *UNSETTLED), left)
+    if (stability or isobaric) and len(unsettled) + len(rivalled):
+        refuted = batch.having((REFUTED,), unsettled)
+        others = np.setdiff1d(np.union1d(unsettled, rivalled), refuted)
+        _climb(batch, others, Question(bubble, isobaric, retrograde, needs_vapor=isobaric))
+        _climb(batch, refuted, Question(bubble, isobaric, retrograde, needs_vapor=isobaric or bubble))
+        status[batch.having((REFUTED,), refuted)] = UNSTABLE
+    elif len(unsettled):
+        status[batch.having((NOT_FOUND,), unsettled)] = NO_SOLUTION

@@ -4,6 +4,7 @@ Each point is still converged and certified on its own. It just needs about two 
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -27,14 +28,21 @@ def make_start_grid(batch: Batch, solve: Callable[[Batch], object]) -> Floats | 
     return _tabulate(batch, varying, solve) if len(varying) <= 2 else None
 
 
+def _beside(steep: Any, failed: Any) -> Any:
+    """The nodes that are steep, or have a failed one among the eight around them."""
+    padded = np.pad(failed, 1)
+    across = padded[:-2] | padded[1:-1] | padded[2:]
+    return steep | across[:, :-2] | across[:, 1:-1] | across[:, 2:]
+
+
 @np.errstate(all="ignore")
 def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], object]) -> Floats:
     axes, heads = {}, []
     for number, count in zip(varying, (NODES, NODES) if len(varying) == 2 else (NODES_OF_ONE_AXIS,), strict=True):
         low, high = np.fmin.reduce(batch.columns[number]), np.fmax.reduce(batch.columns[number])
-        cell = (high - low) / count
-        axes[number] = low + cell * (0.5 + np.arange(count))
-        heads += [number, low + cell / 2, 1 / cell if cell else 0, count]
+        cell = (high - low) / (count - 1)
+        axes[number] = np.linspace(low, high, count)
+        heads += [number, low, 1 / cell if cell else 0, count]
     heads += [varying[0], 0, 0, 1] * (2 - len(varying))
     coarse = batch.over_grid(axes)
     solve(coarse)
@@ -46,5 +54,5 @@ def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], object]
     states = states.reshape(*heads[GRID_AXIS.nodes :: len(GRID_AXIS)], n + 2)
     slopes = [np.gradient(states, axis=k, edge_order=2) if states.shape[k] > 1 else 0 * states for k in (0, 1)]
     table = np.stack([states, *slopes], axis=-1)
-    table[~(np.abs(table[..., 1:]) < STEEPEST).all(axis=(-2, -1))] = np.nan
+    table[_beside(~(np.abs(table[..., 1:]) < STEEPEST).all(axis=(-2, -1)), np.isnan(states).any(axis=-1))] = np.nan
     return np.concatenate([heads, table.ravel()])

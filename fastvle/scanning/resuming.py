@@ -16,7 +16,7 @@ from fastvle.scanning.layout import open_hdf5
 # The earlier releases whose scans can be finished, each with the defaults of calculations that have changed since.
 EARLIER_DEFAULTS: dict[str, dict[str, Any]] = {
     "0.1.0": {"stability": False, "max_phases": 2},
-    "0.2.0": {"max_phases": 2},
+    "0.2.0": {"stability": False, "max_phases": 2},
 }
 DATA_REMARKS = ("constants", "critical")  # what a dataset holds besides its measurements, and those releases lacked
 

@@ -102,11 +102,11 @@ def check_against_the_slow_tracer(seed, q):
         model = fv.PengRobinson(model.components, fv.QQuadratic(k, q))
     x1, y1, P = rows[np.logical_and.accumulate(np.diff(rows[:, 0], prepend=0) > 0)].T
     x1, y1, P = x1[:-1], y1[:-1], P[:-1]  # the last may be just past a turning point
-    found = fv.bubble_pressure(model, T=T, x1=x1)
+    found = fv.bubble_pressure(model, T=T, x1=x1, stability=False)  # the tracer goes on into metastable states
     assert len(x1) > 2 and found.ok.all()
     np.testing.assert_allclose([found.P, found.y1], [P, y1], rtol=2e-6)
     if critical and len(x1) + 1 == len(rows) and Tc[0] < T and critical < 0.998:
-        beyond = fv.bubble_pressure(model, T=T, x1=np.linspace(critical + 0.002, 1, 20))
+        beyond = fv.bubble_pressure(model, T=T, x1=np.linspace(critical + 0.002, 1, 20), stability=False)
         assert (beyond.status == fv.Status.NO_SOLUTION).all()
 
 
@@ -237,7 +237,7 @@ def test_a_sweep_gives_what_cold_starts_give(k12):
     assert (lines.spacing > 1) == (np.diff(k12) > 0).all()
     k12 = k12.reshape(WIDTH, -1).T[lines.positions].ravel()
     swept = sweep(CO2_BUTANE, True, T, np.stack([x1, 1 - x1]), {"k12": k12}, lines)
-    cold = fv.bubble_pressure(CO2_BUTANE, T=T[:, None], x1=x1[:, None], parameters={"k12": k12})
+    cold = fv.bubble_pressure(CO2_BUTANE, T=T[:, None], x1=x1[:, None], parameters={"k12": k12}, stability=False)
     np.testing.assert_array_equal(swept["status"], cold.status)
     found = np.where(np.isnan(cold.P), np.nan, [swept["P"], swept["y"][0]])  # elsewhere it has the curve's end
     np.testing.assert_allclose(found, [cold.P, cold.y1], rtol=1e-6)

@@ -43,7 +43,7 @@ def test_beyond_a_break_the_absence_of_a_point_is_not_claimed():
     """The isotherm and the envelope of this feed both cross the jump."""
     assert fv.bubble_pressure(SMOOTH, T=300, x1=0.78).status == fv.Status.NO_SOLUTION
     assert fv.azeotrope(SMOOTH, T=300).status == fv.Status.NO_SOLUTION
-    for found in (fv.bubble_pressure(BROKEN, T=300, x1=0.78), fv.azeotrope(BROKEN, T=300)):
+    for found in (fv.bubble_pressure(BROKEN, T=300, x1=0.78, stability=False), fv.azeotrope(BROKEN, T=300)):
         assert found.status == fv.Status.NOT_CONVERGED and np.isnan(found.P)
 
 

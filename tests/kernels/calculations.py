@@ -15,13 +15,19 @@ from fastvle.equilibrium import batch, cubic_roots, start_grid
 from fastvle.equilibrium.arguments import Composition
 from fastvle.equilibrium.nearest import solve_nearest
 from fastvle.equilibrium.parameter_sweep import Lines, sweep
-from tests.fluids import BUTANE, CO2, CO2_BUTANE, CO2_BUTANOL, DECANE, ETHANE, METHANE, PROPANE, WET, WITH_A_POLE
+from tests.fluids import BUTANE, CO2, CO2_BUTANE, CO2_BUTANOL, DECANE, ETHANE, METHANE, PROPANE, WATER, WET, WITH_A_POLE
 
 AZEOTROPIC = fv.PengRobinson([CO2, ETHANE], fv.Quadratic(k=0.13))
 TERNARY = fv.PengRobinson([METHANE, PROPANE, DECANE])
 SAFT = fv.SoftSAFT(["ethane"])
 CROSSOVER = fv.SoftSAFT(["carbon dioxide"], crossover=fv.Crossover(iterations=2, nodes=50))
 ASSOCIATING = fv.SoftSAFT(["methanol", "water"])
+HEXANE = fv.Component("hexane", Tc=507.6, Pc=3.025e6, omega=0.301)
+HEXANE_WATER = fv.PengRobinson([HEXANE, WATER], fv.Quadratic(k=0.48))
+FAR_ROOT = fv.PengRobinson(
+    [fv.Component("ethylene", Tc=282.34, Pc=5.041e6, omega=0.086), HEXANE],
+    fv.WongSandler(fv.NRTL(tau=[[0, 1.61], [1.68, 0]]), k=0.006),
+)
 X1 = np.linspace(0.02, 0.98, 16)
 
 
@@ -71,6 +77,10 @@ CALCULATIONS = {
     "upper dew pressure": lambda: fv.dew_pressure(CO2_BUTANE, T=360, y1=X1, branch="retrograde"),
     "dew pressure of three": lambda: fv.dew_pressure(TERNARY, T=[400, 560, 650], y=[0.5, 0.2, 0.3]),
     "dew temperature": lambda: fv.dew_temperature(CO2_BUTANE, P=np.linspace(1e5, 7.6e6, 16), y1=0.6),
+    "bubble pressure, untested": lambda: fv.bubble_pressure(CO2_BUTANE, T=300, x1=X1, stability=False),
+    "first liquid": lambda: fv.dew_pressure(HEXANE_WATER, T=308, y1=X1),
+    "liquid that splits": lambda: fv.bubble_temperature(HEXANE_WATER, P=1e5, x1=[1e-14, 0.7, 0.99999]),
+    "far root": lambda: fv.bubble_temperature(FAR_ROOT, P=2.15e6, x1=0.395),
     "start grid": from_start_grid,
     "sweep": swept,
     "detached curves": beside_three_liquids,

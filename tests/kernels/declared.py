@@ -14,6 +14,7 @@ INTERFACES = [
 SOLVERS = {}  # by name: the interface and the solver
 for interface in INTERFACES:
     for name, value in vars(importlib.import_module(interface)).items():
-        for key, each in value.items() if isinstance(value, dict) and name.isupper() else [("", value)]:
+        members = value.items() if isinstance(value, dict) else enumerate(value) if type(value) is tuple else ()
+        for key, each in [("", value), *(members if name.isupper() else ())]:
             if isinstance(each, Solver):
                 SOLVERS.setdefault(f"{name}{key}", (interface, each))

@@ -185,7 +185,7 @@ def test_a_parameter_without_effect_has_an_infinite_error():
 def test_a_liquid_that_would_split_is_reported():
     """At 200 K this model has two liquids. At x1 = 0.3 the liquid is metastable: only the global test sees it."""
     data = bubble_points(CO2_BUTANE.replace(k12=0.16), T=200.0, x1=np.array([0.02, 0.05, 0.3]))
-    assert fv.bubble_pressure(CO2_BUTANE.replace(k12=0.16), T=200, x1=0.3).ok
+    assert fv.bubble_pressure(CO2_BUTANE.replace(k12=0.16), T=200, x1=0.3, stability=False).ok
     with pytest.warns(fv.FitWarning, match="point 3 is UNSTABLE"):
         fv.fit(VDW, data)
 

@@ -34,7 +34,9 @@ def test_scores_are_equation_19_over_the_public_bubble_points(seed):
     objective = Objective(Q_RULE, data, unreachable="penalty")
     scores = objective.scores(sets)
 
-    found = fv.bubble_pressure(Q_RULE, T=data.T, x1=data.x1, parameters={n: v[:, None] for n, v in sets.items()})
+    found = fv.bubble_pressure(
+        Q_RULE, T=data.T, x1=data.x1, parameters={n: v[:, None] for n, v in sets.items()}, stability=False
+    )
     u_P, u_y = np.where(np.isnan(u_P), 0.01 * data.P, u_P), np.nan_to_num(u_y, nan=0.01)
     F = np.nansum(((found.P - data.P) / u_P) ** 2, axis=1) + np.nansum(((found.y1 - y1) / u_y) ** 2, axis=1)
     n_failed = np.isnan(found.P).sum(axis=1)

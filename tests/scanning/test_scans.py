@@ -20,7 +20,8 @@ def path(tmp_path):
 
 def assert_scores_of_cold_starts(scan, unreachable, k12, q12):
     """Souza's eq 19, written out over points that are each solved alone."""
-    r = fv.bubble_pressure(Q_RULE, T=DATA.T, x=DATA.x, parameters={"k12": k12[..., None], "q12": q12[..., None]})
+    parameters = {"k12": k12[..., None], "q12": q12[..., None]}
+    r = fv.bubble_pressure(Q_RULE, T=DATA.T, x=DATA.x, parameters=parameters, stability=False)
     u_P, u_y = np.where(DATA.u_P > 0, DATA.u_P, 0.01 * DATA.P), np.where(DATA.u_y[:, 0] > 0, DATA.u_y[:, 0], 0.01)
     F = np.nansum(((r.P - DATA.P) / u_P) ** 2, axis=-1) + np.nansum(((r.y1 - DATA.y1) / u_y) ** 2, axis=-1)
     failed = np.isnan(r.P).sum(axis=-1)

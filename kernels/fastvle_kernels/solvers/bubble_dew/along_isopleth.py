@@ -2,7 +2,7 @@
 
 from math import log
 
-from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED
+from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK
 from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.lanes import any_lane, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy
@@ -12,9 +12,9 @@ from fastvle_kernels.solvers.bubble_dew.along_curve import follow
 from fastvle_kernels.solvers.bubble_dew.along_isotherm import finish, set_failure
 from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end, record_end, reset_end
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, set_given
-from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION
-from fastvle_kernels.solvers.coexistence.equations import new_two_phases, reset_answer
-from fastvle_kernels.solvers.coexistence.interface import ANSWER, EXTRAS, KIND, LN_P, LN_T, TRAIL
+from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION, RIVALLED
+from fastvle_kernels.solvers.coexistence.equations import new_two_phases, reset_answer, trail_of, trail_size
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, LN_P, LN_T, TRAIL
 from fastvle_kernels.solvers.curves.continuation import (
     TARGET,
     begin,
@@ -28,7 +28,9 @@ from fastvle_kernels.solvers.curves.interface import ISOPLETH, LOW_PRESSURE
 from fastvle_kernels.solvers.model_calls import (
     allocate,
     open_model,
+    set_temperature,
 )
+from fastvle_kernels.solvers.phase.poles import may_have_pole
 
 BELOW_GIVEN = 0.5  # an envelope starts at no more than this share of a given pressure, so that it rises through it
 
@@ -46,7 +48,7 @@ def along_isopleth(job: Words) -> None:
     line = new_line(model, ISOPLETH)
     path = new_continuation(model, LN_P if request.isobaric else LN_T)
     end = new_end(model)
-    rows = ANSWER.fractions + 2 * n + TRAIL.state + 2 * (n + EXTRAS)
+    rows = ANSWER.fractions + 2 * n + trail_size(n)
     kept = allocate(model, rows)  # the answer so far, which finding a start overwrites
     for first in batch.groups(job):
         batch.read_parameters(job, model, first)
@@ -56,7 +58,8 @@ def along_isopleth(job: Words) -> None:
         reset_answer(model, phases, splat(NOT_CONVERGED))
         reset_end(path, end)
         P = minimum(BELOW_GIVEN * given, LOW_PRESSURE) if request.isobaric else splat(LOW_PRESSURE)
-        unsettled = plain = splat(True)
+        unsettled = splat(True)
+        plain = ~((earlier == NOT_FOUND) & (n == 2 and job[OPTION.stability] != 0))  # the ladder has the last word
         absent = splat(False)
         for attempt in range(2):
             bubble_side = attempt == 1
@@ -75,7 +78,14 @@ def along_isopleth(job: Words) -> None:
             if not any_lane(unsettled):
                 break
         failure = where(absent & (earlier != INVALID), where(plain, NO_SOLUTION, NOT_FOUND), earlier)
+        if job[OPTION.stability] and not request.isobaric:
+            set_temperature(model, given)
+            failure = where((failure == NO_SOLUTION) & may_have_pole(model, phases.feed), NOT_FOUND, failure)
         failed = set_failure(phases, failure)
+        if request.isobaric and not request.retrograde:
+            stands_in = (trail_of(model, phases)[TRAIL.kind] == KIND.retrograde) & (failure != NO_SOLUTION)
+            status = phases.answer[ANSWER.status]
+            phases.answer[ANSWER.status] = where(stands_in & (status == OK), RIVALLED, status)
         set_given(job, model, phases, given, line.origin)
         if job[OPTION.trail]:
             has_end = failed & (batch.read_back(job, ANSWER.fractions + 2 * n + TRAIL.kind, first) != KIND.none)

@@ -9,26 +9,27 @@ for the last, a dense critical point:
 3. from the nearest composition on either side that Newton's method solves from a cold start;
 4. where two separate ranges of composition split, from the liquid between them and from the feed, each
    against the lightest liquid;
-5. from the critical point of two dense fluids, which the option `dense` looks for without such a hint too.
+5. from the critical point of two dense fluids, which the option `stability` looks for without such a hint too.
 
 With no component below its critical temperature, a mixture stays NOT_CONVERGED. With more than two, the line from a
 pure fluid is only one way through the compositions, so its end proves no more than NOT_FOUND. Nor do these
-entries reach every curve of two dense fluids, so a retrograde point, or any with `dense`, is left to the envelope too.
+entries reach every curve of two dense fluids, so a retrograde point, or any with that option, is left to the envelope.
 """
 
 from math import exp, log, nan
 from typing import NamedTuple
 
-from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED
+from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.along_curve import aim_from, follow, is_packed_as_asked, record_if_on_branch
+from fastvle_kernels.solvers.bubble_dew.answers import may_be_far_root
 from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end, record_end, reset_end
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, set_given
-from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION
+from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION, RIVALLED, UNTESTED
 from fastvle_kernels.solvers.coexistence.equations import (
     Request,
     TwoPhases,
@@ -36,6 +37,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     phase_separation,
     reset_answer,
     trail_of,
+    trail_size,
 )
 from fastvle_kernels.solvers.coexistence.interface import (
     ANSWER,
@@ -88,6 +90,7 @@ from fastvle_kernels.solvers.model_calls import (
     open_model,
     set_temperature,
 )
+from fastvle_kernels.solvers.phase.poles import may_have_pole
 
 (
     FROM_HEAVIEST,
@@ -131,10 +134,13 @@ class Work(NamedTuple):
 @njit
 def finish(job: Words, model: Model, phases: TwoPhases, end: Block, first: int, failed: Mask) -> None:
     """Writes the answer, and with the option, its trail or the nearest end."""
-    n, rows = model.n, ANSWER.fractions + 2 * model.n
+    n, rows, status = model.n, ANSWER.fractions + 2 * model.n, phases.answer[ANSWER.status]
+    if job[OPTION.isobaric] or job[OPTION.stability]:
+        status = where(may_be_far_root(model, phases.answer, job[OPTION.bubble] != 0, phases.feed), RIVALLED, status)
+    phases.answer[ANSWER.status] = where((status == OK) & (job[OPTION.stability] != 0), UNTESTED, status)
     if job[OPTION.trail]:
-        copy_where(failed, end, trail_of(model, phases), TRAIL.state + 2 * (n + EXTRAS))
-        rows += TRAIL.state + 2 * (n + EXTRAS)
+        copy_where(failed, end, trail_of(model, phases), trail_size(n))
+        rows += trail_size(n)
     batch.write(job, first, phases.answer, rows)
 
 
@@ -366,6 +372,8 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
         plain &= outcome.plain
         ends_dense |= outcome.ends_dense
     in_doubt = (present > 2) | ((present == 2) & (~plain | ends_dense) & (dense or request.retrograde))
+    if dense:
+        in_doubt |= may_have_pole(model, phases.feed)
     may_hide = (present == 2) & plain & ~ends_dense & (phases.answer[ANSWER.status] == NOT_CONVERGED)
     if any_lane(may_hide):
         copy(z, fractions(phases.feed), n)
@@ -395,7 +403,7 @@ def along_isotherm(job: Words) -> None:
         batch.read_fractions(job, ARGUMENT.feed, first, work.z, n)
         reset_answer(model, phases, splat(NOT_CONVERGED))
         reset_end(work.path, end)
-        failed = set_failure(phases, _search(model, work, request, dP_drho, job[OPTION.dense] != 0))
+        failed = set_failure(phases, _search(model, work, request, dP_drho, job[OPTION.stability] != 0))
         set_given(job, model, phases, T, work.z)
         if job[OPTION.trail]:
             aim_from(n, work.z, end[TRAIL.origin], work.line, work.path)

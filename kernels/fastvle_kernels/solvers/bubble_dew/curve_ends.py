@@ -22,19 +22,20 @@ from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, 
 from fastvle_kernels.numbers.linear import copy, copy_where, normalise
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.coexistence.equations import (
-    HIGHEST_LN_P,
     HIGHEST_PRESSURE,
     TwoPhases,
     densest_packing,
     is_in_pressure_range,
     packing_limit,
     record,
+    trail_size,
 )
 from fastvle_kernels.solvers.coexistence.interface import (
     ANSWER,
     COMPRESSION,
     END_WEIGHT,
     EXTRAS,
+    HIGHEST_LN_P,
     KIND,
     LN_P,
     LN_RHO,
@@ -83,7 +84,7 @@ class Marks(NamedTuple):
 
 @njit_inline
 def new_end(model: Model) -> Block:
-    return allocate(model, TRAIL.state + 2 * (model.n + EXTRAS))
+    return allocate(model, trail_size(model.n))
 
 
 @njit_inline

@@ -6,13 +6,14 @@ What is not certified is left NOT_CONVERGED, and so is every retrograde point.
 from math import inf
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import INVALID, NOT_CONVERGED
+from fastvle_kernels.layout import ALPHA, INVALID, NOT_CONVERGED, OK
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
+from fastvle_kernels.solvers.bubble_dew.answers import LIQUID_ALPHA, may_be_far_root
+from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION, RIVALLED, UNTESTED
 from fastvle_kernels.solvers.bubble_dew.start_grid import read_start_grid
 from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_RHO, LN_T, TRAIL
@@ -22,11 +23,14 @@ from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
     fractions,
+    has,
     is_defined,
     open_model,
     set_composition,
     set_temperature,
 )
+
+WITHIN_CELL = 0.1  # in each unknown; an answer further from its start may lie on another branch than the grid's
 
 
 @njit_inline
@@ -47,9 +51,29 @@ def set_given(job: Words, model: Model, phases: TwoPhases, given: Lanes, z: Bloc
 
 
 @njit_inline
-def _write_answer(job: Words, model: Model, phases: TwoPhases, first: int, given: Lanes) -> None:
+def _complete(job: Words, model: Model, phases: TwoPhases, given: Lanes, start: Block) -> None:
+    """Adds what was given, and marks the answers that a later stage must look at.
+
+    A binary's start grid holds only cells that are clearly stable, so an answer in one needs no test of its own.
+    """
     n = model.n
     set_given(job, model, phases, given, fractions(phases.feed))
+    if job[OPTION.isobaric] or job[OPTION.stability]:
+        bubble = job[OPTION.bubble] != 0
+        denser = phases.feed if bubble else phases.incipient
+        if has(model, layout.IS_CUBIC) and any_lane(denser[ALPHA] < LIQUID_ALPHA):
+            far = may_be_far_root(model, phases.answer, bubble, phases.incipient)
+            phases.answer[ANSWER.status] = where(far, RIVALLED, phases.answer[ANSWER.status])
+    status = phases.answer[ANSWER.status]
+    if job[OPTION.stability]:
+        in_cell = splat(n == 2 and job[OPTION.start_grid] != 0)
+        for i in range(n + LN_RHO + 1 if any_lane(in_cell) else 0):
+            in_cell &= abs(phases.state[i] - start[i]) < WITHIN_CELL
+        phases.answer[ANSWER.status] = where((status == OK) & ~in_cell, UNTESTED, status)
+
+
+@njit_inline
+def write_answer(job: Words, n: int, phases: TwoPhases, first: int) -> None:
     of_trail = TRAIL.state + n + LN_RHO + 1 if job[OPTION.trail] else 0
     batch.write(job, first, phases.answer, ANSWER.fractions + 2 * n + of_trail)
 
@@ -63,30 +87,36 @@ def _from_start_grid(job: Words, n: int, first: int, start: Block) -> Mask:
     return abs(start[0]) < inf
 
 
+@njit_inline
+def solve_at_temperature(job: Words, model: Model, phases: TwoPhases, start: Block, first: int) -> None:
+    """One group of points. `start` has room for a state."""
+    request = read_request(job, isobaric=False)
+    defined = batch.read_parameters(job, model, first)
+    T = batch.read(job, ARGUMENT.T_or_P, first)
+    set_temperature(model, T)
+    batch.read_fractions(job, ARGUMENT.feed, first, fractions(phases.feed), model.n)
+    set_composition(model, phases.feed, layout.CURVATURE)
+    defined &= is_defined(phases.feed) & (T < inf)
+    reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
+    if not request.retrograde:
+        known = _from_start_grid(job, model.n, first, start)
+        if any_lane(~known):
+            if request.bubble:
+                start_bubble(model, phases)
+            else:
+                start_dew(model, phases)
+        copy_where(known, start, phases.state, model.n + LN_RHO + 1)
+        converge(model, phases, request, UNUSED_PRESSURE, defined, ITERATIONS)
+    _complete(job, model, phases, T, start)
+
+
 @njit
 def at_temperature(job: Words) -> None:
     model = open_model(job)
-    request = read_request(job, isobaric=False)
-    phases = new_two_phases(model)
-    start = allocate(model, model.n + LN_T + 1)
+    phases, start = new_two_phases(model), allocate(model, model.n + LN_T + 1)
     for first in batch.groups(job):
-        defined = batch.read_parameters(job, model, first)
-        T = batch.read(job, ARGUMENT.T_or_P, first)
-        set_temperature(model, T)
-        batch.read_fractions(job, ARGUMENT.feed, first, fractions(phases.feed), model.n)
-        set_composition(model, phases.feed, layout.CURVATURE)
-        defined &= is_defined(phases.feed) & (T < inf)
-        reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
-        if not request.retrograde:
-            known = _from_start_grid(job, model.n, first, start)
-            if any_lane(~known):
-                if request.bubble:
-                    start_bubble(model, phases)
-                else:
-                    start_dew(model, phases)
-            copy_where(known, start, phases.state, model.n + LN_RHO + 1)
-            converge(model, phases, request, UNUSED_PRESSURE, defined, ITERATIONS)
-        _write_answer(job, model, phases, first, T)
+        solve_at_temperature(job, model, phases, start, first)
+        write_answer(job, model.n, phases, first)
 
 
 @njit
@@ -106,4 +136,5 @@ def at_pressure(job: Words) -> None:
         reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
         if not request.retrograde:
             converge(model, phases, request, P, defined, ITERATIONS)
-        _write_answer(job, model, phases, first, P)
+        _complete(job, model, phases, P, start)
+        write_answer(job, model.n, phases, first)

@@ -23,6 +23,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     phase_separation,
     reset_answer,
     trail_of,
+    trail_size,
 )
 from fastvle_kernels.solvers.coexistence.interface import (
     ANSWER,
@@ -124,7 +125,7 @@ def _guess(
 ) -> Mask:
     """Puts the answer and trail that follow from this neighbour in `result`; returns where they are of its kind."""
     n, trail = model.n, trail_of(model, phases)
-    size = TRAIL.state + 2 * (n + EXTRAS)
+    size = trail_size(n)
     reset_answer(model, phases, splat(NOT_CONVERGED))
     copy(z, phases.answer + (ANSWER.fractions + n), n)
     solved = wanted & _is_solution(neighbour)
@@ -197,7 +198,7 @@ def bridge(job: Words) -> None:
     phases = new_two_phases(model)
     line = new_line(model, ISOTHERM)
     path = new_continuation(model, END_WEIGHT)
-    size = TRAIL.state + 2 * (n + EXTRAS)
+    size = trail_size(n)
     rows = ANSWER.fractions + 2 * n + size
     z, left, right = allocate(model, n), allocate(model, size), allocate(model, size)
     from_left, from_right = allocate(model, rows), allocate(model, rows)

@@ -1,16 +1,20 @@
 """The kernels for bubble and dew points, and their order."""
 
-from fastvle_kernels.layout import INVALID, NOT_CONVERGED, THERMAL
+from fastvle_kernels.layout import CURVATURE, INVALID, NOT_CONVERGED, THERMAL
 from fastvle_kernels.solvers.coexistence.interface import answer_rows, trail_rows
 from fastvle_kernels.solvers.declaration import Options, Solver, Stage, option_slots, slots
 
-NOT_FOUND = INVALID + 1  # between stages only: one curve ended without the point, but met a split or an open end
+# Statuses between stages only.
+NOT_FOUND = INVALID + 1  # one curve ended without the point, but met a split or an open end
+UNTESTED = INVALID + 2  # the answer has yet to pass the global test
+REFUTED = INVALID + 3  # it has failed that test, and a stable answer may lie elsewhere
+RIVALLED = INVALID + 4  # another may rank before it: it is a retrograde stand-in, or no liquid and beside a pole
 UNSETTLED = (NOT_CONVERGED, INVALID, NOT_FOUND)  # after following one kind of curve
 
 ARGUMENT = slots("T_or_P feed")
 # With `needs_vapor`, two liquids are no answer. `start_grid` is an address, or 0. For `trail` see TRAIL. With
-# `dense`, a separate region of two dense fluids is sought even where nothing hints at one.
-OPTION = option_slots("bubble isobaric retrograde needs_vapor start_grid trail dense")
+# `stability`, the global test follows, and a region of two dense fluids is sought even without a hint.
+OPTION = option_slots("bubble isobaric retrograde needs_vapor start_grid trail stability")
 
 # A start grid is an array of doubles. It begins with this for each of two axes: the job's column, its value at the
 # first node, the nodes per unit of it, and their count.
@@ -34,6 +38,28 @@ AT_TEMPERATURE = (
     Stage(ALONG_ISOPLETH, takes=UNSETTLED),
 )
 AT_PRESSURE = (Stage(FAST_AT_PRESSURE), Stage(ALONG_ISOPLETH, takes=(NOT_CONVERGED,)))
+
+# The global test of the answers in the output. Of a pair of solvers, the second is for a given pressure.
+SCREEN = Solver("bubble_dew.screen:screen", ARGUMENT, _rows, OPTION)
+SOLVE_AND_SCREEN = Solver("bubble_dew.screen:solve_and_screen", ARGUMENT, _rows, OPTION)
+SCREENED_AT_TEMPERATURE = (Stage(SOLVE_AND_SCREEN), *AT_TEMPERATURE[1:])
+GLOBAL_TEST = tuple(
+    Solver("bubble_dew.global_test:global_test", ARGUMENT, _rows, OPTION, level) for level in (CURVATURE, THERMAL)
+)
+
+# The feed alone, at a trial value of what is sought. `distance` is the least tangent-plane distance of another phase.
+RUNG_ARGUMENT = slots("T_or_P sought feed")
+RUNG_OPTION = option_slots("bubble isobaric needs_vapor solve")
+# `stretch` says whether the feed has two roots, or may be near a pole.
+RUNG = slots("state distance packing stretch")
+STRETCH = slots("plain two_roots near_pole")
+FEED = slots("stable boils condenses undefined")  # its states; it boils if that other phase is less closely packed
+PROBE = Solver("bubble_dew.rungs:rungs", RUNG_ARGUMENT, lambda n, _: len(RUNG), RUNG_OPTION, preset={"solve": False})
+RANK = slots("normal hot")  # after an answer: its branch, and whether all its components are supercritical
+SOLVE_FROM_RUNG = tuple(
+    Solver(PROBE.kernel, RUNG_ARGUMENT, lambda n, _: answer_rows(n) + len(RANK), RUNG_OPTION, level, {"solve": True})
+    for level in (CURVATURE, THERMAL)
+)
 
 # `neighbours` is the address of two trails and a stencil's share and reach for each point, laid out like the output.
 BRIDGE_OPTION = option_slots("bubble retrograde neighbours")

@@ -25,7 +25,14 @@ from fastvle_kernels.solvers.bubble_dew.from_neighbours import (
     solution_from_state,
 )
 from fastvle_kernels.solvers.bubble_dew.interface import STENCIL, SWEEP_OPTION, SWEPT
-from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer, trail_of
+from fastvle_kernels.solvers.coexistence.equations import (
+    Request,
+    TwoPhases,
+    new_two_phases,
+    reset_answer,
+    trail_of,
+    trail_size,
+)
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, END_WEIGHT, EXTRAS, KIND, LN_P, LN_RHO, LN_T, TRAIL
 from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, UNUSED_PRESSURE, converge, step_size
 from fastvle_kernels.solvers.coexistence.starts import start_bubble, start_dew
@@ -101,7 +108,7 @@ def _between_ends(
     wanted: Mask,
 ) -> Mask:
     n, answer, end = model.n, phases.answer, ends.here
-    copy(ends.left, end, TRAIL.state + 2 * (n + EXTRAS))
+    copy(ends.left, end, trail_size(n))
     for row in (TRAIL.origin, TRAIL.side):
         wanted &= end[row] == ends.right[row]
     end[TRAIL.clearance] = minimum(ends.left[TRAIL.clearance], ends.right[TRAIL.clearance])
@@ -196,7 +203,7 @@ def sweep(job: Words) -> None:
             missed = paired & (kind >= KIND.of_pure_fluid)
             with_ends = any_lane(missed)
             if with_ends:
-                ends = _around(job, job[SWEEP_OPTION.ends], TRAIL.state + 2 * (n + EXTRAS), stencil, number, first)
+                ends = _around(job, job[SWEEP_OPTION.ends], trail_size(n), stencil, number, first)
                 missed = _between_ends(model, phases, line, path, ends, stencil, z, middle, alike, missed)
             around.here[0] = kind
             answer[ANSWER.status] = where(solved, answer[ANSWER.status], where(missed, NO_SOLUTION, NOT_CONVERGED))

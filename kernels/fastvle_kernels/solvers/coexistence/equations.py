@@ -22,9 +22,18 @@ from fastvle_kernels import layout
 from fastvle_kernels.layout import DENSITY, GAS_CONSTANT, STIFFNESS, Z_RESIDUAL, Z_T
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
-from fastvle_kernels.numbers.linear import dot, normalise
+from fastvle_kernels.numbers.linear import copy, dot, normalise
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.coexistence.interface import ANSWER, EXTRAS, KIND, LN_RHO, LN_T, TRAIL
+from fastvle_kernels.solvers.coexistence.interface import (
+    ANSWER,
+    EXTRAS,
+    HIGHEST_LN_P,
+    KIND,
+    LN_RHO,
+    LN_T,
+    TRAIL,
+    trail_rows,
+)
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -32,6 +41,7 @@ from fastvle_kernels.solvers.model_calls import (
     factor_curvature,
     fractions,
     has,
+    make_pure,
     new_phase,
     packing,
     reduced_pressure,
@@ -42,12 +52,14 @@ from fastvle_kernels.solvers.model_calls import (
 from fastvle_kernels.solvers.phase.density import on_outer_branch
 from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
 
-HIGHEST_LN_P = 22.3  # 4.8 GPa: there are no solutions above it, and curves end there
 HIGHEST_PRESSURE = exp(HIGHEST_LN_P)
 DENSEST_CUBIC, DENSEST = 0.9999, 0.99  # or at this packing; only a cubic's pressure is sure to diverge at its ceiling
 
 SURELY_VAPOR = 0.1  # a packing below that of any liquid, which spares the search for a loop
 CLEAR_LOOP = -0.02  # in (dP/drho)/RT; on a shallower loop, a near-critical vapor could pass for a liquid
+MOSTLY = 0.5  # a share of the moles
+
+trail_size = njit_inline(trail_rows)
 
 
 class Request(NamedTuple):
@@ -77,7 +89,7 @@ def new_two_phases(model: Model) -> TwoPhases:
         step=allocate(model, n + EXTRAS),
         residual=allocate(model, n),
         matrix=allocate(model, n * n),
-        answer=allocate(model, ANSWER.fractions + 2 * n + TRAIL.state + 2 * (n + EXTRAS)),
+        answer=allocate(model, ANSWER.fractions + 2 * n + trail_size(n)),
     )
 
 
@@ -189,15 +201,35 @@ def on_outer_branches(model: Model, phases: TwoPhases) -> Mask:
 
 
 @njit
+def subcritical_share(model: Model, phase: Block, scratch: Block) -> Lanes:
+    """The sum of the fractions of those components that are below their critical temperatures."""
+    rho, share = phase[DENSITY], splat(0.0)
+    copy(fractions(phase), scratch, model.n)
+    for i in range(model.n):
+        make_pure(model, phase, i)
+        set_composition(model, phase, layout.ENERGY)
+        least, _ = least_dP_drho(model, phase)
+        share += where(least < 0, scratch[i], 0.0)
+    copy(scratch, fractions(phase), model.n)
+    set_composition(model, phase, layout.ENERGY)
+    evaluate(model, phase, rho, layout.PRESSURE)
+    return share
+
+
+@njit
 def has_vapor(model: Model, phases: TwoPhases, bubble: bool, wanted: Mask) -> Mask:
-    """False where the lighter phase too is a liquid: on the dense side of its own isotherm's loop."""
+    """False where the lighter phase too is a liquid: on the dense side of its own isotherm's loop, and mostly of
+    components that are below their critical temperatures. This overwrites the factors of J."""
     phase = phases.incipient if bubble else phases.feed
     rho = phase[DENSITY]
     if not any_lane(wanted & (rho > SURELY_VAPOR * phase[layout.CEILING])):
         return wanted
     least, rho_at_least = least_dP_drho(model, phase)
     evaluate(model, phase, rho, layout.PRESSURE)
-    return wanted & ~((least < CLEAR_LOOP) & (rho > rho_at_least))
+    liquid = wanted & (least < CLEAR_LOOP) & (rho > rho_at_least)
+    if any_lane(liquid):
+        liquid &= subcritical_share(model, phase, phases.matrix) > MOSTLY
+    return wanted & ~liquid
 
 
 @njit_inline

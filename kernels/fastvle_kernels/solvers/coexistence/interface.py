@@ -2,6 +2,8 @@
 
 from fastvle_kernels.solvers.declaration import slots
 
+HIGHEST_LN_P = 22.3  # 4.8 GPa: there are no solutions above it, and curves end there
+
 # The feed is the given phase. From `fractions` on come n fractions of the incipient phase, and n of the feed.
 ANSWER = slots("status T P rho_feed rho_incipient fractions")
 

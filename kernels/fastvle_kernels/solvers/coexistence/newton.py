@@ -105,8 +105,10 @@ def _certify(model: Model, phases: TwoPhases, request: Request, p: Lanes, slope:
 
 
 @njit_inline
-def converge(model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted: Mask, iterations: int) -> Mask:
-    """Iterates from the state, records each certified answer and returns where there is one.
+def iterate(
+    model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted: Mask, iterations: int
+) -> tuple[Mask, Lanes, Lanes]:
+    """From the state. Returns where it converged with a locally stable incipient phase, p, and the branch's slope.
 
     Unless isobaric, the temperature is already set, and so is the feed's composition at the level CURVATURE. A lane
     that has converged stands still, so its answer does not depend on the others.
@@ -141,4 +143,11 @@ def converge(model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted
     if not isobaric:
         p, p_shift, p_by_rho = pressure_terms(model, phases)
         p += p_shift + p_by_rho * step[n + LN_RHO]
-    return _certify(model, phases, request, p, slope, wanted & (size <= TOLERANCE) & incipient_stable)
+    return wanted & (size <= TOLERANCE) & incipient_stable, p, slope
+
+
+@njit_inline
+def converge(model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted: Mask, iterations: int) -> Mask:
+    """Iterates from the state, records each certified answer and returns where there is one."""
+    converged, p, slope = iterate(model, phases, request, P, wanted, iterations)
+    return _certify(model, phases, request, p, slope, converged)

@@ -21,8 +21,16 @@ from fastvle_kernels.layout import CEILING, CURVATURE, GAS_CONSTANT, POTENTIALS
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy_where, dot, normalise, solve
-from fastvle_kernels.solvers.coexistence.equations import HIGHEST_LN_P, TwoPhases
-from fastvle_kernels.solvers.coexistence.interface import COMPRESSION, END_WEIGHT, LN_P, LN_RHO, LN_T, ORIGIN_WEIGHT
+from fastvle_kernels.solvers.coexistence.equations import TwoPhases
+from fastvle_kernels.solvers.coexistence.interface import (
+    COMPRESSION,
+    END_WEIGHT,
+    HIGHEST_LN_P,
+    LN_P,
+    LN_RHO,
+    LN_T,
+    ORIGIN_WEIGHT,
+)
 from fastvle_kernels.solvers.curves.corrector import Line, compression
 from fastvle_kernels.solvers.model_calls import (
     Model,

@@ -16,12 +16,11 @@ from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.coexistence.equations import (
     DENSEST,
-    HIGHEST_LN_P,
     TwoPhases,
     densest_packing,
     packing_limit,
 )
-from fastvle_kernels.solvers.coexistence.interface import END_WEIGHT, EXTRAS, LN_P, ORIGIN_WEIGHT
+from fastvle_kernels.solvers.coexistence.interface import END_WEIGHT, EXTRAS, HIGHEST_LN_P, LN_P, ORIGIN_WEIGHT
 from fastvle_kernels.solvers.curves.continuation import (
     END_STRETCH,
     GROWTH,

@@ -1,0 +1,111 @@
+"""The full tangent-plane test (see `flash.tangent_plane`) of bubble and dew points, and the solve that follows it.
+
+Where another phase lies below the plane and could be the incipient one, Newton's method starts again from it. So a
+dew point moves on to the first liquid that appears. A bubble point moves on only to a lighter phase than it had.
+"""
+
+from math import log, nan
+
+from fastvle_kernels import layout
+from fastvle_kernels.layout import CEILING, NOT_CONVERGED, OK, UNSTABLE
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
+from fastvle_kernels.numbers.linear import copy
+from fastvle_kernels.numbers.memory import Words
+from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.bubble_dew.answers import evaluate_phase, fractions_of, read_answer, set_conditions
+from fastvle_kernels.solvers.bubble_dew.fast import read_request
+from fastvle_kernels.solvers.bubble_dew.interface import OPTION, REFUTED
+from fastvle_kernels.solvers.bubble_dew.screen import is_final_split
+from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_RHO, LN_T
+from fastvle_kernels.solvers.coexistence.newton import converge
+from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
+from fastvle_kernels.solvers.flash.tangent_plane import (
+    CLEARLY_BELOW,
+    FIRST,
+    LOWEST,
+    PACKING,
+    RATIOS,
+    SECOND,
+    Search,
+    known_point,
+    new_search,
+    set_tangent_plane,
+)
+from fastvle_kernels.solvers.model_calls import Model, fractions, open_model, packing, set_composition, temperature
+
+MOST_SOLVES = 4  # each from a better phase than the last
+ITERATIONS = 40  # the first liquid can appear at a pressure many powers of ten lower
+# An answer that was interpolated across a critical point has two planes, and a phase must lie below both.
+PER_MISMATCH, MOST_ALLOWED = 10.0, 1e-6
+
+
+@njit
+def search_below(model: Model, phases: TwoPhases, search: Search, wanted: Mask) -> tuple[Mask, Mask]:
+    """Tests the answer. Returns where a phase lies below its plane, and where the search came to an end."""
+    answer = phases.answer
+    p = set_conditions(model, answer)
+    copy(fractions_of(model, answer, True), search.z, model.n)
+    evaluate_phase(model, answer, True, phases.feed)
+    set_tangent_plane(model, search, phases.feed, p, FIRST)
+    copy(search.plane, phases.residual, model.n)
+    evaluate_phase(model, answer, False, phases.incipient)
+    set_tangent_plane(model, search, phases.incipient, p, SECOND)
+    mismatch = splat(0.0)
+    for i in range(model.n):
+        mismatch = maximum(where(search.z[i] > 0, abs(search.plane[i] - phases.residual[i]), 0.0), mismatch)
+    distance, ended = lowest_anywhere(model, search, p, wanted)
+    return wanted & (distance < CLEARLY_BELOW - minimum(PER_MISMATCH * mismatch, MOST_ALLOWED)), ended
+
+
+@njit
+def start_from_lowest(model: Model, phases: TwoPhases, search: Search) -> None:
+    """Sets the state to the evaluated feed against the lowest phase that the search found."""
+    n, state, lowest = model.n, phases.state, known_point(model, search, LOWEST)
+    copy(lowest + (RATIOS + n), fractions(phases.incipient), n)
+    set_composition(model, phases.incipient, layout.ENERGY)
+    phases.incipient[layout.DENSITY] = lowest[PACKING] * phases.incipient[CEILING]
+    ln_rho = log(phases.incipient[layout.DENSITY])
+    for i in range(n):
+        state[i] = lowest[RATIOS + i] + ln_rho
+    state[n + LN_RHO] = log(phases.feed[layout.DENSITY])
+    state[n + LN_T] = log(temperature(model))
+    set_composition(model, phases.feed, layout.CURVATURE)
+
+
+@njit_inline
+def _settle(model: Model, phases: TwoPhases, search: Search, request: Request) -> Lanes:
+    """Returns the status. An answer that is UNSTABLE already has a feed that is not even locally stable."""
+    answer, lowest = phases.answer, known_point(model, search, LOWEST)
+    T, P, status, active = answer[ANSWER.T], answer[ANSWER.P], answer[ANSWER.status], splat(True)
+    for solves in range(MOST_SOLVES + 1):
+        below, ended = search_below(model, phases, search, active)
+        failure = where(is_final_split(request.bubble, phases.incipient), UNSTABLE, REFUTED)
+        fails = below | (answer[ANSWER.status] == UNSTABLE)
+        status = where(active, where(fails, failure, where(ended, OK, NOT_CONVERGED)), status)
+        if request.bubble:
+            active = below & (lowest[PACKING] < packing(phases.incipient))
+        else:
+            active = below & (lowest[PACKING] > packing(phases.feed))
+        if solves == MOST_SOLVES or request.retrograde or not any_lane(active):
+            break
+        start_from_lowest(model, phases, search)
+        active = converge(model, phases, request, P, active, ITERATIONS)
+        if not any_lane(active):
+            break
+    for row in range(ANSWER.T, ANSWER.fractions + model.n):
+        answer[row] = where(status == NOT_CONVERGED, nan, answer[row])
+    answer[ANSWER.P if request.isobaric else ANSWER.T] = P if request.isobaric else T
+    return status
+
+
+@njit
+def global_test(job: Words) -> None:
+    model = open_model(job)
+    request = read_request(job, isobaric=job[OPTION.isobaric] != 0)
+    phases, search = new_two_phases(model), new_search(model)
+    for first in batch.groups(job):
+        read_answer(job, model, first, phases.answer)
+        phases.answer[ANSWER.status] = _settle(model, phases, search, request)
+        batch.write(job, first, phases.answer, ANSWER.fractions + model.n)

@@ -1,0 +1,153 @@
+"""The rungs of a ladder of pressures or temperatures: whether the feed, on its stable root, would split there.
+
+With the option `solve` the rung lies just past the edge of such a split, and Newton's method goes from it to the edge.
+"""
+
+from math import inf, nan
+
+from fastvle_kernels import layout
+from fastvle_kernels.layout import CEILING, GAS_CONSTANT, INVALID, NO_SOLUTION, NOT_CONVERGED, OK
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
+from fastvle_kernels.numbers.linear import copy
+from fastvle_kernels.numbers.memory import Block, Words
+from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.bubble_dew.along_curve import is_packed_as_asked
+from fastvle_kernels.solvers.bubble_dew.answers import fractions_of
+from fastvle_kernels.solvers.bubble_dew.global_test import ITERATIONS, search_below, start_from_lowest
+from fastvle_kernels.solvers.bubble_dew.interface import FEED, RANK, RUNG, RUNG_ARGUMENT, RUNG_OPTION, STRETCH
+from fastvle_kernels.solvers.bubble_dew.screen import new_walk, screen_phases
+from fastvle_kernels.solvers.coexistence.equations import (
+    Request,
+    TwoPhases,
+    has_vapor,
+    is_in_pressure_range,
+    new_two_phases,
+    on_outer_branches,
+    phase_separation,
+    record,
+    reset_answer,
+    subcritical_share,
+    trail_of,
+)
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.coexistence.newton import iterate
+from fastvle_kernels.solvers.flash.binary_walk import Walk
+from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
+from fastvle_kernels.solvers.flash.tangent_plane import (
+    CLEARLY_BELOW,
+    FIRST,
+    LOWEST,
+    PACKING,
+    Search,
+    known_point,
+    new_search,
+    set_tangent_plane,
+)
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    allocate,
+    evaluate,
+    factor_curvature,
+    fractions,
+    has,
+    is_defined,
+    open_model,
+    packing,
+    set_composition,
+    set_temperature,
+)
+from fastvle_kernels.solvers.phase.density import SAME_ROOT, density, outer_densities
+from fastvle_kernels.solvers.phase.interface import STABLE
+from fastvle_kernels.solvers.phase.poles import HOT_FLUID, may_have_pole
+
+LEAST_SEPARATION = 0.005  # the split is known to exist, so only the trivial solution itself is to be ruled out
+VANISHING_COVOLUME = 1e3  # a trial phase with this many times the feed's density ceiling lies where the model ends
+LEAST_ALPHA = 0.0  # a feed with a lower a/(bRT) is far beyond a pole
+
+
+@njit_inline
+def _distance(model: Model, feed: Block, search: Search, walk: Walk, no_phase: Block, p: Lanes, quick: bool) -> Lanes:
+    """Infinite if no other phase comes near the plane, and NaN if the model does not have the feed."""
+    set_composition(model, feed, layout.POTENTIALS)
+    evaluate(model, feed, density(model, feed, p, STABLE), layout.POTENTIALS)
+    defined = wanted = packing(feed) > 0
+    if quick and model.n == 2:
+        wanted &= ~screen_phases(model, walk, feed, no_phase, p, defined)[0]
+    distance = splat(inf)
+    if any_lane(wanted):
+        copy(fractions(feed), search.z, model.n)
+        set_tangent_plane(model, search, feed, p, FIRST)
+        distance, _ = lowest_anywhere(model, search, p, wanted)
+    return where(wanted, distance, where(defined, inf, nan))
+
+
+@njit_inline
+def _stretch(model: Model, phases: TwoPhases, p: Lanes) -> Lanes:
+    liquid, vapor = outer_densities(model, phases.feed, p)
+    alpha = phases.feed[layout.ALPHA] if has(model, layout.IS_CUBIC) else splat(inf)
+    near_pole = (alpha > LEAST_ALPHA) & (alpha < HOT_FLUID)
+    if any_lane(near_pole):
+        near_pole &= may_have_pole(model, phases.incipient)
+    return where(
+        near_pole, STRETCH.near_pole, where(liquid > vapor * (1 + SAME_ROOT), STRETCH.two_roots, STRETCH.plain)
+    )
+
+
+@njit
+def _is_as_asked(model: Model, phases: TwoPhases, request: Request, wanted: Mask) -> Mask:
+    wanted &= is_packed_as_asked(phases, request.bubble)
+    return has_vapor(model, phases, request.bubble, wanted) if request.needs_vapor else wanted
+
+
+@njit_inline
+def _solve(model: Model, phases: TwoPhases, search: Search, request: Request, P: Lanes) -> None:
+    """The status is NO_SOLUTION where the edge is of another kind than was asked for, or no equilibrium at all."""
+    answer, rank = phases.answer, trail_of(model, phases)
+    start_from_lowest(model, phases, search)
+    at_end_of_model = phases.incipient[CEILING] > VANISHING_COVOLUME * phases.feed[CEILING]
+    was_asked = _is_as_asked(model, phases, request, ~at_end_of_model)
+    failure = where(may_have_pole(model, search.trial), INVALID, NOT_CONVERGED)
+
+    solved, p, slope = iterate(model, phases, request, P, splat(True), ITERATIONS)
+    solved &= is_defined(phases.feed) & is_defined(phases.incipient) & is_in_pressure_range(model, p)
+    solved &= (phase_separation(model, phases, phases.state) > LEAST_SEPARATION) & on_outer_branches(model, phases)
+    solved &= factor_curvature(model, phases.feed, phases.matrix)
+    asked = _is_as_asked(model, phases, request, solved)
+    reset_answer(model, phases, splat(NOT_CONVERGED))
+    record(model, phases, p, solved, solved)
+    copy(fractions(phases.feed), fractions_of(model, answer, True), model.n)
+    answer[ANSWER.P] = P if request.isobaric else answer[ANSWER.P]
+
+    below, ended = search_below(model, phases, search, solved)
+    solved &= ended & ~below
+    answer[ANSWER.status] = where(solved, where(asked, OK, NO_SOLUTION), where(was_asked, failure, NO_SOLUTION))
+    rank[RANK.normal] = where((slope > 0) ^ (not request.bubble), 1.0, 0.0)
+    rank[RANK.hot] = where(subcritical_share(model, phases.feed, phases.matrix) > 0, 0.0, 1.0 * request.isobaric)
+
+
+@njit
+def rungs(job: Words) -> None:
+    model = open_model(job)
+    isobaric, solve = job[RUNG_OPTION.isobaric] != 0, job[RUNG_OPTION.solve] != 0
+    request = Request(job[RUNG_OPTION.bubble] != 0, isobaric, False, job[RUNG_OPTION.needs_vapor] != 0)
+    phases, search, walk = new_two_phases(model), new_search(model), new_walk(model)
+    no_phase = allocate(model, 2)
+    no_phase[0] = no_phase[1] = splat(nan)
+    for first in batch.groups(job):
+        batch.read_parameters(job, model, first)
+        given, sought = batch.read(job, RUNG_ARGUMENT.T_or_P, first), batch.read(job, RUNG_ARGUMENT.sought, first)
+        T, P = (sought, given) if isobaric else (given, sought)
+        set_temperature(model, T)
+        batch.read_fractions(job, RUNG_ARGUMENT.feed, first, fractions(phases.feed), model.n)
+        distance = _distance(model, phases.feed, search, walk, no_phase, P / (GAS_CONSTANT * T), quick=not solve)
+        if solve:
+            _solve(model, phases, search, request, P)
+            batch.write(job, first, phases.answer, ANSWER.fractions + 2 * model.n + len(RANK))
+        else:
+            lighter = known_point(model, search, LOWEST)[PACKING] < packing(phases.feed)
+            state = where(distance < CLEARLY_BELOW, where(lighter, FEED.boils, FEED.condenses), FEED.stable)
+            batch.write_row(job, RUNG.state, first, where(distance == distance, state, FEED.undefined))
+            batch.write_row(job, RUNG.distance, first, distance)
+            batch.write_row(job, RUNG.packing, first, packing(phases.feed))
+            batch.write_row(job, RUNG.stretch, first, _stretch(model, phases, P / (GAS_CONSTANT * T)))

@@ -1,0 +1,84 @@
+"""A quick global test for binaries. It passes phases that are clearly stable, and leaves the others in doubt.
+
+It is a strict `flash.binary_walk`.
+"""
+
+from math import log
+
+from fastvle_kernels.layout import GAS_CONSTANT, OK, TINY, UNSTABLE
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, where
+from fastvle_kernels.numbers.memory import Block, Words
+from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.bubble_dew.answers import evaluate_phase, fractions_of, read_answer, set_conditions
+from fastvle_kernels.solvers.bubble_dew.fast import solve_at_temperature, write_answer
+from fastvle_kernels.solvers.bubble_dew.interface import OPTION, UNTESTED
+from fastvle_kernels.solvers.coexistence.equations import SURELY_VAPOR, new_two_phases
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_T
+from fastvle_kernels.solvers.flash.binary_walk import Walk, walk_across
+from fastvle_kernels.solvers.flash.descent import read_ln_phi
+from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, new_phase, open_model, packing
+from fastvle_kernels.solvers.phase.poles import may_have_pole
+
+
+@njit_inline
+def new_walk(model: Model) -> Walk:
+    return Walk(trial=new_phase(model), plane=allocate(model, 2), ln_phi=allocate(model, 2))
+
+
+@njit
+def screen_phases(model: Model, walk: Walk, light: Block, other: Block, p: Lanes, wanted: Mask) -> tuple[Mask, Mask]:
+    """Where the evaluated phase `light` is clearly stable, and where it surely splits.
+
+    `other` has the fractions of a denser phase that coexists with it, or NaN.
+    """
+    read_ln_phi(model, light, p, walk.plane)
+    for i in range(2):
+        walk.plane[i] += log(fractions(light)[i])
+        wanted &= fractions(light)[i] > TINY
+    stable, splits, hot = walk_across(model, walk, fractions(light), packing(light), other, p, wanted, strict=True)
+    if any_lane(stable & hot):
+        stable &= ~(hot & may_have_pole(model, walk.trial))
+    return stable, splits
+
+
+@njit_inline
+def is_final_split(bubble: bool, light: Block) -> Mask:
+    """Where a failed test is the last word: a liquid that would split before it boils has no other bubble point."""
+    return (packing(light) < SURELY_VAPOR) & bubble
+
+
+@njit_inline
+def _screen_answer(model: Model, walk: Walk, light: Block, answer: Block, bubble: bool) -> Lanes:
+    """The status, which is OK or UNSTABLE in place of UNTESTED where that is clear. The temperature is set."""
+    untested, z = answer[ANSWER.status] == UNTESTED, fractions_of(model, answer, True)
+    pure = (z[0] == 0) | (z[1] == 0)
+    evaluate_phase(model, answer, not bubble, light)
+    p = answer[ANSWER.P] / (GAS_CONSTANT * answer[ANSWER.T])
+    stable, splits = screen_phases(model, walk, light, fractions_of(model, answer, bubble), p, untested & ~pure)
+    status = where(splits & is_final_split(bubble, light), UNSTABLE, answer[ANSWER.status])
+    return where(stable | (untested & pure), OK, status)
+
+
+@njit
+def screen(job: Words) -> None:
+    """The answers of earlier stages."""
+    model = open_model(job)
+    walk, light, answer = new_walk(model), new_phase(model), allocate(model, ANSWER.fractions + 2 * model.n)
+    for first in batch.groups(job):
+        read_answer(job, model, first, answer)
+        set_conditions(model, answer)
+        batch.write_row(job, ANSWER.status, first, _screen_answer(model, walk, light, answer, job[OPTION.bubble] != 0))
+
+
+@njit
+def solve_and_screen(job: Words) -> None:
+    """The fast stage at a given temperature, with each answer screened while it is at hand."""
+    model = open_model(job)
+    phases, start, walk = new_two_phases(model), allocate(model, model.n + LN_T + 1), new_walk(model)
+    for first in batch.groups(job):
+        solve_at_temperature(job, model, phases, start, first)
+        if any_lane(phases.answer[ANSWER.status] == UNTESTED):
+            status = _screen_answer(model, walk, phases.incipient, phases.answer, job[OPTION.bubble] != 0)
+            phases.answer[ANSWER.status] = status
+        write_answer(job, model.n, phases, first)
