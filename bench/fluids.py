@@ -38,6 +38,19 @@ def in_thermopack(model: Any, mixing: str = "vdW") -> Any:
     return peer
 
 
+def in_thermo(model: Any) -> Any:
+    """Its flash of a gas and two liquids."""
+    import thermo
+
+    pure, n = model.pure, len(model.components)
+    given = {"Tcs": pure.Tc.tolist(), "Pcs": pure.Pc.tolist(), "omegas": pure.omega.tolist()}
+    constants = thermo.ChemicalConstantsPackage(**given, MWs=[50.0] * n, CASs=[f"fluid {i}" for i in range(n)])
+    correlations = thermo.PropertyCorrelationsPackage(constants, skip_missing=True)
+    given["kijs"] = pair_matrix(model).tolist()
+    gas, liquid = thermo.CEOSGas(thermo.PRMIX, given), thermo.CEOSLiquid(thermo.PRMIX, given)
+    return thermo.FlashVLN(constants, correlations, liquids=[liquid, liquid], gas=gas)
+
+
 def in_vle_thermo(model: Any, **options: Any) -> Any:
     """Its pressures are in kPa."""
     import vle

@@ -52,6 +52,15 @@ HYDROCARBONS = [*CONSTANTS[2:], (723.0, 1.4e6, 0.717), (768.0, 1.16e6, 0.907), (
 CARBONS = [1, 2, 3, 4, 5, 6, 7, 10, 16, 20, 30]
 
 
+def with_water(dry: fv.PengRobinson, feed: Any) -> tuple[fv.PengRobinson, Any]:
+    """Water takes the place of the last component but one, and is a tenth of the feed."""
+    n, pure = len(feed), dry.pure
+    constants, k, z = np.transpose([pure.Tc, pure.Pc, pure.omega]), np.array(dry.mixing.k), feed.copy()
+    constants[n - 2], z[n - 2] = WATER, 0.0
+    k[n - 2] = k[:, n - 2] = 0.48
+    return mixture(constants, k), 0.9 * z / z.sum() + 0.1 * np.eye(n)[n - 2]
+
+
 def random_mixture(rng: np.random.Generator, n: int, wet: bool) -> fv.PengRobinson:
     """Water first, if `wet`, then some gases and polar fluids, and cuts of hydrocarbons. k goes by these families."""
     kinds = ["water"] * wet + ["gas"] * rng.integers(5) + ["polar"] * rng.choice(4, p=[0.6, 0.2, 0.1, 0.1])
