@@ -49,19 +49,20 @@ def flash(name: str, model: Any, z: Any, T: Any, P: Any, at_least: float | None 
     def theirs() -> list[Any]:
         return [peer.two_phase_tpflash(t, p, z) for t, p in states]
 
-    def their_batch() -> Any:
-        return batch_peer.flash_pt_batch(T, P / 1e3, z.tolist(), warm_start=False, parallel=False)
+    def their_batch(warm_start: bool = False) -> Any:
+        return batch_peer.flash_pt_batch(T, P / 1e3, z.tolist(), warm_start=warm_start, parallel=False)
 
     result, whole = ours(PEER_STATES).check(), ours().check()
     splits = [(2, r.x[0], r.y[0]) if r.phase == peer.TWOPH else (1, z[0], z[0]) for r in theirs()]
     # Either phase may be called the vapor where the two are dense.
     require_agreement(name, np.sort(np.transpose([result.n_phases, result.x1, result.y1])), np.sort(splits), 1e-4)
     calls = (ours, STATES), (lambda: ours(PEER_STATES), PEER_STATES), (singly, PEER_STATES)
-    large, small, single, peers, batches = best_times(*calls, (theirs, PEER_STATES), (their_batch, STATES))
+    peer_calls = (theirs, PEER_STATES), (their_batch, STATES), (lambda: their_batch(warm_start=True), STATES)
+    large, small, single, peers, *batches = best_times(*calls, *peer_calls)
     note = f"{np.mean(whole.n_phases == 2):.0%} two-phase; {peers / small:.1f}x with {PEER_STATES} states a call"
     yield Row(name, large, "thermopack", peers, at_least, f"{note}, {peers / single:.2f}x with one")
     differs = np.mean(their_batch().two_phase != (whole.n_phases == 2))
-    yield Row(name, large, "vle-thermo's batch", batches, 2, f"{differs:.1%} of its phase counts differ")
+    yield Row(name, large, "vle-thermo's batch", min(batches), 2, f"{differs:.1%} of its phase counts differ")
 
 
 def three_phases(model: Any, z: Any, T: Any, P: Any) -> Row:

@@ -175,7 +175,11 @@ def examine(job: Words) -> None:
         answer[FLASH.trial_distance] = distance
         answer[FLASH.trial_packing] = lowest[tangent_plane.PACKING]
         copy(lowest + tangent_plane.RATIOS, composition(model, answer, TRIAL), n)
-        batch.write(job, first, answer, rows_with(model, 0 if job[OPTION.depth] == RESUMED else MOST_PHASES))
+        if job[OPTION.depth] == RESUMED:
+            batch.write(job, first, answer, FLASH.fractions)
+            batch.write(job, first, composition(model, answer, TRIAL), n, rows_before(model, TRIAL))
+        else:
+            batch.write(job, first, answer, rows_with(model, MOST_PHASES))
 
 
 @njit_inline
