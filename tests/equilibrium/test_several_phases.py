@@ -107,6 +107,16 @@ def test_a_third_phase_beside_one_that_has_yet_to_split():
     assert_phases_coexist(model, result)
 
 
+def test_a_fourth_phase_between_two_liquids_that_share_little():
+    """Hydrogen, CO2, methanol, methane, a heavy cut and a light one. A brute-force search found the fourth."""
+    Tc, Pc = [33.1, 304.2, 512.6, 190.6, 746.7, 285.7], 1e3 * np.array([1296, 7383, 8097, 4599, 1273, 4825])
+    k = 1e-3 * np.array([118, 117, 124, 85, 112, -16, 147, 78, 41, 224, 64, 171, 0, -1, -9])
+    model = peng_robinson(Tc, Pc, [-0.219, 0.224, 0.565, 0.012, 0.817, 0.084], k)
+    result = fv.flash(model, T=[120.1], P=5.38e6, z=[0.35, 0.469, 0.114, 0.009, 0.003, 0.055]).check()
+    assert result.n_phases == 4
+    assert_phases_coexist(model, result)
+
+
 def test_five_phases_are_flagged():
     model = fv.PengRobinson([DECANE] * 5, fv.Quadratic(k=0.4))
     with pytest.warns(fv.EquilibriumWarning, match="1 UNSTABLE"):

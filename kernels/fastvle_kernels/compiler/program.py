@@ -24,6 +24,7 @@ from fastvle_kernels.interpreted.switch import INTERPRETED
 from fastvle_kernels.numbers.expression import ancestors
 
 LONGEST_COMPILED = 12_000  # operations; a formula's further routines run from a tape
+WIDEST_CALL = 200  # inputs, in CONFIGURE or HEAT; the time to compile their copying grows with its square
 VECTOR_BYTES = 8 * layout.WIDTH
 ROUTINE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 4)  # of a model: its number, the two frames and the context
 
@@ -83,8 +84,11 @@ def describe_formula(formula: Formula, variables: Variables, top_level: int) -> 
 
 
 def _too_long(plan: Schedule) -> list[int]:
-    """The routines that are left when the shortest have used up LONGEST_COMPILED."""
+    """The routines that are left when the shortest have used up LONGEST_COMPILED, and those with a wide call."""
     lengths = {number: len(routine.steps) + len(routine.results) for number, routine in plan.routines.items()}
+    for number in (layout.CONFIGURE, layout.HEAT):
+        if any(len(node.operands) > WIDEST_CALL for node in plan.routines[number].steps):
+            lengths[number] += LONGEST_COMPILED
     order = sorted(lengths, key=lengths.__getitem__)
     totals = itertools.accumulate(lengths[number] for number in order)
     return [number for number, total in zip(order, totals, strict=True) if total > LONGEST_COMPILED]

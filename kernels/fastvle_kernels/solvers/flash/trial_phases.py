@@ -1,5 +1,5 @@
 """The trial phases from which `tangent_plane` descends: an ideal gas, the feed as a liquid, each pure liquid, and a
-liquid between each two minima.
+liquid between each two minima. Between two liquids there are two: the geometric mean keeps only what both hold.
 
 Association and the edge of a model's range make walls so steep that a substitution would leap the minimum at their
 foot. So the trials from pure liquids take short steps, unless the model is cubic and no trial has met an edge.
@@ -12,6 +12,8 @@ from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.flash.descent import LIQUID_LIKE
+from fastvle_kernels.solvers.flash.interface import MOST_PHASES
 from fastvle_kernels.solvers.flash.tangent_plane import (
     DISTANCE,
     FIRST,
@@ -20,7 +22,6 @@ from fastvle_kernels.solvers.flash.tangent_plane import (
     PACKING,
     RATIOS,
     SECOND,
-    THIRD,
     Search,
     descend,
     known_point,
@@ -44,9 +45,8 @@ WIDEST_RATIO = 600.0  # in u; its exponential must not overflow
 NEARLY_PURE = 1e-4  # the most of the other components that short steps start with, per mole of its own
 EDGE_BISECTIONS = 14  # for the edge of the model's range, where a pure liquid lies beyond it
 BELOW_CEILING = 0.999  # a packing; at the ceiling itself a model may have a pole
-FURTHER_PAIRS = 5  # of phases, that a third and a fourth make
 
-IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids come those between two minima
+IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids comes one between two minima
 
 
 @njit_inline
@@ -123,18 +123,6 @@ def _start_between(model: Model, search: Search) -> Mask:
 
 
 @njit_inline
-def _start_between_further(model: Model, search: Search, pair: int) -> Mask:
-    """Half way from the third or the fourth phase under test to an earlier one."""
-    one, other = (
-        tested_point(model, search, 2 if pair < 2 else 3),
-        tested_point(model, search, pair if pair < 2 else pair - 2),
-    )
-    for i in range(model.n):
-        search.step[i] = 0.5 * (one[RATIOS + i] + other[RATIOS + i])
-    return one[PACKING] > 0
-
-
-@njit_inline
 def _start(model: Model, search: Search, p: Lanes, number: int, wanted: Mask, short_steps: bool) -> Mask:
     """Aims from the feed at the trial of that number, and returns where there is such a trial."""
     n = model.n
@@ -147,8 +135,6 @@ def _start(model: Model, search: Search, p: Lanes, number: int, wanted: Mask, sh
         copy(search.z, fractions(search.trial), n)
         set_composition(model, search.trial, layout.POTENTIALS)
         _substitute(model, search, p)
-    elif number > PURE_LIQUIDS + n:
-        wanted &= _start_between_further(model, search, number - (PURE_LIQUIDS + n + 1))
     elif number == PURE_LIQUIDS + n:
         wanted &= _start_between(model, search)
     elif number >= PURE_LIQUIDS:
@@ -171,6 +157,31 @@ def _try_each(
     return unfinished, blocked
 
 
+@njit
+def _try_mean(model: Model, search: Search, p: Lanes, one: Block, other: Block, wanted: Mask, geometric: bool) -> Mask:
+    if not any_lane(wanted):
+        return wanted
+    for i in range(model.n):
+        u, v = one[RATIOS + i], other[RATIOS + i]
+        search.last[RATIOS + i], search.step[i] = splat(0.0), 0.5 * (u + v) if geometric else log(exp(u) + exp(v))
+    search.last[DISTANCE], search.last[PACKING] = splat(inf), splat(1.0)
+    return descend(model, search, p, wanted, False)[0]
+
+
+@njit_inline
+def _try_between_phases(model: Model, search: Search, p: Lanes, wanted: Mask) -> Mask:
+    """The means that `_start_between` leaves. Returns where a trial came to no end."""
+    unfinished = splat(False)
+    for k in range(1, MOST_PHASES):
+        for m in range(k):
+            one, other = tested_point(model, search, k), tested_point(model, search, m)
+            distinct = wanted & (one[PACKING] > 0) & (one[PACKING] != other[PACKING])
+            liquids = distinct & (one[PACKING] > LIQUID_LIKE) & (other[PACKING] > LIQUID_LIKE)
+            unfinished |= _try_mean(model, search, p, one, other, distinct & (k > 1), True)
+            unfinished |= _try_mean(model, search, p, one, other, liquids & (model.n > 2), False)
+    return unfinished
+
+
 @njit_inline
 def first_trials(model: Model, search: Search, p: Lanes, wanted: Mask) -> tuple[Mask, Mask]:
     """Begins a search with the likeliest new phases. Returns what `descend` does."""
@@ -185,9 +196,9 @@ def first_trials(model: Model, search: Search, p: Lanes, wanted: Mask) -> tuple[
 def later_trials(model: Model, search: Search, p: Lanes, wanted: Mask, blocked: Mask) -> Mask:
     """Goes on from `first_trials`, and returns where a trial came to no end."""
     cubic, between = has(model, layout.IS_CUBIC), PURE_LIQUIDS + model.n
-    pairs = 1 + (FURTHER_PAIRS if any_lane(known_point(model, search, THIRD)[PACKING] > 0) else 0)
     unfinished, met_edge = _try_each(model, search, p, PURE_LIQUIDS, between, wanted, not cubic)
-    going, met_later = _try_each(model, search, p, between, between + pairs, wanted, False)
+    going, met_later = _try_each(model, search, p, between, between + 1, wanted, False)
+    going |= _try_between_phases(model, search, p, wanted)
     blocked = wanted & (blocked | met_edge | met_later)
     if cubic and any_lane(blocked):  # a minimum may lie beyond a mixing rule's pole
         going |= _try_each(model, search, p, PURE_LIQUIDS, between, blocked, True)[0]
