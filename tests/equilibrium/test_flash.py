@@ -19,6 +19,7 @@ from tests.fluids import (
     PROPANE,
     WATER,
     WET,
+    WITH_A_POLE,
     allow_failures,
     peng_robinson,
     reference,
@@ -208,6 +209,31 @@ def test_failed_points_have_no_values():
     assert result.n_phases.tolist() == [2, 0, 0, 0]
     assert all(np.isnan(values[1:]).all() for values in (result.beta, result.x, result.y, result.rho_liquid))
     assert fv.flash(CO2_BUTANE, T=[], P=1e5, z1=0.5).x.shape == (0, 2)
+
+
+@pytest.mark.parametrize(
+    ("light", "rule", "T", "P", "z1"),
+    [
+        (HYDROGEN, fv.WongSandler(fv.NRTL(tau=[[0, 1], [0, 0]]), 0.7), (200, 450), (2e7, 5e7), (0.02, 0.5)),
+        (CO2, fv.WongSandler(fv.NRTL(tau=[[0, 2.5], [1, 0]]), 0.6), (220, 500), (1e6, 4e7), (0.1, 0.9)),
+        (CO2, fv.HuronVidal(fv.NRTL(tau=[[0, 3], [0.5, 0]])), (220, 290), (5e5, 5e6), (0.9, 1)),
+    ],
+)
+@allow_failures
+def test_no_minimum_behind_a_steep_wall_or_beside_a_pole_is_missed(light, rule, T, P, z1):
+    model, rng = fv.PengRobinson([light, DECANE], rule), np.random.default_rng(0)
+    result = fv.flash(model, T=rng.uniform(*T, 400), P=rng.uniform(*P, 400), z1=rng.uniform(*z1, 400))
+    T, P, x = result.T[result.ok, None], result.P[result.ok, None], result.x[result.ok, None]
+    w = expit(np.linspace(-8, 8, 2001)[:, None] * [1, -1])
+    distance = (w * (ln_fugacity(model, T, P, w) - ln_fugacity(model, T, P, x))).sum(axis=-1)
+    assert len(T) > 100 and np.nanmin(distance) > -1e-8
+
+
+@allow_failures
+def test_the_lowest_phase_at_the_edge_of_a_pole():
+    given = {"T": 226.568, "P": 31.258e6}
+    assert fv.state(WITH_A_POLE, **given, x1=0.0759, stability=True).status == fv.Status.UNSTABLE
+    assert fv.flash(WITH_A_POLE, **given, z1=0.0759).status == fv.Status.INVALID
 
 
 def test_a_phase_that_the_model_cannot_describe_is_invalid():

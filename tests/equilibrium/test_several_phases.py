@@ -95,13 +95,13 @@ def test_a_third_phase_beside_one_that_has_yet_to_split():
     """The water that forms first leaves the other liquid inside its spinodal."""
     k = np.full((4, 4), 0.5)
     k[0, 1:3] = k[1:3, 0] = 0.03
-    k[1, 2] = k[2, 1] = 0.25
+    k[1, 2] = k[2, 1] = 0.15
     model, rng = (
-        fv.PengRobinson([METHANE, CO2, PROPANE, WATER], fv.Quadratic(k=k - 0.5 * np.eye(4))),
+        fv.PengRobinson([METHANE, CO2, DECANE, WATER], fv.Quadratic(k=k - 0.5 * np.eye(4))),
         np.random.default_rng(0),
     )
     result = fv.flash(
-        model, T=rng.uniform(200, 250, 500), P=rng.uniform(1e6, 3e6, 500), z=rng.dirichlet([3, 9, 6, 1], 500)
+        model, T=rng.uniform(170, 210, 500), P=rng.uniform(1e5, 1e6, 500), z=rng.dirichlet([3, 9, 6, 1], 500)
     )
     assert result.ok.all() and (result.n_phases == 4).sum() > 50
     assert_phases_coexist(model, result)

@@ -8,9 +8,13 @@ from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.flash.interface import VERDICT
+from fastvle_kernels.solvers.flash.sampled_lines import search_along_lines
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
+    DISTANCE,
     FIRST,
+    LOWEST,
+    known_point,
     new_search,
     set_tangent_plane,
 )
@@ -36,7 +40,8 @@ def stability(job: Words) -> None:
         phase[layout.Z_RESIDUAL] = p / rho - 1  # so that its fugacities stay as they are
         copy(fractions(phase), search.z, model.n)
         set_tangent_plane(model, search, phase, p, FIRST)
-        distance, ended = lowest_distance(model, search, p, valid & (p > 0), thorough=True)
-        splits = (distance < CLEARLY_BELOW) | (p <= 0)
+        _, ended = lowest_distance(model, search, p, valid & (p > 0), thorough=True)
+        search_along_lines(model, search, p, valid & (p > 0))
+        splits = (known_point(model, search, LOWEST)[DISTANCE] < CLEARLY_BELOW) | (p <= 0)
         status = where(valid, where(splits, UNSTABLE, where(ended, OK, NOT_CONVERGED)), INVALID)
         batch.write_row(job, VERDICT.status, first, status)

@@ -50,6 +50,7 @@ from fastvle_kernels.solvers.flash.interface import (
     UNTESTED,
 )
 from fastvle_kernels.solvers.flash.liquid_or_vapor import is_liquid
+from fastvle_kernels.solvers.flash.sampled_lines import search_along_lines
 from fastvle_kernels.solvers.flash.split import (
     ENERGY,
     LN_K,
@@ -166,6 +167,7 @@ def examine(job: Words) -> None:
             thorough &= _lanes_in(thorough) >= WORTH_GOING_ON
         if any_lane(thorough):
             unfinished |= later_trials(model, search, p, thorough, blocked)
+            search_along_lines(model, search, p, thorough)
 
         distance = lowest[tangent_plane.DISTANCE]
         splits = distance < where(single & thorough, BARELY_BELOW, CLEARLY_BELOW)

@@ -1,0 +1,126 @@
+"""Further trial phases for a cubic whose a or b is no polynomial in the fractions, as with an excess Gibbs energy.
+
+Such a rule can make walls so steep that descents pass over a minimum. So each line from the feed to a pure fluid is
+sampled, and its lowest dip starts a descent.
+
+A covolume like Wong and Sandler's can also pass through zero and infinity, at about a/(bRT) = 1. The distance can then
+be least at the very edge of the gap in which the model is undefined, which is closed in on by bisection.
+"""
+
+from math import inf, log, nan
+
+from fastvle_kernels import layout
+from fastvle_kernels.layout import TINY
+from fastvle_kernels.numbers.jit import njit, njit_inline
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
+from fastvle_kernels.numbers.linear import copy, copy_where, dot
+from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.solvers.flash.descent import read_ln_phi
+from fastvle_kernels.solvers.flash.tangent_plane import (
+    CLEARLY_BELOW,
+    DISTANCE,
+    LOWEST,
+    PACKING,
+    RATIOS,
+    Search,
+    descend,
+    known_point,
+    point_size,
+)
+from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, has, is_defined, packing, set_composition
+from fastvle_kernels.solvers.phase.density import density
+from fastvle_kernels.solvers.phase.interface import STABLE
+
+THIRD_DIFFERENCE = (1.0, -3.0, 3.0, -1.0)
+POLYNOMIAL = 1e-11  # that difference, relative, for a linear or quadratic rule
+SAMPLES, SAMPLES_WITH_POLES = 8, 24  # along each line
+FLAT = 0.05  # of an ideal mixture's distance from the feed; a sample this low counts as a dip
+BISECTIONS = 30  # of one such step
+
+
+@njit_inline
+def _is_irregular(model: Model, phase: Block) -> tuple[Mask, Mask]:
+    """For a and for b, by four compositions on a line."""
+    n = model.n
+    a = b = a_difference = b_difference = splat(0.0)
+    for k in range(len(THIRD_DIFFERENCE)):
+        for i in range(n):
+            fractions(phase)[i] = splat((1 + (0.5 * k - 0.75) * (2 * i / (n - 1) - 1)) / n)
+        set_composition(model, phase, layout.ENERGY)
+        b = 1 / phase[layout.CEILING]
+        a = phase[layout.ALPHA] * b
+        a_difference, b_difference = a_difference + THIRD_DIFFERENCE[k] * a, b_difference + THIRD_DIFFERENCE[k] * b
+    return ~(abs(a_difference) <= POLYNOMIAL * abs(a)), ~(abs(b_difference) < POLYNOMIAL * b)
+
+
+@njit
+def _sample(model: Model, search: Search, p: Lanes, component: int, share: Lanes, wanted: Mask) -> Lanes:
+    """Makes `here` the phase at that share of the way, and keeps it if it is the lowest yet and below the plane.
+
+    Returns its side of the pole: -1, 1, or 0 in the gap.
+    """
+    n, z, trial, here = model.n, search.z, search.trial, search.here
+    w, lowest = fractions(trial), known_point(model, search, LOWEST)
+    for i in range(n):
+        w[i] = (1 - share) * z[i] + (share if i == component else splat(0.0))
+    set_composition(model, trial, layout.POTENTIALS)
+    evaluate(model, trial, density(model, trial, p, STABLE), layout.POTENTIALS)
+    read_ln_phi(model, trial, p, search.gradient)
+    distance = splat(0.0)
+    for i in range(n):
+        here[RATIOS + i] = where(z[i] > 0, log(maximum(w[i] / z[i], TINY)), 0.0)
+        distance += where(w[i] > 0, w[i] * (here[RATIOS + i] + search.gradient[i] - search.plane[i]), 0.0)
+    here[DISTANCE], here[PACKING] = where(is_defined(trial), distance, inf), packing(trial)
+    copy(w, here + (RATIOS + n), n)
+    lower = wanted & (here[DISTANCE] < CLEARLY_BELOW) & (here[DISTANCE] < lowest[DISTANCE])
+    copy_where(lower, here, lowest, point_size(model))
+    return where(is_defined(trial), where(trial[layout.ALPHA] > 1, 1.0, -1.0), 0.0)
+
+
+@njit
+def _close_in(model: Model, search: Search, p: Lanes, component: int, share: Lanes, step: float, wanted: Mask) -> None:
+    """From that share, if it is a number, toward the change of side that lies within the step."""
+    wanted &= share == share
+    if any_lane(wanted):
+        side = _sample(model, search, p, component, share, wanted)
+        for _ in range(BISECTIONS):
+            step *= 0.5
+            share = where(_sample(model, search, p, component, share + step, wanted) == side, share + step, share)
+
+
+@njit_inline
+def _search_line(model: Model, search: Search, p: Lanes, component: int, samples: int, wanted: Mask) -> None:
+    here = search.here
+    side = _sample(model, search, p, component, splat(0.0), wanted)
+    before_gap = after_gap = dip = splat(nan)
+    last, depth = here[DISTANCE], splat(inf)
+    for k in range(1, samples + 1):
+        last_side, side = side, _sample(model, search, p, component, splat(k / samples), wanted)
+        before_gap = where((before_gap != before_gap) & (side != last_side), (k - 1) / samples, before_gap)
+        after_gap = where((side != last_side) & (side != 0), k / samples, after_gap)
+        ideal = dot(here + RATIOS, here + (RATIOS + model.n), model.n)
+        deeper = (here[DISTANCE] < maximum(last, FLAT * ideal)) & (here[DISTANCE] < depth) & (k < samples)
+        dip, depth, last = where(deeper, k / samples, dip), where(deeper, here[DISTANCE], depth), here[DISTANCE]
+    if samples == SAMPLES_WITH_POLES:
+        _close_in(model, search, p, component, before_gap, 1 / samples, wanted)
+        _close_in(model, search, p, component, after_gap, -1 / samples, wanted)
+    wanted &= dip == dip
+    if any_lane(wanted):
+        _sample(model, search, p, component, where(wanted, dip, 0.0), wanted)
+        copy(here, search.last, point_size(model))
+        search.last[DISTANCE] = splat(inf)
+        for i in range(model.n):
+            search.step[i] = splat(0.0)
+        descend(model, search, p, wanted, True)
+
+
+@njit
+def search_along_lines(model: Model, search: Search, p: Lanes, wanted: Mask) -> None:
+    """Goes on from a thorough search that has found nothing below the plane, and may lower its LOWEST point."""
+    wanted &= ~(known_point(model, search, LOWEST)[DISTANCE] < CLEARLY_BELOW)
+    if model.n == 1 or not has(model, layout.IS_CUBIC) or not any_lane(wanted):
+        return
+    in_a, in_b = _is_irregular(model, search.trial)
+    for samples, chosen in ((SAMPLES, wanted & in_a & ~in_b), (SAMPLES_WITH_POLES, wanted & in_b)):
+        for component in range(model.n if any_lane(chosen) else 0):
+            _search_line(model, search, p, component, samples, chosen & (search.z[component] > 0))
