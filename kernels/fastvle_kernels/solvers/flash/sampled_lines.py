@@ -115,12 +115,17 @@ def _search_line(model: Model, search: Search, p: Lanes, component: int, samples
 
 
 @njit
+def search_each_line(model: Model, search: Search, p: Lanes, samples: int, wanted: Mask) -> None:
+    for component in range(model.n if any_lane(wanted) else 0):
+        _search_line(model, search, p, component, samples, wanted & (search.z[component] > 0))
+
+
+@njit
 def search_along_lines(model: Model, search: Search, p: Lanes, wanted: Mask) -> None:
     """Goes on from a thorough search that has found nothing below the plane, and may lower its LOWEST point."""
     wanted &= ~(known_point(model, search, LOWEST)[DISTANCE] < CLEARLY_BELOW)
     if model.n == 1 or not has(model, layout.IS_CUBIC) or not any_lane(wanted):
         return
     in_a, in_b = _is_irregular(model, search.trial)
-    for samples, chosen in ((SAMPLES, wanted & in_a & ~in_b), (SAMPLES_WITH_POLES, wanted & in_b)):
-        for component in range(model.n if any_lane(chosen) else 0):
-            _search_line(model, search, p, component, samples, chosen & (search.z[component] > 0))
+    search_each_line(model, search, p, SAMPLES, wanted & in_a & ~in_b)
+    search_each_line(model, search, p, SAMPLES_WITH_POLES, wanted & in_b)
