@@ -33,12 +33,15 @@ def saturation() -> Row:
 
 def critical_line() -> Iterator[Row]:
     """Methane + ethane, which has one line. teqp is given the pure critical point, and tests no point's stability."""
-    model = fv.PengRobinson(["methane", "ethane"])
+    import teqp
+
+    model, options = fv.PengRobinson(["methane", "ethane"]), teqp.TCABOptions()
+    options.polish = True  # which costs it nothing; without, its points are up to 0.4 % off
     peer, start, binaries = in_teqp(model), fv.critical_point(model, z1=0), Binaries(model, {}, 1)
     limits = {"T_min": np.array([40.0]), "P_min": np.array([np.inf]), "P_max": np.array([1e8])}
 
     def by_teqp() -> Any:
-        return peer.trace_critical_arclength_binary(start.T, np.array([0, start.rho]))
+        return peer.trace_critical_arclength_binary(start.T, np.array([0, start.rho]), "", options)
 
     def line_alone() -> Any:
         ethane = from_pure_fluids(binaries.pure_critical_points(), np.array([0]), np.array([1]))

@@ -14,12 +14,12 @@ from fastvle.equilibrium.binary_states import (
     Binaries,
     Solved,
     States,
-    first_of_each,
+    first_of_each, no_states,
     joined,
     within,
 )
 from fastvle_kernels import layout
-from fastvle_kernels.solvers.binary.interface import LEAST_LN_FRACTION, LOST, PURE_FLUID, TENSION, WEAKEST
+from fastvle_kernels.solvers.binary.interface import CRITICAL_LINE, END_POINT, LEAST_LN_FRACTION, LOST, PURE_FLUID, TENSION, WEAKEST
 from fastvle_kernels.solvers.critical.interface import CRITICAL
 
 HIGHEST_P = 1e8  # Pa; the search reaches at least this,
@@ -28,6 +28,7 @@ HIGHEST_REDUCED_T = 1.2  # of the higher critical temperature, for two liquids
 LOW_P = 1e3  # Pa
 ISOBAR_NODES = np.linspace(0, 1, 48)  # in ln T
 SAME_MINIMUM = 1.0  # in ln(x1/x2); if the weakest liquid moves further between two nodes, it is another
+BEFORE_END = 1e-3  # in the unknown that changes most
 ON_A_STEP = np.array([4e-3, 0.04, 0.04])  # how far a line may bulge from its chord, in each unknown
 
 
@@ -38,7 +39,7 @@ class CriticalLines(NamedTuple):
     stable: Any  # of each point
     endings: Floats  # of each line
     ends: Solved  # the end points that were found
-    before_end: Points  # the point that comes before each of them
+    before_end: Points  # the point that comes before each of them, or -1
     pure: Floats  # the rows of `CRITICAL`, and then the axes (set, component)
     lowest_T: Floats  # of each set
     complete: Any  # of each set: nothing was lost
@@ -61,13 +62,24 @@ def _on_isobars(binaries: Binaries, low: Floats, high: Floats, P_max: float) -> 
     crosses = (np.abs(moved) < SAME_MINIMUM) & (hot[WEAKEST.eigenvalue] * cold[WEAKEST.eigenvalue] < 0)
     owner, isobar, node, first, second = np.moveaxis(crosses, (0, 1), (3, 4)).nonzero()
     if not len(owner):
-        return States(owner, owner, np.empty(0), np.empty((0, 3)), np.empty((0, 1))), np.empty((0, 3)), owner
+        return no_states(CRITICAL_LINE), np.empty((0, 3)), owner
     hot, cold = weakest[:, first, owner, isobar, node], weakest[:, second, owner, isobar, node + 1]
     share = hot[WEAKEST.eigenvalue] / (hot[WEAKEST.eigenvalue] - cold[WEAKEST.eigenvalue])
     state = hot + share * (cold - hot)
     state[0] = (1 - share) * np.log(T[owner, node]) + share * np.log(T[owner, node + 1])
     found, seeds, direction, _ = binaries.solve(owner, state.T, np.where(isobar, TENSION, P_max))
     return seeds[found], (np.where(isobar, 1, -1)[:, None] * direction)[found], owner[~found]
+
+
+def _before_end_points(binaries: Binaries, ends: States) -> tuple[States, Floats]:
+    """Critical points just on the unstable side of these end points, with directions toward them."""
+    critical = ends.with_phases([0])
+    along = binaries.solve(ends.owner, critical.state).direction
+    each, heading = np.tile(np.arange(len(ends)), 2), np.concatenate([along, -along])
+    heading /= np.abs(heading).max(axis=1, keepdims=True)
+    found, beside, _, _ = binaries.solve(ends.owner[each], critical.state[each] - BEFORE_END * heading)
+    found[found] = ~(binaries.distance(beside[found], ends.ln_densities[each[found], 1]) > 0)
+    return beside[found], heading[found]
 
 
 def _lie_on(seeds: States, points: States) -> Any:
@@ -78,8 +90,23 @@ def _lie_on(seeds: States, points: States) -> Any:
     return np.bincount(seed[inside.all(axis=1)], minlength=len(seeds)) > 0
 
 
-def critical_lines(binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0) -> CriticalLines:
-    """The limits only ever widen the search."""
+def _end_points(binaries: Binaries, points: States, stable: Any, pure_lines: int) -> tuple[Solved, Points, Points]:
+    """Those that were found, the points before them, and the owners of those that were not."""
+    if stable.all():
+        none = np.arange(0)
+        return Solved(stable[:0], no_states(END_POINT), np.empty((0, 5)), np.empty((0, 2))), none, none
+    changes = points.steps[stable[points.steps] != stable[points.steps + 1]]
+    # Where even the first trace will not dissolve, the end point is the pure fluid's critical point to all digits.
+    at_once = first_of_each(points.line, points.line < pure_lines)
+    at_once = at_once[~stable[at_once]]
+    inside, outside = (np.append(changes + later, at_once) for later in (~stable[changes], stable[changes]))
+    ends = binaries.end_points(points[inside], points[outside])
+    real, before = binaries.are_real(ends), np.append(changes, np.full(len(at_once), -1))
+    return Solved._make(part[real] for part in ends), before[real], ends.states.owner[~real]
+
+
+def critical_lines(binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0, known_ends: States | None = None) -> CriticalLines:
+    """The limits only ever widen the search. Lines also start at `known_ends`, end points that were found otherwise."""
     pure, everyone, P_max = binaries.pure_critical_points(), np.arange(binaries.count), max(P_max, HIGHEST_P)
     Tc = pure[CRITICAL.T]
     lowest_T = np.fmin(LOWEST_REDUCED_T * np.fmin(*Tc.T), min(T_min, LOWEST_T))
@@ -98,8 +125,14 @@ def critical_lines(binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0
     follow(*from_pure_fluids(pure, everyone, heavier))
     if len(apart := np.delete(everyone, owners[endings == PURE_FLUID])):
         follow(*from_pure_fluids(pure, apart, 1 - heavier[apart]))
+    pure_lines = len(owners)
     highest_T = HIGHEST_REDUCED_T * np.fmax(*Tc.T)
     seeds, direction, failed = _on_isobars(binaries, lowest_T, highest_T, P_max)
+    if known_ends is not None:
+        beside, heading = _before_end_points(binaries, known_ends)
+        seeds, direction = joined(seeds, beside), np.concatenate([direction, heading])
+        order = np.argsort(seeds.owner, kind="stable")
+        seeds, direction = seeds[order], direction[order]
     new = ~_lie_on(seeds, joined(*parts)) if len(seeds) else np.zeros(0, dtype=bool)
     while new.any():
         first = first_of_each(seeds.owner, new)
@@ -116,11 +149,6 @@ def critical_lines(binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0
     is_lost[points.line] &= (stable & (points.T < highest_T[points.owner]))[last]
     complete[owners[is_lost]] = False
 
-    steps = points.steps
-    changes = steps[stable[steps] != stable[steps + 1]]
-    ends = binaries.end_points(points[changes + ~stable[changes]], points[changes + stable[changes]])
-    if len(changes):
-        real = binaries.are_real(ends)
-        complete[ends.states.owner[~real]] = False
-        ends, changes = Solved._make(part[real] for part in ends), changes[real]
+    ends, changes, failed = _end_points(binaries, points, stable, pure_lines)
+    complete[failed] = False
     return CriticalLines(points, stable, endings, ends, changes, pure, lowest_T, complete)

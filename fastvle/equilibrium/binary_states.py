@@ -111,6 +111,10 @@ def separations(ln_densities: Floats) -> Floats:
     return separation(ln_densities[:, [1, 2, 0]], ln_densities[:, [2, 0, 1]])
 
 
+def no_states(phases: int) -> States:
+    return States(np.arange(0), np.arange(0), np.empty(0), np.empty((0, 1 + 2 * phases)), np.empty((0, phases)))
+
+
 def joined(*parts: States) -> States:
     return States(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in dataclasses.fields(States)))
 

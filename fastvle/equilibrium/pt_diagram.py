@@ -106,7 +106,7 @@ class Stretch(NamedTuple):
 def _runs(points: States, chosen: Any) -> list[tuple[int, int]]:
     """The first and last of each run of chosen points within a line."""
     goes_on = np.append(chosen[1:] & chosen[:-1] & (points.line[1:] == points.line[:-1]), False)
-    firsts, lasts = np.flatnonzero(chosen & ~np.roll(goes_on, 1)), np.flatnonzero(chosen & ~goes_on)
+    firsts, lasts = np.flatnonzero(chosen & ~np.append(False, goes_on[:-1])), np.flatnonzero(chosen & ~goes_on)
     return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
 
 
@@ -178,27 +178,33 @@ def _end_point(point: States, neighbour_T: float) -> EndPoint:
     return EndPoint(T, point.P[0], z, rho, x, rho_other, kind, "lower" if neighbour_T > T else "upper")
 
 
-def _three_phases(
-    binaries: Binaries, critical: CriticalLines, P_max: float
-) -> tuple[list[States], list[EndPoint], bool]:
-    """The stable three-phase lines, each once; their end points; and whether each ran its course."""
+class ThreePhases(NamedTuple):
+    lines: list[States]  # each once
+    end_points: list[EndPoint]
+    unexpected: list[States]  # the end points among them that no critical line led to
+    complete: bool
+
+
+def _three_phases(binaries: Binaries, critical: CriticalLines, T_min: float, P_max: float) -> ThreePhases:
     if not len(starts := critical.ends.states):
-        return [], [], True
-    lines = three_phase_lines(binaries, critical.ends, critical.lowest_T, np.array([np.inf]), max(P_max, HIGHEST_P))
-    ends = [_end_point(starts[[i]], lines.points[lines.points.line == i].T[:2][-1]) for i in range(len(starts))]
-    kept, reached = [], set()
-    for number in range(len(lines.endings)):
+        return ThreePhases([], [], [], True)
+    found = three_phase_lines(binaries, critical.ends, critical.lowest_T, np.array([np.inf]), P_max)
+    lines = [found.points[found.points.line == number] for number in range(len(found.endings))]
+    ends = [_end_point(starts[[number]], lines[number].T[:2][-1]) for number in range(len(starts))]
+    kept, unexpected, reached = [], [], set()
+    for number in range(len(lines)):
         if number in reached:
             continue
         kept.append(number)
-        if len(far := lines.far_ends[lines.far_ends.line == number]):
+        if len(far := found.far_ends[found.far_ends.line == number]):
             same = np.flatnonzero(np.isclose(starts.state, far.state, rtol=0, atol=SAME_END).all(axis=1))
             reached.update(same.tolist())
-            if not len(same) and far.P[0] < max(P_max, HIGHEST_P):  # its critical line was missed
-                ends.append(_end_point(far, lines.points[lines.points.line == number].T[-2]))
-    kept = [number for number in kept if lines.endings[number] != LOST or number not in reached]
-    complete = len(ends) == len(starts) and LOST not in lines.endings[kept]
-    return [lines.points[lines.points.line == number] for number in kept], ends, complete
+            if not len(same) and far.P[0] < P_max:
+                unexpected.append(far)
+                ends.append(_end_point(far, lines[number].T[-2]))
+    kept = [number for number in kept if found.endings[number] != LOST or number not in reached]
+    is_lost = any(found.endings[number] == LOST and T_min < lines[number].T[-1] for number in kept)
+    return ThreePhases([lines[number] for number in kept], ends, unexpected, not (is_lost or unexpected))
 
 
 def pt_diagram(
@@ -220,15 +226,20 @@ def pt_diagram(
     binaries = Binaries(model.replace(**parameters) if parameters else model, {}, threads)  # type: ignore[arg-type]
     critical = critical_lines(binaries, coldest, P_max)
     T_min = float(critical.lowest_T[0]) if T_min is None else coldest
+    highest = max(P_max, HIGHEST_P)
+    lines, ends, unexpected, complete = _three_phases(binaries, critical, T_min, highest)
+    if unexpected:
+        critical = critical_lines(binaries, coldest, P_max, joined(*unexpected))
+        lines, ends, _, complete = _three_phases(binaries, critical, T_min, highest)
     stretches = _stretches(critical)
-    lines, ends, complete = _three_phases(binaries, critical, P_max)
-    complete &= bool(critical.complete[0])
+    kind = _type(stretches, ends, T_min)
+    complete &= bool(critical.complete[0]) and kind is not None
     three = [part.lightest_first() for line in lines for part in _cropped(binaries, line, T_min, P_max)]
     if not complete:
         warn_caller(INCOMPLETE)
     report(model, Status.OK, critical.pure[CRITICAL.T])
     return PTDiagram(
-        type=_type(stretches, ends, T_min),
+        type=kind,
         components=tuple(component.name for component in model.components),
         critical_lines=[_critical_line(part) for s in stretches for part in _cropped(binaries, s.points, T_min, P_max)],
         three_phase_lines=[as_result(p.T, p.P, p.x, p.rho, np.zeros(len(p))) for p in three],

@@ -270,3 +270,30 @@ def test_a_scan_stores_the_phases(tmp_path):
         [direct.P, direct.phases.x[..., 2, 1], direct.phases.rho[..., 0], direct.status],
     )
     assert direct.ok.sum() == 4
+
+
+def test_a_fluid_that_dissolves_nothing_boils_under_the_other():
+    """Water's fraction in liquid helium is below the least number there is."""
+    helium = fv.Component("helium", Tc=5.1953, Pc=228320, omega=-0.3836)
+    model = fv.PengRobinson([helium, WATER], fv.Quadratic(0.3))
+    assert fv.three_phase(model, T=4.5).check().P == close(fv.saturation(fv.PengRobinson([helium]), T=4.5).P)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_fluid_mixed_with_itself_is_of_type_one():
+    [line] = (diagram := fv.pt_diagram(fv.PengRobinson([BUTANE, BUTANE]))).critical_lines
+    assert diagram.type == "I" and line.T == close([BUTANE.Tc] * len(line.T))
+
+
+@allow_failures
+def test_critical_lines_are_followed_from_end_points_beyond_four_phases():
+    """No pure fluid and neither isobar leads to these. Each end point joins one line of each kind."""
+    model = peng_robinson([332.72, 252.93], [2.4031e6, 7.7712e6], [0.2379, 0.0399], 0.2818).replace(l12=0.00624)
+    diagram = fv.pt_diagram(model).check()
+    assert len(diagram.three_phase_lines) == 4 and len(diagram.end_points) == 3
+    for end in diagram.end_points:
+        assert sum(abs(line.T[[0, -1]] / end.T - 1).min() < 1e-9 for line in diagram.critical_lines) == 1
+    states = fv.pxy(model, T=228.3).three_phases
+    assert len(states) == 3
+    for found in states:
+        assert_three_stable_phases(model, found.T, found.phases.x, found.phases.rho)

@@ -25,6 +25,7 @@ from fastvle_kernels.solvers.phase.density import density
 from fastvle_kernels.solvers.phase.interface import LIQUID
 
 NODES, SPACING = 31, 0.5  # in ln(x1/x2), about 0
+FLAT = 1e-9  # a rise that is rounding, as in an ideal mixture
 LEAST_PACKING = 0.05  # a thinner fluid is no liquid
 
 
@@ -60,7 +61,7 @@ def weakest_liquids(job: Words) -> None:
             null[0] = null[1] = splat(1.0)
             is_liquid = (packing(phase) > LEAST_PACKING) & (phase[layout.STIFFNESS] > 0)
             after = where(is_liquid, least_eigenvalue(model, phase, null), nan)
-            is_new = (middle <= before) & (middle < after)
+            is_new = (middle <= before) & (middle < after - FLAT)
             for k in range(MOST_MINIMA if any_lane(is_new) else 0):
                 shift = 0.5 * (before - after) / (before + after - 2 * middle)
                 fills = is_new & (values[k] != values[k])
