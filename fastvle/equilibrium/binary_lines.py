@@ -14,12 +14,21 @@ from fastvle.equilibrium.binary_states import (
     Binaries,
     Solved,
     States,
-    first_of_each, no_states,
+    first_of_each,
     joined,
+    no_states,
     within,
 )
 from fastvle_kernels import layout
-from fastvle_kernels.solvers.binary.interface import CRITICAL_LINE, END_POINT, LEAST_LN_FRACTION, LOST, PURE_FLUID, TENSION, WEAKEST
+from fastvle_kernels.solvers.binary.interface import (
+    CRITICAL_LINE,
+    END_POINT,
+    LEAST_LN_FRACTION,
+    LOST,
+    PURE_FLUID,
+    TENSION,
+    WEAKEST,
+)
 from fastvle_kernels.solvers.critical.interface import CRITICAL
 
 HIGHEST_P = 1e8  # Pa; the search reaches at least this,
@@ -105,7 +114,9 @@ def _end_points(binaries: Binaries, points: States, stable: Any, pure_lines: int
     return Solved._make(part[real] for part in ends), before[real], ends.states.owner[~real]
 
 
-def critical_lines(binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0, known_ends: States | None = None) -> CriticalLines:
+def critical_lines(
+    binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0, known_ends: States | None = None
+) -> CriticalLines:
     """The limits only ever widen the search. Lines also start at `known_ends`, end points that were found otherwise."""
     pure, everyone, P_max = binaries.pure_critical_points(), np.arange(binaries.count), max(P_max, HIGHEST_P)
     Tc = pure[CRITICAL.T]

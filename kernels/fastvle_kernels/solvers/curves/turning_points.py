@@ -5,7 +5,7 @@ It is solved by the secant method inside a bracket, with each trial corrected on
 """
 
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
 from fastvle_kernels.solvers.coexistence.equations import TwoPhases
 from fastvle_kernels.solvers.coexistence.interface import EXTRAS
 from fastvle_kernels.solvers.curves.continuation import (
@@ -21,7 +21,7 @@ from fastvle_kernels.solvers.curves.stepping import NEAR_CRITICAL
 from fastvle_kernels.solvers.model_calls import Model
 
 ITERATIONS = 8
-SETTLED = 1e-9  # of the share; a secant over less is rounding
+SETTLED = 1e-6  # on the last change of the share, which is still made
 DIFFERENCE = 1e-3  # of the share, for the slope of an interpolated jump
 TIGHTER = 0.01  # than the corrector's tolerance, since the tangent is that from before its last step
 
@@ -60,6 +60,7 @@ def at_turn(
     low, high = splat(0.0), splat(1.0)
     last, last_rate = high, path.tangent[place]
     share = path.tangent_before[place] / (path.tangent_before[place] - last_rate)
+    active = wanted
     for _ in range(ITERATIONS):
         if in_jump:
             interpolate(n, path, length, share - DIFFERENCE, state)
@@ -73,7 +74,10 @@ def at_turn(
         low, high = where(rate > 0, share, low), where(rate > 0, high, share)
         trial = share - rate * (share - last) / (rate - last_rate)
         trial = where((trial >= low) & (trial <= high), trial, 0.5 * (low + high))
-        last, last_rate, share = share, rate, where(abs(share - last) > SETTLED, trial, share)
+        last, last_rate, share = share, rate, where(active, trial, share)
+        active &= abs(share - last) > SETTLED
+        if not any_lane(active):
+            break
     interpolate(n, path, length, share, state)
     if in_jump:
         return uncorrected(model, phases, line, wanted)
