@@ -25,10 +25,13 @@ CONSTANTS = {
     "zeta": Constant(),
     "r": Constant(),
     "q": Constant(),
+    "groups": Constant(),
+    "v_liquid": Constant("m3/mol"),
     "cp_ig": Constant(positive=False),
     "cp_ig_range": Constant("K"),
 }
 HEAT_CAPACITY = ("cp_ig", "cp_ig_range")  # lists of numbers, which are looked up only when a result needs them
+ANTOINE = ("antoine_A", "antoine_B", "antoine_C")
 # They describe the substance, so they pass from one equation to another whoever supplied them.
 PHYSICAL = frozenset(("Tc", "Pc", "omega", "Vc", "M"))
 
@@ -41,6 +44,9 @@ class Component:
 
     `cp_ig=[c0, c1, ...]` is the ideal gas's cp/R as a polynomial in T. Outside `cp_ig_range=(T_min, T_max)`, if that is
     given, cp keeps its value at the nearer end.
+
+    `groups={"CH3": 1, "CH2": 1, "OH": 1}` counts its groups, and is kept as the text "CH3:1 CH2:1 OH:1".
+    `antoine=(A, B, C)`, for log10(P/Pa) = A - B/(T/K + C), is short for `antoine_A`, `antoine_B` and `antoine_C`.
     """
 
     name: str
@@ -60,6 +66,7 @@ class Component:
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise ValueError(f"a component's name must be text, not {name!r}")
+        constants = _spelled_out(name, constants)
         checked = {key: _checked(name, key, value) for key, value in constants.items() if value is not None}
         if "cp_ig_range" in checked and "cp_ig" not in checked:
             raise ValueError(f"cp_ig_range of {name} is the range of cp_ig, which is not given")
@@ -82,6 +89,7 @@ class Component:
 
     def replace(self, source: str = GIVEN, **constants: Any) -> "Component":
         """A copy with these constants, credited to `source`. Any equation may take them."""
+        constants = _spelled_out(self.name, constants)
         sources = {**self.sources, **dict.fromkeys(constants, source)}
         made_for = {key: equation for key, equation in self.made_for.items() if key not in constants}
         kept = self._compared() if "cp_ig" in constants else self.constants  # a table's range goes with its polynomial
@@ -124,7 +132,32 @@ def is_chosen(component: Component, key: str) -> bool:
     return key in component.constants and not is_looked_up(component, key)
 
 
+def group_counts(text: str) -> dict[str, int]:
+    """Of the constant `groups`, by each group's name or number."""
+    return {group: int(count) for group, _, count in (item.rpartition(":") for item in text.split())}
+
+
+def _spelled_out(name: str, constants: dict[str, Any]) -> dict[str, Any]:
+    if (antoine := constants.pop("antoine", None)) is None:
+        return constants
+    if isinstance(antoine, str) or not hasattr(antoine, "__len__") or len(antoine) != len(ANTOINE):
+        raise ValueError(f"antoine of {name} must be (A, B, C), for log10(P/Pa) = A - B/(T/K + C), not {antoine!r}")
+    return constants | dict(zip(ANTOINE, antoine, strict=True))
+
+
+def _groups(name: str, value: Any) -> str:
+    try:
+        counts = group_counts(value) if isinstance(value, str) else dict(value)
+        if any(counts.values()) and all(n == int(n) >= 0 and len(str(k).split()) == 1 for k, n in counts.items()):
+            return " ".join(f"{group}:{int(count)}" for group, count in counts.items() if count)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f'groups of {name} must count each group, such as {{"CH3": 2, "CH2": 4}}, not {value!r}')
+
+
 def _checked(name: str, key: str, value: Any) -> Any:
+    if key == "groups":
+        return _groups(name, value)
     if key not in HEAT_CAPACITY:
         return _single(name, key, value)
     is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
