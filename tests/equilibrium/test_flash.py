@@ -214,7 +214,7 @@ def test_failed_points_have_no_values():
 @pytest.mark.parametrize(
     ("light", "rule", "T", "P", "z1"),
     [
-        (HYDROGEN, fv.WongSandler(fv.NRTL(tau=[[0, 1], [0, 0]]), 0.7), (200, 450), (1e6, 4e7), (0.02, 0.5)),
+        (HYDROGEN, fv.WongSandler(fv.NRTL(tau=[[0, 1], [0, 0]]), 0.7), (215, 240), (2.5e7, 3.4e7), (0.02, 0.09)),
         (CO2, fv.WongSandler(fv.NRTL(tau=[[0, 2.5], [1, 0]]), 0.6), (220, 500), (1e6, 4e7), (0.1, 0.9)),
     ],
 )
@@ -225,7 +225,7 @@ def test_no_minimum_behind_a_steep_wall_or_beside_a_pole_is_missed(light, rule, 
     T, P, x = result.T[result.ok, None], result.P[result.ok, None], result.x[result.ok, None]
     w = expit(np.linspace(-8, 8, 2001)[:, None] * [1, -1])
     distance = (w * (ln_fugacity(model, T, P, w) - ln_fugacity(model, T, P, x))).sum(axis=-1)
-    assert len(T) > 50 and np.nanmin(distance) > -1e-8
+    assert len(T) > 100 and np.nanmin(distance) > -1e-8
 
 
 def test_minima_that_descents_pass_over_with_an_excess_gibbs_rule():

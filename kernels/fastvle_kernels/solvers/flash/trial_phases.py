@@ -172,13 +172,15 @@ def _try_mean(model: Model, search: Search, p: Lanes, one: Block, other: Block, 
 def _try_between_phases(model: Model, search: Search, p: Lanes, wanted: Mask) -> Mask:
     """The means that `_start_between` leaves. Returns where a trial came to no end."""
     unfinished = splat(False)
-    for k in range(1, MOST_PHASES):
+    for k in range(1, MOST_PHASES if model.n > 2 else 0):
+        if not any_lane(tested_point(model, search, k)[PACKING] > 0):
+            break
         for m in range(k):
             one, other = tested_point(model, search, k), tested_point(model, search, m)
             distinct = wanted & (one[PACKING] > 0) & (one[PACKING] != other[PACKING])
             liquids = distinct & (one[PACKING] > LIQUID_LIKE) & (other[PACKING] > LIQUID_LIKE)
             unfinished |= _try_mean(model, search, p, one, other, distinct & (k > 1), True)
-            unfinished |= _try_mean(model, search, p, one, other, liquids & (model.n > 2), False)
+            unfinished |= _try_mean(model, search, p, one, other, liquids, False)
     return unfinished
 
 
