@@ -1,7 +1,7 @@
 """The flash, and the properties of its phases together."""
 
 import functools
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,8 @@ from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.results import Equilibrium, first_fraction, report
 from fastvle.equilibrium.specified import solve
 from fastvle.equilibrium.splitting import equilibrate
-from fastvle.equilibrium.status import as_status
+from fastvle.equilibrium.state import solve_state
+from fastvle.equilibrium.status import as_status, quietly
 from fastvle.equilibrium.vapor_fraction import solve_for_share
 from fastvle.models.heat_capacity import gas_table
 from fastvle.models.model import Model
@@ -27,6 +28,8 @@ from fastvle_kernels.solvers.specified.interface import KIND, PROPERTIES, PROPER
 
 PAIRS = (("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
 POINTS_AT_ONCE = 2**15  # which bounds the memory of a search
+THIN_GAS = 1e-2  # mol/m3; below it the equations of equilibrium lose the Joule-Thomson coefficient in rounding
+NO_RISE = 1e-15  # K mol/J; a smaller dT/dh is rounding, of either sign
 
 
 class _Origin(NamedTuple):
@@ -35,6 +38,7 @@ class _Origin(NamedTuple):
     model: Model
     T: Floats
     P: Floats
+    listed: Floats  # the output rows of the phases
     parameters: Parameters
     threads: int | None
 
@@ -55,13 +59,23 @@ class Flash(Equilibrium):
     z: Floats
     beta: Reals
     n_phases: Counts
-    _listed: Floats = field(default_factory=lambda: np.empty((0, 0)), repr=False)  # the output rows of the phases
-    _origin: Any = field(default=None, repr=False)
+
+    __slots__ = ("_kept",)  # the origin, which `vars`, `asdict` and `astuple` must not show
+
+    def __setstate__(self, state: Any) -> None:
+        fields, slots = state if isinstance(state, tuple) else (state, {})
+        for name, value in (fields | slots).items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def _origin(self) -> _Origin:
+        if not isinstance(origin := getattr(self, "_kept", None), _Origin):
+            raise ValueError("this Flash has only its fields: phases and properties need one that `flash` returned")
+        return origin
 
     @functools.cached_property
     def phases(self) -> Phases:
-        size = PHASE.fractions + self.z.shape[-1]
-        table = self._listed.T.reshape(*self.z.shape[:-1], len(self._listed) // size, size).copy()
+        table = np.moveaxis(by_phase := self._by_phase, -1, 0).reshape(*self.z.shape[:-1], *by_phase.shape[:2]).copy()
         return Phases(beta=table[..., PHASE.share], x=table[..., PHASE.fractions :], rho=table[..., PHASE.rho])
 
     @property
@@ -98,25 +112,34 @@ class Flash(Equilibrium):
     def cp(self) -> Reals:
         """Isobaric heat capacity, J/(mol K): infinite with more phases than components, as in a boiling pure fluid."""
         is_invariant = self._shaped(self._counts) > np.count_nonzero(self._feed, axis=-1)
+        dT_dh = self._caloric[PROPERTY.dT_dh]
         with np.errstate(divide="ignore"):
-            return self._shaped(1 / np.where(is_invariant, 0.0, self._caloric[PROPERTY.dT_dh]))
+            return self._shaped(1 / np.where(is_invariant | (abs(dT_dh) < NO_RISE), 0.0, dT_dh))
 
     @property
     def speed_of_sound(self) -> Reals:
         """In m/s, at low frequency."""
         dv_dP = self._caloric[PROPERTY.dv_dP] + self.v * self._caloric[PROPERTY.dv_dh]  # at fixed entropy
-        return np.sqrt(-self.v / (self.mass_density * dv_dP))
+        with np.errstate(invalid="ignore"):
+            return np.sqrt(-self.v / (self.mass_density * dv_dP))
 
     @property
     def joule_thomson(self) -> Reals:
         """dT/dP at fixed enthalpy, K/Pa."""
-        return self._caloric[PROPERTY.dT_dP].copy()
+        model, T, _, _, parameters, threads = self._origin
+        slope, rho = self._caloric[PROPERTY.dT_dP], self._by_phase[0, PHASE.rho]
+        if (is_thin := self._shaped((self._counts == 1) & (rho < THIN_GAS))).any():
+            rho = np.where(is_thin, self._shaped(rho), np.nan)
+            gas = solve_state(model, self._shaped(T), "rho", rho, self._composition, "vapor", parameters, threads)
+            with quietly():  # the range of the heat capacities has had its warning
+                return np.where(is_thin, gas.joule_thomson, slope)[()]
+        return slope.copy()
 
     @property
     def _by_phase(self) -> Floats:
         """With the axes (phase, row of PHASE, point)."""
-        size = PHASE.fractions + self.z.shape[-1]
-        return self._listed.reshape(len(self._listed) // size, size, self._listed.shape[1])
+        size, listed = PHASE.fractions + self.z.shape[-1], self._origin.listed
+        return listed.reshape(len(listed) // size, size, listed.shape[1])
 
     @property
     def _counts(self) -> Any:
@@ -135,15 +158,19 @@ class Flash(Equilibrium):
         fractions = self._by_phase[:, PHASE.fractions :].swapaxes(0, 1)
         return np.stack([self._shaped(self._sum(fraction)) for fraction in fractions], axis=-1)
 
+    @property
+    def _composition(self) -> Composition:
+        return Composition("z", [self._feed[..., i] for i in range(self.z.shape[-1])], False)
+
     @functools.cached_property
     def _caloric(self) -> list[Any]:
-        model, T, P, parameters, threads = self._origin
+        model, T, P, listed, parameters, threads = self._origin
         n, options = len(model.components), gas_options(model._gas_table)
-        feed = Composition("z", [self._feed[..., i] for i in range(n)], False)
-        batch = Batch(model, {"P": np.asarray(self._shaped(P)), "h": np.zeros(())}, [feed], parameters, threads)
+        given = {"P": np.asarray(self._shaped(P)), "h": np.zeros(())}
+        batch = Batch(model, given, [self._composition], parameters, threads)
         rows = np.full((set_rows(n) + len(PROPERTY), batch.count), np.nan)
         rows[SET.T], rows[SET.P], rows[SET.phase_count] = T, P, self._counts
-        rows[SET.phases : SET.phases + len(self._listed)] = self._listed
+        rows[SET.phases : SET.phases + len(listed)] = listed
         batch.start_from(rows)
         batch.run(PROPERTIES, np.flatnonzero(rows[SET.phase_count]), **options)
         warn_of_range(model, self._shaped(T), self._feed)
@@ -240,9 +267,11 @@ def flash(
         z=batch.rows(fractions + 2 * n, n),
         beta=batch.row(FLASH.beta),
         n_phases=batch.row(FLASH.phase_count).astype(np.int8),
-        _listed=batch.output[phase_row(n, 0) : phase_row(n, max_phases)],
-        _origin=_Origin(model, batch.output[FLASH.T].copy(), batch.output[FLASH.P].copy(), kept, threads),
     )
+    rows = batch.output
+    listed = rows[phase_row(n, 0) : phase_row(n, max_phases)]
+    origin = _Origin(model, rows[FLASH.T].copy(), rows[FLASH.P].copy(), listed, kept, threads)
+    object.__setattr__(result, "_kept", origin)
     report(model, result.status, result.T, limit="" if v is None else "v must lie above the model's least volume")
     if not is_plain and NEED_HEAT_CAPACITY.intersection(given):
         warn_of_range(model, result.T, result.z)

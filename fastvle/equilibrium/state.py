@@ -21,6 +21,7 @@ from fastvle_kernels.layout import GAS_CONSTANT
 from fastvle_kernels.solvers.phase.interface import DERIVATIVE, DERIVATIVES, IDEAL, IDEAL_GASES, STATE, STATES
 
 PHASES = ("liquid", "vapor", "stable")  # in the order of the kernels' roots
+NEARLY_IDEAL = 1e-8  # a gas that departs less has h_res linear in P, and an expansivity that rounds to 1/T
 
 
 class _Origin(NamedTuple):
@@ -104,7 +105,10 @@ class State(Result):
     @property
     def joule_thomson(self) -> Reals:
         """dT/dP at fixed enthalpy, K/Pa."""
-        return (self.T * self.dP_dT * self.v / self.dP_drho - 1) * self.v / self.cp
+        by_expansion = (self.T * self.dP_dT * self.v / self.dP_drho - 1) * self.v
+        is_thin = abs(self.a_res) + abs(self.Z - 1) + abs(self.h_res) / (GAS_CONSTANT * self.T) < NEARLY_IDEAL
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(is_thin, -self.h_res / self.P, by_expansion) / self.cp
 
     @property
     def h_res(self) -> Reals:
