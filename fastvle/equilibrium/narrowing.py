@@ -12,7 +12,6 @@ import numpy as np
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.phase_sets import Problem, Sets, are_alike, has_values, joined
 from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED
-from fastvle_kernels.solvers.flash.interface import MOST_PHASES
 from fastvle_kernels.solvers.specified.interface import HIGHEST_T, KIND, LOWEST_T, SET
 
 Trial: TypeAlias = Callable[[Problem, Floats], Sets]  # the equilibrium at these values of the variable, with its excess
@@ -91,8 +90,7 @@ class _Search:
         return np.where(self.contains(proposed, 0), proposed, np.nan)
 
     def attempt_between(self) -> Floats:
-        most = np.minimum(np.count_nonzero(self.problem.z, axis=0) + 1, MOST_PHASES)
-        has_room = np.maximum(self.below[SET.phase_count], self.above[SET.phase_count]) < most
+        has_room = self.problem.has_room(np.maximum(self.below[SET.phase_count], self.above[SET.phase_count]))
         wanted = self.is_open & has_values(self.below) & has_values(self.above) & has_room
         if not wanted.any():
             return np.full(len(wanted), np.nan)

@@ -95,6 +95,10 @@ class Problem:
     def no_sets(self, status: int = NOT_CONVERGED) -> Sets:
         return no_sets(len(self.z), len(self), status)
 
+    def has_room(self, phase_count: Floats) -> Any:
+        """Whether one more phase is allowed, by the phase rule too."""
+        return phase_count < np.minimum(np.count_nonzero(self.z, axis=0) + 1, MOST_PHASES)
+
     @property
     def feed(self) -> Composition:
         return Composition("z", list(self.z), False)
@@ -168,6 +172,12 @@ def joined(first: Sets, second: Sets, weight: Floats) -> Sets:
     for row in (SET.T, SET.P):
         larger[row] *= (smaller[row] / larger[row]) ** 0.5
     return larger
+
+
+def have_same_phases(first: Sets, second: Sets, tolerance: float) -> Any:
+    """In any order and any shares."""
+    matched = (_distances(listed(first), listed(second)) < tolerance).any(axis=1).sum(axis=0)
+    return (matched == first[SET.phase_count]) & (matched == second[SET.phase_count])
 
 
 def are_alike(first: Sets, second: Sets, tolerance: float) -> Any:

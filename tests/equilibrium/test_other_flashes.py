@@ -1,5 +1,8 @@
 """Flashes at other specifications than T and P, and the properties of several phases together."""
 
+import copy
+import dataclasses
+import pickle
 from collections import Counter
 
 import numpy as np
@@ -237,3 +240,62 @@ def test_a_vapor_fraction_in_a_narrow_band_of_three_phases():
     origin = fv.flash(model, P=4.8e6, **state)
     assert (origin.n_phases == 3).all()
     assert fv.flash(model, beta=origin.beta, **state).P == pytest.approx(4.8e6, rel=1e-7)
+
+
+@allow_failures
+@pytest.mark.parametrize("held", "TP")
+@pytest.mark.parametrize(("oil", "k", "T"), [("decane", 0.5, (545, 562)), ("hexane", 0.3, (480, 489))])
+def test_three_phases_whose_oil_is_hardly_denser_than_the_vapor(oil, k, T, held):
+    model, rng = fv.PengRobinson([oil, "water"], fv.Quadratic(k=k)), np.random.default_rng(0)
+    at = fv.three_phase(model, T=np.linspace(*T, 60))
+    states = round_trips.by_lever(model, rng, at.T, at.P, at.phases.rho, at.phases.x)
+    _, outcomes = round_trips.outcomes(states, (held, "beta"))
+    assert len(outcomes) > 30 and set(outcomes) <= {"same", "other"}
+
+
+@pytest.mark.parametrize(
+    ("names", "k", "state", "held"),
+    [
+        (["hydrogen", "methane"], 0.02, {"T": 45, "P": 2.5e7, "z1": 0.2}, "P"),
+        (["decane", "water"], 0.5, {"T": 660, "P": 4e8, "z1": 0.3}, "T"),
+    ],
+)
+def test_a_vapor_fraction_beyond_the_usual_span(names, k, state, held):
+    model = fv.PengRobinson(names, fv.Quadratic(k=k))
+    origin = fv.flash(model, **state)
+    found = fv.flash(model, beta=origin.beta, z1=state["z1"], **{held: state[held]})
+    assert (origin.n_phases, found.status) == (2, fv.Status.OK)
+    assert fv.flash(model, T=found.T, P=found.P, z1=state["z1"]).beta == pytest.approx(origin.beta, abs=1e-8)
+
+
+@allow_failures
+def test_a_search_that_never_saw_the_vapor_is_no_proof():
+    assert fv.flash(CO2_BUTANE, T=1, beta=0.9, z1=0.5).status == fv.Status.NOT_CONVERGED
+
+
+def test_a_flash_unpacks_into_the_fields_that_build_it():
+    result = fv.flash(CO2_BUTANE, T=320, P=[5e5, 3e6], z1=0.5)
+    names = ["T", "P", "x", "y", "rho_liquid", "rho_vapor", "status", "z", "beta", "n_phases"]
+    assert list(dataclasses.asdict(result)) == list(vars(result)) == names
+    built = pickle.loads(pickle.dumps(fv.Flash(*dataclasses.astuple(result))))
+    assert built.y1.tolist() == result.y1.tolist()
+    for name in ("phases", *PROPERTIES):
+        with pytest.raises(ValueError, match="only its fields"):
+            getattr(built, name)
+    for copied in (pickle.loads(pickle.dumps(result)), copy.copy(result), copy.deepcopy(result)):
+        assert copied.speed_of_sound.tolist() == result.speed_of_sound.tolist()
+
+
+@pytest.mark.parametrize("calculation", [fv.state, fv.flash])
+def test_joule_thomson_of_a_thin_gas_follows_from_the_second_virial_coefficient(calculation):
+    T, feed = 300.0, {"x1" if calculation is fv.state else "z1": 0.5}
+    near = fv.state(CO2_BUTANE, T=T * np.array([1 - 1e-5, 1, 1 + 1e-5]), P=1e-3, x1=0.5)
+    expected = ((near.B2[2] - near.B2[0]) / 2e-5 - near.B2[1]) / near.cp[1]
+    found = calculation(CO2_BUTANE, T=T, P=np.geomspace(1e-100, 1, 101), **feed).joule_thomson
+    assert found == pytest.approx(expected, rel=1e-6, abs=0)
+    assert isinstance(calculation(CO2_BUTANE, T=T, P=1e-9, **feed).joule_thomson, float)
+
+
+def test_cp_is_infinite_where_a_trace_leaves_the_boiling_point_as_it_is():
+    found = fv.flash(CO2_BUTANE, P=np.linspace(1e5, 3e6, 50), beta=0.4, z1=1e-25)
+    assert (found.cp == np.inf).all()
