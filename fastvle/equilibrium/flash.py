@@ -132,7 +132,7 @@ class Flash(Equilibrium):
             rho = np.where(is_thin, self._shaped(rho), np.nan)
             gas = solve_state(model, self._shaped(T), "rho", rho, self._composition, "vapor", parameters, threads)
             with quietly():  # the range of the heat capacities has had its warning
-                return np.where(is_thin, gas.joule_thomson, slope)[()]
+                return self._shaped(np.where(is_thin, gas.joule_thomson, slope))
         return slope.copy()
 
     @property
