@@ -29,6 +29,9 @@ from fastvle.equilibrium.state import State, state
 from fastvle.equilibrium.status import EquilibriumError, EquilibriumWarning, Status
 from fastvle.equilibrium.three_phase import ThreePhase, three_phase
 from fastvle.models.activity.local_composition import NRTL, UNIQUAC, ActivityModel
+from fastvle.models.associating.cpa import CPA
+from fastvle.models.associating.feos_files import read_parameters
+from fastvle.models.associating.pc_saft import PCSAFT
 from fastvle.models.combining import (
     CombiningRule,
     fitted_rule,
@@ -67,9 +70,11 @@ keep_importable()
 del keep_importable
 
 __all__ = [
+    "CPA",
     "LCVM",
     "MHV1",
     "NRTL",
+    "PCSAFT",
     "UNIQUAC",
     "ActivityModel",
     "AreaLimits",
@@ -145,6 +150,7 @@ __all__ = [
     "q_sum",
     "read_data",
     "read_datasets",
+    "read_parameters",
     "saturation",
     "scalar_parameter",
     "scan",

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any
 
 from fastvle.models.activity.local_composition import UNIQUAC
+from fastvle.models.associating.cpa import CPA
+from fastvle.models.associating.pc_saft import PCSAFT
 from fastvle.models.component import Component
 from fastvle.models.cubic.equations import Cubic, PengRobinson, SoaveRedlichKwong
 from fastvle.models.cubic.excess_gibbs import LCVM, MHV1, HuronVidal, WongSandler
@@ -20,6 +22,8 @@ EQUATIONS: dict[str, Callable[..., Model]] = {
     "pr": PengRobinson,
     "srk": SoaveRedlichKwong,
     "pt": PatelTeja,
+    "pcsaft": PCSAFT,
+    "cpa": CPA,
     "soft-saft": SoftSAFT,
     "crossover-soft-saft": partial(SoftSAFT, crossover=Crossover()),
     "ism": IhmSongMason,

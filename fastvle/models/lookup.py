@@ -74,7 +74,7 @@ def _first_plausible(values: dict[str, float]) -> tuple[float, str]:
 
 
 @remembered
-def _tabulated(cas: str, key: str) -> tuple[float, str, bool] | None:
+def tabulated(cas: str, key: str) -> tuple[float, str, bool] | None:
     """A constant, the name of its source, and whether any source has a measurement of it."""
     import chemicals
 
@@ -116,7 +116,7 @@ def look_up(component: Component, keys: Iterable[str]) -> Component:
 
     component, unmeasured = Component.from_dict(component.to_dict() | {"cas": cas}), {}
     for key in missing:
-        found = (reading.molar_mass, "formula", True) if key == "M" else _tabulated(cas, key)
+        found = (reading.molar_mass, "formula", True) if key == "M" else tabulated(cas, key)
         if found is None:
             raise ValueError(f"no {key} is known for {component.name!r} ({substance}, {cas}): give it as {mend}")
         value, method, is_measured = found

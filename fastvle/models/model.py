@@ -51,6 +51,7 @@ class Model(Part):
     equation_name: ClassVar[str | None] = None
     domain: ClassVar[str] = ""  # where the model is undefined, for the warning about INVALID points
 
+    _units: ClassVar[dict[str, str]] = {}  # of constants whose unit depends on the equation
     _variables: ClassVar[Variables]  # of the copy that the formula runs on
     _private_names: ClassVar[dict[str, str]] = {"complete_component": "_complete", "validity_warning": "_caution"}
 
@@ -102,6 +103,9 @@ class Model(Part):
 
     def _read_constants(self) -> tuple[str, ...]:
         return *self.constants, *self.optional_constants
+
+    def _unit(self, key: str) -> str:
+        return self._units.get(key, CONSTANTS[key].unit if key in CONSTANTS else "")
 
     def _marked(self, component: Component) -> Component:
         return ownership.marked(component, self.equation_name, ownership.supplied(component, self._read_constants()))
@@ -262,9 +266,8 @@ class Model(Part):
         for number, component in enumerate(self._known_components(), 1):
             lines.append(f"  {number}  {component.name}" + (f" (CAS {component.cas})" if component.cas else ""))
             for key, value in component.constants.items():
-                unit = CONSTANTS[key].unit if key in CONSTANTS else ""
                 shown = value if isinstance(value, str) else ", ".join(f"{v:.10g}" for v in np.ravel(value))
-                shown = f"{shown} {unit}".rstrip()
+                shown = f"{shown} {self._unit(key)}".rstrip()
                 lines.append(f"       {key} = {shown}  [{component.sources[key]}]")
         own = {name for name, _, _ in constant_names(self)}
         shared: Mapping[str, Entry] = {name: entry for name, entry in self._entries.items() if name not in own}

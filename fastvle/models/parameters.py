@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fastvle.models.component import CONSTANTS
 from fastvle.models.part import PER_COMPONENT, Changes, Declaration, Path, entries
 
 if TYPE_CHECKING:
@@ -77,7 +76,7 @@ def all_entries(model: "Model") -> dict[str, Entry]:
     for name, key, i in constant_names(model):
         if isinstance(value := model.components[i].constants[key], str):
             raise ValueError(f"{key} of {model.components[i].name} must be a number, not {value!r}")
-        found[name] = Entry(value, CONSTANTS[key].unit if key in CONSTANTS else "", None, False)
+        found[name] = Entry(value, model._unit(key), None, False)
     for name, value in model.slopes:
         if name in found or (base := found.get(name.removesuffix(SLOPE))) is None:
             raise ValueError(f"{name} is not the temperature slope of a parameter of this model")

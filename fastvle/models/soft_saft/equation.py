@@ -1,6 +1,5 @@
 """The soft-SAFT equation of state, and its crossover."""
 
-import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,11 +20,12 @@ from fastvle.models.soft_saft.parameter_sets import (
 )
 from fastvle_kernels.compiler.properties import Formula
 from fastvle_kernels.models.combining import Potential
+from fastvle_kernels.models.molecular import nan_if_negative
 from fastvle_kernels.models.soft_saft.association import SCHEMES, Sites
 from fastvle_kernels.models.soft_saft.classical import COLDEST, COLDEST_FITTED, DENSEST, HOTTEST, Mixture, Moment
 from fastvle_kernels.models.soft_saft.crossover import Recursion, cache_bytes, crossover
 from fastvle_kernels.models.soft_saft.one_fluid import one_fluid
-from fastvle_kernels.numbers.expression import Number, where
+from fastvle_kernels.numbers.expression import Number
 
 LIMITS = {"iterations": (1, 12), "nodes": (50, 5000)}
 MOST_CACHE_BYTES = 256e6  # for each thread
@@ -66,6 +66,7 @@ class SoftSAFT(Model):
     - for a `Crossover`, `phi` and the cutoff length `L`, in units of sigma.
 
     A name gives the bundled set that follows the real fluid best, or with `parameter_set="paper"` the published one.
+    Without a bundled set, the classical equation is fitted to the correlations of `chemicals`.
     """
 
     xi: Values = parameter(PAIR, 1.0, bounds=(0.7, 1.3), diagonal=1.0)
@@ -126,17 +127,10 @@ class SoftSAFT(Model):
         pairs = Potential(self.eta * sigma, self.xi * epsilon)
         return Mixture(T, one_fluid(T, x, pure.m, pairs), pairs, sites, moments)
 
-    def _if_sound(self, value: Number) -> Number:
-        """NaN if a parameter is negative. The constructor refuses that, but a scan or a fit can still ask for it."""
-        unsigned: list[Any] = [getattr(self.pure, key) for key in self.constants if key != "Q"]
-        for parameters in (*unsigned, self.xi.flat, self.eta.flat):
-            for number in parameters:
-                value = where(number < 0, math.nan, value)
-        return value
-
     def _formula(self, T: Number, rho: Number, x: Number) -> Formula:
         mixture = self._mixture(T, x)
-        ceiling = self._if_sound(1.0) * mixture.ceiling
+        unsigned = [*(getattr(self.pure, key) for key in self.constants if key != "Q"), self.xi, self.eta]
+        ceiling = nan_if_negative(number for table in unsigned for number in table.flat) * mixture.ceiling
         if self.crossover is None:
             return Formula(mixture.helmholtz(mixture.reduced(rho)), ceiling)
         recursion = Recursion(self.crossover.iterations, self.crossover.nodes)

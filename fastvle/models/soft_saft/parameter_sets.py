@@ -9,6 +9,7 @@ from numbers import Real
 from fastvle.models.combining import cas_number
 from fastvle.models.component import CONSTANTS, Component, Constant
 from fastvle.models.constants import marked, without
+from fastvle.models.fitted import with_fitted
 from fastvle_kernels.models.soft_saft.association import SCHEMES
 
 EQUATION = "soft-SAFT"
@@ -54,10 +55,13 @@ def _sets(crossover: bool, parameter_set: str) -> dict[str | None, Component]:
 
 
 def _find(component: Component, missing: list[str], crossover: bool, parameter_set: str) -> Component:
+    """Its bundled set. Without one, the classical equation fits a whole chain unless a published set is asked for."""
     sets = _sets(crossover, parameter_set)
     by_name = {entry.name: cas for cas, entry in sets.items()}
     if (cas := component.cas or by_name.get(component.name.lower()) or cas_number(component)) in sets:
         return sets[cas]
+    if cas and missing == list(CHAIN) and not crossover and parameter_set == "best":
+        return with_fitted(component, EQUATION, CHAIN, ("sites", *ASSOCIATION, *QUADRUPOLE))
     mend = f"Component({component.name!r}, {', '.join(f'{key}=...' for key in missing)})"
     raise ValueError(
         f"no {'published ' * (parameter_set == 'paper')}{'crossover ' * crossover}soft-SAFT constants are bundled for "

@@ -77,7 +77,7 @@ def test_combining_rules_act_as_xi_and_eta():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: fv.SoftSAFT("toluene"), r"Component\('toluene', m=..., sigma=..., epsilon=...\)"),
+        (lambda: paper("toluene"), r"Component\('toluene', m=..., sigma=..., epsilon=...\)"),
         (lambda: fv.SoftSAFT(fv.Component("x", **CHAIN), crossover=CROSSOVER), "phi=..., L=..."),
         (lambda: paper("hexane", CROSSOVER), "no published crossover"),
         (lambda: fv.SoftSAFT(fv.Component("x", **CHAIN, sites="2B")), "lacks epsilon_hb and kappa_hb"),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastvle_kernels.models.combining import Potential
+from fastvle_kernels.models.molecular import PER_CUBIC_ANGSTROM
 from fastvle_kernels.models.soft_saft.association import Sites, association, bonding_integral
 from fastvle_kernels.models.soft_saft.chain import bond
 from fastvle_kernels.models.soft_saft.lennard_jones import lennard_jones
@@ -15,7 +16,6 @@ from fastvle_kernels.models.soft_saft.quadrupole import quadrupole
 from fastvle_kernels.numbers.expression import Number, minimum, where
 from fastvle_kernels.numbers.series import through_arguments
 
-PER_CUBIC_ANGSTROM = 6.02214076e-7  # molecules, at 1 mol/m3
 COLDEST, HOTTEST, DENSEST = 0.6, 6.0, 1.25  # T* and r: the reach of the Lennard-Jones fits
 COLDEST_FITTED = 0.7
 

@@ -1,0 +1,1 @@
+"""PC-SAFT and CPA, and the sites that both have."""

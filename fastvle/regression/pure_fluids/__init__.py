@@ -1,0 +1,1 @@
+"""Parameters of a pure fluid, fitted to the correlations of `chemicals`."""

@@ -1,0 +1,1 @@
+"""PC-SAFT, with its polar terms."""
