@@ -28,10 +28,13 @@ from fastvle.equilibrium.results import Equilibrium
 from fastvle.equilibrium.state import State, state
 from fastvle.equilibrium.status import EquilibriumError, EquilibriumWarning, Status
 from fastvle.equilibrium.three_phase import ThreePhase, three_phase
-from fastvle.models.activity.local_composition import NRTL, UNIQUAC, ActivityModel
+from fastvle.models.activity.gamma_phi import GammaPhi
+from fastvle.models.activity.local_composition import NRTL, UNIQUAC, ActivityModel, Wilson
+from fastvle.models.activity.unifac import UNIFAC
 from fastvle.models.associating.cpa import CPA
 from fastvle.models.associating.feos_files import read_parameters
 from fastvle.models.associating.pc_saft import PCSAFT
+from fastvle.models.chemsep import from_chemsep
 from fastvle.models.combining import (
     CombiningRule,
     fitted_rule,
@@ -75,6 +78,7 @@ __all__ = [
     "MHV1",
     "NRTL",
     "PCSAFT",
+    "UNIFAC",
     "UNIQUAC",
     "ActivityModel",
     "AreaLimits",
@@ -94,6 +98,7 @@ __all__ = [
     "Fit",
     "FitWarning",
     "Flash",
+    "GammaPhi",
     "HuronVidal",
     "IhmSongMason",
     "Isopleths",
@@ -115,6 +120,7 @@ __all__ = [
     "State",
     "Status",
     "ThreePhase",
+    "Wilson",
     "WongSandler",
     "__version__",
     "area_test",
@@ -133,6 +139,7 @@ __all__ = [
     "fit_isotherms",
     "fitted_rule",
     "flash",
+    "from_chemsep",
     "halgren",
     "linear_nitrile",
     "load_fit",

@@ -19,7 +19,8 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("model")
     kinds = f"{', '.join(EQUATIONS)}, a saved model or fit, or your own as FILE.py:CLASS (pr)"
     group.add_argument("--model", metavar="NAME|FILE", help=kinds)
-    group.add_argument("--mixing", type=mixing_name, choices=MIXING_RULES, help="mixing rule of a cubic equation (vdw)")
+    rules = f"mixing rule of a cubic equation: {', '.join(MIXING_RULES)} (vdw)"
+    group.add_argument("--mixing", type=mixing_name, choices=MIXING_RULES, metavar="RULE", help=rules)
     group.add_argument(
         "--combining", choices=COMBINING_RULES, help="combining rule of a molecular model (lorentz-berthelot)"
     )

@@ -1,30 +1,9 @@
 """Pure-fluid vapor pressures from the correlations that the `chemicals` package tabulates."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from fastvle.equilibrium.arguments import Floats
-
-
-class Correlation(NamedTuple):
-    source: str
-    table: str
-    function: str
-    coefficients: tuple[str, ...]
-    valid: tuple[str, str]  # the columns with the range of T
-
-
-WAGNER = ("Tc", "Pc", "A", "B", "C", "D")
-# In order of preference.
-CORRELATIONS = (
-    Correlation("Perry's Handbook", "Psat_data_Perrys2_8", "EQ101", ("C1", "C2", "C3", "C4", "C5"), ("Tmin", "Tmax")),
-    Correlation("Wagner, Poling et al.", "Psat_data_WagnerPoling", "Wagner", WAGNER, ("Tmin", "Tmax")),
-    Correlation("VDI Heat Atlas", "Psat_data_VDI_PPDS_3", "Wagner", WAGNER, ("Tm", "Tc")),
-    Correlation("Wagner, McGarry", "Psat_data_WagnerMcGarry", "Wagner_original", WAGNER, ("Tmin", "Tc")),
-    Correlation("Antoine, Poling et al.", "Psat_data_AntoinePoling", "Antoine", ("A", "B", "C"), ("Tmin", "Tmax")),
-)
-MARGIN = 0.5  # K; so that a range from the triple point of water holds 0 degrees Celsius
+from fastvle.models.activity.pure_liquids import CORRELATIONS, MARGIN
 
 
 def tabulated_vapor_pressure(cas: str | None, T: Floats) -> tuple[Floats, str] | None:

@@ -53,6 +53,7 @@ def critical_point(
     the envelope has none, and UNSTABLE that the critical phase would split.
     """
     feed = composition(model, "z", z, z1)
+    model._require_critical_points("critical_point")
     batch = Batch(model, {}, [feed], parameters, threads)
     fractions = np.empty((*batch.shape, len(model.components)))
     for i, column in enumerate(feed.columns):

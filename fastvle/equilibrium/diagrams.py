@@ -266,6 +266,7 @@ def envelope(
     If the dew curve does not come back, the bubble curve is traced from `P_min` as a second branch, where it exists.
     """
     model, feed = _prepared(model, spacing, parameters), composition(model, "z", z, z1)
+    model._require_critical_points("envelope")
     if feed.columns[0].ndim or not np.isfinite(feed.columns).all():
         raise ValueError("z must be one composition, without NaN: a diagram is one curve")
     options: dict[str, Any] = {"P": one_number("P_min", P_min, "P"), "P_max": one_number("P_max", P_max, "P")}

@@ -58,7 +58,7 @@ def _end_at_pure_critical_point(batch: Batch, points: Any) -> None:
 def nearest_rows(batch: Batch, bubble: bool, isobaric: bool, retrograde: bool) -> Floats:
     """The rows of the answers and of their trails."""
     run_stages(batch, bubble, isobaric, retrograde, trail=True)
-    if not isobaric and not retrograde:
+    if not isobaric and not retrograde and not batch.model._without_critical_points:
         kind = batch.output[answer_rows(len(batch.model.components)) + TRAIL.kind]
         if len(points := np.flatnonzero((kind == KIND.none) | (kind == KIND.on_envelope))):
             _end_at_pure_critical_point(batch, points)

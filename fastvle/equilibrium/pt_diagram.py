@@ -221,6 +221,7 @@ def pt_diagram(
     and 100 MPa, so a lower `P_max` crops the lines and leaves the type alone.
     """
     require_binary("pt_diagram", model)
+    model._require_critical_points("pt_diagram")
     P_max = float(one_number("P_max", P_max, "P"))
     coldest = np.inf if T_min is None else float(one_number("T_min", T_min, "T"))
     binaries = Binaries(model.replace(**parameters) if parameters else model, {}, threads)  # type: ignore[arg-type]

@@ -6,7 +6,7 @@ from fastvle.equilibrium.batch import Batch, Points
 from fastvle.equilibrium.ladder import Question, search_ladder, splits_when_dense
 from fastvle.equilibrium.start_grid import make_start_grid
 from fastvle_kernels.compiler.program import address
-from fastvle_kernels.layout import NO_SOLUTION, OK, UNSTABLE
+from fastvle_kernels.layout import INVALID, NO_SOLUTION, OK, UNSTABLE
 from fastvle_kernels.solvers.bubble_dew.interface import (
     AT_PRESSURE,
     AT_TEMPERATURE,
@@ -90,3 +90,5 @@ def run_stages(
         status[batch.having((REFUTED,), refuted)] = UNSTABLE
     elif len(unsettled):
         status[batch.having((NOT_FOUND,), unsettled)] = NO_SOLUTION
+    if batch.model._without_critical_points and not (retrograde or trail):  # its curves end only where it does
+        status[batch.having((NO_SOLUTION,), left)] = INVALID

@@ -10,6 +10,7 @@ from fastvle.equilibrium.arguments import Floats, component_count, exactly_one, 
 from fastvle.equilibrium.batch import Batch, Parameters, Points
 from fastvle.equilibrium.binary_lines import HIGHEST_P, critical_lines
 from fastvle.equilibrium.binary_states import Binaries, States, as_state, joined, separations, within
+from fastvle.equilibrium.boiling_gaps import across_gaps
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.results import report
@@ -99,6 +100,8 @@ def _has_none(lines: ThreePhaseLines, given: str, owner: Points, ln_value: Float
 
 def all_three_phases(binaries: Binaries, given: str, owner: Points, value: Floats) -> tuple[States, Any, Any]:
     """Every solution, with the number of its point as its `line`; their statuses; and that of a point without one."""
+    if binaries.model._without_critical_points:
+        return across_gaps(binaries, given, owner, value)
     critical, ln_value = critical_lines(binaries), np.log(value)
     limits = {"T": critical.lowest_T.copy(), "P": np.full(binaries.count, np.inf)}
     np.minimum.at(limits[given], owner, value)

@@ -5,9 +5,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from fastvle.models.activity.local_composition import UNIQUAC
+from fastvle.models.activity.gamma_phi import GammaPhi
+from fastvle.models.activity.local_composition import NRTL, UNIQUAC, ActivityModel, Wilson
+from fastvle.models.activity.unifac import UNIFAC
 from fastvle.models.associating.cpa import CPA
 from fastvle.models.associating.pc_saft import PCSAFT
+from fastvle.models.chemsep import from_chemsep
 from fastvle.models.component import Component
 from fastvle.models.cubic.equations import Cubic, PengRobinson, SoaveRedlichKwong
 from fastvle.models.cubic.excess_gibbs import LCVM, MHV1, HuronVidal, WongSandler
@@ -17,6 +20,19 @@ from fastvle.models.hard_sphere.ihm_song_mason import IhmSongMason
 from fastvle.models.hard_sphere.perturbed_hard_sphere import PerturbedHardSphere
 from fastvle.models.model import Model
 from fastvle.models.soft_saft.equation import Crossover, SoftSAFT
+
+_FITTED: dict[str, Any] = {"nrtl": NRTL, "uniquac": UNIQUAC, "wilson": Wilson}
+_ACTIVITIES: dict[str, ActivityModel] = {
+    **{name: kind() for name, kind in _FITTED.items()},
+    "unifac": UNIFAC(),
+    "unifac-original": UNIFAC("original"),
+    "unifac-psrk": UNIFAC("psrk"),
+}
+
+
+def _with_chemsep(kind: Any) -> Callable[..., Model]:
+    return lambda components, vapor="ideal": GammaPhi(components, from_chemsep(kind, components), vapor)
+
 
 EQUATIONS: dict[str, Callable[..., Model]] = {
     "pr": PengRobinson,
@@ -28,6 +44,8 @@ EQUATIONS: dict[str, Callable[..., Model]] = {
     "crossover-soft-saft": partial(SoftSAFT, crossover=Crossover()),
     "ism": IhmSongMason,
     "phs": PerturbedHardSphere,
+    **{name: partial(GammaPhi, activity=activity) for name, activity in _ACTIVITIES.items() if name != "unifac-psrk"},
+    **{f"{name}-chemsep": _with_chemsep(kind) for name, kind in _FITTED.items()},
 }
 _WITH_NRTL: dict[str, Callable[..., MixingRule]] = {
     "ws": WongSandler,
@@ -41,7 +59,12 @@ MIXING_RULES: dict[str, Callable[[], MixingRule]] = {
     "vdw": Quadratic,
     "q": QQuadratic,
     **_WITH_NRTL,
-    **{f"{name}-uniquac": partial(rule, UNIQUAC()) for name, rule in _WITH_NRTL.items()},
+    **{
+        f"{name}-{suffix}": partial(rule, activity)
+        for suffix, activity in _ACTIVITIES.items()
+        for name, rule in _WITH_NRTL.items()
+        if suffix != "nrtl"
+    },
 }
 
 

@@ -78,8 +78,8 @@ def _overridden(traced: "Model", T: Number, rho: Number, x: Number) -> Formula:
         return base
     if base.rippled is not None:
         raise ValueError(
-            f"{type(traced).__name__} cannot change helmholtz or max_density of a model with a crossover, whose "
-            "tables are made from the built-in formula"
+            f"{type(traced).__name__} cannot change helmholtz or max_density of a model with a crossover or two "
+            "branches, whose ends are made from the built-in formula"
         )
     return own
 

@@ -52,6 +52,7 @@ class Model(Part):
     domain: ClassVar[str] = ""  # where the model is undefined, for the warning about INVALID points
 
     _units: ClassVar[dict[str, str]] = {}  # of constants whose unit depends on the equation
+    _without_critical_points: ClassVar[str] = ""  # why it has none, if so
     _variables: ClassVar[Variables]  # of the copy that the formula runs on
     _private_names: ClassVar[dict[str, str]] = {"complete_component": "_complete", "validity_warning": "_caution"}
 
@@ -100,6 +101,10 @@ class Model(Part):
         if "_variables" not in vars(self):
             raise NotImplementedError(f"{hook} runs only within a subclass's formula: fastvle.state gives numbers")
         return self._formula(T, self._variables.rho if rho is None else rho, x)
+
+    def _require_critical_points(self, calculation: str) -> None:
+        if self._without_critical_points:
+            raise ValueError(f"{calculation} needs an equation of state: {self._without_critical_points}")
 
     def _read_constants(self) -> tuple[str, ...]:
         return *self.constants, *self.optional_constants

@@ -25,6 +25,7 @@ class Declaration(NamedTuple):
     bounds: tuple[float, float] | None = None  # where a fit searches unless told otherwise
     diagonal: float = 0.0
     unit: str = ""
+    usually_fitted: bool = True  # of a pair parameter, by a fit that names none
 
 
 def parameter(kind: str, default: Any = dataclasses.MISSING, **declared: Any) -> Any:

@@ -23,7 +23,7 @@ def usual_parameters(model: Model) -> list[str]:
     if len(model.components) == 1:
         names = [name for name, key, _ in constant_names(model) if key in USUAL_CONSTANTS]
     else:
-        pairs = [symbol for symbol in model._symbols if symbol.declared.kind in (PAIR, DIRECTED)]
+        pairs = [s for s in model._symbols if s.declared.kind in (PAIR, DIRECTED) and s.declared.usually_fitted]
         names = [name for symbol in pairs if symbol.field not in USUALLY_FIXED for name in symbol.names]
     if not names:
         raise ValueError(f"name the parameters to fit: this model has {', '.join(model._entries)}")

@@ -34,6 +34,11 @@ def unknown_output(name: Any, known: Iterable[str]) -> ValueError:
     return ValueError(f"unknown output {name!r}: this scan can store {', '.join(known)}")
 
 
+def _makes_tables(model: Model) -> bool:
+    """A crossover does, for each node. Isotherms that are in two pieces for want of a critical point cost nothing."""
+    return bool(model._program(False).traits[RIPPLED]) and not model._without_critical_points
+
+
 class Job:
     """`types` has the stored outputs. The last of them tells where the solver failed, and is always stored."""
 
@@ -64,7 +69,7 @@ class Job:
         """It depends on nothing but the scan itself, because the last digits of a result may depend on its block."""
         traits = self.model._program(False).traits
         share = grid.size / (FEWEST_CUBIC_BLOCKS if traits[IS_CUBIC] else FEWEST_BLOCKS)
-        if traits[RIPPLED]:
+        if _makes_tables(self.model):
             return min(SLOW_BLOCK, _round_up(share, WIDTH))
         return _round_up(min(self._nodes_at_once(), share), self._block_unit(grid))
 
@@ -100,8 +105,7 @@ class Deviations(Job):
         self.types = {name: real for name in outputs or self.OUTPUTS if name != "n_failed"}
         self.types["n_failed"] = np.dtype("<i4")
         self.objective.scores(dict.fromkeys(grid.axes, np.full(1, np.nan)))  # compiles, and solves nothing
-        is_slow = self.model._program(False).traits[RIPPLED]
-        self._strips = None if is_slow else Strips.of(self.model, grid)
+        self._strips = None if _makes_tables(self.model) else Strips.of(self.model, grid)
 
     def facts(self) -> dict[str, Any]:
         (kind,) = self.objective.kinds

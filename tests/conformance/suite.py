@@ -32,6 +32,7 @@ CASES = [
     for case in importlib.import_module(f"{cases.__name__}.{module.name}").CASES
 ]
 BINARIES = [case for case in CASES if len(case.x) == 2]
+WITH_CRITICAL_POINTS = [case for case in CASES if not case.model._without_critical_points]
 
 
 def each(chosen, *faults):

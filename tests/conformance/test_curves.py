@@ -12,6 +12,7 @@ from tests.conformance.suite import (
     CONVERGED,
     NEAR_CRITICAL,
     TANGENT_PLANE,
+    WITH_CRITICAL_POINTS,
     bubble_point,
     close,
     each,
@@ -42,6 +43,10 @@ def has_crossover(case):
 
 def is_azeotropic(case):
     return case.name.endswith("azeotropic")
+
+
+def can_be_made_to_split(case):
+    return not any(isinstance(part, fv.Wilson | fv.UNIFAC) for part in case.model._all_parts())
 
 
 def immiscible(model):
@@ -132,7 +137,7 @@ def test_their_traces_are_as_good(case):
         assert_sound(case, diagram, least=0)
 
 
-@each(CASES)
+@each(WITH_CRITICAL_POINTS)
 @allow_failures
 def test_the_envelope_runs_through_the_bubble_point(case):
     diagram = envelope(case)
@@ -142,19 +147,19 @@ def test_the_envelope_runs_through_the_bubble_point(case):
     assert distance_from_curve(diagram, bubble_point(case), "T", "P") < 2e-3
 
 
-@each(CASES, LOST_BESIDE_A_CRITICAL_AZEOTROPE)
+@each(WITH_CRITICAL_POINTS, LOST_BESIDE_A_CRITICAL_AZEOTROPE)
 @allow_failures
 def test_each_diagram_finds_the_mixtures_critical_point(case):
     assert_marks_the_critical_point(case, PLOTTED)
 
 
-@each([case for case in CASES if not has_crossover(case)], LOST_BESIDE_A_CRITICAL_AZEOTROPE)
+@each([case for case in WITH_CRITICAL_POINTS if not has_crossover(case)], LOST_BESIDE_A_CRITICAL_AZEOTROPE)
 @allow_failures
 def test_each_diagram_has_it_to_the_promised_digits(case):
     assert_marks_the_critical_point(case, NEAR_CRITICAL)
 
 
-@each([case for case in CASES if not has_crossover(case)])
+@each([case for case in WITH_CRITICAL_POINTS if not has_crossover(case)])
 def test_critical_points_meet_both_conditions(case):
     for model, z in ((case.model, case.x), (case.pure_last, [1.0])):
         point = fv.critical_point(model, z=z).check()
@@ -186,7 +191,7 @@ def test_an_azeotrope_is_found_where_the_volatilities_cross(case):
     assert [at_P.T, at_P.x1, on_isotherm.x1] == close([case.T, found.x1, found.x1])
 
 
-@each([case for case in BINARIES if not has_crossover(case)])
+@each([case for case in BINARIES if case in WITH_CRITICAL_POINTS and not has_crossover(case)])
 @allow_failures
 def test_the_critical_line_runs_through_the_critical_point_and_meets_both_conditions(case):
     line, critical = fv.pt_diagram(case.model).critical_lines[0], fv.critical_point(case.model, z=case.x)
@@ -196,7 +201,7 @@ def test_the_critical_line_runs_through_the_critical_point_and_meets_both_condit
     assert criticality(case.model, point) == approx((0, 0), abs=NEAR_CRITICAL)
 
 
-@each(BINARIES)
+@each(filter(can_be_made_to_split, BINARIES))
 @allow_failures
 def test_three_phases_are_in_equilibrium_and_on_the_convex_hull(case):
     """Each model's unlike attraction is weakened until its liquids split."""

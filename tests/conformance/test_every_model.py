@@ -9,7 +9,7 @@ import pytest
 import fastvle as fv
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.properties import level_outputs
-from tests.conformance.suite import BINARIES, CASES, CONVERGED, R, bubble_point, close
+from tests.conformance.suite import BINARIES, CASES, CONVERGED, WITH_CRITICAL_POINTS, R, bubble_point, close
 from tests.fluids import allow_failures
 from tests.high_precision import PreciseModel
 
@@ -121,6 +121,8 @@ def test_bubble_dew_and_flash_agree(case, bubble):
 
 @allow_failures
 def test_saturation_ends_at_the_critical_point(case):
+    if case not in WITH_CRITICAL_POINTS:
+        pytest.skip("the model has none")
     critical = fv.critical_point(case.pure_last).check()
     found = fv.saturation(case.pure_last, T=critical.T * np.array([1 - 1e-4, 1 + 1e-4]))
     assert list(found.status) == [fv.Status.OK, fv.Status.NO_SOLUTION]
@@ -128,9 +130,9 @@ def test_saturation_ends_at_the_critical_point(case):
 
 
 def test_parameters_as_arrays_equal_replaced_ones(case):
-    changes = {
-        name: value * 1.001 + 1e-4 * (value == 0) for name, value in case.model.parameters.items() if name[-2:] == "12"
-    }
+    values = case.model.parameters
+    names = [name for name in values if name[-2:] == "12"] or ["Tc1"]  # a predictive model has no pair parameter
+    changes = {name: values[name] * 1.001 + 1e-4 * (values[name] == 0) for name in names}
     replaced = fv.bubble_pressure(case.model.replace(**changes), T=case.T, x=case.x).P
     arrays = {name: [case.model.parameters[name], value] for name, value in changes.items()}
     both = fv.bubble_pressure(case.model, T=case.T, x=case.x, parameters=arrays).P

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 
 import fastvle as fv
-from tests.conformance.suite import CASES, CONVERGED, TANGENT_PLANE, bubble_point, each, errors_of
+from tests.conformance.suite import CASES, CONVERGED, TANGENT_PLANE, WITH_CRITICAL_POINTS, bubble_point, each, errors_of
 from tests.fluids import allow_failures
 
 REDUCED_T = np.array([0.22, 0.28, 0.34, 0.42, 0.52, 0.65, 0.8, 0.95])  # of the last component
@@ -34,7 +34,8 @@ def ln_fugacities(model, T, P, x):
 @functools.cache
 def flashes(case):
     """For each temperature, over pressures and feeds."""
-    n, critical = len(case.x), fv.critical_point(case.pure_last)
+    n, fluid = len(case.x), case.pure_last
+    critical = fv.critical_point(fluid if case in WITH_CRITICAL_POINTS else fv.PengRobinson(fluid.components))
     P, feeds = np.append(critical.P * np.array(REDUCED_P), bubble_point(case).P), compositions(n, *FEEDS[n])
     return {float(T): fv.flash(case.model, T=T, P=P[:, None], z=feeds) for T in (*critical.T * REDUCED_T, case.T)}
 

@@ -1,4 +1,4 @@
-"""Activity models: the excess Gibbs energy that a mixing rule gives to a cubic equation."""
+"""Activity models: the excess Gibbs energy of a liquid, for `GammaPhi` or for a cubic equation's mixing rule."""
 
 import dataclasses
 from typing import Any, ClassVar, Self
@@ -7,7 +7,7 @@ import numpy as np
 
 from fastvle.models.activity.uniquac_sizes import default_sizes
 from fastvle.models.part import DIRECTED, PER_COMPONENT, Part, Values, pair_parameter, parameter
-from fastvle_kernels.models.activity import nrtl, uniquac
+from fastvle_kernels.models.activity import nrtl, uniquac, wilson
 from fastvle_kernels.numbers.expression import Number
 
 
@@ -37,6 +37,22 @@ class NRTL(ActivityModel):
 
     def excess_gibbs(self, T: Number, x: Number) -> Number:
         return nrtl(T, x, self.tau, self.A, self.alpha)
+
+
+class Wilson(ActivityModel):
+    """Wilson, J. Am. Chem. Soc. 86, 127 (1964). By itself it never splits a liquid.
+
+        gE/RT = -sum_i x_i ln(sum_j x_j L_ij)        ln L_ij = a_ij + b_ij/T
+
+    Each parameter is a number, for every unlike pair, or a matrix: `b[0][1]` is b12, in K. Classically
+    a_ij = ln(v_j/v_i) and b_ij = -(lambda_ij - lambda_ii)/R.
+    """
+
+    a: Values = parameter(DIRECTED, 0.0, bounds=(-4.0, 4.0), usually_fitted=False)
+    b: Values = parameter(DIRECTED, 0.0, bounds=(-2000.0, 800.0), unit="K")
+
+    def excess_gibbs(self, T: Number, x: Number) -> Number:
+        return wilson(T, x, self.a, self.b)
 
 
 class UNIQUAC(ActivityModel):

@@ -96,7 +96,8 @@ def test_a_vapor_of_negative_covolume_is_never_an_answer():
 @pytest.mark.parametrize("name", [name for name in MIXING_RULES if name not in ("vdw", "q")])
 @pytest.mark.parametrize("equation", ["pr", "pt"])
 def test_each_named_rule_is_saved_and_loaded(equation, name):
-    model = build_model(equation, [ETHANOL, WATER], name).replace(A12=100.0)
+    model = build_model(equation, [ETHANOL, WATER], name)
+    model = model.replace(**{key: 100.0 for key in ("A12", "b12") if key in model.parameters})
     assert fv.Model.from_json(model.to_json()) == model
 
 
