@@ -299,3 +299,13 @@ def test_joule_thomson_of_a_thin_gas_follows_from_the_second_virial_coefficient(
 def test_cp_is_infinite_where_a_trace_leaves_the_boiling_point_as_it_is():
     found = fv.flash(CO2_BUTANE, P=np.linspace(1e5, 3e6, 50), beta=0.4, z1=1e-25)
     assert (found.cp == np.inf).all()
+
+
+@pytest.mark.filterwarnings("ignore:the ideal-gas heat capacity is held constant")
+@pytest.mark.parametrize("pair", round_trips.PAIRS[:4])
+@pytest.mark.parametrize(("names", "k", "T"), [(["decane", "water"], 0.5, 300), (["eicosane", "methane"], 0.03, 100)])
+def test_a_boiling_fluid_with_a_trace_that_one_phase_all_but_refuses(names, k, T, pair):
+    model, rng = fv.PengRobinson(names, fv.Quadratic(k=k)), np.random.default_rng(0)
+    beta = 1 / (1 + np.exp(rng.uniform(-14, 14, 400)))
+    states = round_trips.flashed(model, T=T * rng.uniform(0.9, 1.1, 400), beta=beta, z1=np.geomspace(1e-40, 1e-25, 400))
+    assert round_trips.outcomes(states, pair)[1].tolist() == ["same"] * 400

@@ -61,6 +61,7 @@ DISTINCT = 1e-4  # in ln rho_i; nearer phases are one
 
 LONGEST_IN_T, LONGEST_IN_P, LONGEST_IN_DENSITY = 0.15, 2.0, 1.5  # steps in their logarithms
 LN_MAJOR = -2.0  # a component whose ln x is lower may move further, in proportion
+LARGEST_GAIN = 100.0  # of a component's amount over the feed's, after a step
 LEAST_REMAINDER = 0.1  # of a share after a step, and of a pressure among liquids alone
 OVERSHOOT = 5.0  # a share that is blocked a second time, by a step this many times itself, is dropped
 
@@ -162,6 +163,20 @@ def _move(
             state[LN_RHO + i] += where(moves & (phases.z[i] > 0), part * steps[k * n + i], 0.0)
 
 
+@njit
+def _restore_traces(model: Model, phases: Phases, most: int, moved: Mask) -> None:
+    """A step can raise a trace by any factor in the phase that held little of it. Its ratios between phases stay."""
+    for i in range(model.n):
+        amount = splat(0.0)
+        for k in range(most):
+            state, rho = state_of(model, phases, k), frame_of(model, phases, k)[layout.DENSITY]
+            amount += where(is_present(phases, k), state[SHARE] * exp(state[LN_RHO + i]) / rho, 0.0)
+        gain = amount / phases.z[i]
+        shift = where(moved & (gain > LARGEST_GAIN) & (gain < inf), log(gain), 0.0)
+        for k in range(most):
+            state_of(model, phases, k)[LN_RHO + i] -= shift
+
+
 @njit_inline
 def _drop(model: Model, phases: Phases, most: int, dropped: Lanes) -> None:
     for k in range(most):
@@ -219,6 +234,8 @@ def _converge(job: Words, model: Model, phases: Phases, system: System, steps: B
         dropped = where(active & ~ends, dropped, inf)
         part = where(active & (is_last | ~is_exact) & (dropped == inf), part, 0.0)
         _move(job, model, phases, system, most, steps, part, has_gas)
+        if any_lane(part * size > LONGEST_IN_DENSITY):
+            _restore_traces(model, phases, most, part * size > LONGEST_IN_DENSITY)
         if any_lane(dropped < inf):
             _drop(model, phases, most, dropped)
         after_long_step = part * size > LONG_STEP
