@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from fastvle.cli.data_options import add_data_arguments, datasets_from
-from fastvle.cli.model_options import add_model_arguments, components_from, model_from, settings_from
+from fastvle.cli.model_options import add_model_arguments, components_from, cubic_options, model_from, settings_from
 from fastvle.cli.output import report
 from fastvle.cli.values import in_si, named_numbers
 from fastvle.consistency.area import METHODS
@@ -89,7 +89,7 @@ def _options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _model(arguments: argparse.Namespace, data: Dataset) -> Model:
-    if arguments.model or arguments.mixing:
+    if arguments.model or arguments.mixing or cubic_options(arguments):
         return model_from(arguments, data)
     return default_model(components_from(arguments, data), data).replace(**settings_from(arguments))
 

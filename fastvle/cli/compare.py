@@ -8,17 +8,20 @@ from typing import Any
 from fastvle.cli.fit_options import add_fit_arguments, fit_options_from, measurements_from
 from fastvle.cli.model_options import (
     add_model_arguments,
+    cubic_options,
     equation_name,
     mixing_name,
     model_from,
     settings_from,
     takes_mixing,
+    takes_options,
 )
 from fastvle.cli.output import printable, report
 from fastvle.cli.values import names_in
 from fastvle.data.dataset import Dataset
 from fastvle.models.catalogue import EQUATIONS, MIXING_RULES
 from fastvle.models.combining import COMBINING_RULES
+from fastvle.models.cubic.equations import OPTIONS
 from fastvle.models.model import Model
 from fastvle.regression.comparison import Comparison, compare
 from fastvle.regression.fitting import fit
@@ -70,11 +73,13 @@ def _candidates(arguments: argparse.Namespace, data: Dataset) -> Iterator[tuple[
     equations = list(map(equation_name, given)) or ["pr" if arguments.combining is None else "ism"]
     if arguments.mixing and not any(map(takes_mixing, equations)):
         raise ValueError("--mixing is for a cubic equation given by name, such as --model pr")
+    takers = [name for name in equations if takes_options(name)] if cubic_options(arguments) else []
     is_alone = len(equations) == 1 and len(arguments.fit) < 2
     rules = list(map(mixing_name, names_in(arguments.mixing))) or (USUAL_MIXING if is_alone else ("",))
     for equation in equations:
         for rule in rules if takes_mixing(equation) else ("",):
             choices: dict[str, Any] = {"model": equation, "mixing": rule or None, "combining": None, "set": []}
+            choices |= dict.fromkeys(OPTIONS if takers and equation not in takers else ())
             yield f"{equation} {rule}".strip(), model_from(argparse.Namespace(**vars(arguments) | choices), data)
 
 
@@ -137,7 +142,7 @@ def _compare_rules(
 def run(arguments: argparse.Namespace) -> None:
     if all(path.lower().endswith(".json") for path in arguments.data):
         steering = ("model", "mixing", "components", "set", "fit", "bounds", "objective", "unreachable", "exclude")
-        if any(getattr(arguments, name) for name in steering) or arguments.combining is not None:
+        if any(getattr(arguments, name) for name in (*steering, *OPTIONS)) or arguments.combining is not None:
             raise ValueError("saved fits are compared as they are: leave out the options for models and fitting")
         fits = {path: load_fit(path) for path in arguments.data}
     else:

@@ -11,6 +11,8 @@ from fastvle.data.dataset import Dataset
 from fastvle.models.catalogue import EQUATIONS, MIXING_RULES, build_model, is_cubic, takes
 from fastvle.models.combining import COMBINING_RULES
 from fastvle.models.component import Component
+from fastvle.models.cubic.equations import OPTIONS
+from fastvle.models.cubic.pure_constants import ALPHA_CONSTANTS
 from fastvle.models.model import Model
 from fastvle.models.saving import load_model
 
@@ -21,6 +23,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--model", metavar="NAME|FILE", help=kinds)
     rules = f"mixing rule of a cubic equation: {', '.join(MIXING_RULES)} (vdw)"
     group.add_argument("--mixing", type=mixing_name, choices=MIXING_RULES, metavar="RULE", help=rules)
+    group.add_argument("--alpha", type=str.lower, choices=ALPHA_CONSTANTS, help="alpha function of pr or srk (soave)")
     group.add_argument(
         "--combining", choices=COMBINING_RULES, help="combining rule of a molecular model (lorentz-berthelot)"
     )
@@ -61,6 +64,11 @@ def takes_mixing(equation: str) -> bool:
     return takes(own_class(equation), "mixing") if source_file(equation) else is_cubic(equation)
 
 
+def takes_options(equation: str) -> bool:
+    kind = own_class(equation) if source_file(equation) else EQUATIONS.get(equation)
+    return kind is not None and all(takes(kind, name) for name in OPTIONS)
+
+
 def _component(text: str) -> Component:
     name, _, constants = text.rpartition(":") if "=" in text else (text, "", "")
     values = named_numbers("--components", constants.split(",") if constants else [], "oil:Tc=700,Pc=1.5e6,omega=0.7")
@@ -75,14 +83,19 @@ def components_from(arguments: argparse.Namespace, data: Dataset | None = None) 
     return data.as_components()
 
 
+def cubic_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Those that are given."""
+    return {name: value for name in OPTIONS if (value := getattr(arguments, name, None))}
+
+
 def model_from(arguments: argparse.Namespace, data: Dataset | None = None) -> Model:
-    name = equation_name(arguments.model or "pr")
+    name, options = equation_name(arguments.model or "pr"), cubic_options(arguments)
     if name in EQUATIONS:
-        model = build_model(name, components_from(arguments, data), arguments.mixing, arguments.combining)
+        model = build_model(name, components_from(arguments, data), arguments.mixing, arguments.combining, **options)
     elif path := source_file(name):
         kind, components = own_class(name), components_from(arguments, data)
         with blaming(path):
-            model = build_model(name, components, arguments.mixing, arguments.combining, kind)
+            model = build_model(name, components, arguments.mixing, arguments.combining, kind, **options)
             model._trace()
     elif not name.lower().endswith(".json"):
         raise ValueError(
@@ -92,6 +105,8 @@ def model_from(arguments: argparse.Namespace, data: Dataset | None = None) -> Mo
         raise ValueError(
             "a saved model has its own components and rules: leave out --components, --mixing and --combining"
         )
+    elif options:
+        raise ValueError(f"a saved model has its own options: leave out --{min(options)}")
     else:
         model = load_model(name)
     return model.replace(**settings_from(arguments))

@@ -84,8 +84,9 @@ def build_model(
     mixing: str | None = None,
     combining: str | None = None,
     kind: Callable[..., Model] | None = None,
+    **options: Any,
 ) -> Model:
-    """`kind` is the class of an equation that is not built in."""
+    """`kind` is the class of an equation that is not built in. The options are those of a cubic, such as `alpha`."""
     if kind is None and equation not in EQUATIONS:
         raise ValueError(f"unknown model {equation!r}: choose from {', '.join(EQUATIONS)}")
     kind, rules = kind or EQUATIONS[equation], dict[str, Any]()
@@ -100,4 +101,7 @@ def build_model(
         if not takes(kind, "mixing"):
             raise ValueError(f"mixing rules are for the cubic equations, and {equation} is not one")
         rules["mixing"] = MIXING_RULES[mixing]()
-    return kind(components, **rules)
+    for name in options:
+        if not takes(kind, name):
+            raise ValueError(f"{name} is an option of pr and srk, and not of {equation}")
+    return kind(components, **rules, **options)

@@ -23,6 +23,8 @@ CONSTANTS = {
     "M": Constant("kg/mol"),
     "F": Constant(positive=False),
     "zeta": Constant(),
+    **dict.fromkeys(("twu_L", "twu_M", "twu_N", "mc_a", "mc_b", "mc_c"), Constant(positive=False)),
+    "v_shift": Constant("m3/mol", positive=False),
     "r": Constant(),
     "q": Constant(),
     "groups": Constant(),

@@ -285,7 +285,7 @@ class Model(Part):
         """The names of the model's parts, with their options."""
         titles = []
         for part in self._all_parts():
-            values = part._plain_fields()
+            values = {key: value for key, value in part._plain_fields().items() if key not in part._unused_options()}
             options = [f"{key}={value}" for key, value in values.items() if isinstance(value, str | int | float)]
             titles.append(type(part).__name__ + (f" ({', '.join(options)})" if options else ""))
         return " + ".join(titles)

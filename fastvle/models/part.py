@@ -46,6 +46,11 @@ def scalar_parameter(default: float, *, bounds: tuple[float, float]) -> Any:
     return parameter(SCALAR, default, bounds=bounds)
 
 
+def option(default: Any, kw_only: bool = False) -> Any:
+    """A field that is neither saved nor printed while it has its default, so that adding one changes no older file."""
+    return dataclasses.field(default=default, kw_only=kw_only, metadata={"option": True})
+
+
 def pair_name(symbol: str, i: int, j: int) -> str:
     return f"{symbol}{i + 1}{'_' if max(i, j) >= 9 else ''}{j + 1}"
 
@@ -117,6 +122,10 @@ class Part:
     def __repr__(self) -> str:
         given = [field for field in dataclasses.fields(self) if getattr(self, field.name) != field.default]
         return f"{type(self).__name__}({', '.join(f'{f.name}={getattr(self, f.name)!r}' for f in given)})"
+
+    def _unused_options(self) -> set[str]:
+        fields = dataclasses.fields(self)
+        return {f.name for f in fields if "option" in f.metadata and getattr(self, f.name) == f.default}
 
     def _declarations(self) -> list[tuple[str, Declaration]]:
         return [(field.name, field.metadata["declared"]) for field in dataclasses.fields(self) if _is_parameter(field)]

@@ -21,6 +21,13 @@ def chemicals_version() -> str:
 
 
 @functools.cache
+def thermo_version() -> str:
+    from importlib import metadata
+
+    return metadata.version("thermo")
+
+
+@functools.cache
 def _rules(file: str) -> bytes:
     """A digest of this file, and of all that decides what a name means."""
     paths = [Path(file), *sorted(NAMING_RULES.glob("*.*"))]

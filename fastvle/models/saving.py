@@ -28,7 +28,8 @@ def _encode(value: Any) -> Any:
         return value.to_dict()
     if isinstance(value, Part):
         name = type(value).__name__
-        fields = {field.name: _encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        keys = [field.name for field in dataclasses.fields(value) if field.name not in value._unused_options()]
+        fields = {key: _encode(getattr(value, key)) for key in keys}
         if isinstance(value, Model):
             fields["components"] = [_component_of(value, component) for component in value._known_components()]
         return {"type": name if Part.classes.get(name) is type(value) else f"user:{name}", **fields}

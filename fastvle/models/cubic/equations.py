@@ -1,13 +1,27 @@
 """Cubic equations of state."""
 
-from typing import ClassVar
+import dataclasses
+from typing import Any, ClassVar
 
+from fastvle.models.component import Component
 from fastvle.models.cubic.mixing import MixingRule, Quadratic
+from fastvle.models.cubic.pure_constants import (
+    ALPHA_CONSTANTS,
+    PENG_ROBINSON,
+    REDLICH_KWONG,
+    Family,
+    with_alpha_constants,
+)
+from fastvle.models.lookup import look_up
 from fastvle.models.model import Model
+from fastvle.models.part import Part, definer, is_built_in, option
 from fastvle_kernels.compiler.properties import Formula
+from fastvle_kernels.models.alpha_functions import fluids_with, mathias_copeman, slope_of_1978, twu
 from fastvle_kernels.models.cubic import PureFluids, cubic, pure_fluids
 from fastvle_kernels.models.looped_cubic import looped_cubic, suits_loops
 from fastvle_kernels.numbers.expression import Number
+
+OPTIONS = {"alpha": "soave"}
 
 
 class Cubic(Model):
@@ -38,31 +52,92 @@ class Cubic(Model):
         return cubic(rule.mix(pure, T, x), rho)
 
 
-class PengRobinson(Cubic):
+class TwoParameterCubic(Cubic):
+    """What Peng-Robinson and Soave-Redlich-Kwong share: the choice of an alpha function."""
+
+    alpha: str = option("soave")
+
+    _family: ClassVar[Family]
+    _taken: ClassVar[frozenset[str]] = frozenset()  # names of options to which a user's subclass gives its own meaning
+
+    def __init_subclass__(cls) -> None:
+        """A user's subclass keeps the places of its own arguments, and may use the options' names for anything."""
+        for name, default in {} if is_built_in(cls) else OPTIONS.items():
+            owner = definer(cls, name)
+            if name in cls.__annotations__ or isinstance(vars(cls).get(name), dataclasses.Field | Part):
+                cls._taken |= {name}
+            elif owner is cls or not issubclass(owner, TwoParameterCubic):
+                cls._taken |= {name}
+                cls.__annotations__ = cls.__annotations__ | {name: ClassVar}
+            elif name not in cls._taken:
+                cls.__annotations__ = cls.__annotations__ | {name: type(default)}
+                setattr(cls, name, option(default, kw_only=True))
+        super().__init_subclass__()
+
+    def __post_init__(self) -> None:
+        if "alpha" not in self._taken and self.alpha not in tuple(ALPHA_CONSTANTS):
+            raise ValueError(f"unknown alpha function {self.alpha!r}: choose from {', '.join(ALPHA_CONSTANTS)}")
+        if self._alpha_name == "pr78" and self._family is not PENG_ROBINSON:
+            raise ValueError("the alpha function pr78 belongs to Peng-Robinson: choose soave, twu or mathias-copeman")
+        self._list_constants()
+        super().__post_init__()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._list_constants()
+        super().__setstate__(state)
+
+    @property
+    def _alpha_name(self) -> str:
+        return self.alpha if isinstance(self.alpha, str) and self.alpha in ALPHA_CONSTANTS else "soave"
+
+    def _list_constants(self) -> None:
+        keys = list(self.constants)
+        if "omega" not in (needed := ALPHA_CONSTANTS[self._alpha_name]):
+            is_unread = self.constants == Cubic.constants and is_built_in(type(self))
+            keys = [*(key for key in keys if key != "omega" or not is_unread), *needed]
+        if keys != list(self.constants):
+            vars(self)["constants"] = tuple(dict.fromkeys(keys))
+
+    def complete_component(self, component: Component) -> Component:
+        if "omega" not in ALPHA_CONSTANTS[self._alpha_name]:
+            component = with_alpha_constants(component, self._family, self._alpha_name)
+        return look_up(component, self.constants)
+
+    def pure_fluids(self, T: Number) -> PureFluids:
+        pure, family, alpha = self.pure, self._family, self._alpha_name
+        equation = family.omega_a, family.omega_b, family.psi
+        if alpha in ("soave", "pr78"):
+            constant, linear, square = family.slope
+            m = constant + pure.omega * (linear - abs(square) * pure.omega)
+            return pure_fluids(T, pure.Tc, pure.Pc, slope_of_1978(pure.omega, m) if alpha == "pr78" else m, *equation)
+        function = twu if alpha == "twu" else mathias_copeman
+        root_alpha = function(T * (1 / pure.Tc), *(getattr(pure, key) for key in ALPHA_CONSTANTS[alpha]))
+        return fluids_with(root_alpha, T, pure.Tc, pure.Pc, *equation)
+
+
+class PengRobinson(TwoParameterCubic):
     """Peng and Robinson, Ind. Eng. Chem. Fundam. 15, 59 (1976), from Tc (K), Pc (Pa) and omega.
 
         P = RT/(v - b) - a/(v^2 + 2 b v - b^2)        b_i = 0.0777961 R Tc/Pc
         a_i = 0.4572355 (R Tc)^2/Pc [1 + m (1 - sqrt(T/Tc))]^2        m = 0.37464 + 1.54226 omega - 0.26992 omega^2
 
-    The same m serves for every omega.
+    `alpha="pr78"` takes the m of 1978 where omega is above 0.491. `"twu"` and `"mathias-copeman"` replace the bracket
+    by functions with three constants of each fluid, which follow the vapor pressures of polar fluids too.
     """
 
     equation_name: ClassVar[str | None] = "Peng-Robinson"
-
-    def pure_fluids(self, T: Number) -> PureFluids:
-        m = 0.37464 + self.pure.omega * (1.54226 - 0.26992 * self.pure.omega)
-        return pure_fluids(T, self.pure.Tc, self.pure.Pc, m, 0.4572355289213822, 0.07779607390388846, 1.0)
+    _family: ClassVar[Family] = PENG_ROBINSON
 
 
-class SoaveRedlichKwong(Cubic):
+class SoaveRedlichKwong(TwoParameterCubic):
     """Soave, Chem. Eng. Sci. 27, 1197 (1972), from Tc (K), Pc (Pa) and omega.
 
-    P = RT/(v - b) - a/(v^2 + b v)        b_i = 0.0866403 R Tc/Pc
-    a_i = 0.4274802 (R Tc)^2/Pc [1 + m (1 - sqrt(T/Tc))]^2        m = 0.480 + 1.574 omega - 0.176 omega^2
+        P = RT/(v - b) - a/(v^2 + b v)        b_i = 0.0866403 R Tc/Pc
+        a_i = 0.4274802 (R Tc)^2/Pc [1 + m (1 - sqrt(T/Tc))]^2        m = 0.480 + 1.574 omega - 0.176 omega^2
+
+    The options are those of `PengRobinson`, but for `alpha="pr78"`.
     """
 
     equation_name: ClassVar[str | None] = "Soave-Redlich-Kwong"
-
-    def pure_fluids(self, T: Number) -> PureFluids:
-        m = 0.480 + self.pure.omega * (1.574 - 0.176 * self.pure.omega)
-        return pure_fluids(T, self.pure.Tc, self.pure.Pc, m, 0.4274802335403414, 0.08664034996495772, 0.0)
+    _family: ClassVar[Family] = REDLICH_KWONG
