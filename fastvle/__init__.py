@@ -48,6 +48,7 @@ from fastvle.models.cubic.equations import Cubic, PengRobinson, SoaveRedlichKwon
 from fastvle.models.cubic.excess_gibbs import LCVM, MHV1, HuronVidal, WongSandler
 from fastvle.models.cubic.mixing import MixingRule, QQuadratic, Quadratic
 from fastvle.models.cubic.patel_teja import PatelTeja
+from fastvle.models.cubic.ppr78 import PPR78
 from fastvle.models.former_modules import keep_importable
 from fastvle.models.hard_sphere.ihm_song_mason import IhmSongMason
 from fastvle.models.hard_sphere.perturbed_hard_sphere import PerturbedHardSphere
@@ -78,6 +79,7 @@ __all__ = [
     "MHV1",
     "NRTL",
     "PCSAFT",
+    "PPR78",
     "UNIFAC",
     "UNIQUAC",
     "ActivityModel",

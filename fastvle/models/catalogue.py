@@ -16,6 +16,7 @@ from fastvle.models.cubic.equations import Cubic, PengRobinson, SoaveRedlichKwon
 from fastvle.models.cubic.excess_gibbs import LCVM, MHV1, HuronVidal, WongSandler
 from fastvle.models.cubic.mixing import MixingRule, QQuadratic, Quadratic
 from fastvle.models.cubic.patel_teja import PatelTeja
+from fastvle.models.cubic.ppr78 import PPR78
 from fastvle.models.hard_sphere.ihm_song_mason import IhmSongMason
 from fastvle.models.hard_sphere.perturbed_hard_sphere import PerturbedHardSphere
 from fastvle.models.model import Model
@@ -58,6 +59,7 @@ _WITH_NRTL: dict[str, Callable[..., MixingRule]] = {
 MIXING_RULES: dict[str, Callable[[], MixingRule]] = {
     "vdw": Quadratic,
     "q": QQuadratic,
+    "ppr78": PPR78,
     **_WITH_NRTL,
     **{
         f"{name}-{suffix}": partial(rule, activity)
@@ -101,6 +103,8 @@ def build_model(
         if not takes(kind, "mixing"):
             raise ValueError(f"mixing rules are for the cubic equations, and {equation} is not one")
         rules["mixing"] = MIXING_RULES[mixing]()
+    if mixing == "ppr78" and kind is PengRobinson:
+        options.setdefault("alpha", "pr78")
     for name in options:
         if not takes(kind, name):
             raise ValueError(f"{name} is an option of pr and srk, and not of {equation}")

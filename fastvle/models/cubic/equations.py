@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 from fastvle.models.component import Component
 from fastvle.models.cubic.mixing import MixingRule, Quadratic
+from fastvle.models.cubic.ppr78 import PPR78
 from fastvle.models.cubic.pure_constants import (
     ALPHA_CONSTANTS,
     PENG_ROBINSON,
@@ -47,8 +48,8 @@ class Cubic(Model):
 
     def _formula(self, T: Number, rho: Number, x: Number) -> Formula:
         rule, pure, variables = self.mixing, self.pure_fluids(T), self._variables
-        if variables.looped and type(rule) is Quadratic and suits_loops(pure, x, rule.k):
-            return looped_cubic(pure, x, rule.k, rule.l, rho, variables.thermal)
+        if variables.looped and (type(rule) is Quadratic or type(rule) is PPR78) and suits_loops(pure, x, rule.k):
+            return looped_cubic(pure, x, *rule._k_and_l(pure, T), rho, variables.thermal)
         return cubic(rule.mix(pure, T, x), rho)
 
 

@@ -30,6 +30,9 @@ class Quadratic(MixingRule):
     k: Values = pair_parameter(0.0)
     l: Values = pair_parameter(0.0, bounds=(-0.3, 0.3))  # noqa: E741
 
+    def _k_and_l(self, pure: PureFluids, T: Number) -> tuple[Number, Number]:
+        return self.k, self.l
+
     def mix(self, pure: PureFluids, T: Number, x: Number) -> MixedFluid:
         return quadratic(pure, x, self.k, self.l)
 
