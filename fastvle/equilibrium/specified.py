@@ -35,6 +35,9 @@ def solve(problem: Problem) -> Sets:
         sets[:, single[splits]] = looked[:, splits]
     problem.converged(sets, np.flatnonzero(is_met & (sets[SET.phase_count] == 2)))
     is_solved = is_met & (sets[SET.status] == OK)
+    if problem.variable == SET.T and is_invalid.any() and (inside := problem.model._temperature_in_range()):
+        first_values[is_invalid] = inside  # the kernel's probes may have stepped over a narrow range
+        is_invalid &= ~np.isfinite(problem.sought + problem.held)
     is_left = ~is_invalid
     is_left[problem.test(sets, np.flatnonzero(is_solved))] = False
     if len(left := np.flatnonzero(is_left)):

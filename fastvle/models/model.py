@@ -106,6 +106,10 @@ class Model(Part):
         if self._without_critical_points:
             raise ValueError(f"{calculation} needs an equation of state: {self._without_critical_points}")
 
+    def _temperature_in_range(self) -> float | None:
+        """One at which it is defined, if it knows its range."""
+        return None
+
     def _read_constants(self) -> tuple[str, ...]:
         return *self.constants, *self.optional_constants
 

@@ -54,6 +54,10 @@ class GammaPhi(Model):
                 f"at {coldest.T_min:g} K: give a wider T_min or T_max or, for a gas, use an equation of state"
             )
 
+    def _temperature_in_range(self) -> float | None:
+        low, high = self.pure.T_min.max(), min(filter(None, self.pure.T_max), default=None)
+        return 1.1 * low if high is None else (low + high) / 2
+
     def complete_component(self, component: Component) -> Component:
         component = with_volume(with_vapor_pressure(component))
         if self.vapor == "ideal":

@@ -91,6 +91,26 @@ def test_outside_a_correlations_range_points_are_invalid():
     assert fv.bubble_pressure(model.replace(T_min2=250), T=260, x1=0.3).ok
 
 
+@allow_failures
+def test_flashes_find_a_narrow_range_far_from_room_temperature():
+    model = nrtl(fluids=[FLUIDS[0].replace(T_min=380, T_max=420), FLUIDS[1]])
+    origin = fv.flash(model, T=[381, 400, 419], P=4e5, z1=0.2).check()
+    assert origin.n_phases.tolist() == [1, 2, 1]
+    for pair in ("P h", "P s", "u v"):
+        found = fv.flash(model, z1=0.2, **{name: getattr(origin, name) for name in pair.split()})
+        assert found.T == pytest.approx(origin.T, rel=1e-8), pair
+    assert (fv.flash(model, P=4e5, h=[np.nan, -1e5, 1e5], z1=0.2).status == fv.Status.INVALID).all()
+    boiling = fv.bubble_pressure(model, T=origin.T, x1=0.2)
+    assert fv.bubble_temperature(model, P=boiling.P, x1=0.2).T == pytest.approx(origin.T, rel=1e-10)
+
+
+def test_an_enthalpy_flash_does_not_settle_outside_the_range():
+    model, rng = fv.GammaPhi(["water", "toluene"], fv.UNIFAC()), np.random.default_rng(0)
+    T, z1 = rng.uniform(model.pure.T_min.max(), model.pure.T_max.min() - 10, 100), rng.random(100)
+    P = fv.dew_pressure(model, T=T, y1=z1).P * np.exp(rng.uniform(-0.5, 1, 100))
+    assert fv.flash(model, P=P, h=fv.flash(model, T=T, P=P, z1=z1).h, z1=z1).T == pytest.approx(T, rel=1e-7)
+
+
 @pytest.mark.parametrize(
     ("table", "function", "columns"),
     [

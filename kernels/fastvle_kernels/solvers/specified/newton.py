@@ -3,7 +3,7 @@
 A phase whose share keeps falling through zero is dropped. None is added, so the answer has yet to be tested.
 """
 
-from math import exp, inf, log
+from math import exp, inf, log, nan
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import CEILING, GAS_CONSTANT, NOT_CONVERGED, OK
@@ -12,7 +12,15 @@ from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimu
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.flash.interface import MOST_PHASES
-from fastvle_kernels.solvers.model_calls import Model, allocate, evaluate, fractions, open_model, set_composition
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    allocate,
+    evaluate,
+    fractions,
+    is_defined,
+    open_model,
+    set_composition,
+)
 from fastvle_kernels.solvers.phase.density import density
 from fastvle_kernels.solvers.phase.interface import LIQUID, STABLE
 from fastvle_kernels.solvers.specified.interface import HIGHEST_T, KIND, LOWEST_T, OPTION, SET
@@ -100,6 +108,7 @@ def _evaluate(job: Words, model: Model, phases: Phases, most: int, active: Mask,
         if any_lane(stiff):
             root = density(model, frame, p, LIQUID)
             rho = where(stiff & (abs(root / frame[CEILING] - state[PACKING]) < SAME_BRANCH), root, rho)
+        rho = where(moving & ~is_defined(frame), nan, rho)  # a formula may go on past its model's range
         if any_lane(moving & (rho != stepped)):
             shift = where(moving & (rho != stepped), log(rho / stepped), 0.0)
             for i in range(model.n):
