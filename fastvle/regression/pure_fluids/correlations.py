@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from chemicals import dippr, iapws, vapor_pressure, volume
+from chemicals import dippr, iapws, miscdata, search_chemical, vapor_pressure, volume
 from numpy.typing import NDArray
 
 from fastvle.models.lookup import tabulated
@@ -13,7 +13,9 @@ WATER = "7732-18-5"
 COLDEST, HOTTEST = (0.4, 0.5), 0.9  # T/Tc
 LEAST_PRESSURE = 100.0  # Pa; below it, correlations are mostly extrapolated
 LEAST_SPAN = 0.12  # of T/Tc; a narrower range does not settle the parameters
+ROOM = 293.15  # K; the table of densities gives no temperatures, and 5 K are 0.5 %
 POINTS = 16
+COOL_STEP = 0.02  # in T/Tc
 ESTIMATE = "estimate"
 
 
@@ -35,6 +37,8 @@ class Saturation(NamedTuple):
     T: NDArray[np.float64]
     P: NDArray[np.float64]
     rho: NDArray[np.float64]
+    cool_T: NDArray[np.float64]  # below the range of vapor pressures, where a heavy liquid is mostly used
+    cool_rho: NDArray[np.float64]
     pressure_source: str
     density_source: str
 
@@ -63,6 +67,14 @@ def _pressures(cas: str, critical: Critical) -> Iterator[Correlation]:
         yield Correlation(f"Ambrose-Walton {ESTIMATE}", 0, critical.Tc, lambda T: tables.Ambrose_Walton(T, *critical))
 
 
+def _room_density(cas: str) -> float | None:
+    """In mol/m3, if the handbook's value is that of a liquid."""
+    if cas not in miscdata.CRC_organic_data.index:
+        return None
+    row = miscdata.CRC_organic_data.loc[cas]
+    return 1000 * row.rho / search_chemical(cas).MW if row.rho > 0 and row.Tm < ROOM < row.Tb else None
+
+
 def _densities(cas: str, critical: Critical) -> Iterator[Correlation]:
     if cas == WATER:
         yield Correlation("IAPWS-95", 273.16, iapws.iapws95_Tc, lambda T: iapws.iapws95_rhol_sat(T) / 0.018015268)
@@ -75,7 +87,10 @@ def _densities(cas: str, critical: Critical) -> Iterator[Correlation]:
             "VDI", 0, v.Tc, lambda T: 1 / volume.volume_VDI_PPDS(T, v.Tc, v.rhoc, v.A, v.B, v.C, v.D, v.MW)
         )
     if None not in critical:
-        yield Correlation(f"Yamada-Gunn {ESTIMATE}", 0, critical.Tc, lambda T: 1 / volume.Yamada_Gunn(T, *critical))
+        name, scale = f"Yamada-Gunn {ESTIMATE}", 1.0
+        if (measured := _room_density(cas)) and critical.Tc * HOTTEST > ROOM:
+            name, scale = f"{name} through CRC's density", measured * volume.Yamada_Gunn(ROOM, *critical)
+        yield Correlation(name, 0, critical.Tc, lambda T: scale / volume.Yamada_Gunn(T, *critical))
 
 
 def _shared(Tc: float, coldest: float, pressure: Correlation, density: Correlation) -> Saturation | None:
@@ -85,7 +100,10 @@ def _shared(Tc: float, coldest: float, pressure: Correlation, density: Correlati
         return None
     T = np.linspace(covered[0], covered[-1], POINTS)
     P, rho = (np.array([correlation.at(t) for t in T.tolist()]) for correlation in (pressure, density))
-    return Saturation(Tc, T, P, rho, pressure.name, density.name)
+    cool = np.arange(T[0], max(density.T_min, coldest * Tc, ROOM), -COOL_STEP * Tc)[1:]
+    return Saturation(
+        Tc, T, P, rho, cool, np.array([density.at(t) for t in cool.tolist()]), pressure.name, density.name
+    )
 
 
 def saturated_liquids(cas: str) -> Iterator[Saturation]:

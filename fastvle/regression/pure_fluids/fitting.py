@@ -2,8 +2,8 @@
 
 The unknowns are the logarithms of the constants. At each temperature, the liquid and the vapor are taken at the
 correlation's pressure: (ln phi_L - ln phi_V)/(Z_V - Z_L) is the error in ln P to first order, and exists also where a
-trial has no saturated state. Pure fluids leave a bond's energy and volume ill-determined, so both are drawn weakly to
-usual values. Nothing is random. The deviations that are reported come from true saturated states.
+trial has no saturated state. Pure fluids leave a bond's energy and volume ill-determined, so both are drawn to usual
+values, which mixtures need. Nothing is random. The deviations that are reported come from true saturated states.
 """
 
 import warnings
@@ -25,7 +25,7 @@ from fastvle.regression.pure_fluids.groups import bonding
 from fastvle.regression.pure_fluids.recipes import RECIPES
 
 LEAST_DIPOLE = 1.0  # debye; a smaller one changes little
-PULL = {"epsilon_hb": 0.02, "kappa_hb": 0.003, "beta_hb": 0.003}  # a factor e from the usual costs this mean deviation
+PULL = {"epsilon_hb": 0.06, "kappa_hb": 0.01, "beta_hb": 0.01}  # a factor e from the usual costs this mean deviation
 REACH = {"epsilon_hb": 0.8, "kappa_hb": 4.0, "beta_hb": 4.0}  # in the logarithm, from the usual value
 OTHER_REACH = 2.5  # from the start
 LEAST_GAP = 0.3  # in Z, between the phases; it keeps the residual finite
@@ -65,9 +65,10 @@ def _errors(model: Model, data: Saturation, keys: list[str], logarithms: NDArray
         liquid, vapor = (
             state(model, T=data.T, P=data.P, phase=phase, parameters=trials, threads=1) for phase in ("liquid", "vapor")
         )
+        cool = state(model, T=data.cool_T, P=data.P[0], phase="liquid", parameters=trials, threads=1)
     of_vapor = np.where(vapor.rho < 0.5 * data.rho, vapor.ln_phi[..., 0], 0.0)  # an ideal one, if it has no such root
     pressure = (liquid.ln_phi[..., 0] - of_vapor) / np.maximum(vapor.Z - liquid.Z, LEAST_GAP)
-    errors = np.hstack([pressure, np.log(liquid.rho / data.rho)])
+    errors = np.hstack([pressure, np.log(liquid.rho / data.rho), np.log(cool.rho / data.cool_rho)])
     return np.nan_to_num(errors, nan=UNDEFINED) / np.sqrt(len(data.T))
 
 

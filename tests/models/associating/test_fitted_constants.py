@@ -72,6 +72,13 @@ def test_poor_fits_and_unknown_fluids_are_refused():
         fv.CPA("unobtainium")
 
 
-def test_estimated_data_warn():
+def test_an_estimated_density_warns_and_goes_through_a_measured_one():
     with pytest.warns(UserWarning, match="fitted to an estimate"):
-        fv.PCSAFT("2,4-dimethylheptane")
+        model = fv.PCSAFT("triethylene glycol")
+    assert fv.state(model, T=298.15, P=101325).mass_density == approx(1120, rel=0.02)
+
+
+def test_fitted_bonds_predict_the_azeotrope_of_ethanol_and_hexane():
+    """Handbooks give 331.8 K and 0.33 at one atmosphere."""
+    found = fv.bubble_temperature(fv.CPA(["ethanol", "hexane"], k=0.0), P=101325, x1=0.33)
+    assert found.T == approx(331.8, abs=2) and found.y1 == approx(0.33, abs=0.04)
