@@ -14,8 +14,10 @@ from fastvle.equilibrium.binary_states import (
     Binaries,
     Solved,
     States,
+    crossings,
     first_of_each,
     joined,
+    least_of_each,
     no_states,
     within,
 )
@@ -25,6 +27,7 @@ from fastvle_kernels.solvers.binary.interface import (
     END_POINT,
     LEAST_LN_FRACTION,
     LOST,
+    OPEN,
     PURE_FLUID,
     TENSION,
     WEAKEST,
@@ -38,6 +41,7 @@ LOW_P = 1e3  # Pa
 ISOBAR_NODES = np.linspace(0, 1, 48)  # in ln T
 SAME_MINIMUM = 1.0  # in ln(x1/x2); if the weakest liquid moves further between two nodes, it is another
 BEFORE_END = 1e-3  # in the unknown that changes most
+SAME_CRITICAL_POINT = 0.1  # in ln T, between a pure fluid's and the last point of a line
 ON_A_STEP = np.array([4e-3, 0.04, 0.04])  # how far a line may bulge from its chord, in each unknown
 
 
@@ -60,6 +64,16 @@ def from_pure_fluids(pure: Floats, owner: Points, component: Points) -> tuple[Po
     direction = np.array([[0.0, 0.0, 1.0], [0.0, 1.0, 0.0]])[component]
     state = np.log([T, rho, rho]).T + LEAST_LN_FRACTION * direction
     return owner[T > 0], state[T > 0], direction[T > 0]
+
+
+def _miss_pure_fluids(pure: Floats, points: States, endings: Floats) -> Points:
+    """The lines that end at a pure fluid, but not at its critical point.
+
+    An alpha function that rises again, as Soave's does, gives a fluid a second one at thousands of kelvin.
+    """
+    last = points[points.last_of(np.flatnonzero(endings == PURE_FLUID))]
+    Tc = pure[CRITICAL.T, last.owner, last.ln_densities[:, 0].argmax(axis=1)]
+    return last.line[np.abs(np.log(last.T / Tc)) > SAME_CRITICAL_POINT]
 
 
 def _on_isobars(binaries: Binaries, low: Floats, high: Floats, P_max: float) -> tuple[States, Floats, Points]:
@@ -129,6 +143,7 @@ def critical_lines(
     def follow(owner: Points, state: Floats, direction: Floats) -> States:
         nonlocal owners, endings
         points, ending = binaries.follow(owner, state, direction, limits)
+        ending[_miss_pure_fluids(pure, points, ending)] = OPEN
         parts.append(points.numbered(points.line + len(owners)))
         owners, endings = np.concatenate([owners, owner]), np.concatenate([endings, ending])
         return points
@@ -163,3 +178,17 @@ def critical_lines(
     ends, changes, failed = _end_points(binaries, points, stable, pure_lines)
     complete[failed] = False
     return CriticalLines(points, stable, endings, ends, changes, pure, lowest_T, complete)
+
+
+def stable_critical_points(binaries: Binaries, owner: Points, z: Floats, P_max: float) -> States:
+    """That of lowest pressure for each composition that has any, with the number of the composition as its `line`."""
+    lines, wanted = critical_lines(binaries, P_max=P_max), np.log(z[:, 0]) - np.log(z[:, 1])
+    state = lines.points.state
+    ln_ratio = state[:, 1] - state[:, 2]
+    step, point = crossings(lines.points, ln_ratio, owner, wanted)
+    share = (wanted[point] - ln_ratio[step]) / (ln_ratio[step + 1] - ln_ratio[step])
+    estimates = state[step] + share[:, None] * (state[step + 1] - state[step])
+    found, states, _, _ = binaries.solve(owner[point], estimates, same_composition=True)
+    states = states.numbered(point)[found]
+    states = states[binaries.stability(states) == layout.OK]
+    return states[least_of_each(states.line, states.P)]

@@ -1,7 +1,7 @@
 """Runs the kernels for a binary's lines in the P-T plane, for many sets of parameters at once."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -29,6 +29,7 @@ from fastvle_kernels.solvers.critical.interface import PURE
 from fastvle_kernels.solvers.declaration import Solver
 
 DISTINCT = 1e-3  # a separation; nearer phases are the trivial solution
+SETS_AT_ONCE = 256  # their lines take about 100 kB each
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,12 +131,27 @@ def first_of_each(keys: Points, chosen: Any) -> Points:
     return np.flatnonzero(chosen)[np.unique(keys[chosen], return_index=True)[1]]
 
 
+def least_of_each(keys: Points, *ranks: Any) -> Points:
+    """For each key, the place of least rank that has it. Later ranks break ties."""
+    order = np.lexsort([*reversed(ranks), keys])
+    return order[np.unique(keys[order], return_index=True)[1]]
+
+
 def within(keys: Any, low: Any, high: Any) -> tuple[Points, Points]:
     """Every pair of a closed interval and one of the sorted keys in it."""
     first = np.searchsorted(keys, low)
     counts = np.searchsorted(keys, high, side="right") - first
     intervals = np.repeat(np.arange(len(first)), counts)
     return intervals, np.arange(len(intervals)) + (first + counts - np.cumsum(counts))[intervals]
+
+
+def crossings(points: States, along: Floats, owner: Points, value: Floats) -> tuple[Points, Points]:
+    """Every pair of a step and a value of the same owner that `along` passes in it. A step is its first point."""
+    steps = points.steps[along[points.steps] != along[points.steps + 1]]
+    keys = owner + 1j * value  # complex numbers sort by their real part first
+    order, bounds = np.argsort(keys), np.sort([along[steps], along[steps + 1]], axis=0)
+    step, place = within(keys[order], *(points.owner[steps] + 1j * bounds))
+    return steps[step], order[place]
 
 
 def _as_states(owner: Points, line: Points, rows: Floats, phases: int) -> States:
@@ -179,15 +195,16 @@ class Binaries:
         states = _as_states(owner, np.arange(len(owner)), output.T, phases)
         return Solved(output[POINT.found] > 0, states, output[point_rows(phases) : -2].T, output[-2:].T)
 
-    def solve(self, owner: Points, state: Floats, P: Any = np.nan) -> Solved:
-        """From that state, at the pressure P or else at its own temperature. An end point has neither to hold."""
+    def solve(self, owner: Points, state: Floats, P: Any = np.nan, same_composition: bool = False) -> Solved:
+        """From that state, at the pressure P or else at its own temperature or composition. An end point holds none."""
         phases = state.shape[1] // 2
-        return self._solved(owner, self._run(SOLVE, owner, [state], {"phases": phases}, P=P), phases)
+        output = self._run(SOLVE, owner, [state], {"phases": phases}, P=P, composition=same_composition)
+        return self._solved(owner, output, phases)
 
     def end_points(self, stable: States, unstable: States) -> Solved:
         """Where a further phase appears, between two states of a line."""
-        phases = stable.packing.shape[1] + 1
-        output = self._run(BETWEEN, stable.owner, [stable.state, unstable.state], {"phases": phases}, P=np.nan)
+        phases, given = stable.packing.shape[1] + 1, [stable.state, unstable.state]
+        output = self._run(BETWEEN, stable.owner, given, {"phases": phases}, P=np.nan, composition=False)
         return self._solved(stable.owner, output, phases)
 
     def follow(
@@ -228,3 +245,21 @@ class Binaries:
         status = stability_status(self.model, states.T[:, None], rho, states.x, sets, self.threads)
         thinnest = status[np.arange(len(states)), rho.argmin(axis=1)]  # its pressure has the most digits
         return np.where((status == layout.UNSTABLE).any(axis=1), layout.UNSTABLE, thinnest)
+
+
+def by_parameters(batch: Batch, points: Points) -> Iterator[tuple[Binaries, Points, Points]]:
+    """The distinct sets of parameters of these points, some at a time, with their points and the owner of each.
+
+    Points whose parameters are not finite are left out.
+    """
+    varying = batch.parameters_at(points)
+    table = np.array(list(varying.values())).reshape(len(varying), len(points))
+    order = np.flatnonzero(np.isfinite(table).all(axis=0))
+    order = order[np.lexsort(table[:, order])] if varying else order
+    is_new = np.ones(len(order), dtype=bool)
+    is_new[1:] = (table[:, order[1:]] != table[:, order[:-1]]).any(axis=0)
+    owner, sets = np.cumsum(is_new) - 1, table[:, order[is_new]]
+    for first in range(0, sets.shape[1], SETS_AT_ONCE):
+        some = dict(zip(varying, sets[:, first : first + SETS_AT_ONCE], strict=True))
+        own = slice(*np.searchsorted(owner, [first, first + SETS_AT_ONCE]))
+        yield Binaries(batch.model, some, batch.threads), points[order[own]], owner[own] - first

@@ -12,6 +12,8 @@ from fastvle.equilibrium.arguments import (
     composition,
 )
 from fastvle.equilibrium.batch import Batch, Parameters, Points
+from fastvle.equilibrium.binary_lines import stable_critical_points
+from fastvle.equilibrium.binary_states import by_parameters
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.results import first_fraction, report
 from fastvle.equilibrium.stability import with_global_test
@@ -22,6 +24,8 @@ from fastvle_kernels import layout
 from fastvle_kernels.solvers.critical.interface import CRITICAL, OF_BINARY, POLISH, PURE
 from fastvle_kernels.solvers.curves import interface as curve_layout
 from fastvle_kernels.solvers.curves.interface import ISOPLETH, LOW_PRESSURE
+
+HIGHEST_ON_LINES = 2e9  # Pa, for a critical point whose envelope was lost
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +53,9 @@ def critical_point(
 ) -> CriticalPoint:
     """The vapor-liquid critical point of composition `z` (or `z1`; a pure fluid needs neither).
 
-    For a mixture it is the first one on the phase envelope, coming from the dew curve. NO_SOLUTION means that
-    the envelope has none, and UNSTABLE that the critical phase would split.
+    For a mixture it is the first one on the phase envelope, coming from the dew curve; a binary takes a stable one
+    of about a pure fluid's critical packing before that. NO_SOLUTION means that the envelope has none, and UNSTABLE
+    that the critical phase would split.
     """
     feed = composition(model, "z", z, z1)
     model._require_critical_points("critical_point")
@@ -69,7 +74,10 @@ def critical_point(
         rest = np.arange(batch.count)
         batch.run(PURE, points=rest[:0])  # makes the output
     if len(rest):
-        _solve_slowly(batch, rest, fractions.reshape(-1, fractions.shape[-1])[rest])
+        flat = fractions.reshape(-1, fractions.shape[-1])
+        _solve_slowly(batch, rest, flat[rest])
+        if len(model.components) == 2 and not model._program(False).traits[layout.RIPPLED]:
+            _on_critical_lines(batch, flat)
     status, T, P, rho = batch.output[:, 0] if not batch.shape else batch.output.reshape(len(CRITICAL), *batch.shape)
     report(model, status := as_status(status), T)
     return CriticalPoint(T, P, rho, fractions, status)
@@ -89,6 +97,14 @@ def _solve_slowly(batch: Batch, points: Points, z: Floats) -> None:
         batch.output[CRITICAL.status, mixed] = with_global_test(
             batch.model, status, T, rho, z, parameters, batch.threads
         )
+
+
+def _on_critical_lines(batch: Batch, z: Floats) -> None:
+    """For the points of a binary that are still NOT_CONVERGED. An envelope is easily lost between two dense phases."""
+    lost = batch.having((layout.NOT_CONVERGED,))
+    for binaries, points, owner in by_parameters(batch, lost[(z[lost] > 0).all(axis=1)]):
+        found = stable_critical_points(binaries, owner, z[points], HIGHEST_ON_LINES)
+        batch.output[:, points[found.line]] = np.full(len(found), layout.OK), found.T, found.P, found.rho[:, 0]
 
 
 def polished(model: Model, z: Floats, T: Floats, rho: Floats) -> Floats:

@@ -17,12 +17,12 @@ from fastvle.equilibrium.results import Equilibrium, report
 from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.status import EquilibriumError, as_status, warn_caller
 from fastvle.equilibrium.three_phase import ThreePhase, require_binary
-from fastvle.equilibrium.tracing import Traced, trace, trace_binary
+from fastvle.equilibrium.tracing import Traced, trace, trace_binary, trace_both_ways
 from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves import interface as curve_layout
-from fastvle_kernels.solvers.curves.interface import ISOBAR, ISOPLETH, ISOTHERM, LOW_PRESSURE
+from fastvle_kernels.solvers.curves.interface import ISOPLETH, LOW_PRESSURE
 
 HIGH_PRESSURE, SPACING = 1e9, 0.03
 ENDINGS = {
@@ -200,10 +200,8 @@ def _detached_branches(model: Model, given: str, value: Floats, known: list[Bran
     if not new.any():
         return []
     i = np.argmax(np.where(new, np.abs(np.log(found.rho_liquid / found.rho_vapor)), -1))
-    state = np.log([*(found.rho_vapor[i] * found.y[i] / found.x[i]), found.rho_liquid[i]])
-    seed = np.array([[1 - x1[i], *state], [x1[i], *state]]).T
-    kind, origin = ISOTHERM if given == "T" else ISOBAR, Composition("x1", [np.array([1.0, 0.0])], True)
-    traced = trace(model, kind, origin, T=found.T[i], P=found.P[i], seed=seed, **options)
+    phases = np.array([found.x[i], found.y[i]]), np.array([found.rho_liquid[i], found.rho_vapor[i]])
+    traced = trace_both_ways(model, given, found.T[i], found.P[i], *phases, **options)
     return [_branch(traced, 0), _branch(traced, 1)]
 
 

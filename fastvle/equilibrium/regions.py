@@ -5,17 +5,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fastvle.equilibrium.arguments import Composition, Floats
+from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.binary_states import Binaries
 from fastvle.equilibrium.stability import stability_status
 from fastvle.equilibrium.state import state
 from fastvle.equilibrium.status import quietly
 from fastvle.equilibrium.three_phase import ThreePhase, all_three_phases, as_result
-from fastvle.equilibrium.tracing import trace
+from fastvle.equilibrium.tracing import trace_both_ways
 from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
-from fastvle_kernels.solvers.curves.interface import AZEOTROPE, ISOBAR, ISOTHERM, NO_POINT, OPEN
+from fastvle_kernels.solvers.curves.interface import AZEOTROPE, NO_POINT, OPEN
 
 PAIRS = ((0, 1), (0, 2), (1, 2))  # of phases, the lighter first
 VISIBLE = 1e-6  # a mole fraction; two phases that are both purer lie on the edges of a figure
@@ -79,22 +79,10 @@ def _region(section: Section, found: ThreePhase, pair: tuple[int, int], rises: b
     feed, other = sorted(pair, key=lambda phase: -x[phase].min())
     if x[feed].min() < VISIBLE:
         return None
-    start = np.log([*(rho[other] * np.maximum(x[other], layout.TINY) / x[feed]), rho[feed]])
-    seed, origin = (
-        np.array([[x[feed, 1], *start], [x[feed, 0], *start]]).T,
-        Composition("x1", [np.array([1.0, 0.0])], True),
-    )
-    kind, row = (ISOTHERM, ANSWER.P) if section.given == "T" else (ISOBAR, ANSWER.T)
-    traced = trace(
-        section.model,
-        kind,
-        origin,
-        T=found.T,
-        P=found.P,
-        seed=seed,
-        P_max=section.P_max,
-        spacing=FINER * section.spacing,
-    )
+    options = {"P_max": section.P_max, "spacing": FINER * section.spacing}
+    both = [feed, other]
+    traced = trace_both_ways(section.model, section.given, found.T, found.P, x[both], rho[both], **options)
+    row = ANSWER.P if section.given == "T" else ANSWER.T
     for way in range(2):
         filled = traced.marks[:, way] > NO_POINT
         marks, answer = traced.marks[filled, way], traced.answers[filled, :, way].T

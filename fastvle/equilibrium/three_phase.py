@@ -9,7 +9,16 @@ from numpy.typing import ArrayLike
 from fastvle.equilibrium.arguments import Floats, component_count, exactly_one, positive
 from fastvle.equilibrium.batch import Batch, Parameters, Points
 from fastvle.equilibrium.binary_lines import HIGHEST_P, critical_lines
-from fastvle.equilibrium.binary_states import Binaries, States, as_state, joined, separations, within
+from fastvle.equilibrium.binary_states import (
+    Binaries,
+    States,
+    as_state,
+    by_parameters,
+    crossings,
+    joined,
+    least_of_each,
+    separations,
+)
 from fastvle.equilibrium.boiling_gaps import across_gaps
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.phases import Phases
@@ -23,7 +32,6 @@ from fastvle_kernels.solvers.binary.interface import LOST, OPEN
 from fastvle_kernels.solvers.critical.interface import CRITICAL
 
 HIGHEST_FOLLOWED = 1e9  # Pa, for a line of three dense phases
-SETS_AT_ONCE = 256  # their lines take about 100 kB each
 INTERPOLATED = 2e-3  # a separation; so near an end point, the estimate has more digits than rounding leaves a solution
 KEPT_SEPARATION = 0.3  # phases that end up nearer than this share of their estimate's separation have merged
 
@@ -86,10 +94,9 @@ def _solutions(binaries: Binaries, estimates: States, P: Any) -> tuple[States, A
 
 
 def _has_none(lines: ThreePhaseLines, given: str, owner: Points, ln_value: Floats, count: int) -> Any:
-    """False beyond the last point of a line that is open or was lost within the range of the search."""
+    """False beyond the last point of a line that is open or was lost. One that leaves at high pressure may return."""
     points, along = lines.points, _ln_of(given, lines.points)
     last = points.last_of(np.flatnonzero((lines.endings == LOST) | (lines.endings == OPEN)))
-    last = last[points.P[last] < HIGHEST_P]
     has_heading = np.isin(last - 1, points.steps)
     rises = has_heading & (along[last] > along[last - 1])
     low, high = np.full(count, -np.inf), np.full(count, np.inf)
@@ -107,13 +114,8 @@ def all_three_phases(binaries: Binaries, given: str, owner: Points, value: Float
     np.minimum.at(limits[given], owner, value)
     lines = three_phase_lines(binaries, critical.ends, limits["T"], limits["P"], HIGHEST_FOLLOWED)
 
-    points, along = lines.points, _ln_of(given, lines.points)
-    steps = points.steps[along[points.steps] != along[points.steps + 1]]
-    keys = owner + 1j * ln_value  # complex numbers sort by their real part first
-    order, bounds = np.argsort(keys), np.sort([along[steps], along[steps + 1]], axis=0)
-    step, place = within(keys[order], *(points.owner[steps] + 1j * bounds))
-    point = order[place]
-    estimates = _estimates(points, steps[step], given, ln_value[point])
+    step, point = crossings(lines.points, _ln_of(given, lines.points), owner, ln_value)
+    estimates = _estimates(lines.points, step, given, ln_value[point])
     states, status = _solutions(binaries, estimates, value[point] if given == "P" else np.nan)
 
     searched = value >= critical.lowest_T[owner] if given == "T" else value <= HIGHEST_P
@@ -142,33 +144,16 @@ def three_phase(
     given = exactly_one(T=T, P=P)
     batch = Batch(model, {given: positive(given, P if T is None else T)}, [], parameters, threads)
     thread_count(threads)
-    everyone = np.arange(batch.count)
-    value, varying = batch.state_at(everyone), batch.parameters_at(everyone)
-    table = np.array(list(varying.values())).reshape(len(varying), batch.count)
-    valid = np.flatnonzero(np.isfinite(value) & np.isfinite(table).all(axis=0))
-    valid = valid[np.lexsort(table[:, valid])] if varying else valid
-    is_new = np.ones(len(valid), dtype=bool)
-    is_new[1:] = (table[:, valid[1:]] != table[:, valid[:-1]]).any(axis=0)
-    owner, sets = np.cumsum(is_new) - 1, table[:, valid[is_new]]
-
+    value = batch.state_at(np.arange(batch.count))
     status, sought = np.full(batch.count, layout.INVALID), np.full(batch.count, np.nan)
     x, rho = np.full((batch.count, 3, 2), np.nan), np.full((batch.count, 3), np.nan)
-    for first in range(0, sets.shape[1], SETS_AT_ONCE):
-        binaries = Binaries(
-            batch.model, dict(zip(varying, sets[:, first : first + SETS_AT_ONCE], strict=True)), threads
-        )
-        own = slice(*np.searchsorted(owner, [first, first + SETS_AT_ONCE]))
-        states, tested, status[valid[own]] = all_three_phases(binaries, given, owner[own] - first, value[valid[own]])
+    for binaries, points, owner in by_parameters(batch, np.flatnonzero(np.isfinite(value))):
+        states, tested, status[points] = all_three_phases(binaries, given, owner, value[points])
         other = states.P if given == "T" else states.T
-        order = np.lexsort([other, tested, states.line])
-        best = order[np.unique(states.line[order], return_index=True)[1]]
-        points = valid[own][states.line[best]]
-        status[points], sought[points], x[points], rho[points] = (
-            tested[best],
-            other[best],
-            states.x[best],
-            states.rho[best],
-        )
+        best = least_of_each(states.line, tested, other)
+        solved = points[states.line[best]]
+        status[solved], sought[solved] = tested[best], other[best]
+        x[solved], rho[solved] = states.x[best], states.rho[best]
 
     value, sought, status = (array.reshape(batch.shape)[()] for array in (value, sought, status))
     T, P = (value, sought) if given == "T" else (sought, value)

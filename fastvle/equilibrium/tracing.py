@@ -71,6 +71,14 @@ def trace_binary(model: Model, given: str, value: Floats, origin_x1: Any, **opti
     return traced._replace(ending=np.where(np.isnan(boiling.T), unknown, traced.ending))
 
 
+def trace_both_ways(model: Model, given: str, T: Any, P: Any, x: Floats, rho: Floats, **options: Any) -> Traced:
+    """A binary's isotherm or isobar through two coexisting phases, the feed first: toward x1 = 0, and toward x1 = 1."""
+    state = [*(np.log(rho[1]) + np.log(np.maximum(x[1], layout.TINY) / x[0])), np.log(rho[0])]
+    seed = np.array([[x[0, 1], *state], [x[0, 0], *state]]).T
+    origin = Composition("x1", [np.array([1.0, 0.0])], True)
+    return trace(model, ISOTHERM if given == "T" else ISOBAR, origin, T=T, P=P, seed=seed, **options)
+
+
 def first_found(first: Traced, second: Traced | None, finite: Any) -> Floats:
     """The answer's rows from the first of two curves that has the point, or the status that says why neither has."""
     second = second or first

@@ -10,7 +10,7 @@ from pytest import approx
 
 import fastvle as fv
 from fastvle.cli.main import main
-from fastvle.equilibrium import three_phase
+from fastvle.equilibrium import binary_states
 from tests.convex_hull import least_distance, potentials, surface, three_phase_pressures
 from tests.fluids import BUTANE, CO2, CO2_BUTANE, ETHANOL, WATER, WITH_A_POLE, allow_failures, peng_robinson
 
@@ -141,7 +141,7 @@ def test_a_closed_loop_of_two_liquids_is_of_type_six():
 
 @allow_failures
 def test_points_broadcast_and_none_depends_on_the_others(monkeypatch):
-    monkeypatch.setattr(three_phase, "SETS_AT_ONCE", 20)
+    monkeypatch.setattr(binary_states, "SETS_AT_ONCE", 20)
     T, k12 = np.array([[230], [262], [np.nan], [900]]), np.append(np.linspace(0.15, 0.05, 45), np.nan)
     found = fv.three_phase(TYPE_II, T=T, parameters={"k12": k12}, threads=2)
     assert found.phases.x.shape == (4, 46, 3, 2) and found.phases.rho.shape == found.phases.beta.shape == (4, 46, 3)

@@ -5,12 +5,7 @@ A state is ln T, and then ln rho_1 and ln rho_2 of each phase. The number of pha
 
 from fastvle_kernels.solvers.declaration import Solver, option_slots, slots
 
-CRITICAL_LINE, END_POINT, THREE_PHASE_LINE, QUADRUPLE_POINT = (
-    1,
-    2,
-    3,
-    4,
-)  # in the first two, the first phase is critical
+CRITICAL_LINE, END_POINT, THREE_PHASE_LINE, QUADRUPLE_POINT = 1, 2, 3, 4  # the first two begin with a critical phase
 # The endings of lines. An OPEN one has passed a limit, or met the edge of the model's range.
 LOST, OPEN, PURE_FLUID, MERGING, FOURTH_PHASE = range(5)
 
@@ -38,9 +33,10 @@ def _solving(kernel: str) -> Solver:
     return Solver(f"binary.points:{kernel}", HELD, lambda n, options: _solved_rows(options["phases"]), OPTION)
 
 
-HELD = slots("P")  # NaN holds the temperature of the given state instead
+# A P of NaN holds the temperature of the given state instead or, if `composition` is 1, its first phase's x.
+HELD = slots("P composition")
 SOLVE = _solving("solve_points")
-BETWEEN = _solving("end_points")  # given a stable and an unstable state of one phase fewer; P only counts the points
+BETWEEN = _solving("end_points")  # given a stable and an unstable state of one phase fewer; HELD only counts the points
 
 LIMIT = slots("T_min P_min P_max")  # a line ends where it is below both of the first two, or above the last
 LINE = slots("ending steps first_point")

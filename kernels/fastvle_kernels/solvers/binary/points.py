@@ -60,10 +60,12 @@ def solve_points(job: Words) -> None:
     system = new_system(model)
     point = allocate(model, LARGEST_POINT)
     for j in range(LARGEST_STATE):
-        system.normal[j] = splat(1.0 if j == 0 else 0.0)
+        system.normal[j] = splat(0.0)
     for first in batch.groups(job):
         finite = batch.read_parameters(job, model, first)
         read_given(job, first, 0, system.state, 1 + 2 * phases)
+        holds_x = batch.read(job, HELD.composition, first)
+        system.normal[0], system.normal[1], system.normal[2] = 1 - holds_x, holds_x, -holds_x
         correct(model, system, phases, batch.read(job, HELD.P, first), finite, ITERATIONS, point)
         _write(job, first, system, point)
 
