@@ -54,6 +54,7 @@ from fastvle.models.hard_sphere.ihm_song_mason import IhmSongMason
 from fastvle.models.hard_sphere.perturbed_hard_sphere import PerturbedHardSphere
 from fastvle.models.model import Model
 from fastvle.models.part import pair_parameter, scalar_parameter
+from fastvle.models.predictive import PSRK, auto_model
 from fastvle.models.saving import load_model
 from fastvle.models.soft_saft.equation import Crossover, SoftSAFT
 from fastvle.models.soft_saft.parameter_sets import linear_nitrile
@@ -80,6 +81,7 @@ __all__ = [
     "NRTL",
     "PCSAFT",
     "PPR78",
+    "PSRK",
     "UNIFAC",
     "UNIQUAC",
     "ActivityModel",
@@ -126,6 +128,7 @@ __all__ = [
     "WongSandler",
     "__version__",
     "area_test",
+    "auto_model",
     "azeotrope",
     "bubble_pressure",
     "bubble_temperature",

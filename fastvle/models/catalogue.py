@@ -20,6 +20,7 @@ from fastvle.models.cubic.ppr78 import PPR78
 from fastvle.models.hard_sphere.ihm_song_mason import IhmSongMason
 from fastvle.models.hard_sphere.perturbed_hard_sphere import PerturbedHardSphere
 from fastvle.models.model import Model
+from fastvle.models.predictive import PSRK, auto_model
 from fastvle.models.soft_saft.equation import Crossover, SoftSAFT
 
 _FITTED: dict[str, Any] = {"nrtl": NRTL, "uniquac": UNIQUAC, "wilson": Wilson}
@@ -32,7 +33,7 @@ _ACTIVITIES: dict[str, ActivityModel] = {
 
 
 def _with_chemsep(kind: Any) -> Callable[..., Model]:
-    return lambda components, vapor="ideal": GammaPhi(components, from_chemsep(kind, components), vapor)
+    return lambda components: GammaPhi(components, activity=from_chemsep(kind, components))
 
 
 EQUATIONS: dict[str, Callable[..., Model]] = {
@@ -45,8 +46,15 @@ EQUATIONS: dict[str, Callable[..., Model]] = {
     "crossover-soft-saft": partial(SoftSAFT, crossover=Crossover()),
     "ism": IhmSongMason,
     "phs": PerturbedHardSphere,
-    **{name: partial(GammaPhi, activity=activity) for name, activity in _ACTIVITIES.items() if name != "unifac-psrk"},
+    **{
+        name + suffix: partial(GammaPhi, activity=activity, vapor=vapor)
+        for suffix, vapor in (("", "ideal"), ("-pr", "pr"))
+        for name, activity in _ACTIVITIES.items()
+        if name != "unifac-psrk"
+    },
     **{f"{name}-chemsep": _with_chemsep(kind) for name, kind in _FITTED.items()},
+    "psrk": lambda components: PSRK(components),  # with no rule or option to choose
+    "auto": auto_model,
 }
 _WITH_NRTL: dict[str, Callable[..., MixingRule]] = {
     "ws": WongSandler,

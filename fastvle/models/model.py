@@ -271,7 +271,7 @@ class Model(Part):
         write_text(path, self.to_json(), force=force)
 
     def __str__(self) -> str:
-        lines = [self._title()]
+        lines = [self._title(), *(f"  {reason}" for reason in vars(self).get("_reasons", ()))]  # of `auto_model`
         for number, component in enumerate(self._known_components(), 1):
             lines.append(f"  {number}  {component.name}" + (f" (CAS {component.cas})" if component.cas else ""))
             for key, value in component.constants.items():

@@ -8,12 +8,14 @@ import numpy as np
 from fastvle.models.activity.local_composition import ActivityModel
 from fastvle.models.activity.pure_liquids import DIPPR, VAPOR_PRESSURE, WAGNER, with_vapor_pressure, with_volume
 from fastvle.models.component import ANTOINE, Component
+from fastvle.models.cubic.pure_constants import PENG_ROBINSON
 from fastvle.models.lookup import look_up
 from fastvle.models.model import Model
 from fastvle_kernels.compiler.properties import Formula
 from fastvle_kernels.models import gamma_phi as formulas
 from fastvle_kernels.models.cubic import pure_fluids
 from fastvle_kernels.numbers.expression import Number, where
+from fastvle_kernels.numbers.series import polynomial
 
 VAPORS = ("ideal", "pr")
 OF_CUBIC = ("Tc", "Pc", "omega")
@@ -82,7 +84,7 @@ class GammaPhi(Model):
         shared = T, rho, x, self.activity.excess_gibbs(T, x), np.array(ln_Ps), pure.v_liquid, defined
         if self.vapor == "ideal":
             return formulas.with_ideal_vapor(*shared)
-        m = 0.37464 + pure.omega * (1.54226 - 0.26992 * pure.omega)
+        family, m = PENG_ROBINSON, polynomial(PENG_ROBINSON.slope, pure.omega)
         return formulas.with_cubic_vapor(
-            *shared, pure_fluids(T, pure.Tc, pure.Pc, m, 0.4572355289213822, 0.07779607390388846, 1.0)
+            *shared, pure_fluids(T, pure.Tc, pure.Pc, m, family.omega_a, family.omega_b, family.psi)
         )

@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import itertools
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -45,6 +45,8 @@ class UNIFAC(ActivityModel):
     molecules: Any = dataclasses.field(default=(), kw_only=True)  # a component's label, and each (subgroup, count)
     subgroups: Any = dataclasses.field(default=(), kw_only=True)  # number, main group, R, Q
     pairs: Any = dataclasses.field(default=(), kw_only=True)  # main groups l and k, and a, b, c of psi_lk
+
+    _is_predictive: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -3,9 +3,11 @@
 import numpy as np
 
 import fastvle as fv
+from tests.conformance.case import Case
 from tests.conformance.cases.excess_gibbs import case
 from tests.fluids import ETHANOL, WATER
 
+NAMES = ["ethanol", "water"]
 LIQUIDS = [ETHANOL.replace(antoine=(10.33675, 1648.22, -42.232)), WATER.replace(antoine=(10.11564, 1687.537, -42.98))]
 A, B = np.array([[0, -1.177], [1.177, 0]]), np.array([[0, -192.4], [-480.8, 0]])
 
@@ -18,12 +20,5 @@ CASES = [
         345.0,
         (0.3, 0.7),
     ),
-    case(
-        "psrk, azeotropic",
-        fv.SoaveRedlichKwong,
-        [ETHANOL, WATER],
-        lambda order: fv.MHV1(fv.UNIFAC("psrk"), -0.64663),
-        420.0,
-        (0.3, 0.7),
-    ),
+    Case("psrk, azeotropic", fv.PSRK(NAMES), 420.0, (0.3, 0.7), fv.PSRK(NAMES[-1:]), fv.PSRK(NAMES[::-1])),
 ]
