@@ -25,6 +25,8 @@ def usual_parameters(model: Model) -> list[str]:
     else:
         pairs = [s for s in model._symbols if s.declared.kind in (PAIR, DIRECTED) and s.declared.usually_fitted]
         names = [name for symbol in pairs if symbol.field not in USUALLY_FIXED for name in symbol.names]
+        if any(getattr(part, "_is_predictive", False) for part in model._all_parts()):
+            return names  # with none, the prediction is judged as it stands
     if not names:
         raise ValueError(f"name the parameters to fit: this model has {', '.join(model._entries)}")
     return names

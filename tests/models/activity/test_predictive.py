@@ -62,6 +62,13 @@ def test_a_mixture_that_nothing_covers_is_refused_with_each_reason():
         fv.auto_model(["acetone", "ethylamine"])
 
 
+def test_a_fit_judges_a_prediction_as_it_stands():
+    model, x1 = fv.auto_model(["ethanol", "water"]), [0.2, 0.4, 0.6]
+    P = fv.bubble_pressure(model, T=340, x1=x1).P
+    found = fv.fit(model, fv.Dataset(T=340, P=P / 1.01, x1=x1, components=["ethanol", "water"]))
+    assert not found.parameters and found.model == model and "dP (%) = 1" in str(found)
+
+
 @pytest.mark.parametrize("name", ["auto", "psrk", "unifac-pr", "uniquac-chemsep"])
 def test_on_the_command_line(name, tmp_path):
     command = ["diagram", "--model", name, "--components", "ethanol", "water", "--T", "350", "-o", f"{tmp_path}/d.png"]
