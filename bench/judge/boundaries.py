@@ -86,11 +86,11 @@ def boundary_of(state: States, value: float, feed: float, w: Any, other: float) 
 
 
 def is_hot(state: States, boundary: Boundary) -> bool:
-    return state.isobaric and boundary.value > state.system.Tc[1]
+    return state.isobaric and state.system.has_pole and boundary.value > state.system.Tc[1]
 
 
 def rank(state: States, boundary: Boundary) -> tuple[bool, bool, float]:
-    """Temperatures below the higher Tc first, then the asked branch, then the lowest, or the highest such dew T."""
+    """Those that are not hot first, then the asked branch, then the lowest, or the highest such dew T."""
     hot = is_hot(state, boundary)
     from_above = state.call == "dew_temperature" and not hot
     return hot, boundary.normal != (state.branch == "normal"), -boundary.value if from_above else boundary.value

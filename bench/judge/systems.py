@@ -55,6 +55,11 @@ class System:
         return gibbs.Binary(equation, rule, one, two, *map(float, numbers))
 
     @property
+    def has_pole(self) -> bool:
+        """Its covolume follows from the second virial coefficient."""
+        return self.rule == "WongSandler" or (self.equation, self.rule) == ("PatelTeja", "LCVM")
+
+    @property
     def Tc(self) -> list[float]:
         """In rising order."""
         return sorted((self.first[0], self.second[0]))

@@ -7,14 +7,26 @@ import numpy as np
 
 import fastvle as fv
 from bench.judge import gibbs, scans
-from bench.judge.boundaries import METASTABLE, Boundary, answers, boundaries, boundary_of, is_hot, on_branch, rank
+from bench.judge.boundaries import (
+    METASTABLE,
+    Boundary,
+    answers,
+    boundaries,
+    boundary_of,
+    conditions,
+    is_hot,
+    on_branch,
+    rank,
+)
 from bench.judge.systems import States
 
 MISMATCH = 1e-6  # in the logarithm of a density or a fugacity
 TRIVIAL = 1e-7  # two phases whose fractions and relative densities differ by less are one
 UNSTABLE = -1e-9  # a tenth of the distance at which fastvle says so
 VAPOR = 0.25  # a packing below that of any liquid
-SAME_ROOT = 1e-4  # relative; a scan places a boundary beside a critical point no better
+SAME_ROOT, SAME_CRITICAL_ROOT = 1e-4, 1e-3  # relative; a scan places a boundary beside a critical point no better
+NEARLY_CRITICAL = 0.05  # a relative difference of packings
+ODD_COVOLUME = 3.0  # a ratio
 
 FAULTS = (
     "no equilibrium",
@@ -25,7 +37,14 @@ FAULTS = (
     "wrong root",
     "depends on batch",
 )
-NOTES = ("NOT_CONVERGED with answer", "INVALID with answer", "two liquids", "naming unclear", "flash undecided")
+NOTES = (
+    "missed beside a pole",
+    "NOT_CONVERGED with answer",
+    "INVALID with answer",
+    "two liquids",
+    "naming unclear",
+    "flash undecided",
+)
 
 
 class Finding(NamedTuple):
@@ -73,17 +92,28 @@ def lowest_tpd(states: States, answer: fv.Equilibrium) -> Any:
     return measure(states, answer)[0]
 
 
+def is_beside_pole(state: States, boundary: Boundary) -> bool:
+    """Whether it is hot, or has a feed whose covolume is nowhere near those of its components."""
+    if not state.system.has_pole:
+        return False
+    (T, _), z1, binary = conditions(state, boundary.value), float(state.z1), state.system.binary
+    linear = z1 * binary.first.b + (1 - z1) * binary.second.b
+    return (
+        is_hot(state, boundary) or not 1 / ODD_COVOLUME < gibbs.covolume(binary, T, z1, 1 - z1) / linear < ODD_COVOLUME
+    )
+
+
 def without_answer(state: States, status: str, found: list[Boundary]) -> str | None:
     """The finding for a status other than OK."""
     right = answers(state, found)
     if status == "UNSTABLE":  # which is right for a liquid that splits into two before it boils
-        boiling = [each for each in right if each.normal and each.incipient_packing < VAPOR and not each.two_liquids]
-        missed = [each for each in (boiling if state.bubble else right) if not is_hot(state, each)]
+        boiling = [each for each in right if each.normal and each.incipient_packing < VAPOR < each.feed_packing]
+        missed = [each for each in (boiling if state.bubble else right) if not is_beside_pole(state, each)]
         return "UNSTABLE with answer" if missed else None
     if status != "NO_SOLUTION":
         return f"{status} with answer" if right else status if status == "NOT_CONVERGED" else None
     if right:
-        return "false NO_SOLUTION"
+        return "missed beside a pole" if all(is_beside_pole(state, each) for each in right) else "false NO_SOLUTION"
     if doubtful := on_branch(state, found):
         return "two liquids" if state.isobaric and all(each.two_liquids for each in doubtful) else "naming unclear"
     return None
@@ -93,7 +123,8 @@ def with_answer(state: States, own: Boundary, found: list[Boundary]) -> str | No
     """The finding for a stable answer."""
     if own.unclear or own.bubble != state.bubble:
         return "naming unclear"
-    others = [each for each in answers(state, found) if abs(each.value / own.value - 1) > SAME_ROOT]
+    same = SAME_CRITICAL_ROOT if abs(own.incipient_packing / own.feed_packing - 1) < NEARLY_CRITICAL else SAME_ROOT
+    others = [each for each in answers(state, found) if abs(each.value / own.value - 1) > same]
     if (own.normal and state.branch != "normal") or (others and rank(state, others[0]) < rank(state, own)):
         return "wrong root"
     return "two liquids" if state.isobaric and own.two_liquids else None

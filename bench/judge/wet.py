@@ -33,7 +33,7 @@ class WetGas:
     """The condensate of `bench.mixtures` with water, which has this k with each other component."""
 
     k: float
-    rule = "Quadratic"
+    rule, has_pole = "Quadratic", False
     Tc = (WET_CONSTANTS[:, 0].min(), WET_CONSTANTS[:, 0].max())
 
     @property

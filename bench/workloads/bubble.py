@@ -3,6 +3,7 @@
 import tempfile
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +14,15 @@ from bench.fluids import BINARY, BUTANE, CO2, in_feos, in_thermopack, in_vle_the
 from bench.teqp_bubble import TeqpBubble
 from bench.timing import Row, best_times, require_agreement, share_right
 
-POINTS = 400_000
+POINTS, SMALL_CALL = 400_000, 1000
+HEXANE = fv.Component("hexane", Tc=507.6, Pc=3.025e6, omega=0.301)
+WATER = fv.Component("water", Tc=647.096, Pc=22.064e6, omega=0.345)
 ISOTHERMS = np.linspace(280, 400, 13)
 W2_T, W2_X1 = np.repeat(np.linspace(280, 325, 4), 5), np.tile(np.linspace(0.02, 0.3, 5), 4)
 
 
-def ours(T: Any, x1: Any, model: fv.Model = BINARY) -> Any:
-    return fv.bubble_pressure(model, T=T, x1=x1, threads=1)
+def ours(T: Any, x1: Any, model: fv.Model = BINARY, **options: Any) -> Any:
+    return fv.bubble_pressure(model, T=T, x1=x1, threads=1, **options)
 
 
 def answers(T: Any, x1: Any) -> Any:
@@ -70,11 +73,37 @@ def cold_starts(name: str, many: Any, few: Any, route: str, at_least: float) -> 
     sample = [values[:count] for values in many]
     require_agreement(name, TeqpBubble(BINARY).traced(*sample), np.stack([found.P, found.y1], axis=1)[:count], 1e-7)
     peers = other_peers(*few)
-    calls = [(lambda: ours(*many), POINTS), (lambda: teqp(*few), count), *((call, count) for call in peers.values())]
-    our_time, teqp_time, *times = best_times(*calls, rounds=9)
+    calls = [(lambda: ours(*many), POINTS), (lambda: ours(*many, stability=False), POINTS), (lambda: teqp(*few), count)]
+    our_time, untested, teqp_time, *times = best_times(*calls, *((call, count) for call in peers.values()), rounds=9)
     yield Row(name, our_time, f"teqp, {route}", teqp_time, at_least, "both 100 % right")
+    yield Row(f"{name}, stability=False", untested, f"teqp, {route}", teqp_time)
     for (peer, call), time in zip(peers.items(), times, strict=True):
         yield Row(name, our_time, peer, time, note=f"peer {100 * share_right(call(), ours(*few).P, 1e-3):.0f} % right")
+
+
+def cost_of_the_test(name: str, T: Any, x1: Any, **options: Any) -> Row:
+    """Where no start grid shares the test between points."""
+    calls = [(partial(ours, T, x1, stability=stability, **options), len(T)) for stability in (True, False)]
+    tested, untested = best_times(*calls, rounds=9 if len(T) > SMALL_CALL else 200)
+    return Row(name, tested, "stability=False", untested, 1 / 3)
+
+
+def hard_points() -> Iterator[Row]:
+    rng, count = np.random.default_rng(0), POINTS // 100
+    wet = fv.PengRobinson([HEXANE, WATER], fv.Quadratic(k=0.48))
+    T, z1, beyond = rng.uniform(330, 380, count), rng.uniform(0.05, 0.95, count), rng.uniform(0.75, 1, count)
+    for name, status, call in (
+        ("past the critical point", "NO_SOLUTION", partial(fv.bubble_pressure, BINARY, T=344.26, x1=beyond)),
+        ("no bubble temperature", "NO_SOLUTION", partial(fv.bubble_temperature, BINARY, P=12e6, x1=z1)),
+        ("hexane + water, bubble pressure", "UNSTABLE", partial(fv.bubble_pressure, wet, T=T, x1=0.7 + 0.25 * z1)),
+        ("hexane + water, dew pressure", "OK", partial(fv.dew_pressure, wet, T=T, y1=z1)),
+    ):
+        with warnings.catch_warnings(action="ignore"):
+            require_agreement(name, call().status, fv.Status[status], 0)
+            times = best_times(
+                *((partial(call, stability=tested, threads=1), count) for tested in (True, False)), rounds=2
+            )
+        yield Row(f"{name}: {status}", times[0], "stability=False", times[1])
 
 
 def w2_by_teqp(k12: Any) -> Any:
@@ -105,14 +134,18 @@ def run() -> Iterator[Row]:
     rng = np.random.default_rng(0)
     easy = rng.uniform(280, 330, POINTS), rng.uniform(0.02, 0.3, POINTS)
     few = np.repeat(np.linspace(280, 330, 13), 20), np.tile(np.linspace(0.02, 0.3, 20), 13)
-    yield from cold_starts("W1 easy", easy, few, "cold", 120)
+    yield from cold_starts("W1 easy", easy, few, "cold", 150)
 
     T = rng.uniform(280, 400, POINTS)
     grid = np.repeat(ISOTHERMS, 20), np.outer(end_of_curve(ISOTHERMS), np.linspace(0.02, 0.9, 20)).ravel()
-    yield from cold_starts("W1 full", (T, end_of_curve(T) * rng.uniform(0.02, 0.9, POINTS)), grid, "traced", 250)
+    full = T, end_of_curve(T) * rng.uniform(0.02, 0.9, POINTS)
+    yield from cold_starts("W1 full", full, grid, "traced", 500)
+    for name, points in (("easy", easy), ("full", full)):
+        yield cost_of_the_test(f"W1 {name}, {SMALL_CALL} points a call", *(values[:SMALL_CALL] for values in points))
     yield scan_of_k12()
 
     k12 = {"k12": rng.uniform(0.08, 0.16, POINTS)}
+    yield cost_of_the_test("W1 easy, k12 random too", *easy, parameters=k12)
     unrelated = (lambda: fv.bubble_pressure(BINARY, T=easy[0], x1=easy[1], parameters=k12, threads=1).check(), POINTS)
     teqp = TeqpBubble(BINARY)
     times = best_times(unrelated, (lambda: teqp.cold(*few), len(few[0])), rounds=9)
@@ -122,10 +155,7 @@ def run() -> Iterator[Row]:
     times = best_times((lambda: ours(*easy, q_rule), POINTS), (lambda: ours(*easy), POINTS))
     yield Row("W1 easy, q rule", times[0], "our van der Waals rule", times[1], 1 / 2.5)
 
-    beyond = rng.uniform(0.75, 1, POINTS // 20)
-    with warnings.catch_warnings(action="ignore"):
-        require_agreement("no solution", ours(344.26, beyond).status, fv.Status.NO_SOLUTION, 0)
-        yield Row("past the critical point: NO_SOLUTION", *best_times((lambda: ours(344.26, beyond), len(beyond))))
+    yield from hard_points()
 
     points = list(zip(*(values.tolist() for values in few), strict=True))
     singly = (lambda: [fv.bubble_pressure(BINARY, T=T, x1=x1).P for T, x1 in points], len(points))

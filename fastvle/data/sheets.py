@@ -1,5 +1,6 @@
 """The rows of xlsx workbooks, data frames and arrays."""
 
+import html
 import io
 import itertools
 import re
@@ -18,6 +19,11 @@ from fastvle.data.messages import listed
 LARGEST_UNPACKED = 128 * 2**20  # bytes
 EMPTY_ROW = 0.1  # of a cell, towards the limit: passing over it takes a little time
 LAST_ROW = 2**20  # of any xlsx sheet
+# Formatted text, up to the end of its format and the start of its characters; and those characters.
+RAISED_RUN = re.compile(
+    rb"""(vertAlign val=["']superscript["'][^<]*(?:<[^<]*/>\s*){0,20}</[\w:]*rPr>\s*<[^<]*>)([^<]*)"""
+)
+RAISED = str.maketrans("0123456789+-\N{MINUS SIGN}\N{EN DASH}", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻")
 # What openpyxl lets through from a damaged archive.
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, SyntaxError, TypeError, RuntimeError)
 
@@ -31,12 +37,27 @@ def workbook_sheets(content: bytes, wanted: str | int | None) -> list[Sheet]:
                 raise ValueError(f"it unpacks to more than the limit of {LARGEST_UNPACKED // 2**20} MB")
             if "xl/workbook.xml" not in archive.namelist():
                 raise ValueError("it is an archive, but not an xlsx workbook: save the table as xlsx or CSV")
-            has_formulas = any(re.search(rb"[<:]f[ >/]", archive.read(name)) for name in archive.namelist())
+            parts = {name: archive.read(name) for name in archive.namelist()}
+        has_formulas = any(re.search(rb"[<:]f[ >/]", part) for part in parts.values())
+        if any(RAISED_RUN.search(part) for part in parts.values()):
+            content = _with_raised_digits(parts)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions, which we do not read
             return _read_workbook(content, wanted, has_formulas)
     except DAMAGE as error:
         raise ValueError(f"the workbook is damaged ({error}): open it and save it again") from None
+
+
+def _with_raised_digits(parts: Mapping[str, bytes]) -> bytes:
+    """A number that its format raises is a power or a footnote, not a further digit. openpyxl drops the format."""
+
+    def raised(run: re.Match[bytes]) -> bytes:
+        return run[1] + html.escape(html.unescape(run[2].decode()).translate(RAISED)).encode()
+
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, RAISED_RUN.sub(raised, part))
+    return content.getvalue()
 
 
 def _read_workbook(content: bytes, wanted: str | int | None, has_formulas: bool) -> list[Sheet]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.batch import Batch, Points
-from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK
+from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED
 from fastvle_kernels.solvers.bubble_dew.interface import FEED, PROBE, RANK, RUNG, SOLVE_FROM_RUNG, STRETCH
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, HIGHEST_LN_P, answer_rows
 
@@ -52,8 +52,9 @@ def _worth_a_closer_look(probed: Floats, first_look: bool) -> tuple[Any, Any, An
     """The row, first rung and last rung of each change, and of each turn of the distance that may reach zero."""
     state, distance = probed[RUNG.state], probed[RUNG.distance]
     changes = (np.diff(state) != 0) | (np.diff(probed[RUNG.packing] > LIQUID_LIKE) & (state[:, 1:] == FEED.stable))
+    changes |= np.diff(probed[RUNG.stretch] == STRETCH.past_pole)
     if first_look:
-        changes |= probed[RUNG.stretch, :, 1:] == STRETCH.near_pole
+        changes |= np.isin(probed[RUNG.stretch, :, 1:], (STRETCH.before_pole, STRETCH.past_pole))
     before, height, after = np.abs(distance[:, :-2]), np.abs(distance[:, 1:-1]), np.abs(distance[:, 2:])
     rise = np.maximum(before, after) - height
     turns = (height < before) & (height <= after) & (height < np.where(np.isfinite(rise), rise, NEAR_PLANE))
@@ -63,7 +64,7 @@ def _worth_a_closer_look(probed: Floats, first_look: bool) -> tuple[Any, Any, An
 
 
 def _search(batch: Batch, points: Points, question: Question) -> tuple[Any, Points, Floats]:
-    """The status that each point has if it has no answer; and for every answer, its place in `points` and its rows."""
+    """The status that each point has if it has no edge; and for every edge, its place in `points` and its rows."""
     ladder = LN_TEMPERATURES if question.isobaric else LN_PRESSURES
     owner, rungs = np.arange(len(points)), np.broadcast_to(ladder, (len(points), len(ladder)))
     probed = _probe(batch, points, question, rungs)
@@ -80,11 +81,17 @@ def _search(batch: Batch, points: Points, question: Question) -> tuple[Any, Poin
     on_asked_side = np.where((change > 0) == question.bubble, stable[:, 1:], stable[:, :-1])
     failure[owner[(jumps & on_asked_side & (not question.retrograde)).nonzero()[0]]] = NOT_CONVERGED
     row, low = (((stable[:, :-1] & splits[:, 1:]) | (splits[:, :-1] & stable[:, 1:])) & ~jumps).nonzero()
-    solved = batch.select(points[owner[row]], sought=np.exp(rungs[row, low + stable[row, low]]))
+    splits_above = stable[row, low]
+    sought = np.exp(rungs[row, low + splits_above])
+    solved = batch.select(points[owner[row]], sought=sought)
     solved.run(SOLVE_FROM_RUNG[question.isobaric], None, **question.options)
-    status = solved.output[ANSWER.status]
-    np.maximum.at(failure, owner[row], status.astype(int))
-    return failure, owner[row[status == OK]], solved.output[:, status == OK]
+    edges, rank = solved.output, answer_rows(len(batch.model.components))
+    # An edge that was not solved keeps its rank, so that no later answer is taken for the first.
+    unsolved = edges[ANSWER.status] == NOT_CONVERGED
+    edges[ANSWER.T if question.isobaric else ANSWER.P, unsolved] = sought[unsolved]
+    edges[rank + RANK.normal, unsolved] = splits_above[unsolved] == (question.bubble == question.isobaric)
+    asked = edges[ANSWER.status] != NO_SOLUTION
+    return failure, owner[row[asked]], edges[:, asked]
 
 
 def splits_when_dense(batch: Batch, points: Points) -> Points:
@@ -97,7 +104,7 @@ def splits_when_dense(batch: Batch, points: Points) -> Points:
 
 
 def search_ladder(batch: Batch, points: Points, question: Question) -> tuple[Floats, Any]:
-    """For each point, the rows of its first answer, or a status and NaN; and whether that answer is hot (see RANK).
+    """For each point, the rows of its first edge, which is an answer if it is OK; and whether it is hot (see RANK).
 
     Those that are not hot come first, then those on the normal branch, then the lowest, but for the highest dew
     temperature that is not hot.

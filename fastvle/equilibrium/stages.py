@@ -35,7 +35,10 @@ def _test(batch: Batch, points: Points, options: dict[str, int], in_full: bool =
 
 
 def _solve_grid(coarse: Batch, fast: Solver, options: dict[str, int]) -> None:
-    """Only nodes that are stable end up OK, so that no start leads to another answer than a cold one does."""
+    """Only stable nodes end up OK, so that no start leads to another answer than a cold one does.
+
+    A binary's nodes are screened even without the option, since that costs next to nothing.
+    """
     binary = len(coarse.model.components) == 2
     options = options | {"start_grid": 0, "stability": options["stability"] or binary}
     coarse.run(fast, None, **options)

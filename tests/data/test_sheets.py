@@ -8,6 +8,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 import fastvle as fv
 
@@ -28,6 +30,24 @@ def workbook(change=lambda sheet: None, **sheets):
 
 def assert_rows(data):
     np.testing.assert_allclose([data.T, data.P, data.x1], [[298.15, 308.15], [1.5e5, 2.5e5], [0.1, 0.2]], rtol=1e-14)
+
+
+def raised(before, above, after=""):
+    return CellRichText(before, TextBlock(InlineFont(vertAlign="superscript"), above), *filter(None, [after]))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [[HEADER[0], raised("P/10", "5", " Pa"), HEADER[2]], *ROWS],
+        [[*HEADER[:2], raised("10", "2", "x1")], [25, 1.5, 10], [35, 2.5, 20]],
+        [HEADER, [25, raised("1.5", "2"), 0.1], ROWS[1]],
+        [[HEADER[0], "P/Pa", HEADER[2]], [25, raised("1.5\N{MULTIPLICATION SIGN}10", "5"), 0.1], [35, 2.5e5, 0.2]],
+    ],
+    ids=["unit", "multiplier", "footnote", "power"],
+)
+def test_a_number_that_is_raised_by_its_format(table):
+    assert_rows(fv.read_data(workbook(data=table)))
 
 
 def test_the_one_sheet_with_measurements_is_found():

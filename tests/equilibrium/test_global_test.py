@@ -6,12 +6,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fastvle as fv
 from bench.judge import wet
+from bench.judge.boundaries import answers, boundaries
 from bench.judge.sources import FLUIDS, random_states
 from bench.judge.systems import States, System
 from bench.judge.verdicts import FAULTS, judge, lowest_tpd
 from tests.fluids import allow_failures
 from tests.known_faults import ROWS, states_of
 
+CO2_TRIDECANE = System("", "PengRobinson", "Quadratic", FLUIDS["carbon dioxide"], FLUIDS["n-tridecane"], k=0.1)
 HEXANE_WATER = System("", "PengRobinson", "Quadratic", FLUIDS["n-hexane"], FLUIDS["water"], k=0.48)
 
 
@@ -77,6 +79,24 @@ def test_the_status_changes_where_a_third_phase_meets_the_plane(system, T):
     distance, unstable = lowest_tpd(states, found), found.status == fv.Status.UNSTABLE
     assert found.ok.any() and unstable.any()
     assert (distance[found.ok] > -1e-7).all() and (distance[unstable] < -1e-9).all()
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        States(CO2_TRIDECANE, "bubble_pressure", 304.4816053511706, 0.78352809038287),
+        States(
+            System("", "PatelTeja", "MHV1", FLUIDS["n-eicosane"], FLUIDS["water"], 0, 1, 1.874, 0.843, 0.306),
+            "dew_pressure",
+            562.3,
+            0.025,
+        ),
+    ],
+    ids=["beside a three-phase line", "below two dense fluids"],
+)
+def test_the_lowest_of_several_pressures_is_returned(state):
+    first, _ = answers(state, boundaries(state))
+    assert state.ask().P == pytest.approx(first.value, rel=1e-6)
 
 
 @pytest.mark.parametrize("stability", [True, False])

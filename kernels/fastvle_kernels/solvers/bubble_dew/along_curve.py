@@ -16,6 +16,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     TwoPhases,
     has_vapor,
     is_in_pressure_range,
+    is_normal,
     on_outer_branches,
     record,
     record_trail,
@@ -84,8 +85,7 @@ def is_packed_as_asked(phases: TwoPhases, bubble: bool) -> Mask:
 
 @njit_inline
 def _is_normal(request: Request, point: Corrected) -> Mask:
-    slope = point.isobaric_slope if request.isobaric else point.slope
-    return slope > 0 if request.bubble else slope < 0
+    return is_normal(request.bubble, point.isobaric_slope if request.isobaric else point.slope)
 
 
 @njit_inline

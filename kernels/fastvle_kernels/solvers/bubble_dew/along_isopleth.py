@@ -9,9 +9,9 @@ from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.along_curve import follow
-from fastvle_kernels.solvers.bubble_dew.along_isotherm import finish, set_failure
 from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end, record_end, reset_end
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, set_given
+from fastvle_kernels.solvers.bubble_dew.finishing import finish, set_failure
 from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION, RIVALLED
 from fastvle_kernels.solvers.coexistence.equations import new_two_phases, reset_answer, trail_of, trail_size
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, LN_P, LN_T, TRAIL

@@ -16,28 +16,39 @@ pure fluid is only one way through the compositions, so its end proves no more t
 entries reach every curve of two dense fluids, so a retrograde point, or any with that option, is left to the envelope.
 """
 
-from math import exp, log, nan
-from typing import NamedTuple
+from math import nan
 
-from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK
+from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
-from fastvle_kernels.numbers.linear import copy, copy_where
+from fastvle_kernels.numbers.lanes import Lanes, any_lane, maximum, splat, where
+from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.along_curve import aim_from, follow, is_packed_as_asked, record_if_on_branch
-from fastvle_kernels.solvers.bubble_dew.answers import may_be_far_root
 from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end, record_end, reset_end
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, set_given
-from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION, RIVALLED, UNTESTED
+from fastvle_kernels.solvers.bubble_dew.finishing import finish, set_failure
+from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION
+from fastvle_kernels.solvers.bubble_dew.isotherm_entries import (
+    CURVES,
+    DENSE,
+    FROM_ABOVE,
+    FROM_HEAVIEST,
+    FROM_LIGHTER,
+    MIDDLE_LIQUID,
+    NEAR_VAPOR,
+    OWN_LIQUID,
+    PAST_VAPOR,
+    Known,
+    Work,
+    enter,
+    enter_at_critical_point,
+    is_from_critical_point,
+)
 from fastvle_kernels.solvers.coexistence.equations import (
     Request,
-    TwoPhases,
     new_two_phases,
-    phase_separation,
     reset_answer,
-    trail_of,
-    trail_size,
 )
 from fastvle_kernels.solvers.coexistence.interface import (
     ANSWER,
@@ -45,41 +56,26 @@ from fastvle_kernels.solvers.coexistence.interface import (
     EXTRAS,
     LN_P,
     LN_RHO,
-    LN_T,
-    ORIGIN_WEIGHT,
     TRAIL,
 )
-from fastvle_kernels.solvers.coexistence.newton import LEAST_SEPARATION, UNUSED_PRESSURE, converge, step_size
-from fastvle_kernels.solvers.coexistence.starts import start_bubble, start_dew
 from fastvle_kernels.solvers.curves.continuation import (
-    FOLDS_LEFT,
-    FURTHEST,
     NEAREST_ABOVE,
     NEAREST_BELOW,
     TARGET,
-    TARGET_ORIGIN_WEIGHT,
     Continuation,
-    begin,
-    begin_holding,
-    begin_toward_critical,
     hermite,
     new_continuation,
-    turn_toward_goal,
 )
-from fastvle_kernels.solvers.curves.corrector import Corrected, Line, new_line
+from fastvle_kernels.solvers.curves.corrector import new_line
 from fastvle_kernels.solvers.curves.detached import (
     Estimate,
     critical_points_from_vapor,
     dense_critical_point,
     liquid_between_splits,
-    place_feed,
-    start_against_light_liquid,
-    start_beside_critical_point,
 )
 from fastvle_kernels.solvers.curves.first_points import (
     is_clearly_supercritical,
     least_dP_drho_of_components,
-    start_at_pure,
 )
 from fastvle_kernels.solvers.curves.interface import ISOTHERM
 from fastvle_kernels.solvers.model_calls import (
@@ -92,63 +88,7 @@ from fastvle_kernels.solvers.model_calls import (
 )
 from fastvle_kernels.solvers.phase.poles import may_have_pole
 
-(
-    FROM_HEAVIEST,
-    FROM_LIGHTER,
-    NEAR_VAPOR,
-    PAST_VAPOR,
-    FROM_BELOW,
-    FROM_ABOVE,
-    MIDDLE_LIQUID,
-    OWN_LIQUID,
-    DENSE,
-    CURVES,
-) = range(10)
-SAME_POINT = 0.03  # in end weight plus ln rho
 LOWEST_DENSE_LN_P, ABOVE_KNOWN = 15.4, 0.05  # a dense region is sought from 5 MPa, or this far above a known curve
-
-PROBES = (0.2, 0.8, 2.0)  # their distances from the goal, in the logit of the end weight
-PROBE_ITERATIONS, PROBE_TOLERANCE = 10, 1e-3
-TURNED_AWAY = 1.5  # a curve is left at this many times the distance from the goal at which it was entered
-LEAST_REACH = 0.05  # and no nearer than this
-FOLDS_OF_A_LOOP = 4.0  # such a curve may be closed, and has then been round
-
-
-class Known(NamedTuple):
-    """The critical point at which the curve from the heaviest fluid ends."""
-
-    end_weight: Lanes
-    ln_rho: Lanes
-    ln_P: Lanes
-
-
-class Work(NamedTuple):
-    phases: TwoPhases
-    line: Line
-    path: Continuation
-    end: Block  # the nearest so far
-    z: Block
-    kept: Block  # the answer so far, while a probe overwrites it
-
-
-@njit
-def finish(job: Words, model: Model, phases: TwoPhases, end: Block, first: int, failed: Mask) -> None:
-    """Writes the answer, and with the option, its trail or the nearest end."""
-    n, rows, status = model.n, ANSWER.fractions + 2 * model.n, phases.answer[ANSWER.status]
-    if job[OPTION.isobaric] or job[OPTION.stability]:
-        status = where(may_be_far_root(model, phases.answer, job[OPTION.bubble] != 0, phases.feed), RIVALLED, status)
-    phases.answer[ANSWER.status] = where((status == OK) & (job[OPTION.stability] != 0), UNTESTED, status)
-    if job[OPTION.trail]:
-        copy_where(failed, end, trail_of(model, phases), trail_size(n))
-        rows += trail_size(n)
-    batch.write(job, first, phases.answer, rows)
-
-
-@njit_inline
-def set_failure(phases: TwoPhases, failure: Lanes) -> Mask:
-    failed = phases.answer[ANSWER.status] == NOT_CONVERGED
-    phases.answer[ANSWER.status] = where(failed, failure, phases.answer[ANSWER.status])
-    return failed
 
 
 @njit
@@ -179,61 +119,6 @@ def _components_present(n: int, z: Block) -> Lanes:
     return count
 
 
-@njit
-def _newton_onto_curve(model: Model, work: Work, bubble: bool, wanted: Mask) -> Mask:
-    """Iterates at the feed's composition. Where that ends on a curve, the state goes to `path.here`.
-
-    It need not be certified, and is no answer: following the curve will judge it.
-    """
-    n, phases = model.n, work.phases
-    rows = ANSWER.fractions + 2 * n + TRAIL.state + n + LN_RHO + 1
-    request = Request(bubble=bubble, isobaric=False, retrograde=False, needs_vapor=False)
-    copy(phases.answer, work.kept, rows)
-    converge(model, phases, request, UNUSED_PRESSURE, wanted, PROBE_ITERATIONS)
-    copy(work.kept, phases.answer, rows)
-    wanted &= is_packed_as_asked(phases, bubble) & (step_size(n, phases, bubble) < PROBE_TOLERANCE)
-    wanted &= phase_separation(model, phases, phases.state) > LEAST_SEPARATION
-    wanted &= factor_curvature(model, phases.incipient, phases.matrix)
-    copy_where(wanted, phases.state, work.path.here, n + EXTRAS)
-    return wanted
-
-
-@njit
-def _probe(model: Model, work: Work, bubble: bool, side: float, wanted: Mask) -> Mask:
-    """Sets the state to one on a curve, on that side of the goal and short of any end there; returns where it can."""
-    n, phases, state, controls = model.n, work.phases, work.phases.state, work.path.controls
-    goal, reach = controls[TARGET], controls[NEAREST_BELOW if side < 0 else NEAREST_ABOVE]
-    state[n + LN_T] = state[n + LN_P] = splat(0.0)
-    found = splat(False)
-    for offset in PROBES:
-        odds = controls[TARGET_ORIGIN_WEIGHT] * exp(splat(-side * offset))
-        state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT] = goal / (goal + odds), odds / (goal + odds)
-        wanted &= ~found & (abs(state[n + END_WEIGHT] - goal) < reach)
-        if not any_lane(wanted):
-            break
-        place_feed(model, phases, work.line, state[n + END_WEIGHT])
-        if bubble:
-            start_bubble(model, phases)
-        else:
-            start_dew(model, phases)
-        found |= _newton_onto_curve(model, work, bubble, wanted)
-    copy(work.path.here, state, n + EXTRAS)
-    return found
-
-
-@njit
-def _begin_against_light_liquid(model: Model, work: Work, weight: Lanes, wanted: Mask) -> Corrected:
-    """At this end weight if that is on the curve, and otherwise at the pressure at which it comes nearest."""
-    n, phases, line, path = model.n, work.phases, work.line, work.path
-    wanted = start_against_light_liquid(model, phases, line, weight, wanted)
-    is_goal = weight == path.controls[TARGET]
-    phases.state[n + ORIGIN_WEIGHT] = where(is_goal, path.controls[TARGET_ORIGIN_WEIGHT], 1 - weight)
-    copy(phases.state, path.here, n + EXTRAS)
-    on_curve = _newton_onto_curve(model, work, True, wanted)
-    copy(path.here, phases.state, n + EXTRAS)
-    return begin_holding(model, phases, line, path, END_WEIGHT, at_pressure=~on_curve, wanted=wanted)
-
-
 @njit_inline
 def _middle_of_jump(n: int, path: Continuation, index: int) -> Lanes:
     before, here = path.before, path.here
@@ -241,51 +126,6 @@ def _middle_of_jump(n: int, path: Continuation, index: int) -> Lanes:
     length /= abs(path.tangent[0]) + abs(path.tangent[1]) + abs(path.tangent[n + LN_RHO])
     slopes = length * path.tangent_before[n + index], length * path.tangent[n + index]
     return hermite(before[n + index], slopes[0], here[n + index], slopes[1], splat(0.5))
-
-
-@njit_inline
-def _is_from_critical_point(curve: int) -> bool:
-    return NEAR_VAPOR <= curve <= PAST_VAPOR or curve == DENSE
-
-
-@njit_inline
-def _no_start(active: Mask) -> Corrected:
-    return Corrected(converged=active, stable=active, p=splat(nan), slope=splat(nan), isobaric_slope=splat(nan))
-
-
-@njit
-def _enter_at_critical_point(
-    model: Model, work: Work, bubble: bool, critical: Estimate, known: Known, active: Mask
-) -> Corrected:
-    """On the side that was not asked for, so that the curve is followed through the critical point."""
-    is_known = abs(critical.end_weight - known.end_weight) + abs(log(critical.rho) - known.ln_rho) < SAME_POINT
-    active &= critical.found & ~is_known
-    if not any_lane(active):
-        return _no_start(active)
-    start_beside_critical_point(model, work.phases, work.line, critical, not bubble)
-    return begin_toward_critical(model, work.phases, work.line, work.path, active)
-
-
-@njit
-def _enter(model: Model, work: Work, bubble: bool, curve: int, middle: Lanes, active: Mask) -> Corrected:
-    """Begins one of the other curves, in the lanes that have it. `middle` is the liquid between two splits."""
-    phases, line, path = work.phases, work.line, work.path
-    goal = path.controls[TARGET]
-    if curve <= FROM_LIGHTER:
-        start_at_pure(model, phases, line, bubble, goal, active)
-    elif curve <= FROM_ABOVE:
-        active = _probe(model, work, bubble, -1.0 if curve == FROM_BELOW else 1.0, active)
-    if not any_lane(active):
-        return _no_start(active)
-    if curve > FROM_ABOVE:
-        point = _begin_against_light_liquid(model, work, goal if curve == OWN_LIQUID else middle, active)
-    else:
-        point = begin(model, phases, line, path, END_WEIGHT, active)
-    if curve > FROM_LIGHTER:
-        turn_toward_goal(model.n, path)
-        path.controls[FURTHEST] = TURNED_AWAY * abs(path.here[model.n + END_WEIGHT] - goal) + LEAST_REACH
-        path.controls[FOLDS_LEFT] = splat(FOLDS_OF_A_LOOP)
-    return point
 
 
 @njit_inline
@@ -338,10 +178,10 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
             critical = dense_critical_point(
                 model, phases, line, path.controls[TARGET], known.ln_P + ABOVE_KNOWN, active
             )
-        if _is_from_critical_point(curve):
-            point = _enter_at_critical_point(model, work, request.bubble, critical, known, active)
+        if is_from_critical_point(curve):
+            point = enter_at_critical_point(model, work, request.bubble, critical, known, active)
         else:
-            point = _enter(model, work, request.bubble, curve, middle, active)
+            point = enter(model, work, request.bubble, curve, middle, active)
         found = splat(False)
         if curve <= FROM_LIGHTER or curve == OWN_LIQUID:
             at_goal = point.converged & (phases.state[n + END_WEIGHT] == path.controls[TARGET])
@@ -349,7 +189,7 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
             stable = factor_curvature(model, phases.feed, phases.matrix)
             found = record_if_on_branch(model, phases, request, point, stable, at_goal)
         onward = point.converged & ~found & (present > 1)
-        bubble_side = request.bubble ^ _is_from_critical_point(curve)
+        bubble_side = request.bubble ^ is_from_critical_point(curve)
         distance = end[TRAIL.distance]
         _mirror_sides(path, curve == FROM_LIGHTER)
         outcome = follow(

@@ -6,10 +6,20 @@ from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.coexistence.equations import Request
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
-from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, has, set_composition, set_temperature
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    evaluate,
+    fractions,
+    has,
+    packing,
+    set_composition,
+    set_temperature,
+)
 from fastvle_kernels.solvers.phase.poles import may_have_pole
 
+DENSE_FEED = 0.45  # a packing well above that of any critical point of a vapor
 LIQUID_ALPHA = 5.0  # a cubic's a/(bRT), a little below that of any critical point
 
 
@@ -41,11 +51,20 @@ def evaluate_phase(model: Model, answer: Block, feed: bool, phase: Block) -> Non
 
 
 @njit
-def may_be_far_root(model: Model, answer: Block, bubble: bool, phase: Block) -> Mask:
-    """Whether an answer's denser phase is too hot to be a liquid, at a temperature where the rule may have a pole."""
-    if not has(model, IS_CUBIC) or not any_lane(answer[ANSWER.status] == OK):
-        return splat(False)
+def may_have_rival(model: Model, answer: Block, request: Request, phase: Block) -> Mask:
+    """Whether another answer may come before this one: a dew point of a dense feed, which has probably condensed
+    before; or a denser phase that is too hot to be a liquid, at a temperature where the rule may have a pole."""
+    solved = answer[ANSWER.status] == OK
+    if not any_lane(solved):
+        return solved
     set_conditions(model, answer)
-    evaluate_phase(model, answer, bubble, phase)
-    hot = (answer[ANSWER.status] == OK) & (phase[ALPHA] < LIQUID_ALPHA)
-    return hot & may_have_pole(model, phase) if any_lane(hot) else hot
+    rivalled = splat(False)
+    if not (request.bubble or request.retrograde):
+        evaluate_phase(model, answer, True, phase)
+        rivalled = packing(phase) > DENSE_FEED
+    if has(model, IS_CUBIC):
+        evaluate_phase(model, answer, request.bubble, phase)
+        hot = solved & (phase[ALPHA] < LIQUID_ALPHA)
+        if any_lane(hot):
+            rivalled |= hot & may_have_pole(model, phase)
+    return solved & rivalled

@@ -12,7 +12,7 @@ from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.bubble_dew.answers import LIQUID_ALPHA, may_be_far_root
+from fastvle_kernels.solvers.bubble_dew.answers import DENSE_FEED, LIQUID_ALPHA, may_have_rival
 from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION, RIVALLED, UNTESTED
 from fastvle_kernels.solvers.bubble_dew.start_grid import read_start_grid
 from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer
@@ -26,6 +26,7 @@ from fastvle_kernels.solvers.model_calls import (
     has,
     is_defined,
     open_model,
+    packing,
     set_composition,
     set_temperature,
 )
@@ -51,7 +52,7 @@ def set_given(job: Words, model: Model, phases: TwoPhases, given: Lanes, z: Bloc
 
 
 @njit_inline
-def _complete(job: Words, model: Model, phases: TwoPhases, given: Lanes, start: Block) -> None:
+def _complete(job: Words, model: Model, phases: TwoPhases, request: Request, given: Lanes, start: Block) -> None:
     """Adds what was given, and marks the answers that a later stage must look at.
 
     A binary's start grid holds only cells that are clearly stable, so an answer in one needs no test of its own.
@@ -59,11 +60,11 @@ def _complete(job: Words, model: Model, phases: TwoPhases, given: Lanes, start: 
     n = model.n
     set_given(job, model, phases, given, fractions(phases.feed))
     if job[OPTION.isobaric] or job[OPTION.stability]:
-        bubble = job[OPTION.bubble] != 0
-        denser = phases.feed if bubble else phases.incipient
-        if has(model, layout.IS_CUBIC) and any_lane(denser[ALPHA] < LIQUID_ALPHA):
-            far = may_be_far_root(model, phases.answer, bubble, phases.incipient)
-            phases.answer[ANSWER.status] = where(far, RIVALLED, phases.answer[ANSWER.status])
+        denser = phases.feed if request.bubble else phases.incipient
+        unusual = (packing(phases.feed) > DENSE_FEED) & (not request.bubble)
+        if any_lane(unusual | (denser[ALPHA] < LIQUID_ALPHA) if has(model, layout.IS_CUBIC) else unusual):
+            rivalled = may_have_rival(model, phases.answer, request, phases.incipient)
+            phases.answer[ANSWER.status] = where(rivalled, RIVALLED, phases.answer[ANSWER.status])
     status = phases.answer[ANSWER.status]
     if job[OPTION.stability]:
         in_cell = splat(n == 2 and job[OPTION.start_grid] != 0)
@@ -107,7 +108,7 @@ def solve_at_temperature(job: Words, model: Model, phases: TwoPhases, start: Blo
                 start_dew(model, phases)
         copy_where(known, start, phases.state, model.n + LN_RHO + 1)
         converge(model, phases, request, UNUSED_PRESSURE, defined, ITERATIONS)
-    _complete(job, model, phases, T, start)
+    _complete(job, model, phases, request, T, start)
 
 
 @njit
@@ -136,5 +137,5 @@ def at_pressure(job: Words) -> None:
         reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
         if not request.retrograde:
             converge(model, phases, request, P, defined, ITERATIONS)
-        _complete(job, model, phases, P, start)
+        _complete(job, model, phases, request, P, start)
         write_answer(job, model.n, phases, first)

@@ -9,7 +9,7 @@ from math import log, nan
 from fastvle_kernels import layout
 from fastvle_kernels.layout import CEILING, NOT_CONVERGED, OK, UNSTABLE
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
@@ -33,17 +33,19 @@ from fastvle_kernels.solvers.flash.tangent_plane import (
     new_search,
     set_tangent_plane,
 )
-from fastvle_kernels.solvers.model_calls import Model, fractions, open_model, packing, set_composition, temperature
+from fastvle_kernels.solvers.model_calls import Model, fractions, has, open_model, packing, set_composition, temperature
 
 MOST_SOLVES = 4  # each from a better phase than the last
 ITERATIONS = 40  # the first liquid can appear at a pressure many powers of ten lower
 # An answer that was interpolated across a critical point has two planes, and a phase must lie below both.
-PER_MISMATCH, MOST_ALLOWED = 10.0, 1e-6
+PER_MISMATCH = 10.0
+CUBIC_MISMATCH, MOST_MISMATCH = 1e-6, 1e-5  # in ln f; with more, it is no answer
+UNDERFLOW = 1e-290  # a fraction that has lost its digits
 
 
 @njit
 def search_below(model: Model, phases: TwoPhases, search: Search, wanted: Mask) -> tuple[Mask, Mask]:
-    """Tests the answer. Returns where a phase lies below its plane, and where the search came to an end."""
+    """Tests the answer. Returns where a phase lies below its plane, and where the test was conclusive."""
     answer = phases.answer
     p = set_conditions(model, answer)
     copy(fractions_of(model, answer, True), search.z, model.n)
@@ -52,11 +54,13 @@ def search_below(model: Model, phases: TwoPhases, search: Search, wanted: Mask) 
     copy(search.plane, phases.residual, model.n)
     evaluate_phase(model, answer, False, phases.incipient)
     set_tangent_plane(model, search, phases.incipient, p, SECOND)
-    mismatch = splat(0.0)
+    mismatch, second = splat(0.0), known_point(model, search, SECOND)
     for i in range(model.n):
-        mismatch = maximum(where(search.z[i] > 0, abs(search.plane[i] - phases.residual[i]), 0.0), mismatch)
+        difference = second[RATIOS + i] + search.gradient[i] - phases.residual[i]
+        mismatch = maximum(where(fractions(phases.incipient)[i] > UNDERFLOW, abs(difference), 0.0), mismatch)
+    exact = mismatch < (CUBIC_MISMATCH if has(model, layout.IS_CUBIC) else MOST_MISMATCH)
     distance, ended = lowest_anywhere(model, search, p, wanted)
-    return wanted & (distance < CLEARLY_BELOW - minimum(PER_MISMATCH * mismatch, MOST_ALLOWED)), ended
+    return wanted & (distance < CLEARLY_BELOW - PER_MISMATCH * mismatch), ended & exact
 
 
 @njit

@@ -8,7 +8,7 @@ from fastvle_kernels.solvers.declaration import Options, Solver, Stage, option_s
 NOT_FOUND = INVALID + 1  # one curve ended without the point, but met a split or an open end
 UNTESTED = INVALID + 2  # the answer has yet to pass the global test
 REFUTED = INVALID + 3  # it has failed that test, and a stable answer may lie elsewhere
-RIVALLED = INVALID + 4  # another may rank before it: it is a retrograde stand-in, or no liquid and beside a pole
+RIVALLED = INVALID + 4  # another may rank before it: it is a retrograde stand-in, or see `may_have_rival`
 UNSETTLED = (NOT_CONVERGED, INVALID, NOT_FOUND)  # after following one kind of curve
 
 ARGUMENT = slots("T_or_P feed")
@@ -50,12 +50,12 @@ GLOBAL_TEST = tuple(
 # The feed alone, at a trial value of what is sought. `distance` is the least tangent-plane distance of another phase.
 RUNG_ARGUMENT = slots("T_or_P sought feed")
 RUNG_OPTION = option_slots("bubble isobaric needs_vapor solve")
-# `stretch` says whether the feed has two roots, or may be near a pole.
+# `stretch` says whether the feed has two roots, or may be near a pole, on either side.
 RUNG = slots("state distance packing stretch")
-STRETCH = slots("plain two_roots near_pole")
+STRETCH = slots("plain two_roots before_pole past_pole")
 FEED = slots("stable boils condenses undefined")  # its states; it boils if that other phase is less closely packed
 PROBE = Solver("bubble_dew.rungs:rungs", RUNG_ARGUMENT, lambda n, _: len(RUNG), RUNG_OPTION, preset={"solve": False})
-RANK = slots("normal hot")  # after an answer: its branch, and whether all its components are supercritical
+RANK = slots("normal hot")  # after an answer: its branch, and whether it is above every Tc of a rule with a pole
 SOLVE_FROM_RUNG = tuple(
     Solver(PROBE.kernel, RUNG_ARGUMENT, lambda n, _: answer_rows(n) + len(RANK), RUNG_OPTION, level, {"solve": True})
     for level in (CURVATURE, THERMAL)

@@ -6,7 +6,7 @@ With the option `solve` the rung lies just past the edge of such a split, and Ne
 from math import inf, nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, GAS_CONSTANT, INVALID, NO_SOLUTION, NOT_CONVERGED, OK
+from fastvle_kernels.layout import CEILING, GAS_CONSTANT, NO_SOLUTION, NOT_CONVERGED, OK
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
 from fastvle_kernels.numbers.linear import copy
@@ -14,7 +14,7 @@ from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.along_curve import is_packed_as_asked
 from fastvle_kernels.solvers.bubble_dew.answers import fractions_of
-from fastvle_kernels.solvers.bubble_dew.global_test import ITERATIONS, search_below, start_from_lowest
+from fastvle_kernels.solvers.bubble_dew.global_test import ITERATIONS, MOST_SOLVES, search_below, start_from_lowest
 from fastvle_kernels.solvers.bubble_dew.interface import FEED, RANK, RUNG, RUNG_ARGUMENT, RUNG_OPTION, STRETCH
 from fastvle_kernels.solvers.bubble_dew.screen import new_walk, screen_phases
 from fastvle_kernels.solvers.coexistence.equations import (
@@ -22,6 +22,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     TwoPhases,
     has_vapor,
     is_in_pressure_range,
+    is_normal,
     new_two_phases,
     on_outer_branches,
     phase_separation,
@@ -63,7 +64,6 @@ from fastvle_kernels.solvers.phase.poles import HOT_FLUID, may_have_pole
 
 LEAST_SEPARATION = 0.005  # the split is known to exist, so only the trivial solution itself is to be ruled out
 VANISHING_COVOLUME = 1e3  # a trial phase with this many times the feed's density ceiling lies where the model ends
-LEAST_ALPHA = 0.0  # a feed with a lower a/(bRT) is far beyond a pole
 
 
 @njit_inline
@@ -86,12 +86,11 @@ def _distance(model: Model, feed: Block, search: Search, walk: Walk, no_phase: B
 def _stretch(model: Model, phases: TwoPhases, p: Lanes) -> Lanes:
     liquid, vapor = outer_densities(model, phases.feed, p)
     alpha = phases.feed[layout.ALPHA] if has(model, layout.IS_CUBIC) else splat(inf)
-    near_pole = (alpha > LEAST_ALPHA) & (alpha < HOT_FLUID)
+    near_pole = alpha < HOT_FLUID
     if any_lane(near_pole):
         near_pole &= may_have_pole(model, phases.incipient)
-    return where(
-        near_pole, STRETCH.near_pole, where(liquid > vapor * (1 + SAME_ROOT), STRETCH.two_roots, STRETCH.plain)
-    )
+    ordinary = where(liquid > vapor * (1 + SAME_ROOT), STRETCH.two_roots, STRETCH.plain)
+    return where(near_pole, where(alpha > 1, STRETCH.before_pole, STRETCH.past_pole), ordinary)
 
 
 @njit
@@ -101,29 +100,43 @@ def _is_as_asked(model: Model, phases: TwoPhases, request: Request, wanted: Mask
 
 
 @njit_inline
-def _solve(model: Model, phases: TwoPhases, search: Search, request: Request, P: Lanes) -> None:
-    """The status is NO_SOLUTION where the edge is of another kind than was asked for, or no equilibrium at all."""
+def _newton_from_lowest(model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted: Mask) -> tuple[Mask, Mask]:
+    """Records the solution, and its branch. Returns where there is one, and where it is of the kind asked for."""
     answer, rank = phases.answer, trail_of(model, phases)
-    start_from_lowest(model, phases, search)
-    at_end_of_model = phases.incipient[CEILING] > VANISHING_COVOLUME * phases.feed[CEILING]
-    was_asked = _is_as_asked(model, phases, request, ~at_end_of_model)
-    failure = where(may_have_pole(model, search.trial), INVALID, NOT_CONVERGED)
-
-    solved, p, slope = iterate(model, phases, request, P, splat(True), ITERATIONS)
+    solved, p, slope = iterate(model, phases, request, P, wanted, ITERATIONS)
     solved &= is_defined(phases.feed) & is_defined(phases.incipient) & is_in_pressure_range(model, p)
     solved &= (phase_separation(model, phases, phases.state) > LEAST_SEPARATION) & on_outer_branches(model, phases)
     solved &= factor_curvature(model, phases.feed, phases.matrix)
     asked = _is_as_asked(model, phases, request, solved)
-    reset_answer(model, phases, splat(NOT_CONVERGED))
     record(model, phases, p, solved, solved)
-    copy(fractions(phases.feed), fractions_of(model, answer, True), model.n)
     answer[ANSWER.P] = P if request.isobaric else answer[ANSWER.P]
+    rank[RANK.normal] = where(solved, where(is_normal(request.bubble, slope), 1.0, 0.0), rank[RANK.normal])
+    return solved, asked
 
-    below, ended = search_below(model, phases, search, solved)
-    solved &= ended & ~below
-    answer[ANSWER.status] = where(solved, where(asked, OK, NO_SOLUTION), where(was_asked, failure, NO_SOLUTION))
-    rank[RANK.normal] = where((slope > 0) ^ (not request.bubble), 1.0, 0.0)
-    rank[RANK.hot] = where(subcritical_share(model, phases.feed, phases.matrix) > 0, 0.0, 1.0 * request.isobaric)
+
+@njit_inline
+def _solve(model: Model, phases: TwoPhases, search: Search, request: Request, P: Lanes) -> None:
+    """The status is NO_SOLUTION where the edge is of another kind than was asked for, or no equilibrium at all."""
+    answer, rank = phases.answer, trail_of(model, phases)
+    reset_answer(model, phases, splat(NOT_CONVERGED))
+    copy(fractions(phases.feed), fractions_of(model, answer, True), model.n)
+    hot = may_have_pole(model, phases.incipient) & request.isobaric
+    if any_lane(hot):
+        hot &= subcritical_share(model, phases.feed, phases.matrix) == 0
+    rank[RANK.hot] = where(hot, 1.0, 0.0)
+
+    start_from_lowest(model, phases, search)
+    at_end_of_model = phases.incipient[CEILING] > VANISHING_COVOLUME * phases.feed[CEILING]
+    status = where(_is_as_asked(model, phases, request, ~at_end_of_model & ~hot), NOT_CONVERGED, NO_SOLUTION)
+    active = splat(True)
+    for _ in range(MOST_SOLVES):  # beside a three-phase line, the edge can be that of another phase than the rung's
+        solved, asked = _newton_from_lowest(model, phases, request, P, active)
+        active, ended = search_below(model, phases, search, solved)
+        status = where(solved & ended & ~active, where(asked, OK, NO_SOLUTION), status)
+        if not any_lane(active):
+            break
+        start_from_lowest(model, phases, search)
+    answer[ANSWER.status] = status
 
 
 @njit

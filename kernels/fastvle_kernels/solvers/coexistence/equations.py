@@ -186,6 +186,12 @@ def isobaric_slope(phases: TwoPhases, slope: Lanes, tpd_by_T: Lanes) -> Lanes:
 
 
 @njit_inline
+def is_normal(bubble: bool, slope: Lanes) -> Mask:
+    """On the normal branch, compression or cooling makes a liquid stable and a vapor unstable."""
+    return slope > 0 if bubble else slope < 0
+
+
+@njit_inline
 def phase_separation(model: Model, phases: TwoPhases, state: Block) -> Lanes:
     """The root mean square of ln(rho_i incipient / rho_i feed): zero only for the trivial solution."""
     total = splat(-0.0)

@@ -16,6 +16,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     TwoPhases,
     has_vapor,
     is_in_pressure_range,
+    is_normal,
     isobaric_slope,
     linearise,
     on_outer_branches,
@@ -91,7 +92,7 @@ def _damping(model: Model, phases: TwoPhases, size: Lanes) -> Lanes:
 def _certify(model: Model, phases: TwoPhases, request: Request, p: Lanes, slope: Lanes, candidate: Mask) -> Mask:
     """Records the solutions that are not trivial and lie on the normal branch, and returns where there is one."""
     ratio = packing(phases.incipient) / packing(phases.feed)
-    on_branch = (ratio < 1) & (slope > 0) if request.bubble else (ratio > 1) & (slope < 0)
+    on_branch = (ratio < 1 if request.bubble else ratio > 1) & is_normal(request.bubble, slope)
     feed_stable = factor_curvature(model, phases.feed, phases.matrix)
     feed_is_real = (feed_stable | (ratio < DISTINCT_VAPOR)) & (phases.feed[STIFFNESS] > 0)
     not_trivial = phase_separation(model, phases, phases.state) > LEAST_SEPARATION

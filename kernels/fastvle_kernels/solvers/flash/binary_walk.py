@@ -55,6 +55,8 @@ THIRD_PHASE_MARGIN = 0.01  # a strict walk wants another minimum this high, so t
 # point that sum is about 0.5, and for long chains far less.
 CUBIC_GAS, CUBIC_SUM, ANY_GAS, ANY_SUM = 0.17, 0.39, 0.06, 0.16
 
+TO_SECOND_FLUID, TO_FIRST_FLUID, IN_FROM_LOW, IN_FROM_HIGH, LEGS = range(5)  # the first two end at the places 0 and 1
+
 
 class Walk(NamedTuple):
     trial: Block  # a phase; a walk that splits leaves in it the fractions of a sample below the plane
@@ -208,7 +210,7 @@ def walk_across(
     low = high = last = Sample(zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, cleared, cleared)
     starts = 2 if any_lane(has_one & has_other) else 1
     for count in range(MOST_SAMPLES):
-        goal = where(leg < 2, leg, 0.5 * (low.place + high.place))
+        goal = where(leg < IN_FROM_LOW, leg, 0.5 * (low.place + high.place))
         is_phase = (has_one | has_other) & (count < starts)
         if count < starts:
             for i in range(2):
@@ -243,11 +245,13 @@ def walk_across(
             last = _sample_where(onward, sample, last)
             new_leg = onward & (place == goal)
             leg += where(new_leg, 1.0, 0.0)
-            cleared |= new_leg & (leg == where(low.place < high.place, 4.0, 2.0))
+            cleared |= new_leg & (leg == where(low.place < high.place, LEGS, IN_FROM_LOW))
             active &= ~cleared
         if not any_lane(active):
             break
         if any_lane(new_leg):
-            last = _sample_where(new_leg, _sample_where((leg == 1) | (leg == 3), high, low), last)
+            last = _sample_where(
+                new_leg, _sample_where((leg == TO_FIRST_FLUID) | (leg == IN_FROM_HIGH), high, low), last
+            )
             step = where(new_leg, _first_step(last, high.place - low.place), step)
     return Verdict(cleared=cleared, splits=splits, hot=hot)

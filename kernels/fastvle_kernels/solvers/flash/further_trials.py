@@ -3,7 +3,7 @@
 A descent can pass over a minimum that lies close to a phase under test. A binary is therefore walked across as well
 (see `binary_walk`).
 
-Beside a mixing rule's pole the distance can be least at the model's very edge, which `sampled_lines` closes in on.
+What that does not clear, or lies beside a mixing rule's pole, is searched along `sampled_lines`.
 """
 
 from math import inf, log
@@ -11,7 +11,7 @@ from math import inf, log
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.solvers.flash.binary_walk import Walk, walk_across
-from fastvle_kernels.solvers.flash.sampled_lines import SAMPLES_WITH_POLES, search_each_line
+from fastvle_kernels.solvers.flash.sampled_lines import search_along_lines
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
     DISTANCE,
@@ -32,8 +32,8 @@ LEAST_FRACTION = 1e-30  # in place of zero, for a descent from a pure fluid
 
 
 @njit_inline
-def _walk(model: Model, search: Search, p: Lanes, wanted: Mask) -> None:
-    """Descends from the first sample of a walk that lies below the plane."""
+def _walk(model: Model, search: Search, p: Lanes, wanted: Mask) -> Mask:
+    """Descends from the first sample of a walk that lies below the plane. Returns where it cleared all compositions."""
     z, w, walk = search.z, fractions(search.trial), Walk(search.trial, search.direction, search.gradient)
     for i in range(2):
         walk.plane[i] = search.plane[i] + log(z[i])
@@ -43,12 +43,13 @@ def _walk(model: Model, search: Search, p: Lanes, wanted: Mask) -> None:
         one[i] = where(swapped, second[RATIOS + 2 + i], first[RATIOS + 2 + i])
         other[i] = where(swapped, first[RATIOS + 2 + i], second[RATIOS + 2 + i])
     lightest = minimum(first[PACKING], second[PACKING])
-    splits = walk_across(model, walk, one, lightest, other, p, wanted & (z[0] * z[1] > 0), strict=False).splits
+    cleared, splits, _ = walk_across(model, walk, one, lightest, other, p, wanted & (z[0] * z[1] > 0), strict=False)
     if any_lane(splits):
         for i in range(2):
             search.last[RATIOS + i], search.step[i] = splat(0.0), log(maximum(w[i], LEAST_FRACTION) / z[i])
         search.last[DISTANCE], search.last[PACKING] = splat(inf), splat(1.0)
         descend(model, search, p, splits, short_steps=True)
+    return cleared
 
 
 @njit
@@ -58,7 +59,8 @@ def lowest_anywhere(model: Model, search: Search, p: Lanes, wanted: Mask) -> tup
     _, ended = lowest_distance(model, search, p, wanted, thorough=True)
     wanted &= ~(lowest[DISTANCE] < CLEARLY_BELOW)
     if any_lane(wanted):
-        if model.n == 2:
-            _walk(model, search, p, wanted)
-        search_each_line(model, search, p, SAMPLES_WITH_POLES, wanted & may_have_pole(model, search.trial))
+        cleared = _walk(model, search, p, wanted) if model.n == 2 else splat(False)
+        pole = may_have_pole(model, search.trial)
+        search_along_lines(model, search, p, wanted & (pole | ~cleared))
+        ended |= cleared | (wanted & pole)  # beside a pole, a descent can creep along the edge for ever
     return lowest[DISTANCE], ended

@@ -14,7 +14,6 @@ from fastvle_kernels.layout import TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where, dot
-from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.flash.descent import read_ln_phi
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
@@ -30,27 +29,11 @@ from fastvle_kernels.solvers.flash.tangent_plane import (
 from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, has, is_defined, packing, set_composition
 from fastvle_kernels.solvers.phase.density import density
 from fastvle_kernels.solvers.phase.interface import STABLE
+from fastvle_kernels.solvers.phase.poles import is_irregular
 
-THIRD_DIFFERENCE = (1.0, -3.0, 3.0, -1.0)
-POLYNOMIAL = 1e-11  # that difference, relative, for a linear or quadratic rule
 SAMPLES, SAMPLES_WITH_POLES = 8, 24  # along each line
 FLAT = 0.05  # of an ideal mixture's distance from the feed; a sample this low counts as a dip
 BISECTIONS = 30  # of one such step
-
-
-@njit_inline
-def _is_irregular(model: Model, phase: Block) -> tuple[Mask, Mask]:
-    """For a and for b, by four compositions on a line."""
-    n = model.n
-    a = b = a_difference = b_difference = splat(0.0)
-    for k in range(len(THIRD_DIFFERENCE)):
-        for i in range(n):
-            fractions(phase)[i] = splat((1 + (0.5 * k - 0.75) * (2 * i / (n - 1) - 1)) / n)
-        set_composition(model, phase, layout.ENERGY)
-        b = 1 / phase[layout.CEILING]
-        a = phase[layout.ALPHA] * b
-        a_difference, b_difference = a_difference + THIRD_DIFFERENCE[k] * a, b_difference + THIRD_DIFFERENCE[k] * b
-    return ~(abs(a_difference) <= POLYNOMIAL * abs(a)), ~(abs(b_difference) < POLYNOMIAL * b)
 
 
 @njit
@@ -115,7 +98,7 @@ def _search_line(model: Model, search: Search, p: Lanes, component: int, samples
 
 
 @njit
-def search_each_line(model: Model, search: Search, p: Lanes, samples: int, wanted: Mask) -> None:
+def _search_each_line(model: Model, search: Search, p: Lanes, samples: int, wanted: Mask) -> None:
     for component in range(model.n if any_lane(wanted) else 0):
         _search_line(model, search, p, component, samples, wanted & (search.z[component] > 0))
 
@@ -126,6 +109,6 @@ def search_along_lines(model: Model, search: Search, p: Lanes, wanted: Mask) -> 
     wanted &= ~(known_point(model, search, LOWEST)[DISTANCE] < CLEARLY_BELOW)
     if model.n == 1 or not has(model, layout.IS_CUBIC) or not any_lane(wanted):
         return
-    in_a, in_b = _is_irregular(model, search.trial)
-    search_each_line(model, search, p, SAMPLES, wanted & in_a & ~in_b)
-    search_each_line(model, search, p, SAMPLES_WITH_POLES, wanted & in_b)
+    in_a, in_b = is_irregular(model, search.trial)
+    _search_each_line(model, search, p, SAMPLES, wanted & in_a & ~in_b)
+    _search_each_line(model, search, p, SAMPLES_WITH_POLES, wanted & in_b)
