@@ -37,6 +37,7 @@ from fastvle_kernels.solvers.flash.binary_walk import Walk
 from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
+    DISTANCE,
     FIRST,
     LOWEST,
     PACKING,
@@ -64,6 +65,7 @@ from fastvle_kernels.solvers.phase.poles import HOT_FLUID, may_have_pole
 
 LEAST_SEPARATION = 0.005  # the split is known to exist, so only the trivial solution itself is to be ruled out
 VANISHING_COVOLUME = 1e3  # a trial phase with this many times the feed's density ceiling lies where the model ends
+JUMP_AT_POLE = -0.005  # a distance so low, so close to a stable rung, has not passed through zero
 
 
 @njit_inline
@@ -120,13 +122,15 @@ def _solve(model: Model, phases: TwoPhases, search: Search, request: Request, P:
     answer, rank = phases.answer, trail_of(model, phases)
     reset_answer(model, phases, splat(NOT_CONVERGED))
     copy(fractions(phases.feed), fractions_of(model, answer, True), model.n)
-    hot = may_have_pole(model, phases.incipient) & request.isobaric
+    pole = may_have_pole(model, phases.incipient)
+    hot = pole & request.isobaric
     if any_lane(hot):
         hot &= subcritical_share(model, phases.feed, phases.matrix) == 0
     rank[RANK.hot] = where(hot, 1.0, 0.0)
 
     start_from_lowest(model, phases, search)
     at_end_of_model = phases.incipient[CEILING] > VANISHING_COVOLUME * phases.feed[CEILING]
+    at_end_of_model |= pole & (known_point(model, search, LOWEST)[DISTANCE] < JUMP_AT_POLE)
     status = where(_is_as_asked(model, phases, request, ~at_end_of_model & ~hot), NOT_CONVERGED, NO_SOLUTION)
     active = splat(True)
     for _ in range(MOST_SOLVES):  # beside a three-phase line, the edge can be that of another phase than the rung's

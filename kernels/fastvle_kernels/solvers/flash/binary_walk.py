@@ -30,7 +30,7 @@ from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.flash.descent import read_ln_phi
 from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW
 from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, has, is_defined, row, set_composition
-from fastvle_kernels.solvers.phase.density import SAME_ROOT, outer_densities
+from fastvle_kernels.solvers.phase.density import SAME_ROOT, dense_roots
 from fastvle_kernels.solvers.phase.poles import HOT_FLUID
 
 MOST_SAMPLES = 120
@@ -96,7 +96,7 @@ def _sample(model: Model, walk: Walk, p: Lanes, least_packing: Lanes, place: Lan
     trial, plane, ln_phi = walk.trial, walk.plane, walk.ln_phi
     w1, w2 = fractions(trial)[0], fractions(trial)[1]
     set_composition(model, trial, layout.CURVATURE)
-    liquid, vapor = outer_densities(model, trial, p)
+    liquid, vapor = dense_roots(model, trial, p, only_liquid=not any_lane(least_packing == 0))
     least = least_packing * trial[CEILING]
     evaluate(model, trial, maximum(liquid, least), layout.CURVATURE)
     read_ln_phi(model, trial, p, ln_phi)

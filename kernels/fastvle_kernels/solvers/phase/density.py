@@ -138,6 +138,15 @@ def outer_densities(model: Model, phase: Block, p: Lanes) -> tuple[Lanes, Lanes]
     return liquid, where(vapor > 0, vapor, liquid)
 
 
+@njit_inline
+def dense_roots(model: Model, phase: Block, p: Lanes, only_liquid: bool) -> tuple[Lanes, Lanes]:
+    """What `outer_densities` gives. With `only_liquid` it may spare the vapor, and give 0 where there is no liquid."""
+    if has(model, layout.IS_CUBIC) or not only_liquid:
+        return outer_densities(model, phase, p)
+    liquid = _root(model, phase, p, LIQUID)
+    return where(liquid > 0, liquid, 0.0), liquid
+
+
 @njit
 def gibbs_energy(model: Model, phase: Block, rho: Lanes, p: Lanes) -> Lanes:
     """Molar Gibbs energy over RT, up to terms in T and composition. At a root it is stationary in rho."""
