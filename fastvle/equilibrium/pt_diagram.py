@@ -15,7 +15,7 @@ from fastvle.equilibrium.critical import CriticalPoint
 from fastvle.equilibrium.results import Equilibrium, first_fraction, report
 from fastvle.equilibrium.status import EquilibriumError, Status, as_status, warn_caller
 from fastvle.equilibrium.three_phase import ThreePhase, as_result, require_binary
-from fastvle.equilibrium.three_phase_lines import three_phase_lines
+from fastvle.equilibrium.three_phase_lines import are_same, three_phase_lines
 from fastvle.models.model import Model
 from fastvle_kernels.solvers.binary.interface import LOST, OPEN, PURE_FLUID
 from fastvle_kernels.solvers.critical.interface import CRITICAL
@@ -24,7 +24,6 @@ INCOMPLETE = "a line of the diagram was lost, so some lines and end points may b
 TRACE = 1e-5  # a mole fraction; the points between it and a pure fluid all look like that fluid
 PURE = 1e-200  # and one that stands for none
 DENSE = 0.55  # a packing; a denser critical phase is a liquid, even if the other phase is denser still
-SAME_END = 1e-3  # in each unknown
 SATURATED = np.linspace(1, 0, 60)[:-1] ** 2  # the shares of the way down from a critical temperature
 
 
@@ -197,7 +196,7 @@ def _three_phases(binaries: Binaries, critical: CriticalLines, T_min: float, P_m
             continue
         kept.append(number)
         if len(far := found.far_ends[found.far_ends.line == number]):
-            same = np.flatnonzero(np.isclose(starts.state, far.state, rtol=0, atol=SAME_END).all(axis=1))
+            same = np.flatnonzero(are_same(starts, far))
             reached.update(same.tolist())
             if not len(same) and far.P[0] < P_max:
                 unexpected.append(far)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fastvle.equilibrium.arguments import Floats, component_count, exactly_one, positive
 from fastvle.equilibrium.batch import Batch, Parameters, Points
-from fastvle.equilibrium.binary_lines import HIGHEST_P, critical_lines
+from fastvle.equilibrium.binary_lines import HIGHEST_P, CriticalLines, critical_lines
 from fastvle.equilibrium.binary_states import (
     Binaries,
     States,
@@ -24,7 +24,7 @@ from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.results import report
 from fastvle.equilibrium.status import Result, Statuses, as_status
-from fastvle.equilibrium.three_phase_lines import ThreePhaseLines, three_phase_lines
+from fastvle.equilibrium.three_phase_lines import ThreePhaseLines, are_same, three_phase_lines
 from fastvle.models.model import Model
 from fastvle.threads import thread_count
 from fastvle_kernels import layout
@@ -105,6 +105,12 @@ def _has_none(lines: ThreePhaseLines, given: str, owner: Points, ln_value: Float
     return (ln_value > low[owner]) & (ln_value < high[owner])
 
 
+def _unexpected_ends(critical: CriticalLines, lines: ThreePhaseLines) -> States:
+    """The end points that only a three-phase line led to. Their critical lines may lead to further ones."""
+    far = lines.far_ends
+    return far[~are_same(far, critical.ends.states).any(axis=1) & (far.P < HIGHEST_P)]
+
+
 def all_three_phases(binaries: Binaries, given: str, owner: Points, value: Floats) -> tuple[States, Any, Any]:
     """Every solution, with the number of its point as its `line`; their statuses; and that of a point without one."""
     if binaries.model._without_critical_points:
@@ -113,6 +119,10 @@ def all_three_phases(binaries: Binaries, given: str, owner: Points, value: Float
     limits = {"T": critical.lowest_T.copy(), "P": np.full(binaries.count, np.inf)}
     np.minimum.at(limits[given], owner, value)
     lines = three_phase_lines(binaries, critical.ends, limits["T"], limits["P"], HIGHEST_FOLLOWED)
+    if len(unexpected := _unexpected_ends(critical, lines)):
+        critical = critical_lines(binaries, known_ends=unexpected)
+        lines = three_phase_lines(binaries, critical.ends, limits["T"], limits["P"], HIGHEST_FOLLOWED)
+        critical.complete[_unexpected_ends(critical, lines).owner] = False
 
     step, point = crossings(lines.points, _ln_of(given, lines.points), owner, ln_value)
     estimates = _estimates(lines.points, step, given, ln_value[point])

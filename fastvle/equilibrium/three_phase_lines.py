@@ -25,6 +25,7 @@ NEARBY_LN_T = 0.01  # and how far away that may lie
 
 BESIDE = 1e-6  # in ln T: how far from a quadruple point the stable side of a line is told
 SAME_LN_T = 1e-7
+SAME_END = 1e-3  # in each unknown
 MOST_QUADRUPLE_POINTS = 8
 WITHOUT = np.array([[1, 2, 3, 0], [0, 2, 3, 1], [0, 1, 3, 2], [0, 1, 2, 3]])  # each of four phases in turn is put last
 
@@ -35,6 +36,12 @@ class ThreePhaseLines(NamedTuple):
     points: States
     endings: Floats  # MERGING where a line closes with another end point
     far_ends: States  # those others
+
+
+def are_same(some: States, others: States) -> Any:
+    """For each pair of end points; the axes are (some, others)."""
+    near = (np.abs(some.state[:, None] - others.state) <= SAME_END).all(axis=-1)
+    return near & (some.owner[:, None] == others.owner)
 
 
 def _from_end_points(binaries: Binaries, ends: Solved, limits: dict[str, Floats]) -> tuple[States, Floats]:

@@ -67,6 +67,15 @@ def test_a_line_to_a_second_critical_point_of_a_fluid_does_not_join_the_two():
     assert lowest(mixture, found.T, found.P, found.phases.rho[1], found.phases.x[1]) > -1e-8
 
 
+def test_three_phases_are_found_on_a_line_that_only_another_leads_to():
+    """The pressures are where the convex hull of the judge's Gibbs energy gains a gap."""
+    mixture = system("n-hexatriacontane", "ethylene", "QQuadratic", k=-0.019, q=1.396)
+    T = [148.333, 242.0845, 650.9466]
+    found = fv.three_phase(mixture.model, T=T, parameters={"k12": [[-0.019], [-0.03]]})
+    assert approx([11219, 807949, 8708734], rel=2e-3) == found.P[0]
+    np.testing.assert_equal(found.P[1], fv.three_phase(mixture.model, T=T, parameters={"k12": -0.03}).P)
+
+
 def test_nothing_is_ruled_out_beyond_a_line_that_leaves_at_high_pressure():
     """The convex hull of the judge's Gibbs energy has three phases at 113 K and 8.2 kPa."""
     mixture = system((730.416, 3.862e6, 0.17), (163.63, 3.98e6, 0.85), "QQuadratic", k=-0.098, q=1.238)
