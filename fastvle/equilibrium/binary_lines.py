@@ -1,7 +1,8 @@
 """Finds a binary's critical lines and their end points.
 
 A critical line starts at the less volatile fluid, at the other if that was not reached, and wherever two liquids are
-critical on an isobar at the highest pressure or at about none. Where its phase stops being stable lies an end point.
+critical on an isobar at the highest pressure or at about none, or else on the coldest isotherm. Where its phase stops
+being stable lies an end point.
 """
 
 from typing import Any, NamedTuple
@@ -76,10 +77,7 @@ def _miss_pure_fluids(pure: Floats, points: States, endings: Floats) -> Points:
     return last.line[np.abs(np.log(last.T / Tc)) > SAME_CRITICAL_POINT]
 
 
-def _on_isobars(binaries: Binaries, low: Floats, high: Floats, P_max: float) -> tuple[States, Floats, Points]:
-    """Critical points of two liquids with directions into the range of pressure, and owners of any that failed."""
-    T = high[:, None] * (low / high)[:, None] ** ISOBAR_NODES
-    weakest = binaries.weakest_liquids(T, np.array([[P_max, LOW_P]]))
+def _on_isobars(binaries: Binaries, T: Floats, weakest: Floats, P_max: float) -> tuple[States, Floats, Points]:
     hot, cold = weakest[:, :, None, ..., :-1], weakest[:, None, ..., 1:]  # each minimum with each at the next node
     moved = (hot[WEAKEST.ln_rho_1] - hot[WEAKEST.ln_rho_2]) - (cold[WEAKEST.ln_rho_1] - cold[WEAKEST.ln_rho_2])
     crosses = (np.abs(moved) < SAME_MINIMUM) & (hot[WEAKEST.eigenvalue] * cold[WEAKEST.eigenvalue] < 0)
@@ -92,6 +90,26 @@ def _on_isobars(binaries: Binaries, low: Floats, high: Floats, P_max: float) -> 
     state[0] = (1 - share) * np.log(T[owner, node]) + share * np.log(T[owner, node + 1])
     found, seeds, direction, _ = binaries.solve(owner, state.T, np.where(isobar, TENSION, P_max))
     return seeds[found], (np.where(isobar, 1, -1)[:, None] * direction)[found], owner[~found]
+
+
+def _on_coldest_isotherm(binaries: Binaries, T: Floats, weakest: Floats, owner: Points) -> Solved:
+    """From the weakest liquid at low pressure, for those of the owners whose liquids split there alone."""
+    eigenvalues = np.nan_to_num(weakest[WEAKEST.eigenvalue, :, :, :, -1], nan=np.inf)
+    compressed, relaxed = eigenvalues.min(axis=0)[owner].T
+    owner = owner[(relaxed < 0) & (compressed > 0)]
+    state = weakest[:, eigenvalues[:, owner, 1].argmin(axis=0), owner, 1, -1]
+    state[0] = np.log(T[owner, -1])
+    return binaries.solve(owner, state.T)
+
+
+def _of_two_liquids(binaries: Binaries, low: Floats, high: Floats, P_max: float) -> tuple[States, Floats, Points]:
+    """Critical points on the edges of the search with directions into it, and the owners of any that failed."""
+    T = high[:, None] * (low / high)[:, None] ** ISOBAR_NODES
+    weakest = binaries.weakest_liquids(T, np.array([[P_max, LOW_P]]))
+    seeds, direction, failed = _on_isobars(binaries, T, weakest, P_max)
+    found, cold, warmer, _ = _on_coldest_isotherm(binaries, T, weakest, np.delete(np.arange(len(T)), seeds.owner))
+    found &= (cold.P > TENSION) & (P_max > cold.P)
+    return joined(seeds, cold[found]), np.concatenate([direction, warmer[found]]), np.append(failed, cold.owner[~found])
 
 
 def _before_end_points(binaries: Binaries, ends: States) -> tuple[States, Floats]:
@@ -153,12 +171,12 @@ def critical_lines(
         follow(*from_pure_fluids(pure, apart, 1 - heavier[apart]))
     pure_lines = len(owners)
     highest_T = HIGHEST_REDUCED_T * np.fmax(*Tc.T)
-    seeds, direction, failed = _on_isobars(binaries, lowest_T, highest_T, P_max)
+    seeds, direction, failed = _of_two_liquids(binaries, lowest_T, highest_T, P_max)
     if known_ends is not None:
         beside, heading = _before_end_points(binaries, known_ends)
         seeds, direction = joined(seeds, beside), np.concatenate([direction, heading])
-        order = np.argsort(seeds.owner, kind="stable")
-        seeds, direction = seeds[order], direction[order]
+    order = np.argsort(seeds.owner, kind="stable")
+    seeds, direction = seeds[order], direction[order]
     new = ~_lie_on(seeds, joined(*parts)) if len(seeds) else np.zeros(0, dtype=bool)
     while new.any():
         first = first_of_each(seeds.owner, new)

@@ -76,6 +76,13 @@ def test_three_phases_are_found_on_a_line_that_only_another_leads_to():
     np.testing.assert_equal(found.P[1], fv.three_phase(mixture.model, T=T, parameters={"k12": -0.03}).P)
 
 
+def test_two_liquids_that_mix_under_pressure_and_boil_before_they_mix_on_heating():
+    """Their critical line crosses neither isobar of the search. The pressure is from the judge's convex hull."""
+    mixture = system("ethane", "hydrogen sulfide", "WongSandler", k=0.44, tau12=1.847, tau21=0.353, alpha=0.273)
+    assert fv.pt_diagram(mixture.model).check().type == "II"
+    assert approx(2.056e6, rel=1e-3) == fv.three_phase(mixture.model, T=260).P
+
+
 def test_nothing_is_ruled_out_beyond_a_line_that_leaves_at_high_pressure():
     """The convex hull of the judge's Gibbs energy has three phases at 113 K and 8.2 kPa."""
     mixture = system((730.416, 3.862e6, 0.17), (163.63, 3.98e6, 0.85), "QQuadratic", k=-0.098, q=1.238)
