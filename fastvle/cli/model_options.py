@@ -24,6 +24,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     rules = f"mixing rule of a cubic equation: {', '.join(MIXING_RULES)} (vdw)"
     group.add_argument("--mixing", type=mixing_name, choices=MIXING_RULES, metavar="RULE", help=rules)
     group.add_argument("--alpha", type=str.lower, choices=ALPHA_CONSTANTS, help="alpha function of pr or srk (soave)")
+    group.add_argument("--shift", action="store_true", help="shift the volume of pr or srk, for better densities")
     group.add_argument(
         "--combining", choices=COMBINING_RULES, help="combining rule of a molecular model (lorentz-berthelot)"
     )

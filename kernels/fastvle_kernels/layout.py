@@ -25,7 +25,8 @@ Z_RESIDUAL = 5  # Z - 1
 STIFFNESS = 6  # (dP/drho)/RT
 A_RESIDUAL = 7
 A_T, A_TT, Z_T = 8, 9, 10  # T da/dT, T^2 d2a/dT2 and T dZ/dT at fixed density
-HEAD = 11
+SHIFT = 11  # m3/mol by which a cubic's volume is lowered; 0 for any other model
+HEAD = 12
 
 # After the head come rows of n vectors.
 FRACTIONS = 0  # set by the solver

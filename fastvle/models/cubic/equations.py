@@ -10,19 +10,22 @@ from fastvle.models.cubic.pure_constants import (
     ALPHA_CONSTANTS,
     PENG_ROBINSON,
     REDLICH_KWONG,
+    SHIFT,
     Family,
     with_alpha_constants,
+    with_shift,
 )
 from fastvle.models.lookup import look_up
 from fastvle.models.model import Model
 from fastvle.models.part import Part, definer, is_built_in, option
 from fastvle_kernels.compiler.properties import Formula
 from fastvle_kernels.models.alpha_functions import fluids_with, mathias_copeman, slope_of_1978, twu
-from fastvle_kernels.models.cubic import PureFluids, cubic, pure_fluids
+from fastvle_kernels.models.cubic import PureFluids, pure_fluids
 from fastvle_kernels.models.looped_cubic import looped_cubic, suits_loops
+from fastvle_kernels.models.volume_shift import cubic_with
 from fastvle_kernels.numbers.expression import Number
 
-OPTIONS = {"alpha": "soave"}
+OPTIONS = {"alpha": "soave", "shift": False}
 
 
 class Cubic(Model):
@@ -46,17 +49,24 @@ class Cubic(Model):
         """a, b and c of each component at T (K)."""
         raise NotImplementedError(f"{type(self).__name__} must define pure_fluids(self, T)")
 
+    @property
+    def _is_shifted(self) -> bool:
+        return False
+
     def _formula(self, T: Number, rho: Number, x: Number) -> Formula:
         rule, pure, variables = self.mixing, self.pure_fluids(T), self._variables
-        if variables.looped and (type(rule) is Quadratic or type(rule) is PPR78) and suits_loops(pure, x, rule.k):
-            return looped_cubic(pure, x, *rule._k_and_l(pure, T), rho, variables.thermal)
-        return cubic(rule.mix(pure, T, x), rho)
+        shifts = self.pure.v_shift if self._is_shifted else None
+        may_loop = variables.looped and (shifts is None or isinstance(pure.psi, float))
+        if may_loop and (type(rule) is Quadratic or type(rule) is PPR78) and suits_loops(pure, x, rule.k):
+            return looped_cubic(pure, x, rule._k_and_l(pure, T), rho, variables.thermal, shifts)
+        return cubic_with(rule.mix(pure, T, x), shifts, x, rho)
 
 
 class TwoParameterCubic(Cubic):
-    """What Peng-Robinson and Soave-Redlich-Kwong share: the choice of an alpha function."""
+    """What Peng-Robinson and Soave-Redlich-Kwong share: the choice of an alpha function, and the volume shift."""
 
     alpha: str = option("soave")
+    shift: bool = option(False)
 
     _family: ClassVar[Family]
     _taken: ClassVar[frozenset[str]] = frozenset()  # names of options to which a user's subclass gives its own meaning
@@ -80,6 +90,8 @@ class TwoParameterCubic(Cubic):
             raise ValueError(f"unknown alpha function {self.alpha!r}: choose from {', '.join(ALPHA_CONSTANTS)}")
         if self._alpha_name == "pr78" and self._family is not PENG_ROBINSON:
             raise ValueError("the alpha function pr78 belongs to Peng-Robinson: choose soave, twu or mathias-copeman")
+        if "shift" not in self._taken and not isinstance(self.shift, bool):
+            raise ValueError(f"shift must be True or False, not {self.shift!r}: a component's v_shift gives its size")
         self._list_constants()
         super().__post_init__()
 
@@ -92,17 +104,24 @@ class TwoParameterCubic(Cubic):
     def _alpha_name(self) -> str:
         return self.alpha if isinstance(self.alpha, str) and self.alpha in ALPHA_CONSTANTS else "soave"
 
+    @property
+    def _is_shifted(self) -> bool:
+        return self.shift is True
+
     def _list_constants(self) -> None:
         keys = list(self.constants)
         if "omega" not in (needed := ALPHA_CONSTANTS[self._alpha_name]):
             is_unread = self.constants == Cubic.constants and is_built_in(type(self))
             keys = [*(key for key in keys if key != "omega" or not is_unread), *needed]
+        keys += [SHIFT] * self._is_shifted
         if keys != list(self.constants):
             vars(self)["constants"] = tuple(dict.fromkeys(keys))
 
     def complete_component(self, component: Component) -> Component:
         if "omega" not in ALPHA_CONSTANTS[self._alpha_name]:
             component = with_alpha_constants(component, self._family, self._alpha_name)
+        if self._is_shifted:
+            component = with_shift(look_up(component, ["Tc", "Pc"]), self._family, self._alpha_name)
         return look_up(component, self.constants)
 
     def pure_fluids(self, T: Number) -> PureFluids:
@@ -125,6 +144,7 @@ class PengRobinson(TwoParameterCubic):
 
     `alpha="pr78"` takes the m of 1978 where omega is above 0.491. `"twu"` and `"mathias-copeman"` replace the bracket
     by functions with three constants of each fluid, which follow the vapor pressures of polar fluids too.
+    `shift=True` lowers the volume by each component's `v_shift`, which mends densities and moves no equilibrium.
     """
 
     equation_name: ClassVar[str | None] = "Peng-Robinson"

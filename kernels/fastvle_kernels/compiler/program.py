@@ -25,6 +25,7 @@ from fastvle_kernels.numbers.expression import ancestors
 
 LONGEST_COMPILED = 12_000  # operations; a formula's further routines run from a tape
 WIDEST_CALL = 200  # inputs, in CONFIGURE or HEAT; the time to compile their copying grows with its square
+DESCRIBED_FRACTIONS = 11  # their first place in a description, whatever the frame: unfinished scans hold its hash
 VECTOR_BYTES = 8 * layout.WIDTH
 ROUTINE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 4)  # of a model: its number, the two frames and the context
 
@@ -77,7 +78,12 @@ def describe_formula(formula: Formula, variables: Variables, top_level: int) -> 
         own = loops.potentials(variables.rho), loops.curvature(variables.rho), loops.own_vectors, loops.written_out
         outputs |= {-2 - k: value for k, value in enumerate(own) if value is not None}
     roots = {place: variables.graph.lift(value) for place, value in outputs.items()}
-    nodes = [(n.index, n.operation, n.detail, *[o.index for o in n.operands]) for n in ancestors(roots.values())]
+    fractions = {node: DESCRIBED_FRACTIONS + i for i, node in enumerate(variables.x)}
+
+    def detail(node: Any) -> Any:
+        return fractions.get(node, node.detail)
+
+    nodes = [(n.index, n.operation, detail(n), *[o.index for o in n.operands]) for n in ancestors(roots.values())]
     return repr(
         (top_level, len(variables.x), len(variables.parameters), [(k, r.index) for k, r in roots.items()], nodes)
     )

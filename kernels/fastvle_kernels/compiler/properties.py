@@ -59,6 +59,7 @@ class Formula(NamedTuple):
     # at which dP/drho is 0; the ceiling and 0 where there is none.
     rippled: tuple[Number, Number] | None = None
     loops: Loops | None = None
+    shift: Number = None  # of a cubic's volume, m3/mol; then b = 1/ceiling + shift
 
 
 def _composition_directions(x: Sequence[Number]) -> list[dict[Number, float]]:
@@ -89,6 +90,8 @@ def mixture_outputs(formula: Formula) -> Outputs:
         outputs[layout.START] = formula.start
     if formula.cubic is not None:
         outputs[layout.ALPHA], outputs[layout.PSI] = formula.cubic
+    if formula.shift is not None:
+        outputs[layout.SHIFT] = formula.shift
     if formula.rippled is not None:
         outputs[layout.VAPOR_END], outputs[layout.LIQUID_END] = formula.rippled
     return outputs

@@ -58,7 +58,7 @@ def _without_rules(outputs: list[Outputs], variables: Variables) -> list[dict[in
 def schedule(formula: Formula, variables: Variables, top_level: int) -> Schedule:
     n = len(variables.x)
     mixture, *levels = _without_rules(
-        [mixture_outputs(formula), *level_outputs(formula, variables, top_level)], variables
+        [{layout.SHIFT: 0.0} | mixture_outputs(formula), *level_outputs(formula, variables, top_level)], variables
     )
     sizes = {"shared": layout.PARAMETERS + len(variables.parameters), "phase": layout.HEAD + (layout.HESSIAN + n) * n}
     sizes["phase"] += formula.loops.own_vectors if formula.loops else 0

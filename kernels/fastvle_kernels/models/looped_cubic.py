@@ -14,6 +14,7 @@ from fastvle_kernels.compiler.program import vectors
 from fastvle_kernels.compiler.properties import Formula, Loops
 from fastvle_kernels.models.cubic import MixedFluid, PureFluids, cubic
 from fastvle_kernels.models.quadratic import quadratic
+from fastvle_kernels.models.volume_shift import cubic_with, shifted_cubic
 from fastvle_kernels.numbers.expression import Expression, Kernel, Number, call_kernel
 from fastvle_kernels.numbers.jets import Jets
 from fastvle_kernels.numbers.series import through_arguments
@@ -49,17 +50,24 @@ def suits_loops(pure: PureFluids, x: Number, k: Number) -> bool:
     return len(x) >= FEWEST_COMPONENTS and is_whole and any(isinstance(value, Expression) for value in k.flat)
 
 
-def looped_cubic(pure: PureFluids, x: Number, k: Number, l: Number, rho: Number, thermal: bool) -> Formula:  # noqa: E741
-    has_c = isinstance(pure.psi, np.ndarray)
+def looped_cubic(
+    pure: PureFluids, x: Number, pairs: tuple[Number, Number], rho: Number, thermal: bool, shifts: Number = None
+) -> Formula:
+    """`pairs` are k and l. Volume shifts take the place of c, so they need an equation whose c/b is fixed."""
+    k, l = pairs  # noqa: E741
+    linear = pure.psi * pure.b if isinstance(pure.psi, np.ndarray) else () if shifts is None else shifts
+    has_c = len(linear) > 0
     kernel = Kernel("fastvle_kernels.models.quadratic_loops:loops", _Context(len(x), 2 + has_c), sees_phase=True)
     triangle = np.tril_indices(len(x))
     [loaded] = call_kernel(kernel, [LOAD_PAIRS, 0, ATTRACTION, *k[triangle]], 1)
     [loaded] = call_kernel(kernel, [LOAD_PAIRS, loaded, OVERLAP, *l[triangle]], 1)
-    [loaded] = call_kernel(kernel, [LOAD_PURE, loaded, *pure.root_a, *pure.b, *(pure.psi * pure.b if has_c else ())], 1)
+    [loaded] = call_kernel(kernel, [LOAD_PURE, loaded, *pure.root_a, *pure.b, *linear], 1)
     overlap, *mixed = call_kernel(kernel, [MIX, loaded, x[0]], 3 + has_c)  # one fraction stands for all
     means = [2 * mixed[0], mixed[1] - overlap, *mixed[2:]]  # of the derivatives by the fractions
 
     def whole(rho: Number, a: Number, b: Number, *c: Number) -> Formula:
+        if shifts is not None:
+            return shifted_cubic(MixedFluid(a, b, pure.psi), c[0], rho)
         return cubic(MixedFluid(a, b, c[0] / b if c else pure.psi), rho)
 
     helmholtz = through_arguments(lambda *arguments: whole(*arguments).helmholtz, rho, *mixed)
@@ -74,6 +82,6 @@ def looped_cubic(pure: PureFluids, x: Number, k: Number, l: Number, rho: Number,
         inputs = [*means, *slopes, *(rho * cross for cross in crosses), *(bend for row in bends for bend in row)]
         return call_kernel(kernel, [CURVATURE, common, *inputs], 1)[0]
 
-    written_out = cubic(quadratic(pure, x, k, l), rho).helmholtz if thermal else None
+    written_out = cubic_with(quadratic(pure, x, k, l), shifts, x, rho).helmholtz if thermal else None
     loops = Loops(helmholtz, potentials, curvature, 2 * (len(x) + ROWS), written_out)
     return whole(rho, *mixed)._replace(helmholtz=helmholtz, loops=loops)

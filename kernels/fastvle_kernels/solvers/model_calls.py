@@ -107,9 +107,29 @@ def is_defined(phase: Block) -> Mask:
 
 
 @njit_inline
+def covolume(phase: Block) -> Lanes:
+    """The least molar volume, before any shift."""
+    return 1 / phase[layout.CEILING] + phase[layout.SHIFT]
+
+
+@njit_inline
+def packing_at(phase: Block, rho: Lanes) -> Lanes:
+    """Density over its ceiling, both before any shift of the volume, so that a shift changes no solver's choice."""
+    ceiling, shift = phase[layout.CEILING], phase[layout.SHIFT]
+    return rho * (1 + shift * ceiling) / (ceiling * (1 + shift * rho))
+
+
+@njit_inline
+def density_at(phase: Block, share: Lanes | float) -> Lanes:
+    """The density of this packing."""
+    ceiling = phase[layout.CEILING]
+    return share * ceiling / (1 + phase[layout.SHIFT] * ceiling * (1 - share))
+
+
+@njit_inline
 def packing(phase: Block) -> Lanes:
-    """Density over its ceiling. This tells liquid from vapor, which molar density does not in asymmetric mixtures."""
-    return phase[layout.DENSITY] / phase[layout.CEILING]
+    """This tells liquid from vapor, which molar density does not in asymmetric mixtures."""
+    return packing_at(phase, phase[layout.DENSITY])
 
 
 @njit_inline

@@ -32,6 +32,12 @@ CASES = [
         [0, 1, 2],
         (0.2, 0.3, 0.5),
     ),
+    case(
+        "PR, Twu, shifted, E-PPR78",
+        lambda c, pick: fv.PengRobinson(c, fv.PPR78(), alpha="twu", shift=True),
+        [0, 2],
+        (0.3, 0.7),
+    ),
     case("a user's own", lambda c, pick: HardSpheresWithAttraction(c, k=pick(K)), [0, 2], (0.2, 0.8)),
 ]
 

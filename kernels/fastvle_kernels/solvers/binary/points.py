@@ -31,6 +31,7 @@ from fastvle_kernels.solvers.flash.tangent_plane import (
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
+    density_at,
     fractions,
     open_model,
     row,
@@ -83,7 +84,7 @@ def _splits(model: Model, system: System, search: Search, phases: int, P: Lanes,
         is_new = wanted & ~splits & (distance < CLEARLY_BELOW)
         copy(lowest + (RATIOS + model.n), fractions(search.trial), model.n)
         set_composition(model, search.trial, layout.ENERGY)
-        ln_rho = log(lowest[PACKING] * search.trial[layout.CEILING])
+        ln_rho = log(density_at(search.trial, lowest[PACKING]))
         for i in range(model.n):
             trial = ln_rho + log(maximum(system.z[i], TINY)) + lowest[RATIOS + i]
             other[i] = where(is_new, where(P > 0, trial, u[i] + row(model, phase, layout.MU)[i]), other[i])

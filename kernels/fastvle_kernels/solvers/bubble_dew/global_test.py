@@ -7,7 +7,7 @@ dew point moves on to the first liquid that appears. A bubble point moves on onl
 from math import log, nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, NOT_CONVERGED, OK, UNSTABLE
+from fastvle_kernels.layout import NOT_CONVERGED, OK, UNSTABLE
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy
@@ -33,7 +33,16 @@ from fastvle_kernels.solvers.flash.tangent_plane import (
     new_search,
     set_tangent_plane,
 )
-from fastvle_kernels.solvers.model_calls import Model, fractions, has, open_model, packing, set_composition, temperature
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    density_at,
+    fractions,
+    has,
+    open_model,
+    packing,
+    set_composition,
+    temperature,
+)
 
 MOST_SOLVES = 4  # each from a better phase than the last
 ITERATIONS = 40  # the first liquid can appear at a pressure many powers of ten lower
@@ -69,7 +78,7 @@ def start_from_lowest(model: Model, phases: TwoPhases, search: Search) -> None:
     n, state, lowest = model.n, phases.state, known_point(model, search, LOWEST)
     copy(lowest + (RATIOS + n), fractions(phases.incipient), n)
     set_composition(model, phases.incipient, layout.ENERGY)
-    phases.incipient[layout.DENSITY] = lowest[PACKING] * phases.incipient[CEILING]
+    phases.incipient[layout.DENSITY] = density_at(phases.incipient, lowest[PACKING])
     ln_rho = log(phases.incipient[layout.DENSITY])
     for i in range(n):
         state[i] = lowest[RATIOS + i] + ln_rho

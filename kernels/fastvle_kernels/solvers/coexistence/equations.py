@@ -37,6 +37,7 @@ from fastvle_kernels.solvers.coexistence.interface import (
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
+    density_at,
     evaluate,
     factor_curvature,
     fractions,
@@ -228,7 +229,7 @@ def has_vapor(model: Model, phases: TwoPhases, bubble: bool, wanted: Mask) -> Ma
     components that are below their critical temperatures. This overwrites the factors of J."""
     phase = phases.incipient if bubble else phases.feed
     rho = phase[DENSITY]
-    if not any_lane(wanted & (rho > SURELY_VAPOR * phase[layout.CEILING])):
+    if not any_lane(wanted & (rho > density_at(phase, SURELY_VAPOR))):
         return wanted
     least, rho_at_least = least_dP_drho(model, phase)
     evaluate(model, phase, rho, layout.PRESSURE)

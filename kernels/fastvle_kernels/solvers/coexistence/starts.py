@@ -7,7 +7,7 @@ gives each volatility f_i/(x_i RT) in the liquid, and an ideal vapor has the par
 from math import exp, inf, log
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, GAS_CONSTANT, POTENTIALS, TINY
+from fastvle_kernels.layout import GAS_CONSTANT, POTENTIALS, TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy, normalise
@@ -16,6 +16,7 @@ from fastvle_kernels.solvers.coexistence.equations import TwoPhases
 from fastvle_kernels.solvers.coexistence.interface import LN_RHO, LN_T
 from fastvle_kernels.solvers.model_calls import (
     Model,
+    density_at,
     evaluate,
     fractions,
     is_defined,
@@ -89,7 +90,7 @@ def start_dew(model: Model, phases: TwoPhases) -> Lanes:
     ln_p = log(p)
     for i in range(n):
         state[i] = ln_rho + ln_p - ln_volatility[i]
-    state[n + LN_RHO] = minimum(ln_p, log(DENSEST_VAPOR * phases.feed[CEILING]))
+    state[n + LN_RHO] = minimum(ln_p, log(density_at(phases.feed, DENSEST_VAPOR)))
     return p
 
 

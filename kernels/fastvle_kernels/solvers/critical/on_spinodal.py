@@ -8,7 +8,7 @@ of the vapor to the first zero of the third derivative, and Newton's method fini
 from math import nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, GAS_CONSTANT, NOT_CONVERGED, OK
+from fastvle_kernels.layout import GAS_CONSTANT, NOT_CONVERGED, OK
 from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy
@@ -29,6 +29,7 @@ from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW, new_searc
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
+    covolume,
     fractions,
     has,
     is_defined,
@@ -95,19 +96,19 @@ def _first_estimate(model: Model, phase: Block, z: Block, null: Block, wanted: M
         if not any_lane(wanted & ~is_defined(phase)):
             break
         T = where(is_defined(phase), T, probing_temperature(attempt + 1))
-    ceiling = phase[CEILING]
+    b, shift = covolume(phase), phase[layout.SHIFT]
     packing = FIRST_CUBIC_PACKING if has(model, layout.IS_CUBIC) else FIRST_PACKING
     null[0] = null[1] = splat(1.0)
-    stride, slope = PACKING_STEP * ceiling, splat(1.0)
+    stride, slope = PACKING_STEP / b, splat(1.0)
     last_T = last = found_T = found_rho = splat(nan)
     active = wanted
     while packing < HIGHEST_PACKING and any_lane(active):
-        rho = packing * ceiling
+        rho = 1 / (b / packing - shift)
         T, third, slope = _spinodal(model, phase, z, T, rho, null, slope, active)
         crossed = active & (third >= 0) & (last < 0)
         back = third / (third - last)
         found_T = where(crossed, T + back * (last_T - T), found_T)
-        found_rho = where(crossed, rho - back * stride, found_rho)
+        found_rho = where(crossed, 1 / (b / (packing - back * PACKING_STEP) - shift), found_rho)
         active &= (third < 0) & (T > 0)
         last_T, last, T = T, third, where(last_T > 0, 2 * T - last_T, T)
         packing += PACKING_STEP

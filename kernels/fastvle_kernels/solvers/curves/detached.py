@@ -17,7 +17,7 @@ from math import exp, inf, log, nan, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, CURVATURE, GAS_CONSTANT, POTENTIALS
+from fastvle_kernels.layout import CURVATURE, GAS_CONSTANT, POTENTIALS
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy_where, dot, normalise, solve
@@ -34,8 +34,11 @@ from fastvle_kernels.solvers.coexistence.interface import (
 from fastvle_kernels.solvers.curves.corrector import Line, compression
 from fastvle_kernels.solvers.model_calls import (
     Model,
+    covolume,
+    density_at,
     evaluate,
     fractions,
+    packing_at,
     reduced_pressure,
     row,
     set_composition,
@@ -102,7 +105,7 @@ def _vertex(low: Lanes, middle: Lanes, high: Lanes, below: Lanes, above: Lanes) 
 @njit
 def _determinant(model: Model, phases: TwoPhases, line: Line, end_weight: Lanes, packing: Lanes) -> Lanes:
     place_feed(model, phases, line, end_weight)
-    return stability_determinant(model, phases.feed, packing * phases.feed[CEILING], phases.matrix)
+    return stability_determinant(model, phases.feed, density_at(phases.feed, packing), phases.matrix)
 
 
 @njit
@@ -147,7 +150,7 @@ def _polished(model: Model, phases: TwoPhases, line: Line, peak: Peak) -> Estima
         return Estimate(found=found, end_weight=peak.weight, rho=peak.weight)
     packing = exp(peak.ln_packing)
     weight, _, _ = _onto_spinodal(model, phases, line, packing, peak.weight, peak.slope, SECANTS)
-    return Estimate(found=found, end_weight=weight, rho=packing * phases.feed[CEILING])
+    return Estimate(found=found, end_weight=weight, rho=density_at(phases.feed, packing))
 
 
 @njit_inline
@@ -253,7 +256,7 @@ def liquid_between_splits(model: Model, phases: TwoPhases, line: Line) -> Lanes:
     """The end weight of the most stable liquid between the first two ranges of composition that split or nearly do,
     at the foot of the ladder; NaN if there is only one."""
     place_feed(model, phases, line, splat(1.0))
-    ln_P = log(LOWEST_LEVEL * phases.feed[CEILING] * GAS_CONSTANT * temperature(model))
+    ln_P = log(LOWEST_LEVEL / covolume(phases.feed) * GAS_CONSTANT * temperature(model))
     splits = splat(0.0)
     before = middle = splat(inf)
     largest, at = splat(-inf), splat(nan)
@@ -321,7 +324,7 @@ def start_against_light_liquid(model: Model, phases: TwoPhases, line: Line, weig
     n, state, feed, incipient = model.n, phases.state, phases.feed, phases.incipient
     y, u = fractions(incipient), phases.step
     place_feed(model, phases, line, splat(1.0))
-    p = LOWEST_LEVEL * feed[CEILING]
+    p = LOWEST_LEVEL / covolume(feed)
     place_feed(model, phases, line, weight)
     crossed = distinct = splat(False)
     least, last = splat(inf), splat(nan)
@@ -372,16 +375,16 @@ def start_beside_critical_point(model: Model, phases: TwoPhases, line: Line, cri
     scale = 0.5 * FIRST_SEPARATION / sqrt(square)
     end_shift, origin_shift = scale * dot(line.end, direction, n), scale * dot(line.origin, direction, n)
     P = reduced_pressure(feed) * GAS_CONSTANT * temperature(model)
-    packing = critical.rho / feed[CEILING]
+    packing = packing_at(feed, critical.rho)
 
     # Partial densities along a straight line would miss the pressure of a dense fluid by far. Packings do not.
     ends = weight * exp(end_shift), weight * exp(-end_shift)
     totals = ends[0] + (1 - weight) * exp(origin_shift), ends[1] + (1 - weight) * exp(-origin_shift)
     place_feed(model, phases, line, ends[0] / totals[0])
-    first_ceiling = feed[CEILING]
+    first_covolume, first_shift = covolume(feed), feed[layout.SHIFT]
     place_feed(model, phases, line, ends[1] / totals[1])
-    ratio = sqrt(totals[0] / first_ceiling * feed[CEILING] / totals[1])
-    densities = packing * ratio * first_ceiling, packing / ratio * feed[CEILING]
+    ratio = sqrt(totals[0] * first_covolume / (totals[1] * covolume(feed)))
+    densities = 1 / (first_covolume / (packing * ratio) - first_shift), density_at(feed, packing / ratio)
 
     first_is_feed = (ratio > 1) ^ (not bubble)
     state[n + END_WEIGHT] = where(first_is_feed, ends[0] / totals[0], ends[1] / totals[1])

@@ -23,13 +23,22 @@ from math import exp, log, nan, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, DENSITY, STIFFNESS, TINY
+from fastvle_kernels.layout import DENSITY, STIFFNESS, TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.flash.descent import read_ln_phi
 from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW
-from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, has, is_defined, row, set_composition
+from fastvle_kernels.solvers.model_calls import (
+    Model,
+    density_at,
+    evaluate,
+    fractions,
+    has,
+    is_defined,
+    row,
+    set_composition,
+)
 from fastvle_kernels.solvers.phase.density import SAME_ROOT, dense_roots
 from fastvle_kernels.solvers.phase.poles import HOT_FLUID
 
@@ -97,7 +106,7 @@ def _sample(model: Model, walk: Walk, p: Lanes, least_packing: Lanes, place: Lan
     w1, w2 = fractions(trial)[0], fractions(trial)[1]
     set_composition(model, trial, layout.CURVATURE)
     liquid, vapor = dense_roots(model, trial, p, only_liquid=not any_lane(least_packing == 0))
-    least = least_packing * trial[CEILING]
+    least = density_at(trial, least_packing)
     evaluate(model, trial, maximum(liquid, least), layout.CURVATURE)
     read_ln_phi(model, trial, p, ln_phi)
     ln_w1, ln_w2 = log(maximum(w1, TINY)), log(maximum(w2, TINY))

@@ -7,12 +7,12 @@ use successive substitution first and then take Newton's steps, and they shorten
 from math import log, nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, DENSITY
+from fastvle_kernels.layout import DENSITY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import factor, solve
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.model_calls import Model, evaluate, row, set_composition
+from fastvle_kernels.solvers.model_calls import Model, evaluate, packing_at, row, set_composition
 from fastvle_kernels.solvers.phase.density import outer_densities
 
 LIQUID_LIKE = 0.25  # a packing: about that of a cubic's critical point
@@ -59,7 +59,7 @@ def evaluate_at_pressure(model: Model, phase: Block, p: Lanes, last_packing: Lan
     """
     set_composition(model, phase, level)
     liquid, vapor = outer_densities(model, phase, p)
-    divide = minimum(0.5 * (liquid + vapor) / phase[CEILING], LIQUID_LIKE)
+    divide = minimum(packing_at(phase, 0.5 * (liquid + vapor)), LIQUID_LIKE)
     evaluate(model, phase, where(last_packing > divide, liquid, vapor), level)
     read_ln_phi(model, phase, p, ln_phi)
 

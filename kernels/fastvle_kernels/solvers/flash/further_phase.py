@@ -3,7 +3,7 @@
 from math import log, nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, DENSITY, TINY
+from fastvle_kernels.layout import DENSITY, TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Mask, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
@@ -34,7 +34,7 @@ from fastvle_kernels.solvers.flash.several_phases import (
     member,
     new_several,
 )
-from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, open_model, set_composition
+from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, open_model, packing_at, set_composition
 
 
 @njit_inline
@@ -49,7 +49,7 @@ def _start(model: Model, several: Several, answer: Block) -> None:
         copy(listed + PHASE.fractions, fractions(phase), n)
         set_composition(model, phase, layout.ENERGY)
         last[SHARE] = splat(0.0) if is_trial else listed[PHASE.share]
-        last[PACKING] = answer[FLASH.trial_packing] if is_trial else listed[PHASE.rho] / phase[CEILING]
+        last[PACKING] = answer[FLASH.trial_packing] if is_trial else packing_at(phase, listed[PHASE.rho])
         for i in range(n):
             ratio = log(maximum(fractions(phase)[i] / z[i], TINY))
             last[RATIOS + i] = composition(model, answer, TRIAL)[i] if is_trial else ratio

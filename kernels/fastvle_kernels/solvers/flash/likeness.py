@@ -12,7 +12,7 @@ from fastvle_kernels.numbers.lanes import clip, splat, where
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.flash.interface import FLASH
-from fastvle_kernels.solvers.model_calls import has, new_phase, open_model, temperature
+from fastvle_kernels.solvers.model_calls import has, new_phase, open_model, packing_at, temperature
 from fastvle_kernels.solvers.phase.density import density
 from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.properties import read_phase
@@ -29,7 +29,7 @@ def likeness(job: Words) -> None:
     for first in batch.groups(job):
         P, _ = read_phase(job, model, phase, first, layout.ENERGY)
         T = temperature(model)
-        dense = sqrt(density(model, phase, P / (layout.GAS_CONSTANT * T), STABLE) / phase[layout.CEILING])
+        dense = sqrt(packing_at(phase, density(model, phase, P / (layout.GAS_CONSTANT * T), STABLE)))
         cold = clip(log(phase[layout.ALPHA] if has(model, layout.IS_CUBIC) else HOTTEST / T) / COLD_SPAN, 0.0, 1.0)
         key = splat(0.0)
         for _digit in range(DIGITS):

@@ -72,6 +72,7 @@ from fastvle_kernels.solvers.model_calls import (
     new_phase,
     open_model,
     packing,
+    packing_at,
     set_composition,
     temperature,
 )
@@ -191,7 +192,7 @@ def _pair_with_trial(model: Model, split: Split, answer: Block, number: int) -> 
     single = answer[FLASH.phase_count] == 1
     _set_composition_from(model, split.x, answer, number, layout.ENERGY)
     copy(fractions(split.x), fractions(split.y), model.n)
-    split.last[X_PACKING] = answer[FLASH.rho_liquid + number] / split.x[CEILING]
+    split.last[X_PACKING] = packing_at(split.x, answer[FLASH.rho_liquid + number])
     split.last[X_SHARE] = where(single, 1.0, 0.0)
     split.last[Y_PACKING] = answer[FLASH.trial_packing]
     split.last[ENERGY] = where(single, answer[FLASH.gibbs], inf)

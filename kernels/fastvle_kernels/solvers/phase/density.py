@@ -38,10 +38,11 @@ ROUGH_TOLERANCE = 0.01
 @njit
 def _cubic_densities(phase: Block, p: Lanes) -> tuple[Lanes, Lanes]:
     """The liquid and the vapor of P = RT/(v - b) - a/(v (v + b) + c (v - b)), from its cubic in Z."""
-    B = p / phase[CEILING]
+    B, shift = p / phase[CEILING], p * phase[layout.SHIFT]
+    B += shift
     A, C = phase[layout.ALPHA] * B, phase[layout.PSI] * B
     low, _, high = cubic_roots(C - 1, A - B * (2 * C + B + 1) - C, B * (C * (B + 1) - A))
-    return p / where(low > B, low, high), p / high
+    return p / (where(low > B, low, high) - shift), p / (high - shift)
 
 
 @njit_inline

@@ -10,7 +10,7 @@ from fastvle_kernels.layout import ALPHA
 from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.lanes import Mask, any_lane, splat
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.model_calls import Model, fractions, has, make_pure, set_composition
+from fastvle_kernels.solvers.model_calls import Model, covolume, fractions, has, make_pure, set_composition
 
 HOT_FLUID = 4.0  # a pure fluid's a/(bRT); the excess Gibbs energy could take a mixture's from here down to 1
 NEAR_POLE = 1.5  # a mixture's
@@ -27,7 +27,7 @@ def is_irregular(model: Model, phase: Block) -> tuple[Mask, Mask]:
         for i in range(n):
             fractions(phase)[i] = splat((1 + (0.5 * k - 0.75) * (2 * i / (n - 1) - 1)) / n)
         set_composition(model, phase, layout.ENERGY)
-        b = 1 / phase[layout.CEILING]
+        b = covolume(phase)
         a = phase[layout.ALPHA] * b
         a_difference, b_difference = a_difference + THIRD_DIFFERENCE[k] * a, b_difference + THIRD_DIFFERENCE[k] * b
     return ~(abs(a_difference) <= POLYNOMIAL * abs(a)), ~(abs(b_difference) < POLYNOMIAL * b)

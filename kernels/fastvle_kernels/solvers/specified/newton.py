@@ -6,7 +6,7 @@ A phase whose share keeps falling through zero is dropped. None is added, so the
 from math import exp, inf, log, nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, GAS_CONSTANT, NOT_CONVERGED, OK
+from fastvle_kernels.layout import GAS_CONSTANT, NOT_CONVERGED, OK
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.memory import Block, Words
@@ -15,10 +15,12 @@ from fastvle_kernels.solvers.flash.interface import MOST_PHASES
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
+    density_at,
     evaluate,
     fractions,
     is_defined,
     open_model,
+    packing_at,
     set_composition,
 )
 from fastvle_kernels.solvers.phase.density import density
@@ -104,17 +106,17 @@ def _evaluate(job: Words, model: Model, phases: Phases, most: int, active: Mask,
         stiff = moving & after_long_step & (frame[layout.STIFFNESS] > STIFF)
         stepped = set_fractions(model, phases, k)
         set_composition(model, frame, layout.THERMAL)
-        rho = minimum(stepped, 0.5 * (1 + state[PACKING]) * frame[CEILING])
+        rho = minimum(stepped, density_at(frame, 0.5 * (1 + state[PACKING])))
         if any_lane(stiff):
             root = density(model, frame, p, LIQUID)
-            rho = where(stiff & (abs(root / frame[CEILING] - state[PACKING]) < SAME_BRANCH), root, rho)
+            rho = where(stiff & (abs(packing_at(frame, root) - state[PACKING]) < SAME_BRANCH), root, rho)
         rho = where(moving & ~is_defined(frame), nan, rho)  # a formula may go on past its model's range
         if any_lane(moving & (rho != stepped)):
             shift = where(moving & (rho != stepped), log(rho / stepped), 0.0)
             for i in range(model.n):
                 state[LN_RHO + i] += shift
         evaluate(model, frame, rho, layout.THERMAL)
-        state[PACKING] = where(moving, rho / frame[CEILING], state[PACKING])
+        state[PACKING] = where(moving, packing_at(frame, rho), state[PACKING])
 
 
 @njit

@@ -16,6 +16,7 @@ from fastvle_kernels.solvers.model_calls import (
     allocate,
     evaluate,
     fractions,
+    packing_at,
     set_composition,
     set_temperature,
 )
@@ -117,7 +118,7 @@ def read_set(job: Words, model: Model, phases: Phases, first: int) -> int:
         set_composition(model, frame, layout.THERMAL)
         evaluate(model, frame, where(present, batch.read_back(job, start + PHASE.rho, first), 1.0), layout.THERMAL)
         state[SHARE] = where(present, batch.read_back(job, start + PHASE.share, first), 0.0)
-        state[PACKING] = frame[layout.DENSITY] / frame[layout.CEILING]
+        state[PACKING] = packing_at(frame, frame[layout.DENSITY])
     return most
 
 
