@@ -26,7 +26,7 @@ from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.pt_diagram import EndPoint, PTDiagram, pt_diagram
 from fastvle.equilibrium.results import Equilibrium
 from fastvle.equilibrium.state import State, state
-from fastvle.equilibrium.status import EquilibriumError, EquilibriumWarning, Status
+from fastvle.equilibrium.status import EquilibriumError, EquilibriumWarning, ModelWarning, Status
 from fastvle.equilibrium.three_phase import ThreePhase, three_phase
 from fastvle.models.activity.gamma_phi import GammaPhi
 from fastvle.models.activity.local_composition import NRTL, UNIQUAC, ActivityModel, Wilson
@@ -109,6 +109,7 @@ __all__ = [
     "MixedFluid",
     "MixingRule",
     "Model",
+    "ModelWarning",
     "PTDiagram",
     "PatelTeja",
     "PengRobinson",

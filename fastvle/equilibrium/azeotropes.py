@@ -54,7 +54,7 @@ def azeotrope(
     status, temperature, pressure, rho_liquid, rho_vapor = answer[: ANSWER.fractions]
     x = np.moveaxis(answer[ANSWER.fractions : ANSWER.fractions + n], 0, -1)
     status = as_status(with_global_test(model, status, temperature, rho_vapor, x, parameters, threads))
-    report(model, status, temperature)
+    report(model, status, temperature, varied=parameters)
     return Equilibrium(temperature, pressure, x, x, rho_liquid, rho_vapor, status)
 
 

@@ -50,7 +50,7 @@ def solve_points(
 
 def _reported(model: Model, *arguments: Any, **options: Any) -> Equilibrium:
     result = solve_points(model, *arguments, **options)
-    report(model, result.status, result.T)
+    report(model, result.status, result.T, varied=options.get("parameters"))
     return result
 
 

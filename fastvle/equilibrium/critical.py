@@ -79,7 +79,7 @@ def critical_point(
         if len(model.components) == 2 and not model._program(False).traits[layout.RIPPLED]:
             _on_critical_lines(batch, flat)
     status, T, P, rho = batch.output[:, 0] if not batch.shape else batch.output.reshape(len(CRITICAL), *batch.shape)
-    report(model, status := as_status(status), T)
+    report(model, status := as_status(status), T, varied=parameters)
     return CriticalPoint(T, P, rho, fractions, status)
 
 

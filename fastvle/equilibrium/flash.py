@@ -272,7 +272,13 @@ def flash(
     listed = rows[phase_row(n, 0) : phase_row(n, max_phases)]
     origin = _Origin(model, rows[FLASH.T].copy(), rows[FLASH.P].copy(), listed, kept, threads)
     object.__setattr__(result, "_kept", origin)
-    report(model, result.status, result.T, limit="" if v is None else "v must lie above the model's least volume")
+    report(
+        model,
+        result.status,
+        result.T,
+        limit="" if v is None else "v must lie above the model's least volume",
+        varied=parameters,
+    )
     if not is_plain and NEED_HEAT_CAPACITY.intersection(given):
         warn_of_range(model, result.T, result.z)
     return result

@@ -237,7 +237,7 @@ def pt_diagram(
     three = [part.lightest_first() for line in lines for part in _cropped(binaries, line, T_min, P_max)]
     if not complete:
         warn_caller(INCOMPLETE)
-    report(model, Status.OK, critical.pure[CRITICAL.T])
+    report(model, Status.OK, critical.pure[CRITICAL.T], varied=parameters)
     return PTDiagram(
         type=kind,
         components=tuple(component.name for component in model.components),

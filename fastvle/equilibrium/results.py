@@ -1,19 +1,39 @@
 """The result of a two-phase calculation."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.fields import Reals
-from fastvle.equilibrium.status import Result, Status, Statuses, warn, warn_caller
+from fastvle.equilibrium.status import ModelWarning, Result, Status, Statuses, is_quiet, warn, warn_caller
+from fastvle.models import unset_pairs
 from fastvle.models.model import Model
 
 
-def report(model: Model, status: Any, T: Any, two_phases: bool = True, limit: str = "") -> None:
+def warn_of_unset_pairs(model: Model, varied: Iterable[str] | None = None) -> None:
+    """Once for a model. `varied` names the parameters that the calculation sets itself."""
+    names = tuple(varied or ())
+    if names in model._settling or is_quiet():
+        return
+    pairs = unset_pairs.besides(model, names)
+    if message := unset_pairs.advice(model, pairs):
+        vars(model)["_unset_pairs"] = frozenset()
+        warn_caller(message, ModelWarning)
+    else:
+        vars(model)["_unset_pairs"] = model._unset_pairs - pairs
+        model._settling.add(names)
+
+
+def report(
+    model: Model, status: Any, T: Any, two_phases: bool = True, limit: str = "", varied: Iterable[str] | None = None
+) -> None:
     """Warns of failed points, and of answers that the model itself does not trust.
 
     `limit` is a further reason for INVALID, besides the model's domain.
     """
+    if model._unset_pairs:
+        warn_of_unset_pairs(model, varied)
     if status is not Status.OK:
         warn(status, ", and ".join(filter(None, (model.domain, limit))))
     if caution := model._caution(T, two_phases):

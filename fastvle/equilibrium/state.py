@@ -272,5 +272,5 @@ def state(
         tested = with_global_test(model, result.status, result.T, result.rho, result.x, parameters, threads)
         result = replace(result, status=as_status(tested))
     limit = "rho must lie below the model's highest density" if given == "rho" else ""
-    report(model, result.status, result.T, two_phases=False, limit=limit)
+    report(model, result.status, result.T, two_phases=False, limit=limit, varied=parameters)
     return result

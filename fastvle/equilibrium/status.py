@@ -37,6 +37,10 @@ class EquilibriumWarning(UserWarning):
     """Some points of a calculation have a status other than OK."""
 
 
+class ModelWarning(UserWarning):
+    """A default makes a poor model of this mixture. The calculation itself is sound."""
+
+
 class EquilibriumError(RuntimeError):
     """The same, raised by a result's `check`."""
 
@@ -73,8 +77,12 @@ def quietly() -> Iterator[list[str]]:
         _withheld.reset(token)
 
 
-def warn_caller(message: str) -> None:
-    """An `EquilibriumWarning`, unless the message is empty, attributed to the first caller outside fastvle."""
+def is_quiet() -> bool:
+    return _withheld.get() is not None
+
+
+def warn_caller(message: str, category: type[Warning] = EquilibriumWarning) -> None:
+    """A warning, unless the message is empty, attributed to the first caller outside fastvle."""
     if not message:
         return
     if (withheld := _withheld.get()) is not None:
@@ -83,7 +91,7 @@ def warn_caller(message: str) -> None:
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("fastvle."):
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, EquilibriumWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def warn(status: Any, domain: str = "") -> None:

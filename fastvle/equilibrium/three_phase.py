@@ -168,5 +168,5 @@ def three_phase(
     value, sought, status = (array.reshape(batch.shape)[()] for array in (value, sought, status))
     T, P = (value, sought) if given == "T" else (sought, value)
     result = as_result(T, P, x.reshape(*batch.shape, 3, 2), rho.reshape(*batch.shape, 3), status)
-    report(model, result.status, result.T)
+    report(model, result.status, result.T, varied=parameters)
     return result

@@ -61,6 +61,26 @@ def cas_number(component: Component) -> str | None:
     return component.cas or (identify(component.name) or (None,))[0]
 
 
+def known_cas(component: Component) -> str:
+    """As `cas_number`, for advice: it warns of nothing, and is empty for an unknown substance."""
+    return component.cas or Reading(*_read(component.name)).cas
+
+
+@remembered
+def _formula(cas: str) -> tuple[str]:
+    from chemicals.identifiers import search_chemical
+
+    try:
+        return (search_chemical(cas).formula,)
+    except ValueError:
+        return ("",)
+
+
+def formula_of(component: Component) -> str:
+    """Empty for an unknown substance."""
+    return _formula(cas)[0] if (cas := known_cas(component)) else ""
+
+
 def _first_plausible(values: dict[str, float]) -> tuple[float, str]:
     """The preferred source's value, unless the next two agree that it is a misprint, as 0.869 K for 869 K is."""
     (method, value), *others = values.items()

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from fastvle.models import constants as ownership
 from fastvle.models import formula as formulas
+from fastvle.models import unset_pairs
 from fastvle.models.component import CONSTANTS, Component
 from fastvle.models.heat_capacity import gas_table, with_heat_capacity
 from fastvle.models.lookup import look_up
@@ -174,7 +175,19 @@ class Model(Part):
                 components[i] = ownership.marked(changed, self.equation_name, [key])
         slopes = dict(self.slopes) | {name: value for name, value in values.items() if self._is_slope(name)}
         fields = self._with_values(changes_to_parts(self, values), len(components))
-        return dataclasses.replace(self, **fields, components=_Accepted(components), slopes=slopes)
+        copy = dataclasses.replace(self, **fields, components=_Accepted(components), slopes=slopes)
+        vars(copy)["_unset_pairs"] = unset_pairs.besides(self, values)
+        return copy
+
+    @functools.cached_property
+    def _unset_pairs(self) -> unset_pairs.Pairs:
+        """Those whose parameters nobody set, until a calculation has said so."""
+        return unset_pairs.as_built(self)
+
+    @functools.cached_property
+    def _settling(self) -> set[tuple[str, ...]]:
+        """Lists of parameters with which a calculation has nothing to say about the unset pairs."""
+        return set()
 
     def _is_slope(self, name: str) -> bool:
         base = name.removesuffix(SLOPE)

@@ -28,8 +28,14 @@ class Declaration(NamedTuple):
     usually_fitted: bool = True  # of a pair parameter, by a fit that names none
 
 
+class Unset(float):
+    """The default of a pair parameter, as distinct from the same number when somebody gives it."""
+
+
 def parameter(kind: str, default: Any = dataclasses.MISSING, **declared: Any) -> Any:
     """A field whose numbers can be replaced, scanned and fitted. The keywords are those of `Declaration`."""
+    if kind in (PAIR, DIRECTED) and isinstance(default, float):
+        default = Unset(default)
     return dataclasses.field(default=default, metadata={"declared": Declaration(kind, **declared)})
 
 
@@ -90,6 +96,7 @@ class Part:
     classes: ClassVar[dict[str, type["Part"]]] = {}
     # Each hook's private name, under which subclasses written for release 0.1 override and call it.
     _private_names: ClassVar[dict[str, str]] = {}
+    _is_predictive: ClassVar[bool] = False  # whether it needs no pair parameter to be set
 
     def __init_subclass__(cls) -> None:
         own = vars(cls)
@@ -106,7 +113,7 @@ class Part:
 
     def __post_init__(self) -> None:
         for name, _ in self._declarations():
-            if (given := getattr(self, name)) is None:
+            if (given := getattr(self, name)) is None or isinstance(given, Unset):
                 continue
             if any(labels := axis_labels(given)):
                 self.__dict__.setdefault("_labels", {})[name] = labels

@@ -12,6 +12,8 @@ from fastvle.counts import LARGEST_SEED, whole_number
 from fastvle.data.dataset import Dataset
 from fastvle.data.series import isotherms
 from fastvle.equilibrium.arguments import Floats, choice, component_count
+from fastvle.equilibrium.results import warn_of_unset_pairs
+from fastvle.equilibrium.status import ModelWarning, is_quiet, quietly, warn_caller
 from fastvle.models.model import Model
 from fastvle.progress import progress_bar
 from fastvle.regression import statistics
@@ -22,6 +24,7 @@ from fastvle.regression.objective import Objective
 from fastvle.regression.parameters import Box, usual_parameters
 from fastvle.regression.result import Fit
 from fastvle.regression.search import SEARCHES, Costs, cost, first_generation
+from fastvle.regression.vapor_pressures import vapor_pressure_advice
 from fastvle.threads import thread_count
 
 METHODS = (*SEARCHES, "least-squares")
@@ -133,7 +136,17 @@ def fit(
     result = dataclasses.replace(result, warnings=tuple(diagnose(result, points_at_edge)))
     for message in result.warnings:
         warnings.warn(message, FitWarning, stacklevel=2)
+    if not is_quiet():
+        _advise([result])
     return result
+
+
+def _advise(fits: Sequence[Fit]) -> None:
+    """On the model, rather than on these fits of it: so it is not among their `warnings`."""
+    warn_of_unset_pairs(fits[0].model)
+    if fits[0]._is_of_two_phases:
+        T = np.concatenate([one.data.T for one in fits])
+        warn_caller(vapor_pressure_advice(fits[0].model, T), ModelWarning)
 
 
 def fit_isotherms(
@@ -154,10 +167,12 @@ def fit_isotherms(
     fits: dict[float, Fit] = {}
     for points in groups:
         level, others = round(float(T[points].mean()), 2), np.delete(np.arange(len(T)), points).tolist()
-        with labelled(f"{level:g} K"):
+        with labelled(f"{level:g} K"), quietly():
             if options.get("progress"):
                 options["progress"] = f"{level:g} K ({len(fits) + 1} of {len(groups)})"
             fits[level] = fit(model, data, parameters, exclude=others, **options)
+    if not is_quiet():
+        _advise(list(fits.values()))
     return fits
 
 

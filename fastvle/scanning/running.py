@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from fastvle.counts import switch, whole_number
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import component_count, exactly_one
+from fastvle.equilibrium.results import warn_of_unset_pairs
 from fastvle.equilibrium.status import Status, tally_summary, warn_caller
 from fastvle.models.model import Model
 from fastvle.progress import progress_bar
@@ -82,6 +83,7 @@ def scan(
     start = time.perf_counter()  # the first run's compiling is over
     with writing(target, plan, resume, force) as (writer, record), saying_how_to_go_on(path):
         warn_caller(job.caution)
+        warn_of_unset_pairs(model, nodes.axes)
         computed = _fill(writer, resume, threads, client, progress)
         result = Scan(target, record, computed * job.points_per_node, time.perf_counter() - start)
         if calculation is not None:
