@@ -65,6 +65,6 @@ def test_a_fit_names_poor_vapor_pressures():
 @needs_shared_data
 def test_pemberton_s_ethanol_and_water_with_wong_sandler_on_a_twu_cubic():
     data = fv.read_data(SHARED_DATA / "vle" / "ethanol_water_pemberton1978.csv")
-    best = fv.fit(fv.PengRobinson(WET, fv.WongSandler(), "twu"), data, threads=1)
-    print(best)
+    names = ["k12", "A12", "A21", "tau12", "tau21"]  # over 60 K; without tau, dy is 0.0074
+    best = fv.fit(fv.PengRobinson(WET, fv.WongSandler(), "twu"), data, names, threads=1)
     assert best.n_failed == 0 and best.dy < 0.005
