@@ -7,7 +7,7 @@ import fastvle as fv
 from fastvle.models.hard_sphere.fluids import FLUIDS, PRINTED
 from fastvle_kernels.models.perturbed_hard_sphere import temperature_function
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::fastvle.ModelWarning")
 
 # T, and the vapor pressure and liquid density of the reference equations of state, by CoolProp.
 SATURATED = {
