@@ -127,6 +127,7 @@ def numbers_of(name):
     """The calculation's result as a dict of arrays."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fv.EquilibriumWarning)
+        warnings.simplefilter("ignore", fv.ModelWarning)
         result = CALCULATIONS[name]()
     fields = {"": result} if isinstance(result, np.ndarray) else getattr(result, "_asdict", lambda: vars(result))()
     return {key: np.asarray(value) for key, value in fields.items() if isinstance(value, np.ndarray | float | int)}
