@@ -129,11 +129,14 @@ def _with_twu(component: Component, family: Family) -> Component:
         return _with_critical_point(component, row).replace(row.source, **dict(zip(TWU, row.values[:3], strict=True)))
     component = look_up(component, ["Tc", "Pc", "omega"])
     omega, (least, most) = component.omega, GENERALISED_OMEGAS
-    if not least <= omega <= most:
+    if omega > most:
         raise ValueError(
-            f"Twu's constants follow from omega only between {least} and {most}, and that of {component.name} is "
-            f"{omega:g}: give its {', '.join(TWU)}, or its name alone"
+            f"Twu's constants follow from omega only up to {most}, and that of {component.name} is {omega:g}: "
+            f"give its {', '.join(TWU)}"
         )
+    if omega < least:  # hydrogen, helium, neon: L would be negative, and alpha would explode above Tc
+        power = math.log(1 + polynomial(family.slope, omega) * (1 - math.sqrt(0.7))) / math.log(0.7)
+        return component.replace("from omega: Soave's alpha at 0.7 Tc", twu_L=0.0, twu_M=1 + power, twu_N=2.0)
     L, M = polynomial(family.twu_L, omega), polynomial(family.twu_M, omega)
     return component.replace(GENERALISED_SOURCE, twu_L=L, twu_M=M, twu_N=2.0)
 

@@ -46,6 +46,12 @@ def test_constants_from_omega_reproduce_omega(kind):
     assert -1 - np.log10(P / 3e6) == pytest.approx([0.1, 0.8], abs=0.012)
 
 
+def test_hydrogen_which_no_table_or_correlation_covers_follows_soave():
+    twu, soave = (fv.PengRobinson(["hydrogen", "decane"], alpha=alpha) for alpha in ("twu", "soave"))
+    at = {"T": 0.7 * soave.parameters["Tc1"], "x1": 1.0, "rho": 3e4}
+    assert fv.state(twu, **at).P == pytest.approx(fv.state(soave, **at).P, rel=1e-10)
+
+
 def test_saving_and_pickling():
     model = fv.PengRobinson(["water", "ethanol"], fv.QQuadratic(), "twu").replace(twu_L1=0.4)
     for copy in fv.Model.from_json(model.to_json()), pickle.loads(pickle.dumps(model)):
@@ -76,8 +82,8 @@ def test_refusals():
         fv.SoaveRedlichKwong("water", alpha="pr78")
     with pytest.raises(ValueError, match="water lacks twu_M and twu_N"):
         fv.PengRobinson(fv.Component("water", twu_L=0.4), alpha="twu")
-    with pytest.raises(ValueError, match="from omega only between"):
-        fv.PengRobinson(fv.Component("hydrogen", omega=-0.22), alpha="twu")
+    with pytest.raises(ValueError, match="from omega only up to"):
+        fv.PengRobinson(fv.Component("water", omega=1.6), alpha="twu")
 
 
 def test_command_line(run, in_empty_folder, capsys):
