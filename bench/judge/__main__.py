@@ -18,15 +18,16 @@ from bench.judge.batches import differences, large_batches
 from bench.judge.gibbs import EQUATIONS, RULES
 from bench.judge.sources import measured_states, random_states
 from bench.judge.systems import States
+from bench.judge.third_phases import beside_third_phases
 from bench.judge.verdicts import FAULTS, NOTES, Finding, judge
 from bench.measured import SHARED_DATA
 
-SOURCES = ("jaubert", "random", "batches", "wet")
+SOURCES = ("jaubert", "random", "third", "batches", "wet")
 STATUSES = ("OK", "UNSTABLE", "NO_SOLUTION", "NOT_CONVERGED", "INVALID")
 COLUMNS = ("states", *STATUSES, "roots checked", *FAULTS, *NOTES)
 MOST_NOT_CONVERGED = 1e-4  # share of the states
-RANDOM_STATES, WET_STATES, BATCHES = 100_000, 2000, 12
-ROOTS_OF_A_BATCH = 0.05  # times --roots, since neighbours in a large batch are alike
+RANDOM_STATES, THIRD_STATES, WET_STATES, BATCHES = 100_000, 300_000, 2000, 12
+ROOTS_OF_A_BATCH = 0.05  # times --roots, since neighbours in a large batch or along an isotherm are alike
 
 
 class Table:
@@ -75,6 +76,8 @@ class Table:
 def calls_of(source: str, options: argparse.Namespace) -> Iterable[States]:
     if source == "random":
         return random_states(options.states or RANDOM_STATES, options.seed, options.equation, options.rule)
+    if source == "third":
+        return beside_third_phases(options.states or THIRD_STATES, options.seed, options.equation, options.rule)
     if source == "wet":
         return wet.wet_states(options.states or WET_STATES, options.seed)
     if source == "batches":
@@ -86,14 +89,14 @@ def calls_of(source: str, options: argparse.Namespace) -> Iterable[States]:
 
 
 def run(source: str, options: argparse.Namespace, table: Table) -> None:
-    rng, large = np.random.default_rng(options.seed), source == "batches"
+    rng, large = np.random.default_rng(options.seed), source in ("batches", "third")
     for states in calls_of(source, options):
         answer = states.ask()
         roots = rng.random(len(states.z1)) < options.roots * (ROOTS_OF_A_BATCH if large else 1)
         table.count(source, states.system.rule, answer, roots)
         findings = wet.judge(states, answer, roots) if source == "wet" else judge(states, answer, roots, not large)
         table.add(source, findings)
-        if large:
+        if source == "batches":
             table.add(source, differences(rng, states, answer, True))
             table.add(source, differences(rng, states, states.ask(False), False))
 
@@ -102,11 +105,11 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.judge", description=__doc__)
     add = parser.add_argument
     add("--source", nargs="+", choices=SOURCES, default=SOURCES)
-    add("--states", type=int, help=f"of each source (all of jaubert, {RANDOM_STATES:,} random, {WET_STATES:,} wet)")
+    add("--states", type=int, help="of each source, in place of its default")
     add("--batches", type=int, default=BATCHES, help="of 40,000 states each (%(default)s)")
     add("--seed", type=int, default=0)
-    add("--equation", nargs="+", choices=EQUATIONS, default=EQUATIONS, help="of random and batches")
-    add("--rule", nargs="+", choices=RULES, default=RULES, help="of random and batches")
+    add("--equation", nargs="+", choices=EQUATIONS, default=EQUATIONS, help="of the random binaries")
+    add("--rule", nargs="+", choices=RULES, default=RULES, help="of the random binaries")
     add("--roots", type=float, default=0.1, help="share of OK answers whose root is checked (%(default)s; 1 is all)")
     add("--workbook", type=Path, default=SHARED_DATA / "jaubert2020.xlsx")
     add("--faults", type=Path, metavar="FILE", help="gets a JSON line for each finding; its `python` repeats the call")

@@ -63,6 +63,17 @@ def _worth_a_closer_look(probed: Floats, first_look: bool) -> tuple[Any, Any, An
     return np.r_[row, turn_row], np.r_[low, turn_low], np.r_[low + 1, turn_low + 2]
 
 
+def _solve_edges(batch: Batch, points: Points, question: Question, sought: Floats, splits_above: Any) -> Floats:
+    """From the rungs just past them. One that is not solved keeps its rank, lest a later one be taken for the first."""
+    solved = batch.select(points, sought=sought)
+    solved.run(SOLVE_FROM_RUNG[question.isobaric], None, **question.options)
+    edges, rank = solved.output, answer_rows(len(batch.model.components))
+    unsolved = edges[ANSWER.status] == NOT_CONVERGED
+    edges[ANSWER.T if question.isobaric else ANSWER.P, unsolved] = sought[unsolved]
+    edges[rank + RANK.normal, unsolved] = splits_above[unsolved] == (question.bubble == question.isobaric)
+    return edges
+
+
 def _search(batch: Batch, points: Points, question: Question) -> tuple[Any, Points, Floats]:
     """The status that each point has if it has no edge; and for every edge, its place in `points` and its rows."""
     ladder = LN_TEMPERATURES if question.isobaric else LN_PRESSURES
@@ -74,22 +85,16 @@ def _search(batch: Batch, points: Points, question: Question) -> tuple[Any, Poin
         owner, rungs = owner[row], np.linspace(rungs[row, low], rungs[row, high], CLOSER_RUNGS, axis=-1)
         probed = _probe(batch, points[owner], question, rungs)
 
-    stable, splits = probed[RUNG.state] == FEED.stable, _splits(probed)
     # Where the feed jumps from one root to the other, the edge on its stable side was too narrow to see.
     change = np.diff(np.log(probed[RUNG.packing]))
     jumps = (np.abs(change) > LEAST_JUMP) & (probed[RUNG.stretch, :, 1:] == STRETCH.two_roots)
+    stable, splits = probed[RUNG.state] == FEED.stable, _splits(probed)
     on_asked_side = np.where((change > 0) == question.bubble, stable[:, 1:], stable[:, :-1])
     failure[owner[(jumps & on_asked_side & (not question.retrograde)).nonzero()[0]]] = NOT_CONVERGED
+
     row, low = (((stable[:, :-1] & splits[:, 1:]) | (splits[:, :-1] & stable[:, 1:])) & ~jumps).nonzero()
     splits_above = stable[row, low]
-    sought = np.exp(rungs[row, low + splits_above])
-    solved = batch.select(points[owner[row]], sought=sought)
-    solved.run(SOLVE_FROM_RUNG[question.isobaric], None, **question.options)
-    edges, rank = solved.output, answer_rows(len(batch.model.components))
-    # An edge that was not solved keeps its rank, so that no later answer is taken for the first.
-    unsolved = edges[ANSWER.status] == NOT_CONVERGED
-    edges[ANSWER.T if question.isobaric else ANSWER.P, unsolved] = sought[unsolved]
-    edges[rank + RANK.normal, unsolved] = splits_above[unsolved] == (question.bubble == question.isobaric)
+    edges = _solve_edges(batch, points[owner[row]], question, np.exp(rungs[row, low + splits_above]), splits_above)
     asked = edges[ANSWER.status] != NO_SOLUTION
     return failure, owner[row[asked]], edges[:, asked]
 

@@ -7,7 +7,8 @@ It bounds the distance
 between each sample and the next. The curvature of tpd is that of s times the thermodynamic factor G = 1 +
 d(ln phi)/d(ln w). Whatever makes a new phase lowers G. So with G_max above all G between two samples, tpd - G_max s is
 concave and lies above its chord, and s plus a straight line has its minimum in closed form. G_max is estimated from
-G at both samples and from two means of it, which their distances and slopes give.
+G at both samples and from two means of it, which their distances and slopes give. So the bound is no proof: its
+reserves are those with which `python -m bench.judge --source third` finds no miss.
 
 Such a bound cannot clear the well of a phase under test, where tpd is zero. A well is clear if those four values of G
 are alike, or if it is steep.
@@ -56,7 +57,7 @@ LOWEST_FACTOR = -1.0  # for that spread; G falls without bound at the end of a r
 SOFT_LIQUID = 15.0  # in (dP/drho)/RT; much can happen between a stiffer liquid and its end, so G_max grows with it
 EVEN_WELL = 0.2  # the least G of a well over the largest; with a second minimum in it, this is below 0.1
 STEEP_WELL = 0.55  # in G at the phase and in the mean from it; a second minimum would then lie very near
-EVEN_SWELLING, STEEP_SWELLING = 1.25, 1.8  # the largest ratio of densities within either
+EVEN_DENSITY_RATIO, STEEP_DENSITY_RATIO = 1.25, 1.8  # the most within either; more may be a change of phase
 ON_PLANE = -0.5 * CLEARLY_BELOW  # a distance that is rounding
 THIRD_PHASE_MARGIN = 0.01  # a strict walk wants another minimum this high, so that states close by are stable too
 
@@ -113,8 +114,8 @@ def _sample(model: Model, walk: Walk, p: Lanes, least_packing: Lanes, place: Lan
     first, second = ln_w1 + ln_phi[0] - plane[0], ln_w2 + ln_phi[1] - plane[1]
     distance = where(is_defined(trial), w1 * first + w2 * second, nan)
     hessian, coupling = row(model, trial, layout.HESSIAN), row(model, trial, layout.COUPLING)
-    swelling = coupling[0] - coupling[1]
-    factor = 1 + w1 * w2 * (hessian[0] - 2 * hessian[1] + hessian[3] - swelling * swelling / trial[STIFFNESS])
+    by_density = coupling[0] - coupling[1]
+    factor = 1 + w1 * w2 * (hessian[0] - 2 * hessian[1] + hessian[3] - by_density * by_density / trial[STIFFNESS])
     factor = where(liquid > least, factor, 0.0)
     known = is_phase & (distance < ON_PLANE)
     doubtful = (is_phase & ~known) | ((least_packing == 0) & (liquid > vapor * (1 + SAME_ROOT)))
@@ -133,9 +134,8 @@ def _width(a: Sample, b: Sample) -> Lanes:
 def _mean_factor(a: Sample, b: Sample) -> Lanes:
     """With a constant G, b would lie above the tangent at a by G times their Kullback-Leibler divergence."""
     divergence = b.w1 * (b.ln_w1 - a.ln_w1) + b.w2 * (b.ln_w2 - a.ln_w2)
-    return where(
-        (a.factor != 0) & (divergence > 0), (b.distance - a.distance - a.slope * _width(a, b)) / divergence, 0.0
-    )
+    above_tangent = b.distance - a.distance - a.slope * _width(a, b)
+    return where((a.factor != 0) & (divergence > 0), above_tangent / divergence, 0.0)
 
 
 @njit_inline
@@ -151,22 +151,28 @@ def _lower_bound(a: Sample, b: Sample, most: Lanes) -> Lanes:
 
 
 @njit_inline
+def _highest_factor(a: Sample, b: Sample, least: Lanes, most: Lanes) -> Lanes:
+    """G_max for samples of like density, from the least and the largest G that is known."""
+    highest = most + SPREAD_RESERVE * (most - maximum(least, LOWEST_FACTOR))
+    past_end = (maximum(highest, 1.0) + LEAST_RESERVE) * maximum(
+        maximum(a.stiffness, b.stiffness) * (1 / SOFT_LIQUID), 1.0
+    )
+    return where((a.factor != 0) & (b.factor != 0), maximum(highest, 0.0) + LEAST_RESERVE, past_end)
+
+
+@njit_inline
 def _is_clear(a: Sample, b: Sample, margin: float) -> Mask:
+    """Whether nothing lies below the plane on the step from a to b, and no third minimum below the margin."""
     from_a, from_b = _mean_factor(a, b), _mean_factor(b, a)
     least = minimum(minimum(a.factor, b.factor), minimum(from_a, from_b))
     most = maximum(maximum(a.factor, b.factor), maximum(from_a, from_b))
-    swelling = maximum(a.rho, b.rho) / minimum(a.rho, b.rho)
-    steep = (minimum(a.factor, from_a) > STEEP_WELL * maximum(most, 1.0)) & (swelling < STEEP_SWELLING)
-    well = a.known & (steep | ((least > EVEN_WELL * most) & (least > 0) & (swelling < EVEN_SWELLING)))
+    density_ratio = maximum(a.rho, b.rho) / minimum(a.rho, b.rho)
+    steep = (minimum(a.factor, from_a) > STEEP_WELL * maximum(most, 1.0)) & (density_ratio < STEEP_DENSITY_RATIO)
+    even = (least > EVEN_WELL * most) & (least > 0) & (density_ratio < EVEN_DENSITY_RATIO)
     third_minimum = (a.slope * _width(a, b) < 0) & (b.slope * _width(a, b) > 0) & ~a.known
     third_minimum &= (a.factor != 0) | (b.factor != 0)
-    roots = (a.factor != 0) & (b.factor != 0)
-    highest = (
-        maximum(most + SPREAD_RESERVE * (most - maximum(least, LOWEST_FACTOR)), where(roots, 0.0, 1.0)) + LEAST_RESERVE
-    )
-    highest *= where(roots, 1.0, maximum(maximum(a.stiffness, b.stiffness) * (1 / SOFT_LIQUID), 1.0))
-    bound = _lower_bound(a, b, swelling * highest)
-    return well | (bound > where(third_minimum, margin, -ON_PLANE)) | (a.place == b.place)
+    bound = _lower_bound(a, b, density_ratio * _highest_factor(a, b, least, most))
+    return (a.known & (steep | even)) | (bound > where(third_minimum, margin, -ON_PLANE)) | (a.place == b.place)
 
 
 @njit_inline
@@ -213,9 +219,7 @@ def walk_across(
     has_one, has_other = least_packing == 0, other[0] == other[0]
     cleared = splits = hot = splat(False)
     zero = leg = step = splat(0.0)
-    refused = splat(
-        nan
-    )  # the nearest place ahead that a step has failed to reach; what was seen there is not passed over
+    refused = splat(nan)  # where the last step failed; what was seen there is not passed over
     low = high = last = Sample(zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, cleared, cleared)
     starts = 2 if any_lane(has_one & has_other) else 1
     for count in range(MOST_SAMPLES):
@@ -259,8 +263,7 @@ def walk_across(
         if not any_lane(active):
             break
         if any_lane(new_leg):
-            last = _sample_where(
-                new_leg, _sample_where((leg == TO_FIRST_FLUID) | (leg == IN_FROM_HIGH), high, low), last
-            )
+            from_high = (leg == TO_FIRST_FLUID) | (leg == IN_FROM_HIGH)
+            last = _sample_where(new_leg, _sample_where(from_high, high, low), last)
             step = where(new_leg, _first_step(last, high.place - low.place), step)
     return Verdict(cleared=cleared, splits=splits, hot=hot)
