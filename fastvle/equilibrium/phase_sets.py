@@ -13,6 +13,7 @@ from fastvle.models.model import Model
 from fastvle_kernels.layout import NOT_CONVERGED, OK, UNSTABLE
 from fastvle_kernels.solvers.declaration import Solver
 from fastvle_kernels.solvers.flash.interface import (
+    CLEAR,
     COMPOSITION,
     EXAMINE,
     FIRST_ANSWER,
@@ -133,7 +134,9 @@ class Problem:
         batch = self._batch(sets[SET.T], sets[SET.P])
         batch.start_from(as_flash_rows(sets, self.z))
         batch.output[FLASH.status] = UNTESTED
-        batch.run(EXAMINE, points)
+        if len(self.z) == 2:
+            batch.run(CLEAR, points)
+        batch.run(EXAMINE, batch.having((UNTESTED,), points))
         batch.run(LABEL, single := batch.having((UNLABELLED,), points))
         sets[SET.beta, single] = batch.output[FLASH.beta, single]
         return batch.having((OK,), points)

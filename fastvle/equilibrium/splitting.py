@@ -13,6 +13,7 @@ from fastvle_kernels.solvers.flash.interface import (
     LIKENESS,
     MOST_PHASES,
     TESTED_ANSWER,
+    TESTED_BINARY,
     UNLABELLED,
     UNTESTED,
     phase_row,
@@ -37,7 +38,7 @@ def equilibrate(batch: Batch, max_phases: int = MOST_PHASES) -> None:
     Its output then has the rows of FLASH, and from `phase_row(n, k)` on those of PHASE for each phase k.
     """
     batch.arrange(LIKENESS)
-    points = batch.walk(TESTED_ANSWER)
+    points = batch.walk(TESTED_BINARY if len(batch.model.components) == 2 else TESTED_ANSWER)
     for _ in range(FURTHER_SPLITS[max_phases]):
         if not len(points := batch.having((UNSTABLE,), points)):
             break

@@ -42,3 +42,36 @@ def test_a_distant_second_liquid_is_found_and_nan_is_invalid():
     model, x = fv.PengRobinson([WATER, DECANE], fv.Quadratic(k=0.5)), [[1e-5, 1], [1e-2, 1], [1, 1e-15], [np.nan, 1]]
     with pytest.warns(fv.EquilibriumWarning):
         assert fv.state(model, T=300, P=1e6, x=x, stability=True).status.tolist() == [OK, UNSTABLE, UNSTABLE, INVALID]
+
+
+def lowest_on_a_grid(model, T, P, phase, grid):
+    own, trials = fv.state(model, T=T, P=P, x=phase), fv.state(model, T=T, P=P, x=grid)
+    return (trials.x * (np.log(trials.x / own.x) + trials.ln_phi - own.ln_phi)).sum(axis=-1).min()
+
+
+WATER_AND_OIL = fv.PengRobinson(
+    [fv.Component("water", Tc=647.096, Pc=22.064e6, omega=0.345), fv.Component("oil", Tc=768, Pc=1.16e6, omega=0.907)],
+    fv.MHV1(fv.NRTL(tau=[[0, -0.897], [0.856, 0]], alpha=0.358)),
+)
+THREE_UNLIKE = fv.PengRobinson(
+    ["eicosane", "CO2", "water"],
+    fv.HuronVidal(fv.NRTL([[0, 2.41653, 1.20215], [2.01981, 0, 1.49584], [1.60356, 1.34357, 0]])),
+)
+
+
+@pytest.mark.parametrize(
+    ("model", "T", "P", "z"),
+    [
+        (WATER_AND_OIL, 607.3678, 1.07e7, [0.96203, 0.03797]),
+        (THREE_UNLIKE, 275.2649, 2123250, [0.46488, 0.21786, 0.31726]),
+    ],
+    ids=["close to the feed", "beside a line to a pure fluid"],
+)
+def test_minima_that_descents_from_pure_fluids_pass_over(model, T, P, z):
+    grid = np.random.default_rng(0).dirichlet(np.ones(len(z)), 20_000)
+    assert lowest_on_a_grid(model, T, P, z, grid) < -1e-6
+    with pytest.warns(fv.EquilibriumWarning, match="1 UNSTABLE"):
+        fv.state(model, T=T, P=P, x=z, stability=True)
+    found = fv.flash(model, T=np.full(40, T), P=P, z=z)
+    assert found.n_phases.tolist() == [2] * 40
+    assert lowest_on_a_grid(model, T, P, found.y[0], grid) > -1e-8

@@ -12,6 +12,7 @@ MOST_PHASES = 4
 
 # How deep `examine` goes. A first look at the feed tries only the likeliest new phases. If OPPORTUNE, it goes on with
 # the whole test where most lanes need that, to the same effect as the test that is RESUMED from the output.
+# A binary's never does, since a walk over its compositions is quicker.
 FIRST_ONLY, OPPORTUNE, RESUMED = range(3)
 OPTION = option_slots("depth")
 COUNT = option_slots("phases most_phases")  # that every point of the job has, and that its answer may have
@@ -41,6 +42,7 @@ LIKENESS = Solver("flash.likeness:likeness", ARGUMENT, _rows, level=ENERGY)
 FIRST_LOOK, EXAMINE = _examining(FIRST_ONLY), _examining(RESUMED)
 IMPROVE = Solver("flash.stages:improve", ARGUMENT, _rows)
 ADD_PHASE = Solver("flash.further_phase:add_phase", ARGUMENT, _rows, COUNT)
+CLEAR = Solver("flash.screen:screen", ARGUMENT, _rows)
 LABEL = Solver("flash.stages:label", ARGUMENT, _rows)
 
 FIRST_ANSWER = (
@@ -49,6 +51,7 @@ FIRST_ANSWER = (
     Stage(EXAMINE, takes=(UNTESTED,), of_all_points=True),
 )
 TESTED_ANSWER = (Stage(_examining(OPPORTUNE)), *FIRST_ANSWER[1:])  # the same, sooner
+TESTED_BINARY = (*FIRST_ANSWER[:-1], Stage(CLEAR, takes=(UNTESTED,), of_all_points=True), Stage(EXAMINE, (UNTESTED,)))
 
 VERDICT = slots("status")
 STABILITY = Solver("flash.stability:stability", ARGUMENT, lambda n, _: len(VERDICT))  # at a given density

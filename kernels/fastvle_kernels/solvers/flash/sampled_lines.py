@@ -1,7 +1,7 @@
 """Further trial phases for a cubic whose a or b is no polynomial in the fractions, as with an excess Gibbs energy.
 
 Such a rule can make walls so steep that descents pass over a minimum. So each line from the feed to a pure fluid is
-sampled, and its lowest dip starts a descent.
+sampled, and its lowest dip starts a descent. So does a point beyond its middle, for a minimum that lies beside it.
 
 A covolume like Wong and Sandler's can also pass through zero and infinity, at about a/(bRT) = 1. The distance can then
 be least at the very edge of the gap in which the model is undefined, which is closed in on by bisection.
@@ -33,6 +33,7 @@ from fastvle_kernels.solvers.phase.poles import is_irregular
 
 SAMPLES, SAMPLES_WITH_POLES = 8, 24  # along each line
 FLAT = 0.05  # of an ideal mixture's distance from the feed; a sample this low counts as a dip
+ASIDE = 0.625  # the share of the way at which a descent starts in any case, with three components or more
 BISECTIONS = 30  # of one such step
 
 
@@ -71,6 +72,17 @@ def _close_in(model: Model, search: Search, p: Lanes, component: int, share: Lan
             share = where(_sample(model, search, p, component, share + step, wanted) == side, share + step, share)
 
 
+@njit
+def _descend_from(model: Model, search: Search, p: Lanes, component: int, share: Lanes, wanted: Mask) -> None:
+    if any_lane(wanted):
+        _sample(model, search, p, component, where(wanted, share, 0.0), wanted)
+        copy(search.here, search.last, point_size(model))
+        search.last[DISTANCE] = splat(inf)
+        for i in range(model.n):
+            search.step[i] = splat(0.0)
+        descend(model, search, p, wanted, True)
+
+
 @njit_inline
 def _search_line(model: Model, search: Search, p: Lanes, component: int, samples: int, wanted: Mask) -> None:
     here = search.here
@@ -87,14 +99,9 @@ def _search_line(model: Model, search: Search, p: Lanes, component: int, samples
     if samples == SAMPLES_WITH_POLES:
         _close_in(model, search, p, component, before_gap, 1 / samples, wanted)
         _close_in(model, search, p, component, after_gap, -1 / samples, wanted)
-    wanted &= dip == dip
-    if any_lane(wanted):
-        _sample(model, search, p, component, where(wanted, dip, 0.0), wanted)
-        copy(here, search.last, point_size(model))
-        search.last[DISTANCE] = splat(inf)
-        for i in range(model.n):
-            search.step[i] = splat(0.0)
-        descend(model, search, p, wanted, True)
+    _descend_from(model, search, p, component, dip, wanted & (dip == dip))
+    if model.n > 2:  # a minimum beside the line makes no dip on it
+        _descend_from(model, search, p, component, splat(ASIDE), wanted)
 
 
 @njit

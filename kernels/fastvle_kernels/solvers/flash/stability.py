@@ -7,18 +7,14 @@ from fastvle_kernels.numbers.lanes import where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
 from fastvle_kernels.solvers.flash.interface import VERDICT
-from fastvle_kernels.solvers.flash.sampled_lines import search_along_lines
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
-    DISTANCE,
     FIRST,
-    LOWEST,
-    known_point,
     new_search,
     set_tangent_plane,
 )
-from fastvle_kernels.solvers.flash.trial_phases import lowest_distance
 from fastvle_kernels.solvers.model_calls import evaluate, fractions, new_phase, open_model, reduced_pressure
 from fastvle_kernels.solvers.phase.properties import read_phase
 
@@ -40,8 +36,7 @@ def stability(job: Words) -> None:
         phase[layout.Z_RESIDUAL] = p / rho - 1  # so that its fugacities stay as they are
         copy(fractions(phase), search.z, model.n)
         set_tangent_plane(model, search, phase, p, FIRST)
-        _, ended = lowest_distance(model, search, p, valid & (p > 0), thorough=True)
-        search_along_lines(model, search, p, valid & (p > 0))
-        splits = (known_point(model, search, LOWEST)[DISTANCE] < CLEARLY_BELOW) | (p <= 0)
+        distance, ended = lowest_anywhere(model, search, p, valid & (p > 0))
+        splits = (distance < CLEARLY_BELOW) | (p <= 0)
         status = where(valid, where(splits, UNSTABLE, where(ended, OK, NOT_CONVERGED)), INVALID)
         batch.write_row(job, VERDICT.status, first, status)

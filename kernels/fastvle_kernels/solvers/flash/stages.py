@@ -39,6 +39,7 @@ from fastvle_kernels.solvers.flash.answer import (
     rows_before,
     rows_with,
 )
+from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
 from fastvle_kernels.solvers.flash.interface import (
     FLASH,
     MOST_PHASES,
@@ -161,14 +162,16 @@ def examine(job: Words) -> None:
         copy(composition(model, answer, Z), search.z, n)
         _set_plane(job, model, search, phase, answer, first)
         answer[FLASH.gibbs] = dot(search.z, search.plane, n)
-        unfinished, blocked = first_trials(model, search, p, wanted)
-        thorough = wanted & (job[OPTION.depth] == RESUMED)
-        if job[OPTION.depth] == OPPORTUNE:
+        if job[OPTION.depth] == RESUMED:
+            thorough, unfinished = wanted, ~lowest_anywhere(model, search, p, wanted)[1]
+        else:
+            unfinished, blocked = first_trials(model, search, p, wanted)
             thorough = wanted & ~(lowest[tangent_plane.DISTANCE] < CLEARLY_BELOW)
-            thorough &= _lanes_in(thorough) >= WORTH_GOING_ON
-        if any_lane(thorough):
-            unfinished |= later_trials(model, search, p, thorough, blocked)
-            search_along_lines(model, search, p, thorough)
+            thorough &= job[OPTION.depth] == OPPORTUNE and n != 2 and _lanes_in(thorough) >= WORTH_GOING_ON
+            if any_lane(thorough):
+                unfinished |= later_trials(model, search, p, thorough, blocked)
+                search_along_lines(model, search, p, thorough)
+                thorough &= ~unfinished  # the resumed test has the last word on these
 
         distance = lowest[tangent_plane.DISTANCE]
         splits = distance < where(single & thorough, BARELY_BELOW, CLEARLY_BELOW)
