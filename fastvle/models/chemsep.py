@@ -26,7 +26,8 @@ TABLES: dict[Any, tuple[str, dict[str, tuple[str, float]]]] = {
 def from_chemsep(kind: type[Kind], components: Sequence[Component | str]) -> Kind:
     """`NRTL`, `UNIQUAC`, `Wilson` or `Quadratic` with ChemSep's parameters for these components, in this order.
 
-    The activity models' are for `GammaPhi`, and `Quadratic`'s for `PengRobinson`. A pair that it lacks is refused.
+    The activity models' are for `GammaPhi`, and `Quadratic`'s for `PengRobinson`. A pair that it lacks is refused,
+    and so is a model with these components in another order.
     """
     from thermo.interaction_parameters import IPDB
 
@@ -48,4 +49,6 @@ def from_chemsep(kind: type[Kind], components: Sequence[Component | str]) -> Kin
     if missing:
         pairs = ", ".join(dict.fromkeys(missing))
         raise ValueError(f"{table} has no parameters for {pairs}: fit them to data, or predict with auto_model")
-    return kind(**values)
+    part = kind(**values)
+    vars(part)["_labels"] = {table: [tuple(fluid.name for fluid in fluids)]}  # so that a model refuses another order
+    return part

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from fastvle.models.component import Component
-from fastvle.models.lookup import look_up
+from fastvle.models.lookup import require_known
 from fastvle.models.remembered import chemicals_version, remembered
 from fastvle.version import __version__
 
@@ -44,10 +44,7 @@ def with_fitted(component: Component, equation: str, needed: Collection[str], re
     """The component with the `needed` constants, its sites and its bonds. Those of `read` that it has are held."""
     name = component.name
     mend = f"give its constants as Component({name!r}, {', '.join(f'{key}=...' for key in needed)})"
-    try:
-        cas = look_up(Component(name, cas=component.cas), ["M"]).cas
-    except ValueError as error:
-        raise ValueError(f"{str(error).partition(', or give its')[0]}, or {mend}") from None
+    cas = require_known(component, mend)
     given = {key: value for key, value in sorted(component.constants.items()) if key in read}
     try:
         found = _fit(equation, str(cas), json.dumps(given), _method()) if cas else None

@@ -116,6 +116,14 @@ def _mend(component: Component, keys: list[str]) -> str:
     return f"Component({component.name!r}, {', '.join(constants)}) (--components 'NAME:{','.join(constants)}')"
 
 
+def require_known(component: Component, mend: str) -> str | None:
+    """Its CAS number, which an ionic liquid may lack. `mend` ends the message for a name that is no substance."""
+    try:
+        return look_up(Component(component.name, cas=component.cas), ["M"]).cas
+    except ValueError as error:
+        raise ValueError(f"{str(error).partition(', or give its')[0]}, or {mend}") from None
+
+
 def look_up(component: Component, keys: Iterable[str]) -> Component:
     """The component with each of the constants `keys` that it lacks."""
     wanted = [key for key in keys if key not in component.constants]

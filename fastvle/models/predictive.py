@@ -13,7 +13,7 @@ from fastvle.models.cubic.excess_gibbs import MHV1
 from fastvle.models.cubic.mixing import MixingRule
 from fastvle.models.cubic.ppr78 import PPR78
 from fastvle.models.groups import given_groups
-from fastvle.models.lookup import cas_number, tabulated
+from fastvle.models.lookup import cas_number, require_known, tabulated
 from fastvle.models.model import Model
 from fastvle.models.part import option
 
@@ -99,4 +99,6 @@ def auto_model(components: Sequence[Component | str]) -> Model:
         causes = [": ".join(text.split(": ")[:2]) for text in refusals]  # without their mends
         vars(model)["_reasons"] = (f"chosen: {name}, because {merit}", *causes)
         return model
+    for fluid in (fluid for fluid in fluids if not fluid.constants):
+        require_known(fluid, "give its constants and groups")
     raise ValueError("\n  ".join(["no predictive model covers these components, so fit a model to data:", *refusals]))

@@ -11,6 +11,7 @@ from fastvle_kernels.compiler import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 NAMING_RULES = Path(__file__).with_name("names")
+TABLE_READER = Path(__file__).with_name("liquid_tables.py")
 
 
 @functools.cache
@@ -29,8 +30,8 @@ def thermo_version() -> str:
 
 @functools.cache
 def _rules(file: str) -> bytes:
-    """A digest of this file, and of all that decides what a name means."""
-    paths = [Path(file), *sorted(NAMING_RULES.glob("*.*"))]
+    """A digest of this file, of all that decides what a name means, and of how correlations are read."""
+    paths = [Path(file), TABLE_READER, *sorted(NAMING_RULES.glob("*.*"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths if path.is_file())).digest()
 
 

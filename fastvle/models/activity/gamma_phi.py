@@ -21,6 +21,22 @@ VAPORS = ("ideal", "pr")
 OF_CUBIC = ("Tc", "Pc", "omega")
 FORMS: dict[tuple[str, ...], Any] = {ANTOINE: formulas.antoine, DIPPR: formulas.dippr, WAGNER: formulas.wagner}
 ASSUMED_VOLUME, ASSUMED = 1e-4, "assumed; it moves densities alone"  # m3/mol
+MOST_VOLUME = 1e-2  # m3/mol; a larger one is in liters or cubic centimeters
+CELSIUS_C = 150.0  # K; Antoine's C is about -50 for kelvin, and about 220 for degrees Celsius
+
+
+def _check_units(component: Component) -> None:
+    given, name = component.constants, component.name
+    if given.get("v_liquid", 0) > MOST_VOLUME:
+        raise ValueError(f"v_liquid of {name} must be in m3/mol, not {component.v_liquid:g}")
+    if given.get("antoine_B", 1) <= 0:
+        raise ValueError(f"antoine_B of {name} must be positive, for log10(P/Pa) = A - B/(T/K + C)")
+    if given.get("antoine_C", 0) > CELSIUS_C and "T_max" not in given:
+        raise ValueError(
+            f"antoine_C of {name} is {component.antoine_C:g}, as if for degrees Celsius, but log10(P/Pa) = "
+            "A - B/(T/K + C): take 273.15 from C, and add 2.12490 to an A for mmHg or 5 to one for bar. "
+            "To keep it as it is, give T_max too"
+        )
 
 
 class GammaPhi(Model):
@@ -62,6 +78,7 @@ class GammaPhi(Model):
 
     def complete_component(self, component: Component) -> Component:
         component = with_volume(with_vapor_pressure(component))
+        _check_units(component)
         if self.vapor == "ideal":
             known = "v_liquid" in component.constants
             return component if known else component.replace(ASSUMED, v_liquid=ASSUMED_VOLUME)

@@ -1,33 +1,13 @@
 """Vapor pressures and volumes of pure liquids, from the correlations that the `chemicals` package tabulates."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from fastvle.models.component import ANTOINE, Component, is_chosen
 from fastvle.models.constants import without
+from fastvle.models.liquid_tables import MARGIN, TABLES, densities, vapor_pressures
 from fastvle.models.lookup import cas_number
 from fastvle.models.remembered import chemicals_version, remembered
-
-
-class Correlation(NamedTuple):
-    source: str
-    table: str
-    function: str
-    coefficients: tuple[str, ...]
-    valid: tuple[str, str]  # the columns with the range of T
-
-
-WAGNER_COLUMNS = ("Tc", "Pc", "A", "B", "C", "D")
-# In order of preference.
-CORRELATIONS = (
-    Correlation("Perry's Handbook", "Psat_data_Perrys2_8", "EQ101", ("C1", "C2", "C3", "C4", "C5"), ("Tmin", "Tmax")),
-    Correlation("Wagner, Poling et al.", "Psat_data_WagnerPoling", "Wagner", WAGNER_COLUMNS, ("Tmin", "Tmax")),
-    Correlation("VDI Heat Atlas", "Psat_data_VDI_PPDS_3", "Wagner", WAGNER_COLUMNS, ("Tm", "Tc")),
-    Correlation("Wagner, McGarry", "Psat_data_WagnerMcGarry", "Wagner_original", WAGNER_COLUMNS, ("Tmin", "Tc")),
-    Correlation("Antoine, Poling et al.", "Psat_data_AntoinePoling", "Antoine", ("A", "B", "C"), ("Tmin", "Tmax")),
-)
-LANDOLT = Correlation("Antoine, Landolt-Boernstein", "Psat_data_Landolt_Antoine", "", ("A", "B", "C"), ("Tmin", "Tmax"))
-MARGIN = 0.5  # K; so that a range from the triple point of water holds 0 degrees Celsius
 
 # A component's constants in each form.
 DIPPR = ("dippr_A", "dippr_B", "dippr_C", "dippr_D", "dippr_E")
@@ -44,33 +24,22 @@ WARMEST_LIQUID = 0.7  # of Tc; a lighter fluid's volume is taken there
 @remembered
 def _vapor_pressure(cas: str) -> tuple[Any, ...] | None:
     """The source, the name of the function, the range and the coefficients."""
-    import chemicals
-
-    for correlation in (*CORRELATIONS, LANDOLT):
-        table = getattr(chemicals.vapor_pressure, correlation.table)
-        if cas in table.index:
-            low, high, *values = (float(table.at[cas, key]) for key in (*correlation.valid, *correlation.coefficients))
-            if correlation is LANDOLT:  # for the natural logarithm
-                values[:2] = (value / math.log(10) for value in values[:2])
-            if math.isfinite(low + high + sum(values)):
-                values += WAGNER_EXPONENTS.get(correlation.function, [])
-                return correlation.source, correlation.function, low - MARGIN, high, *values
-    return None
+    if (row := next(vapor_pressures(cas), None)) is None:
+        return None
+    table, values = row.table, list(row.coefficients)
+    if table.base == math.e:
+        values[:2] = (value / math.log(10) for value in values[:2])
+    values += WAGNER_EXPONENTS.get(table.function, [])
+    return table.credit, table.function, row.T_min - MARGIN, row.T_max, *values
 
 
 @remembered
 def _volume(cas: str) -> tuple[str, float] | None:
-    from chemicals import MW, dippr, miscdata, volume
+    from chemicals import MW, miscdata
 
-    if cas in volume.rho_data_Perry_8E_105_l.index:
-        row = volume.rho_data_Perry_8E_105_l.loc[cas]
-        T = min(ROOM_TEMPERATURE, WARMEST_LIQUID * row.C3)
-        return f"Perry's Handbook, {T:.5g} K", 1 / float(dippr.EQ105(T, row.C1, row.C2, row.C3, row.C4))
-    if cas in volume.rho_data_VDI_PPDS_2.index:
-        row = volume.rho_data_VDI_PPDS_2.loc[cas]
+    if row := next(densities(cas), None):
         T = min(ROOM_TEMPERATURE, WARMEST_LIQUID * row.Tc)
-        found = volume.volume_VDI_PPDS(T, row.Tc, row.rhoc, row.A, row.B, row.C, row.D, row.MW)
-        return f"VDI Heat Atlas, {T:.5g} K", float(found)
+        return f"{TABLES[row.name].credit}, {T:.5g} K", 1 / float(row.at(T))
     if cas in miscdata.CRC_organic_data.index and (density := miscdata.CRC_organic_data.at[cas, "rho"]) > 0:
         return "CRC Handbook", float(MW(cas) / 1000 / density)
     return None

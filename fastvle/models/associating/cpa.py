@@ -15,7 +15,6 @@ from fastvle_kernels.numbers.expression import Number, sqrt
 
 CUBIC = ("cpa_a", "cpa_b", "cpa_c")
 MOST_COVOLUME = 5e-3  # m3/mol; a larger one is in liters or cubic centimeters
-MOST_ENERGY = 9000.0  # K; a larger one is in J/mol
 
 
 class CPA(AssociatingModel):
@@ -49,8 +48,6 @@ class CPA(AssociatingModel):
             raise ValueError(f"Tc of {name} was looked up: give the Tc that its cpa_a and cpa_c were fitted with")
         if given["cpa_b"] > MOST_COVOLUME:
             raise ValueError(f"cpa_b of {name} must be in m3/mol, not {given['cpa_b']:g}")
-        if given.get("epsilon_hb", 0) > MOST_ENERGY:
-            raise ValueError(f"epsilon_hb of {name} must be in K, not {given['epsilon_hb']:g}: divide J/mol by R")
         return component
 
     def _formula(self, T: Number, rho: Number, x: Number) -> Formula:

@@ -12,7 +12,8 @@ from fastvle_kernels.models.pc_saft.polar import Pole, polar_series, pole
 from fastvle_kernels.numbers.expression import Number, sqrt
 
 CHAIN, MOMENTS = ("m", "sigma", "epsilon"), ("mu", "Q")
-LEAST_SIGMA = 0.1  # a smaller one is in meters or nanometers
+LEAST_SIGMA = 0.8  # a smaller one is in meters or nanometers
+LEAST_SIZE = 1e-15  # a smaller energy or moment is in SI units
 MOST_KAPPA = 20.0  # a larger one is a volume of soft-SAFT, in cubic angstrom
 
 
@@ -49,6 +50,9 @@ class PCSAFT(AssociatingModel):
         given, name = component.constants, component.name
         if given["sigma"] < LEAST_SIGMA:
             raise ValueError(f"sigma of {name} must be in angstrom, not {given['sigma']:g}")
+        for key, unit in (("epsilon", "K"), ("mu", "debye"), ("Q", "debye angstrom")):
+            if 0 < abs(given.get(key, 0)) < LEAST_SIZE:
+                raise ValueError(f"{key} of {name} must be in {unit}, not {given[key]:g}")
         if given.get("kappa_hb", 0) > MOST_KAPPA:
             raise ValueError(f"kappa_hb of {name} has no unit in PC-SAFT, so it cannot be {given['kappa_hb']:g}")
         return without(component, [key for key in MOMENTS if given.get(key) == 0])

@@ -14,6 +14,7 @@ from fastvle_kernels.numbers.expression import Number, expm1, sqrt, where
 
 SCHEMES = {"2B": SiteCounts(1, 1), "3B": SiteCounts(1, 2), "4C": SiteCounts(2, 2)}
 SITES = ("sites", "donors", "acceptors")
+MOST_ENERGY = 9000.0  # K, of a bond; a larger one is in J/mol
 
 
 def site_counts(component: Component) -> SiteCounts:
@@ -76,6 +77,8 @@ class AssociatingModel(Model):
                 raise ValueError(f"{key} of {name} must be a number, not {given[key]!r}")
             if key not in self._signed and (given[key] < 0 or (given[key] == 0 and key in self._needed)):
                 raise ValueError(f"{key} of {name} must be positive, not {given[key]:g}")
+        if given.get("epsilon_hb", 0) > MOST_ENERGY:
+            raise ValueError(f"epsilon_hb of {name} must be in K, not {given['epsilon_hb']:g}: divide J/mol by R")
         counts = site_counts(component)
         if all(counts) and (missing := [key for key in bond if key not in given]):
             raise ValueError(f"{name} has donors and acceptors, but no {' or '.join(missing)}")

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from chemicals import dippr, iapws, miscdata, search_chemical, vapor_pressure, volume
+from chemicals import iapws, miscdata, search_chemical, vapor_pressure, volume
 from numpy.typing import NDArray
 
+from fastvle.models.liquid_tables import densities, vapor_pressures
 from fastvle.models.lookup import tabulated
 
 WATER = "7732-18-5"
@@ -17,6 +18,7 @@ ROOM = 293.15  # K; the table of densities gives no temperatures, and 5 K are 0.
 POINTS = 16
 COOL_STEP = 0.02  # in T/Tc
 ESTIMATE = "estimate"
+TABLES = ("Perry", "VDI", "McGarry", "Poling", "Landolt-Boernstein")  # of vapor pressures, the best first
 
 
 class Correlation(NamedTuple):
@@ -45,26 +47,12 @@ class Saturation(NamedTuple):
 
 def _pressures(cas: str, critical: Critical) -> Iterator[Correlation]:
     """The best first."""
-    tables = vapor_pressure
     if cas == WATER:
         yield Correlation("IAPWS-95", 273.16, iapws.iapws95_Tc, iapws.iapws95_Psat)
-    if cas in tables.Psat_data_Perrys2_8.index:
-        p = tables.Psat_data_Perrys2_8.loc[cas]
-        yield Correlation("Perry", p.Tmin, p.Tmax, lambda T: dippr.EQ101(T, p.C1, p.C2, p.C3, p.C4, p.C5))
-    if cas in tables.Psat_data_VDI_PPDS_3.index:
-        v = tables.Psat_data_VDI_PPDS_3.loc[cas]
-        yield Correlation("VDI", v.Tm, v.Tc, lambda T: tables.Wagner(T, v.Tc, v.Pc, v.A, v.B, v.C, v.D))
-    if cas in tables.Psat_data_WagnerMcGarry.index:
-        w = tables.Psat_data_WagnerMcGarry.loc[cas]
-        yield Correlation("McGarry", w.Tmin, w.Tc, lambda T: tables.Wagner_original(T, w.Tc, w.Pc, w.A, w.B, w.C, w.D))
-    if cas in tables.Psat_data_AntoinePoling.index:
-        a = tables.Psat_data_AntoinePoling.loc[cas]
-        yield Correlation("Poling", a.Tmin, a.Tmax, lambda T: tables.Antoine(T, a.A, a.B, a.C))
-    if cas in tables.Psat_data_Landolt_Antoine.index:
-        b = tables.Psat_data_Landolt_Antoine.loc[cas]
-        yield Correlation("Landolt-Boernstein", b.Tmin, b.Tmax, lambda T: tables.Antoine(T, b.A, b.B, b.C, np.exp(1)))
+    yield from (Correlation(row.name, row.T_min, row.T_max, row.at) for row in vapor_pressures(cas, TABLES))
     if None not in critical:
-        yield Correlation(f"Ambrose-Walton {ESTIMATE}", 0, critical.Tc, lambda T: tables.Ambrose_Walton(T, *critical))
+        name = f"Ambrose-Walton {ESTIMATE}"
+        yield Correlation(name, 0, critical.Tc, lambda T: vapor_pressure.Ambrose_Walton(T, *critical))
 
 
 def _room_density(cas: str) -> float | None:
@@ -78,14 +66,7 @@ def _room_density(cas: str) -> float | None:
 def _densities(cas: str, critical: Critical) -> Iterator[Correlation]:
     if cas == WATER:
         yield Correlation("IAPWS-95", 273.16, iapws.iapws95_Tc, lambda T: iapws.iapws95_rhol_sat(T) / 0.018015268)
-    if cas in volume.rho_data_Perry_8E_105_l.index:
-        p = volume.rho_data_Perry_8E_105_l.loc[cas]
-        yield Correlation("Perry", p.Tmin, p.Tmax, lambda T: dippr.EQ105(T, p.C1, p.C2, p.C3, p.C4))
-    if cas in volume.rho_data_VDI_PPDS_2.index:
-        v = volume.rho_data_VDI_PPDS_2.loc[cas]
-        yield Correlation(
-            "VDI", 0, v.Tc, lambda T: 1 / volume.volume_VDI_PPDS(T, v.Tc, v.rhoc, v.A, v.B, v.C, v.D, v.MW)
-        )
+    yield from (Correlation(row.name, row.T_min, row.T_max, row.at) for row in densities(cas))
     if None not in critical:
         name, scale = f"Yamada-Gunn {ESTIMATE}", 1.0
         if (measured := _room_density(cas)) and critical.Tc * HOTTEST > ROOM:

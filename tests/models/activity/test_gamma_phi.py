@@ -130,6 +130,27 @@ def test_each_form_of_vapor_pressure(table, function, columns):
     assert fv.saturation(model, T=T).P == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.parametrize("name", ["cyclopentylamine", "2-isopropylphenol", "decafluorobutane", "3-butenenitrile"])
+def test_a_misprinted_row_of_a_table_is_not_used(name):
+    """Their only Antoine constants give from 7 to 19,000 atm at the normal boiling point."""
+    with pytest.raises(ValueError, match="no vapor pressure is known"):
+        fv.GammaPhi(name, fv.NRTL())
+
+
+def test_a_misprinted_row_gives_way_to_the_next_table():
+    model = fv.GammaPhi("trans-1,4-dimethylcyclohexane", fv.NRTL())
+    assert fv.saturation(model, P=101325).T == pytest.approx(392.45, abs=0.5)  # CRC Handbook
+
+
+def test_chemsep_pairs_hold_only_for_their_components_in_their_order():
+    pairs = fv.from_chemsep(fv.NRTL, ["ethanol", "water"])
+    assert fv.GammaPhi(["64-17-5", "H2O"], pairs).activity == pairs
+    with pytest.raises(ValueError, match="labelled ethanol, water: put it in the order water, ethanol"):
+        fv.GammaPhi(["water", "ethanol"], pairs)
+    with pytest.raises(ValueError, match="but the components are methanol, water"):
+        fv.PengRobinson(["methanol", "water"], fv.HuronVidal(pairs))
+
+
 def test_a_given_vapor_pressure_displaces_one_that_was_looked_up():
     looked_up = nrtl(fluids=["ethanol", "water"]).components
     assert nrtl(fluids=[c.replace(antoine=row) for c, row in zip(looked_up, ANTOINE, strict=True)]) == nrtl()
@@ -145,6 +166,9 @@ def test_a_given_vapor_pressure_displaces_one_that_was_looked_up():
         (lambda: nrtl(fluids=["my oil", "water"]), "no vapor pressure is known for 'my oil'"),
         (lambda: nrtl(vapor="pr", fluids=[fv.Component("my oil", antoine=ANTOINE[0]), "water"]), "v_liquid"),
         (lambda: nrtl(fluids=[fv.Component("ethanol", antoine_A=10), "water"]), "lacks antoine_B, antoine_C"),
+        (lambda: nrtl(fluids=[fv.Component("ethanol", antoine=(8.2, 1643, 230.3)), "water"]), "degrees Celsius"),
+        (lambda: nrtl(fluids=[fv.Component("ethanol", antoine=(10.3, -1648, -42)), "water"]), "antoine_B .* positive"),
+        (lambda: nrtl(fluids=[fv.Component("ethanol", v_liquid=58.7), "water"]), "must be in m3/mol"),
         (lambda: nrtl(vapor="srk"), "vapor must be"),
         (lambda: fv.GammaPhi(FLUIDS, fv.Quadratic()), "must be an activity model"),
         (lambda: fv.Component("ethanol", antoine=(1, 2)), r"must be \(A, B, C\)"),

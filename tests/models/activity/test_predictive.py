@@ -62,6 +62,11 @@ def test_a_mixture_that_nothing_covers_is_refused_with_each_reason():
         fv.auto_model(["acetone", "ethylamine"])
 
 
+def test_a_misspelt_name_is_not_blamed_on_the_models():
+    with pytest.raises(ValueError, match=r"^unknown component 'ethanl'"):
+        fv.auto_model(["ethanl", "water"])
+
+
 def test_a_fit_judges_a_prediction_as_it_stands():
     model, x1 = fv.auto_model(["ethanol", "water"]), [0.2, 0.4, 0.6]
     P = fv.bubble_pressure(model, T=340, x1=x1).P
