@@ -112,6 +112,10 @@ class _Search:
         outward = np.clip(
             np.where(np.isnan(above), np.where(np.isnan(below), last, below) * factor, above / factor), least, most
         )
+        if limits := self.problem.limits:
+            outward = np.clip(outward, *limits)
+            is_at_limit = (last == limits[0]) | (last == limits[1])
+            self.give_up(np.isnan(below + above) & (outward == last) & is_at_limit, INVALID)
         values = np.where(np.isnan(below + above), outward, np.sqrt(below) * np.sqrt(above))
         self.give_up(np.isnan(below + above) & (values == last) & ~failed, NO_SOLUTION)
         end = np.where(np.isnan(below) | (np.isfinite(above) & (self.failures % 2 == 1)), above, below)

@@ -87,6 +87,11 @@ class Problem:
         """Its row."""
         return int(SET.P if self.held_kind == KIND.T else SET.T)
 
+    @property
+    def limits(self) -> tuple[Any, Any] | None:
+        """Those of the variable beyond which the model is undefined, if it knows them."""
+        return self.model._temperature_range(self.parameters) if self.variable == SET.T else None
+
     def at(self, points: Points | slice) -> "Problem":
         parameters = {name: values[points] for name, values in self.parameters.items()}
         return replace(

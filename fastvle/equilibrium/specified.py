@@ -11,6 +11,8 @@ from fastvle_kernels.layout import GAS_CONSTANT, INVALID, OK
 from fastvle_kernels.solvers.flash.interface import UNTESTED
 from fastvle_kernels.solvers.specified.interface import EXCESS, KIND, SET, UNMIXED
 
+ABOVE_LIMIT = 1.1  # the first trial over the least T of a model that has no greatest
+
 
 def trial_at(problem: Problem, values: Floats) -> Sets:
     """The equilibrium at these values of the variable, with its excess."""
@@ -35,9 +37,10 @@ def solve(problem: Problem) -> Sets:
         sets[:, single[splits]] = looked[:, splits]
     problem.converged(sets, np.flatnonzero(is_met & (sets[SET.phase_count] == 2)))
     is_solved = is_met & (sets[SET.status] == OK)
-    if problem.variable == SET.T and is_invalid.any() and (inside := problem.model._temperature_in_range()):
-        first_values[is_invalid] = inside  # the kernel's probes may have stepped over a narrow range
-        is_invalid &= ~np.isfinite(problem.sought + problem.held)
+    if is_invalid.any() and (limits := problem.limits):  # the kernel's probes may have stepped over a narrow range
+        low, high = limits
+        first_values = np.where(is_invalid, np.where(np.isinf(high), ABOVE_LIMIT * low, (low + high) / 2), first_values)
+        is_invalid &= ~np.isfinite(problem.sought + problem.held) | ~(first_values > 0)
     is_left = ~is_invalid
     is_left[problem.test(sets, np.flatnonzero(is_solved))] = False
     if len(left := np.flatnonzero(is_left)):

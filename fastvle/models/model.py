@@ -107,8 +107,8 @@ class Model(Part):
         if self._without_critical_points:
             raise ValueError(f"{calculation} needs an equation of state: {self._without_critical_points}")
 
-    def _temperature_in_range(self) -> float | None:
-        """One at which it is defined, if it knows its range."""
+    def _temperature_range(self, parameters: Mapping[str, Any]) -> tuple[Any, Any] | None:
+        """The least and the most T at which it is defined with these values of parameters, if it knows them."""
         return None
 
     def _read_constants(self) -> tuple[str, ...]:

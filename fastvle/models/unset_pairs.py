@@ -16,10 +16,11 @@ Pairs: TypeAlias = frozenset[tuple[int, ...]]  # of components, each in rising o
 
 HYDROCARBON = re.compile(r"C\d*H\d+")
 MOST_NAMED = 3
+INERT = "alpha"  # of NRTL, which is an ideal solution with any alpha until an energy is set
 
 
 def _pair_symbols(model: "Model") -> list[Symbol]:
-    return [symbol for symbol in model._symbols if symbol.declared.kind in (PAIR, DIRECTED)]
+    return [symbol for symbol in model._symbols if symbol.declared.kind in (PAIR, DIRECTED) and symbol.field != INERT]
 
 
 def as_built(model: "Model") -> Pairs:

@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 
 from fastvle.equilibrium.arguments import Floats
-from fastvle.models.component import CONSTANTS
+from fastvle.models.activity.pure_liquids import DIPPR, WAGNER
+from fastvle.models.associating.cpa import CUBIC as CPA_CONSTANTS
+from fastvle.models.component import ANTOINE, CONSTANTS
+from fastvle.models.cubic.pure_constants import MATHIAS_COPEMAN, TWU
 from fastvle.models.model import Model
 from fastvle.models.parameters import constant_names
 from fastvle.models.part import DIRECTED, PAIR
@@ -16,12 +19,16 @@ MOST_PARAMETERS = 64
 # Unless parameters are named, a mixture's pair parameters are fitted except for these, and a pure fluid's constants.
 USUALLY_FIXED = ("l", "alpha", "tau", "eta")
 USUAL_CONSTANTS = ("Tc", "Pc", "omega", "m", "sigma", "epsilon", "lam", "Vc")
+# A pure fluid with any of these has them fitted instead: they hold with the Tc and Pc that they came with.
+OWN_CONSTANTS = (*CPA_CONSTANTS, *TWU, *MATHIAS_COPEMAN, *ANTOINE, *DIPPR[:2], *WAGNER[2:4])
 REACH = 0.5  # of a constant's value, on either side
 
 
 def usual_parameters(model: Model) -> list[str]:
     if len(model.components) == 1:
-        names = [name for name, key, _ in constant_names(model) if key in USUAL_CONSTANTS]
+        keys = {name: key for name, key, _ in constant_names(model)}
+        usual = USUAL_CONSTANTS if model._is_own or set(OWN_CONSTANTS).isdisjoint(keys.values()) else OWN_CONSTANTS
+        names = [name for name, key in keys.items() if key in usual]
     else:
         pairs = [s for s in model._symbols if s.declared.kind in (PAIR, DIRECTED) and s.declared.usually_fitted]
         names = [name for symbol in pairs if symbol.field not in USUALLY_FIXED for name in symbol.names]

@@ -1,6 +1,7 @@
 import warnings
 
 import numpy as np
+import pytest
 
 import fastvle as fv
 from tests.fluids import SHARED_DATA, needs_shared_data
@@ -68,3 +69,9 @@ def test_pemberton_s_ethanol_and_water_with_wong_sandler_on_a_twu_cubic():
     names = ["k12", "A12", "A21", "tau12", "tau21"]  # over 60 K; without tau, dy is 0.0074
     best = fv.fit(fv.PengRobinson(WET, fv.WongSandler(), "twu"), data, names, threads=1)
     assert best.n_failed == 0 and best.dy < 0.005
+
+
+def test_the_alpha_of_nrtl_alone_leaves_a_pair_unset():
+    for model in (fv.GammaPhi(WET, fv.NRTL(alpha=0.47)), fv.GammaPhi(WET, fv.NRTL()).replace(alpha12=0.47)):
+        with pytest.warns(fv.ModelWarning, match="no pair parameter is set"):
+            fv.bubble_pressure(model, T=340, x1=0.5)

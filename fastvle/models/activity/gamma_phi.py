@@ -1,6 +1,7 @@
 """An activity model for the liquid, under an ideal or a Peng-Robinson vapor."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -72,9 +73,12 @@ class GammaPhi(Model):
                 f"at {coldest.T_min:g} K: give a wider T_min or T_max or, for a gas, use an equation of state"
             )
 
-    def _temperature_in_range(self) -> float | None:
-        low, high = self.pure.T_min.max(), min(filter(None, self.pure.T_max), default=None)
-        return 1.1 * low if high is None else (low + high) / 2
+    def _temperature_range(self, parameters: Mapping[str, Any]) -> tuple[Any, Any] | None:
+        def each(key: str, default: float) -> Any:
+            own = (component.constants.get(key, default) for component in self.components)
+            return np.broadcast_arrays(*(parameters.get(f"{key}{i}", value) for i, value in enumerate(own, 1)))
+
+        return np.max(each("T_min", 0.0), axis=0), np.min(each("T_max", math.inf), axis=0)
 
     def complete_component(self, component: Component) -> Component:
         component = with_volume(with_vapor_pressure(component))

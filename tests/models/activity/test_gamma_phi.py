@@ -91,6 +91,35 @@ def test_outside_a_correlations_range_points_are_invalid():
     assert fv.bubble_pressure(model.replace(T_min2=250), T=260, x1=0.3).ok
 
 
+@pytest.mark.parametrize("pair", ["P h", "P s", "u v"])
+def test_flashes_reach_the_ends_of_the_range(pair):
+    model, rng = nrtl(fluids=["carbon dioxide", "water"]), np.random.default_rng(0)
+    T = np.concatenate([272.66 + 10 ** rng.uniform(-4, 0, 60), 304.21 - 10 ** rng.uniform(-4, 0, 60)])
+    z1, P = rng.uniform(0, 1, 120), 10 ** rng.uniform(3, 6.5, 120)
+    for given in ({}, {"T_min2": T - 0.01, "T_max1": T + 0.01}):
+        origin = fv.flash(model, T=T, P=P, z1=z1, parameters=given).check()
+        found = fv.flash(model, z1=z1, parameters=given, **{name: getattr(origin, name) for name in pair.split()})
+        assert found.check().T == pytest.approx(T, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("model", "names"),
+    [
+        (lambda: fv.CPA("water"), "cpa_a1 cpa_b1 cpa_c1"),
+        (lambda: fv.PengRobinson("water", alpha="twu"), "twu_L1 twu_M1 twu_N1"),
+        (lambda: fv.GammaPhi("water", fv.NRTL(), vapor="pr"), "dippr_A1 dippr_B1"),
+        (lambda: fv.GammaPhi(FLUIDS[1], fv.NRTL()), "antoine_A1 antoine_B1 antoine_C1"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::fastvle.FitWarning")
+def test_a_pure_fluid_is_fitted_by_the_constants_of_its_vapor_pressure(model, names):
+    T = np.linspace(300, 450, 8)
+    P = 1.02 * np.array([chemicals.iapws95_Psat(one) for one in T])
+    best = fv.fit(model(), fv.Dataset(T=T, P=P, components=["water"]), threads=1)
+    assert list(best.parameters) == names.split()
+    assert fv.saturation(best.model, T=T).P == pytest.approx(P, rel=5e-3)
+
+
 @allow_failures
 def test_flashes_find_a_narrow_range_far_from_room_temperature():
     model = nrtl(fluids=[FLUIDS[0].replace(T_min=380, T_max=420), FLUIDS[1]])
