@@ -26,6 +26,7 @@ VARIANTS = {
     "original": Variant("UFSG", "UFIP"),
     "psrk": Variant("PSRKSG", "PSRKIP"),
 }
+ALIKE = {22, 23}  # CCl2 and CCl3, zero in the original table too; other main groups with only zeros are a gap
 
 
 class UNIFAC(ActivityModel):
@@ -129,7 +130,8 @@ def _pairs(
     }
     rows = []
     for first, second in itertools.permutations(sorted(owners), 2):
-        if (constants := table.get(first, {}).get(second)) is None:
+        constants, back = table.get(first, {}).get(second), table.get(second, {}).get(first)
+        if constants is None or not (np.any(constants) or np.any(back) or {first, second} == ALIKE):
             raise ValueError(
                 f"UNIFAC ({variant}) has no parameters for the groups {owners[first]} and {owners[second]}: "
                 "try another variant, or fit NRTL to data"

@@ -62,6 +62,13 @@ def test_a_mixture_that_nothing_covers_is_refused_with_each_reason():
         fv.auto_model(["acetone", "ethylamine"])
 
 
+def test_zeros_in_a_table_are_a_missing_pair():
+    """Taken at their word, they put the bubble pressure of a dilute solution 40 % below Dortmund's."""
+    with pytest.raises(ValueError, match=r"H2O \(in water\) and HCOO \(in ethyl formate\)"):
+        fv.PSRK(["ethyl formate", "water"])
+    assert fv.PSRK(["dichloromethane", "chloroform"]).mixing.activity.pairs
+
+
 def test_a_misspelt_name_is_not_blamed_on_the_models():
     with pytest.raises(ValueError, match=r"^unknown component 'ethanl'"):
         fv.auto_model(["ethanl", "water"])
