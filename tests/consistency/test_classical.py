@@ -7,7 +7,7 @@ from scipy.integrate import quad
 import fastvle as fv
 from fastvle.consistency.activities import gammas
 from fastvle.consistency.smoothing import binary_nrtl
-from fastvle.consistency.vapor_pressure import CORRELATIONS, tabulated_vapor_pressure
+from fastvle.consistency.vapor_pressure import TRUSTED, tabulated_vapor_pressure
 from tests.consistency.synthetic import GRID, PSAT, changed, isobar, isotherm, partial_pressures, with_volatility
 from tests.fluids import BUTANE, PROPANE, SHARED_DATA, needs_shared_data
 
@@ -135,9 +135,9 @@ def test_the_binary_nrtl_has_the_textbook_limits():
     np.testing.assert_allclose(np.log(gammas(binary_nrtl(tau12, tau21, alpha), np.array([0.0, 1.0]))), np.diag(limits))
 
 
-@pytest.mark.parametrize("correlation", CORRELATIONS, ids=lambda correlation: correlation.table)
+@pytest.mark.parametrize("correlation", TRUSTED)
 def test_every_correlation_boils_ethanol_at_one_atmosphere(correlation, monkeypatch):
-    monkeypatch.setattr("fastvle.consistency.vapor_pressure.CORRELATIONS", [correlation])
+    monkeypatch.setattr("fastvle.consistency.vapor_pressure.TRUSTED", [correlation])
     assert tabulated_vapor_pressure("64-17-5", np.array([351.44]))[0] == pytest.approx(101325, rel=6e-3)
     assert tabulated_vapor_pressure("64-17-5", np.array([351.44, 600])) is None
 
