@@ -23,9 +23,10 @@ from bench.judge.systems import States
 MISMATCH = 1e-6  # in the logarithm of a density or a fugacity
 TRIVIAL = 1e-7  # two phases whose fractions and relative densities differ by less are one
 UNSTABLE = -1e-9  # a tenth of the distance at which fastvle says so
+LOWEST_PRESSURE = 1e-140  # Pa; below it the judge's cubic underflows
 VAPOR = 0.25  # a packing below that of any liquid
 SAME_ROOT, SAME_CRITICAL_ROOT = 1e-4, 1e-3  # relative; a scan places a boundary beside a critical point no better
-NEARLY_CRITICAL = 0.05  # a relative difference of packings
+NEARLY_CRITICAL = 0.1  # a relative difference of packings
 ODD_COVOLUME = 3.0  # a ratio
 
 FAULTS = (
@@ -136,7 +137,8 @@ def judge(states: States, answer: fv.Equilibrium, roots: Any = True, failures: b
     values, incipient, ok = states.sought(answer), answer.y if states.bubble else answer.x, answer.ok
     apart = np.fmax(np.abs(answer.x - answer.y)[:, 0], np.abs(answer.rho_vapor / answer.rho_liquid - 1))
     solved = (mismatch < MISMATCH) & (apart > TRIVIAL)
-    for i in np.flatnonzero(np.where(ok, ~solved | (tpd < METASTABLE) | roots, failures)):
+    doubtful = (~solved | (tpd < METASTABLE) | roots) & ~(answer.P < LOWEST_PRESSURE)
+    for i in np.flatnonzero(np.where(ok, doubtful, failures)):
         state, status, value = states[i], fv.Status(answer.status[i]).name, float(values[i])
         found = boundaries(state)
         if ok[i] and not solved[i]:

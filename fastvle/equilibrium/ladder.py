@@ -18,7 +18,8 @@ LN_TEMPERATURES = np.log(np.r_[np.geomspace(4, 50, 18), np.geomspace(54, 2500, 6
 LN_PRESSURES = np.r_[np.linspace(-69, 5, 11), np.linspace(7, 11, 5), np.linspace(11.5, HIGHEST_LN_P, 48)]  # Pa
 LN_HIGH_PRESSURES = LN_PRESSURES[:-22:-5]  # down to 50 MPa; a region of two dense fluids is far wider than their steps
 CLOSER_RUNGS, CLOSER_LOOKS = 8, 4  # each look divides an interval into seven
-LIQUID_LIKE = 0.22  # a packing that the feed passes, or jumps over, where a narrow boiler splits
+# A narrow split hides where the feed's packing changes fast, or jumps, and is not yet that of a dense liquid.
+FAST_CHANGE, DENSE_LIQUID = 0.04, 0.45
 LEAST_JUMP = 0.1  # in ln packing, between the closest rungs
 NEAR_PLANE = 0.05  # a distance that is smaller could change its sign between rungs, even with no slope to go by
 ON_PLANE = 1e-8  # and one this small is that of the feed itself
@@ -50,8 +51,9 @@ def _splits(probed: Floats) -> Any:
 @np.errstate(invalid="ignore")
 def _worth_a_closer_look(probed: Floats, first_look: bool) -> tuple[Any, Any, Any]:
     """The row, first rung and last rung of each change, and of each turn of the distance that may reach zero."""
-    state, distance = probed[RUNG.state], probed[RUNG.distance]
-    changes = (np.diff(state) != 0) | (np.diff(probed[RUNG.packing] > LIQUID_LIKE) & (state[:, 1:] == FEED.stable))
+    state, distance, packing = probed[RUNG.state], probed[RUNG.distance], probed[RUNG.packing]
+    swift = (np.abs(np.diff(packing)) > FAST_CHANGE) & (np.minimum(packing[:, 1:], packing[:, :-1]) < DENSE_LIQUID)
+    changes = (np.diff(state) != 0) | (swift & (state[:, 1:] == FEED.stable))
     changes |= np.diff(probed[RUNG.stretch] == STRETCH.past_pole)
     if first_look:
         changes |= np.isin(probed[RUNG.stretch, :, 1:], (STRETCH.before_pole, STRETCH.past_pole))
@@ -123,6 +125,7 @@ def search_ladder(batch: Batch, points: Points, question: Question) -> tuple[Flo
         value = answers[ANSWER.T if question.isobaric else ANSWER.P]
         order = np.lexsort((np.where(question.isobaric & (not question.bubble) & ~hot, -value, value), ~normal, hot))
         order = order[~normal[order]] if question.retrograde else order
+        order = order[first[ANSWER.status, start + owner[order]] != NOT_CONVERGED]  # an unseen edge may be the first
         found, best = np.unique(owner[order], return_index=True)
         first[:, start + found] = answers[:, order[best]]
     return first[:rows], first[rows + RANK.hot] == 1

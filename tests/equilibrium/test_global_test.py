@@ -99,6 +99,40 @@ def test_the_lowest_of_several_pressures_is_returned(state):
     assert state.ask().P == pytest.approx(first.value, rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("system", "call", "given", "z1"),
+    [
+        (
+            System("", "SoaveRedlichKwong", "QQuadratic", FLUIDS["acetone"], FLUIDS["hydrogen sulfide"], 0.17, 0.659),
+            "dew_temperature",
+            8.439e6,
+            0.0858,
+        ),
+        (
+            System(
+                "",
+                "SoaveRedlichKwong",
+                "WongSandler",
+                FLUIDS["n-butane"],
+                FLUIDS["ethylene"],
+                0.103,
+                1,
+                2.095,
+                0.438,
+                0.383,
+            ),
+            "bubble_pressure",
+            422.43,
+            1 - 1.1e-07,
+        ),
+    ],
+    ids=["beside a critical point", "of a nearly pure fluid"],
+)
+def test_a_split_that_is_narrower_than_the_ladders_rungs(system, call, given, z1):
+    state = States(system, call, given, z1)
+    assert state.sought(state.ask()) == pytest.approx(answers(state, boundaries(state))[0].value, rel=1e-5)
+
+
 @pytest.mark.parametrize("stability", [True, False])
 @pytest.mark.parametrize(("call", "ends"), [("dew_pressure", (300, 450)), ("dew_temperature", (2e4, 2e6))])
 def test_an_answer_does_not_depend_on_the_size_of_its_batch(call, ends, stability):

@@ -93,11 +93,17 @@ def test_a_vapor_of_negative_covolume_is_never_an_answer():
         assert all(y @ textbook.mixture(model, T, y)[1] > 0 for y in points.y[points.ok])
 
 
-@pytest.mark.parametrize("name", [name for name in MIXING_RULES if name not in ("vdw", "q")])
+@pytest.mark.parametrize("name", [name for name in MIXING_RULES if name not in ("vdw", "q", "ppr78")])
 @pytest.mark.parametrize("equation", ["pr", "pt"])
 def test_each_named_rule_is_saved_and_loaded(equation, name):
     model = build_model(equation, [ETHANOL, WATER], name)
     model = model.replace(**{key: 100.0 for key in ("A12", "b12") if key in model.parameters})
+    assert fv.Model.from_json(model.to_json()) == model
+
+
+def test_the_rule_named_ppr78_is_saved_and_loaded():
+    """It has no group for an alcohol, and holds for Peng-Robinson alone."""
+    model = build_model("pr", ["carbon dioxide", "n-butane"], "ppr78")
     assert fv.Model.from_json(model.to_json()) == model
 
 

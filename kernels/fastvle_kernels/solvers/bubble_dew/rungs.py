@@ -16,7 +16,6 @@ from fastvle_kernels.solvers.bubble_dew.along_curve import is_packed_as_asked
 from fastvle_kernels.solvers.bubble_dew.answers import fractions_of
 from fastvle_kernels.solvers.bubble_dew.global_test import ITERATIONS, MOST_SOLVES, search_below, start_from_lowest
 from fastvle_kernels.solvers.bubble_dew.interface import FEED, RANK, RUNG, RUNG_ARGUMENT, RUNG_OPTION, STRETCH
-from fastvle_kernels.solvers.bubble_dew.screen import new_walk, screen_phases
 from fastvle_kernels.solvers.coexistence.equations import (
     Request,
     TwoPhases,
@@ -35,6 +34,7 @@ from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.coexistence.newton import iterate
 from fastvle_kernels.solvers.flash.binary_walk import Walk
 from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
+from fastvle_kernels.solvers.flash.screen import new_walk, screen_phases
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
     DISTANCE,

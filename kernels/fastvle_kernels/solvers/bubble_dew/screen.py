@@ -1,11 +1,6 @@
-"""A quick global test for binaries. It passes phases that are clearly stable, and leaves the others in doubt.
+"""Bubble and dew points of binaries, put to the quick global test of `flash.screen`."""
 
-It is a strict `flash.binary_walk`.
-"""
-
-from math import log
-
-from fastvle_kernels.layout import GAS_CONSTANT, OK, TINY, UNSTABLE
+from fastvle_kernels.layout import GAS_CONSTANT, OK, UNSTABLE
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, where
 from fastvle_kernels.numbers.memory import Block, Words
@@ -15,31 +10,9 @@ from fastvle_kernels.solvers.bubble_dew.fast import solve_at_temperature, write_
 from fastvle_kernels.solvers.bubble_dew.interface import OPTION, UNTESTED
 from fastvle_kernels.solvers.coexistence.equations import SURELY_VAPOR, new_two_phases
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_T
-from fastvle_kernels.solvers.flash.binary_walk import Walk, walk_across
-from fastvle_kernels.solvers.flash.descent import read_ln_phi
-from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, new_phase, open_model, packing
-from fastvle_kernels.solvers.phase.poles import may_have_pole
-
-
-@njit_inline
-def new_walk(model: Model) -> Walk:
-    return Walk(trial=new_phase(model), plane=allocate(model, 2), ln_phi=allocate(model, 2))
-
-
-@njit
-def screen_phases(model: Model, walk: Walk, light: Block, other: Block, p: Lanes, wanted: Mask) -> tuple[Mask, Mask]:
-    """Where the evaluated phase `light` is clearly stable, and where it surely splits.
-
-    `other` has the fractions of a denser phase that coexists with it, or NaN.
-    """
-    read_ln_phi(model, light, p, walk.plane)
-    for i in range(2):
-        walk.plane[i] += log(fractions(light)[i])
-        wanted &= fractions(light)[i] > TINY
-    stable, splits, hot = walk_across(model, walk, fractions(light), packing(light), other, p, wanted, strict=True)
-    if any_lane(stable & hot):
-        stable &= ~(hot & may_have_pole(model, walk.trial))
-    return stable, splits
+from fastvle_kernels.solvers.flash.binary_walk import Walk
+from fastvle_kernels.solvers.flash.screen import new_walk, screen_phases
+from fastvle_kernels.solvers.model_calls import Model, allocate, new_phase, open_model, packing
 
 
 @njit_inline
