@@ -4,6 +4,7 @@ import argparse
 import importlib
 import os
 import pkgutil
+import warnings
 
 from bench import workloads
 
@@ -24,6 +25,7 @@ def main() -> None:
         parser.error(f"unknown workload {min(unknown)}")
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS", "FEOS_MAX_THREADS"):
         os.environ[variable] = "1"  # before any peer is imported
+    warnings.filterwarnings("ignore", category=importlib.import_module("fastvle").ModelWarning)  # timed as they stand
     print("| workload | fastvle | against | its time | ratio | target | note |\n|---|--:|---|--:|--:|--:|---|")
     for name in chosen:
         for row in importlib.import_module(f"bench.workloads.{name}").run():

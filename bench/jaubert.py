@@ -44,6 +44,7 @@ def outcomes(data: fv.Dataset) -> Iterator[tuple[str, int, Outcome, dict[str, Ou
     """For each measure: its number of points, the grid's best, and each objective's fit."""
     model, judged = fv.PengRobinson(data.as_components()), complete(data)
     with warnings.catch_warnings(action="ignore", category=fv.FitWarning):
+        warnings.simplefilter("ignore", fv.ModelWarning)
         fits = [fv.fit(model, data, ["k12"], objective=kind, threads=1) for kind in OBJECTIVES.values()]
     k12 = np.r_[[fit.parameters["k12"] for fit in fits], GRID]
     misses = np.nan_to_num(100 * np.abs(direct_pressures(model, judged, {"k12": k12}) / judged.P - 1), nan=LOST)
