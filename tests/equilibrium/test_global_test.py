@@ -91,8 +91,25 @@ def test_the_status_changes_where_a_third_phase_meets_the_plane(system, T):
             562.3,
             0.025,
         ),
+        States(
+            System(
+                "",
+                "PengRobinson",
+                "HuronVidal",
+                FLUIDS["ethane"],
+                FLUIDS["n-hexatriacontane"],
+                0,
+                1,
+                1.981,
+                0.67,
+                0.263,
+            ),
+            "bubble_pressure",
+            874.8,
+            0.4777,
+        ),
     ],
-    ids=["beside a three-phase line", "below two dense fluids"],
+    ids=["beside a three-phase line", "below two dense fluids", "below a retrograde one"],
 )
 def test_the_lowest_of_several_pressures_is_returned(state):
     first, _ = answers(state, boundaries(state))

@@ -14,9 +14,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     trail_of,
     trail_size,
 )
-from fastvle_kernels.solvers.coexistence.interface import (
-    ANSWER,
-)
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, TRAIL
 from fastvle_kernels.solvers.model_calls import (
     Model,
 )
@@ -28,7 +26,10 @@ def finish(job: Words, model: Model, phases: TwoPhases, end: Block, first: int, 
     n, rows, status = model.n, ANSWER.fractions + 2 * model.n, phases.answer[ANSWER.status]
     if job[OPTION.isobaric] or job[OPTION.stability]:
         request = read_request(job, job[OPTION.isobaric] != 0)
-        status = where(may_have_rival(model, phases.answer, request, phases.feed), RIVALLED, status)
+        rivalled = may_have_rival(model, phases.answer, request, phases.feed)
+        if not (request.isobaric or request.retrograde):  # a stand-in pressure is one of two dense fluids
+            rivalled |= (status == OK) & (trail_of(model, phases)[TRAIL.kind] == KIND.retrograde)
+        status = where(rivalled, RIVALLED, status)
     phases.answer[ANSWER.status] = where((status == OK) & (job[OPTION.stability] != 0), UNTESTED, status)
     if job[OPTION.trail]:
         copy_where(failed, end, trail_of(model, phases), trail_size(n))
