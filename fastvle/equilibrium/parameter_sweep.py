@@ -179,7 +179,7 @@ class _Sweep:
         else:
             left = None
             if is_cold:
-                fast = {"isobaric": False, "needs_vapor": False, "start_grid": 0, "trail": True, "stability": False}
+                fast = {"isobaric": False, "start_grid": 0, "trail": True, "stability": False}
                 batch.run(FAST_AT_TEMPERATURE, None, **fast, **self.request)
                 left = batch.having((layout.NOT_CONVERGED,))
             size = trail_rows(len(self.feed))

@@ -63,7 +63,7 @@ def run_stages(
     """With `trail`, the output has the rows of TRAIL too, and a point without a solution has the values of the nearest
     end of its curve."""
     options: dict[str, int] = {"bubble": bubble, "isobaric": isobaric, "retrograde": retrograde, "trail": trail}
-    options |= {"needs_vapor": isobaric, "stability": stability}
+    options["stability"] = stability
     stages: tuple[Stage, ...] = AT_PRESSURE if isobaric else AT_TEMPERATURE
     grid = None
     if not (retrograde or trail):

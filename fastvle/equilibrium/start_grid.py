@@ -28,11 +28,11 @@ def make_start_grid(batch: Batch, solve: Callable[[Batch], object]) -> Floats | 
     return _tabulate(batch, varying, solve) if len(varying) <= 2 else None
 
 
-def _beside(steep: Any, failed: Any) -> Any:
-    """The nodes that are steep, or have a failed one among the eight around them."""
+def _beside(failed: Any) -> Any:
+    """These nodes, and the eight around each."""
     padded = np.pad(failed, 1)
     across = padded[:-2] | padded[1:-1] | padded[2:]
-    return steep | across[:, :-2] | across[:, 1:-1] | across[:, 2:]
+    return across[:, :-2] | across[:, 1:-1] | across[:, 2:]
 
 
 @np.errstate(all="ignore")
@@ -54,5 +54,6 @@ def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], object]
     states = states.reshape(*heads[GRID_AXIS.nodes :: len(GRID_AXIS)], n + 2)
     slopes = [np.gradient(states, axis=k, edge_order=2) if states.shape[k] > 1 else 0 * states for k in (0, 1)]
     table = np.stack([states, *slopes], axis=-1)
-    table[_beside(~(np.abs(table[..., 1:]) < STEEPEST).all(axis=(-2, -1)), np.isnan(states).any(axis=-1))] = np.nan
+    steep = ~(np.abs(table[..., 1:]) < STEEPEST).all(axis=(-2, -1))
+    table[steep | _beside(np.isnan(states).any(axis=-1))] = np.nan
     return np.concatenate([heads, table.ravel()])

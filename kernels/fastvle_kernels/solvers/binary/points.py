@@ -18,7 +18,7 @@ from fastvle_kernels.solvers.binary.equations import (
     read_given,
 )
 from fastvle_kernels.solvers.binary.interface import HELD, OPTION, POINT, QUADRUPLE_POINT
-from fastvle_kernels.solvers.critical.global_test import least_distance
+from fastvle_kernels.solvers.flash.further_trials import least_distance
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
     LOWEST,

@@ -40,7 +40,7 @@ def read_request(job: Words, isobaric: bool) -> Request:
         bubble=job[OPTION.bubble] != 0,
         isobaric=isobaric,
         retrograde=job[OPTION.retrograde] != 0,
-        needs_vapor=job[OPTION.needs_vapor] != 0,
+        needs_vapor=isobaric,
     )
 
 

@@ -12,9 +12,9 @@ RIVALLED = INVALID + 4  # another may rank before it: it is a retrograde stand-i
 UNSETTLED = (NOT_CONVERGED, INVALID, NOT_FOUND)  # after following one kind of curve
 
 ARGUMENT = slots("T_or_P feed")
-# With `needs_vapor`, two liquids are no answer. `start_grid` is an address, or 0. For `trail` see TRAIL. With
-# `stability`, the global test follows, and a region of two dense fluids is sought even without a hint.
-OPTION = option_slots("bubble isobaric retrograde needs_vapor start_grid trail stability")
+# `start_grid` is an address, or 0. For `trail` see TRAIL. With `stability`, the global test follows, and a region of
+# two dense fluids is sought even without a hint.
+OPTION = option_slots("bubble isobaric retrograde start_grid trail stability")
 
 # A start grid is an array of doubles. It begins with this for each of two axes: the job's column, its value at the
 # first node, the nodes per unit of it, and their count.
@@ -48,6 +48,7 @@ GLOBAL_TEST = tuple(
 )
 
 # The feed alone, at a trial value of what is sought. `distance` is the least tangent-plane distance of another phase.
+# With `needs_vapor`, two liquids are no answer.
 RUNG_ARGUMENT = slots("T_or_P sought feed")
 RUNG_OPTION = option_slots("bubble isobaric needs_vapor solve")
 # `stretch` says whether the feed has two roots, or may be near a pole, on either side.

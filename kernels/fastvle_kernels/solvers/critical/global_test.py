@@ -1,14 +1,12 @@
-"""The tangent-plane test of a phase that a kernel has just solved for."""
+"""A quick tangent-plane test of a binary's critical point."""
 
-from math import exp, inf, log
+from math import exp, log
 
-from fastvle_kernels.layout import DENSITY, MU, POTENTIALS, Z_RESIDUAL
+from fastvle_kernels.layout import MU, POTENTIALS
 from fastvle_kernels.numbers.jit import njit
-from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
-from fastvle_kernels.numbers.linear import copy
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
-from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW, FIRST, Search, set_tangent_plane
+from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW
 from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, row, set_composition
 from fastvle_kernels.solvers.phase.density import density
 from fastvle_kernels.solvers.phase.interface import STABLE
@@ -18,16 +16,6 @@ from fastvle_kernels.solvers.phase.poles import may_have_pole
 FIRST_STEP, STEP_GROWTH, LONGEST_STEP = 0.06, 1.7, 0.9
 FIRST_TRACE = -14.0  # from a rarer trace, the first long step leaps to here
 STEEPEST_FALL = 100.0  # of the distance by a fraction, from the last node to the pure fluid
-
-
-@njit
-def least_distance(model: Model, search: Search, phase: Block, p: Lanes, wanted: Mask) -> tuple[Lanes, Mask]:
-    """That of `lowest_anywhere`, for an evaluated phase at P/RT = p. Under tension it is -inf, with no trial phase."""
-    phase[Z_RESIDUAL] = p / phase[DENSITY] - 1  # its own may be rounding, in a liquid
-    copy(fractions(phase), search.z, model.n)
-    set_tangent_plane(model, search, phase, p, FIRST)
-    distance, ended = lowest_anywhere(model, search, p, wanted & (p > 0))
-    return where(p > 0, distance, -inf), ended
 
 
 @njit

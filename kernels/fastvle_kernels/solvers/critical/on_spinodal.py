@@ -23,8 +23,9 @@ from fastvle_kernels.solvers.critical.conditions import (
     refined,
     third_derivative,
 )
-from fastvle_kernels.solvers.critical.global_test import is_convex, least_distance
+from fastvle_kernels.solvers.critical.global_test import is_convex
 from fastvle_kernels.solvers.critical.interface import ARGUMENT, CRITICAL
+from fastvle_kernels.solvers.flash.further_trials import least_distance
 from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW, new_search
 from fastvle_kernels.solvers.model_calls import (
     Model,

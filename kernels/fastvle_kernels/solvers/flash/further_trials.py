@@ -8,8 +8,11 @@ What that does not clear, or lies beside a mixing rule's pole, is searched along
 
 from math import inf, log
 
+from fastvle_kernels.layout import DENSITY, Z_RESIDUAL
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
+from fastvle_kernels.numbers.linear import copy
+from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.flash.binary_walk import Walk, walk_across
 from fastvle_kernels.solvers.flash.sampled_lines import search_along_lines
 from fastvle_kernels.solvers.flash.tangent_plane import (
@@ -23,6 +26,7 @@ from fastvle_kernels.solvers.flash.tangent_plane import (
     Search,
     descend,
     known_point,
+    set_tangent_plane,
 )
 from fastvle_kernels.solvers.flash.trial_phases import lowest_distance
 from fastvle_kernels.solvers.model_calls import Model, fractions
@@ -64,3 +68,13 @@ def lowest_anywhere(model: Model, search: Search, p: Lanes, wanted: Mask) -> tup
         search_along_lines(model, search, p, wanted & (pole | ~cleared))
         ended |= cleared | (wanted & pole)  # beside a pole, a descent can creep along the edge for ever
     return lowest[DISTANCE], ended
+
+
+@njit
+def least_distance(model: Model, search: Search, phase: Block, p: Lanes, wanted: Mask) -> tuple[Lanes, Mask]:
+    """That of `lowest_anywhere`, for an evaluated phase at P/RT = p. Under tension it is -inf, with no trial phase."""
+    phase[Z_RESIDUAL] = p / phase[DENSITY] - 1  # its own may be rounding, in a liquid
+    copy(fractions(phase), search.z, model.n)
+    set_tangent_plane(model, search, phase, p, FIRST)
+    distance, ended = lowest_anywhere(model, search, p, wanted & (p > 0))
+    return where(p > 0, distance, -inf), ended

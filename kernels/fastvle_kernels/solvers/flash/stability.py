@@ -4,18 +4,15 @@ from fastvle_kernels import layout
 from fastvle_kernels.layout import INVALID, NOT_CONVERGED, OK, STIFFNESS, UNSTABLE
 from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.lanes import where
-from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
+from fastvle_kernels.solvers.flash.further_trials import least_distance
 from fastvle_kernels.solvers.flash.interface import VERDICT
 from fastvle_kernels.solvers.flash.tangent_plane import (
     CLEARLY_BELOW,
-    FIRST,
     new_search,
-    set_tangent_plane,
 )
-from fastvle_kernels.solvers.model_calls import evaluate, fractions, new_phase, open_model, reduced_pressure
+from fastvle_kernels.solvers.model_calls import evaluate, new_phase, open_model, reduced_pressure
 from fastvle_kernels.solvers.phase.properties import read_phase
 
 # A liquid's density is known no better than this, which can be more than its whole vapor pressure. The test runs
@@ -33,10 +30,6 @@ def stability(job: Words) -> None:
         evaluate(model, phase, rho, layout.POTENTIALS)
         p = reduced_pressure(phase) + DENSITY_ERROR * rho * phase[STIFFNESS]
         valid &= (rho > 0) & (rho < phase[layout.CEILING]) & (p == p)
-        phase[layout.Z_RESIDUAL] = p / rho - 1  # so that its fugacities stay as they are
-        copy(fractions(phase), search.z, model.n)
-        set_tangent_plane(model, search, phase, p, FIRST)
-        distance, ended = lowest_anywhere(model, search, p, valid & (p > 0))
-        splits = (distance < CLEARLY_BELOW) | (p <= 0)
-        status = where(valid, where(splits, UNSTABLE, where(ended, OK, NOT_CONVERGED)), INVALID)
+        distance, ended = least_distance(model, search, phase, p, valid)
+        status = where(valid, where(distance < CLEARLY_BELOW, UNSTABLE, where(ended, OK, NOT_CONVERGED)), INVALID)
         batch.write_row(job, VERDICT.status, first, status)
