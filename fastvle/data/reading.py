@@ -39,7 +39,16 @@ def read_data(path: Any, *, index: int | Sequence[int] | None = None, **options:
     """The measurements of a file, a bundled example, a DataFrame, a dict of columns or a 2-D array.
 
     It takes the options of `read_datasets`. Where there are several sets, `index` (from 0) picks one, or joins some.
+    A list of paths gives the points of all those files, which must be of one system, in any order of components.
     """
+    if is_list_of_files(path):
+        parts = []
+        for one in path:
+            sets = _read(one, options)
+            with _naming(one):
+                parts.append(_chosen(sets, index))
+            _warn(one, parts[-1:], stacklevel=3)
+        return _joined_files(path, parts)
     sets = _read(path, options)
     with _naming(path):
         data = _chosen(sets, index)
@@ -48,7 +57,7 @@ def read_data(path: Any, *, index: int | Sequence[int] | None = None, **options:
 
 
 def read_datasets(path: Any, **options: Any) -> list[Dataset]:
-    """All the sets of a CSV, TSV or whitespace table, an xlsx workbook or a ThermoML record.
+    """All the sets of a CSV, TSV or whitespace table, an xlsx workbook or a ThermoML record, or of a list of these.
 
     Options supply what the file does not say. Nothing is guessed: an error names the option that it needs.
 
@@ -63,11 +72,13 @@ def read_datasets(path: Any, **options: Any) -> list[Dataset]:
     kind: which sets of a ThermoML record: "vle" (of mixtures; the default), "saturation", "density" or "all".
     encoding, delimiter, decimal: of a text file, where they cannot be told from it.
     """
-    try:
-        return read_required_datasets(path, options)
-    except NoSets as reason:
-        warnings.warn(str(reason), stacklevel=2)
-        return []
+    sets = []
+    for one in path if is_list_of_files(path) else [path]:
+        try:
+            sets += read_required_datasets(one, options)
+        except NoSets as reason:
+            warnings.warn(str(reason), stacklevel=2)
+    return sets
 
 
 def read_required_datasets(path: Any, options: Mapping[str, Any]) -> list[Dataset]:
@@ -84,6 +95,34 @@ def write_data(path: str | os.PathLike[str], data: Dataset | Sequence[Dataset], 
 
 def _name(path: Any) -> str:
     return str(os.fspath(path)) if isinstance(path, str | os.PathLike) else ""
+
+
+def is_list_of_files(value: Any) -> bool:
+    """A list of rows or of records is a table instead."""
+    return isinstance(value, list | tuple) and bool(value) and all(map(_name, value))
+
+
+def _joined_files(paths: Sequence[Any], sets: Sequence[Dataset]) -> Dataset:
+    """In the order of the first file that names its components. A file that names none is taken to have that order."""
+    first = next((i for i, data in enumerate(sets) if data.components), 0)
+    named, parts = sets[first], []
+    components = named.as_components()
+    constants = [dict(own) for own in named.constants]
+    for path, data in zip(paths, sets, strict=True):
+        if data.x.shape[1] != named.x.shape[1] or (
+            data.components and None in matches(components, data.as_components())
+        ):
+            raise ValueError(
+                f"{_name(path)} holds {data!r}, but {_name(paths[first])} holds {named!r}: only files of one system "
+                "are joined; read_datasets keeps them apart"
+            )
+        if components and not data.components:
+            doubt = Doubt(f"it names no components, and is taken to be of {' + '.join(named.components)}")
+            data = data.replace(notes=[*data.notes, doubt])
+            warnings.warn(f"{_name(path)}: {doubt}", stacklevel=3)
+        parts.append(renamed(data, components) if components else data)
+        constants = [stated | known for stated, known in zip(parts[-1].constants, constants, strict=True)]
+    return joined(parts).replace(constants=constants)
 
 
 @contextmanager

@@ -1,0 +1,93 @@
+"""The units in which values are shown. Calculations, and files of a versioned format, are always in SI."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fastvle.data.units import Unit, find_unit, squeezed
+
+# By its SI unit, each quantity that can be shown in others: its name, and the usual spellings of those.
+QUANTITIES = {
+    "K": ("temperature", ("K", "degC", "degF", "degR")),
+    "Pa": ("pressure", ("Pa", "kPa", "MPa", "bar", "atm", "mmHg", "psi", "mbar", "GPa", "Torr")),
+    "mol/m3": ("molar density", ("mol/m3", "mol/L", "mol/cm3")),
+    "kg/m3": ("mass density", ("kg/m3", "g/cm3", "lb/ft3")),
+    "m3/mol": ("molar volume", ("m3/mol", "L/mol", "cm3/mol")),
+    "J/mol": ("molar energy", ("J/mol", "kJ/mol", "cal/mol", "kcal/mol")),
+    "J/(mol K)": ("molar entropy", ("J/(mol K)", "kJ/(mol K)", "cal/(mol K)")),
+}
+_IN_DATA = {"K": ("T", "T"), "Pa": ("P", "P"), "m3/mol": ("V_excess", "V_excess")}
+_IN_DATA |= {"mol/m3": ("density", "rho"), "kg/m3": ("density", "mass_density")}
+CALORIE = 4.184  # J, the thermochemical one
+_ENERGIES = {"jmol": 1, "kjkmol": 1, "kjmol": 1e3, "jkmol": 1e-3, "calmol": CALORIE, "kcalmol": 1e3 * CALORIE}
+_CALORIC = {"J/mol": _ENERGIES, "J/(mol K)": {f"{name}k": factor for name, factor in _ENERGIES.items()}}
+
+
+def unit_of(si: str, text: str) -> Unit | None:
+    """The unit spelled `text`, if it measures what the SI unit `si` does."""
+    if si in _CALORIC:
+        return Unit(si, factor) if (factor := _CALORIC[si].get(squeezed(text))) else None
+    family, measures = _IN_DATA[si]
+    return unit if (unit := find_unit(family, text)) and unit.measures == measures else None
+
+
+@dataclass(frozen=True)
+class Units:
+    """`Units.parse("bar,degC")`. Methods name a quantity by its SI unit, and leave alone one that is not chosen.
+
+    `"Pa" in units` says whether a unit of pressure is chosen.
+    """
+
+    chosen: Mapping[str, tuple[str, Unit]] = field(default_factory=dict)
+
+    @classmethod
+    def parse(cls, text: "str | Units | None", shown: Collection[str] = tuple(QUANTITIES)) -> "Units":
+        """From units separated by commas. `shown` has the SI units of the output: any other quantity is refused."""
+        if text is None or isinstance(text, Units):
+            return text or cls()
+        if not isinstance(text, str):
+            raise ValueError(f"units must be a text such as 'bar,degC', not {text!r:.60}")
+        chosen: dict[str, tuple[str, Unit]] = {}
+        for word in map(str.strip, text.split(",")):
+            si, unit = next(((si, unit) for si in QUANTITIES if (unit := unit_of(si, word))), ("", None))
+            if unit is None:
+                choices = ", ".join(name for si in shown for name in QUANTITIES[si][1])
+                raise ValueError(f"unknown unit {word!r}: separate them by commas, and choose from {choices}")
+            quantity, usual = QUANTITIES[si]
+            if si not in shown:
+                raise ValueError(f"{word} is a unit of {quantity}, and none is shown here")
+            if si in chosen:
+                raise ValueError(f"{chosen[si][0]} and {word} are both units of {quantity}: give one")
+            spellings = sorted(usual, key=lambda name: squeezed(name) != squeezed(word))
+            chosen[si] = next((name for name in spellings if unit_of(si, name) == unit), word), unit
+        return cls(chosen)
+
+    def __bool__(self) -> bool:
+        return bool(self.chosen)
+
+    def __contains__(self, si: str) -> bool:
+        return si in self.chosen
+
+    def name(self, si: str) -> str:
+        """In ASCII, as degC."""
+        return self.chosen[si][0] if si in self else si
+
+    def symbol(self, si: str) -> str:
+        """For a figure, as °C."""
+        return self.name(si).replace("deg", "°")
+
+    def convert(self, values: Any, si: str, *, difference: bool = False) -> Any:
+        """From SI. A `difference`, such as an uncertainty, has no offset: 1 K is then 1 degC."""
+        if si not in self:
+            return values
+        unit = self.chosen[si][1]
+        return (np.asarray(values, dtype=float) - (0 if difference else unit.offset)) / unit.factor
+
+    def show(self, value: float, si: str, form: str = ".6g") -> str:
+        """One value with its unit, as "20 bar"."""
+        return f"{self.convert(value, si):{form}} {self.name(si)}"
+
+
+SI = Units()
