@@ -55,6 +55,7 @@ class Diagram(Equilibrium):
     cricondentherm: Equilibrium | None = None
     cricondenbar: Equilibrium | None = None
     _section: Section | None = field(default=None, repr=False)
+    _model: Model | None = field(default=None, repr=False)  # names the curve in a legend
 
     @functools.cached_property
     def three_phases(self) -> tuple[ThreePhase, ...]:
@@ -66,11 +67,39 @@ class Diagram(Equilibrium):
             raise EquilibriumError(NOTHING_FOUND)
         return super().check()
 
-    def plot(self, data: Any = None, ax: Any = None) -> Any:
-        """Draws the diagram, with the measured points of `data` that belong on it, and returns the axes."""
+    def plot(
+        self,
+        data: Any = None,
+        ax: Any = None,
+        *,
+        label: str | None = None,
+        color: Any = None,
+        linestyle: Any = None,
+        units: Any = None,
+    ) -> Any:
+        """Draws the diagram, with the measured points of `data` (a dataset or several) that belong on it.
+
+        Returns the axes. Diagrams on the same `ax` get their own colours, dashes and markers, and a legend of what
+        differs between them. `label` names the model there, and `color` and `linestyle` overrule the choice.
+        """
         from fastvle.plot.diagram import draw_diagram
 
-        return draw_diagram(self, data, ax)
+        return draw_diagram(self, data, ax, label=label, color=color, linestyle=linestyle, units=units)
+
+    def plot_xy(
+        self,
+        data: Any = None,
+        ax: Any = None,
+        *,
+        label: str | None = None,
+        color: Any = None,
+        linestyle: Any = None,
+        units: Any = None,
+    ) -> Any:
+        """Draws y1 against x1 along an isotherm or isobar, with the diagonal. The arguments are those of `plot`."""
+        from fastvle.plot.diagram import draw_diagram
+
+        return draw_diagram(self, data, ax, label=label, color=color, linestyle=linestyle, units=units, xy=True)
 
 
 class Branch(NamedTuple):
@@ -168,6 +197,7 @@ def _assemble(
         cricondentherm=highest(curve_layout.HOTTEST, T) if kind == "envelope" else None,
         cricondenbar=highest(curve_layout.HIGHEST, P) if kind == "envelope" else None,
         _section=section,
+        _model=model,
         azeotropes=tuple(
             Equilibrium(T[i], P[i], feed[i], incipient[i], rho_feed[i], rho_incipient[i], as_status(status[i]))
             for i in np.flatnonzero(marks == curve_layout.AZEOTROPE)

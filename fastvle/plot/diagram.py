@@ -1,6 +1,7 @@
 """Phase diagrams as figures."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,25 @@ from fastvle.data.dataset import Dataset
 from fastvle.data.naming import matches, renamed
 from fastvle.data.series import SAME_LN_P, SAME_T
 from fastvle.equilibrium.diagrams import Diagram
-from fastvle.equilibrium.regions import regions_at
+from fastvle.equilibrium.regions import Region, regions_at
 from fastvle.models.component import Component
-from fastvle.plot.style import FAINT, LIQUID, LIQUIDS, MARK, VAPOR, finish_legend, literal, new_axes, pressure_unit
+from fastvle.plot.overlay import MOST_FRACTIONS, Condition, Layer, Points, Sheet, sheet_of
+from fastvle.plot.style import FAINT, LIQUID, LIQUIDS, MARK, VAPOR, Axis, new_axes, system_name
 from fastvle_kernels.solvers.curves.interface import AT_CRITICAL_POINT, COMPLETE
 
 SAME_FRACTION = 0.005  # how near a measured composition must be to belong to an envelope
 ROOM = 0.3  # beyond the three phases for a region that runs on, as a share of the range of the rest
 LONGEST_CLOSED = 3.0  # times that range; a region that closes further off is cut like an open one
+CRITICAL: dict[str, Any] = {
+    "marker": "o",
+    "ls": "none",
+    "ms": 4.5,
+    "color": MARK,
+    "label": "critical point",
+    "zorder": 3,
+}
+AZEOTROPE = CRITICAL | {"marker": "D", "ms": 4, "label": "azeotrope"}
+THREE_PHASES = CRITICAL | {"ls": "-", "lw": 1.0, "ms": 3.5, "mfc": "white", "clip_on": False, "label": "three phases"}
 
 
 def _curve(ax: Any, diagram: Diagram, across: Any, up: Any, chosen: Any, color: str, label: str) -> None:
@@ -33,13 +45,18 @@ def _curve(ax: Any, diagram: Diagram, across: Any, up: Any, chosen: Any, color: 
                 ax.dataLim.set(limits)
 
 
-def _measured(ax: Any, across: Any, up: Any, u_across: Any, u_up: Any, color: str, marker: str, label: str) -> None:
-    if (known := np.isfinite(across + up)).any():
-        errors = {"xerr": np.nan_to_num(u_across[known]), "yerr": np.nan_to_num(u_up[known])}
-        ax.errorbar(across[known], up[known], **errors, fmt=marker, ms=4, mfc="white", color=color, lw=0.8, label=label)
+def _draw_region(ax: Any, region: Region, curves: list[tuple[Any, Any, str, str]]) -> None:
+    """Each curve is across, up, colour and label. The region's special points go on the first."""
+    for across, up, color, label in curves:
+        ax.plot(across, up, color=color, lw=1.4, label=label)
+    across, up = curves[0][:2]
+    if region.ending == AT_CRITICAL_POINT:
+        ax.plot(across[-1], up[-1], **CRITICAL)
+    if region.is_azeotrope.any():
+        ax.plot(across[region.is_azeotrope], up[region.is_azeotrope], **AZEOTROPE)
 
 
-def _draw_regions(ax: Any, diagram: Diagram, quantity: str, unit: float) -> tuple[Any, set[int]]:
+def _draw_regions(ax: Any, diagram: Diagram, quantity: str, axis: Axis) -> tuple[Any, set[int]]:
     """Draws the three-phase lines and the regions that meet them.
 
     Returns the levels that the axes should hold, and the x1 of the pure fluids that those regions reach.
@@ -48,25 +65,12 @@ def _draw_regions(ax: Any, diagram: Diagram, quantity: str, unit: float) -> tupl
     needed = [getattr(found, quantity) for found in diagram.three_phases]
     ends, reached = [], set()
     for found in diagram.three_phases:
-        level = np.full(3, getattr(found, quantity) / unit)
-        style = {"color": MARK, "lw": 1.0, "ms": 3.5, "mfc": "white", "clip_on": False, "zorder": 3}
-        ax.plot(np.sort(found.phases.x[:, 0]), level, "o-", label="three phases", **style)
+        level = np.full(3, axis.shown(getattr(found, quantity)))
+        ax.plot(np.sort(found.phases.x[:, 0]), level, **THREE_PHASES)
         for region in regions_at(diagram._section, found):
-            up = region.level / unit
+            up = axis.shown(region.level)
             sides = ((LIQUID, "bubble"), (VAPOR, "dew")) if region.has_vapor else ((LIQUIDS, "two liquids"),) * 2
-            for across, (color, label) in zip((region.denser, region.lighter), sides, strict=True):
-                ax.plot(across, up, color=color, lw=1.4, label=label)
-            if region.ending == AT_CRITICAL_POINT:
-                ax.plot(region.denser[-1], up[-1], "o", ms=4.5, color=MARK, label="critical point")
-            if region.is_azeotrope.any():
-                ax.plot(
-                    region.denser[region.is_azeotrope],
-                    up[region.is_azeotrope],
-                    "D",
-                    ms=4,
-                    color=MARK,
-                    label="azeotrope",
-                )
+            _draw_region(ax, region, [(region.denser, up, *sides[0]), (region.lighter, up, *sides[1])])
             if region.ending == COMPLETE:
                 reached.add(round(region.denser[-1]))
             if region.has_vapor and region.ending >= AT_CRITICAL_POINT:
@@ -77,7 +81,7 @@ def _draw_regions(ax: Any, diagram: Diagram, quantity: str, unit: float) -> tupl
     for start, end, is_closed in ends:
         is_whole = is_closed and abs(end - start) < LONGEST_CLOSED * reach
         needed.append(end if is_whole else np.clip(end, start - ROOM * reach, start + ROOM * reach))
-    return np.array(needed) / unit, reached
+    return axis.shown(np.array(needed)), reached
 
 
 def _apart_from_regions(diagram: Diagram, reached: set[int]) -> Any:
@@ -90,83 +94,180 @@ def _apart_from_regions(diagram: Diagram, reached: set[int]) -> Any:
     return chosen
 
 
-def _draw_binary(ax: Any, diagram: Diagram, data: Dataset | None, scale: float, pressure_label: str) -> str:
-    quantity, unit = ("P", scale) if diagram.kind == "pxy" else ("T", 1.0)
-    up, chosen = getattr(diagram, quantity) / unit, np.ones(len(diagram.T), dtype=bool)
-    levels = None
+def _draw_binary(sheet: Sheet, diagram: Diagram) -> tuple[Any, bool]:
+    """Returns the levels that the vertical axis should hold, and whether a line runs on beyond them."""
+    ax, quantity = sheet.ax, "P" if diagram.kind == "pxy" else "T"
+    axis = getattr(sheet, quantity)
+    up, chosen = axis.shown(getattr(diagram, quantity)), np.ones(len(diagram.T), dtype=bool)
+    levels = up[diagram.ok] if diagram.ok.any() else up
     if diagram.three_phases:
-        levels, reached = _draw_regions(ax, diagram, quantity, unit)
+        levels, reached = _draw_regions(ax, diagram, quantity, axis)
         chosen = _apart_from_regions(diagram, reached)
+        is_open = np.isin(diagram.branch, np.flatnonzero(np.array(diagram.endings) == "open"))
+        levels = np.append(levels, up[chosen & (~is_open | np.isin(diagram.x1, (0, 1)))])
     _curve(ax, diagram, diagram.x1, up, chosen, LIQUID, "bubble")
     _curve(ax, diagram, diagram.y1, up, chosen, VAPOR, "dew")
     for point in (point for point in diagram.critical_points if point.ok):
-        ax.plot(
-            point.z1, getattr(point, quantity) / unit, "o", ms=4.5, color=MARK, label="critical point", scaley=False
-        )
+        ax.plot(point.z1, axis.shown(getattr(point, quantity)), **CRITICAL, scaley=False)
     for found in (found for found in diagram.azeotropes if found.ok):
-        ax.plot(found.x1, getattr(found, quantity) / unit, "D", ms=4, color=MARK, label="azeotrope", scaley=False)
-    if data is not None:
-        near = (
-            abs(data.T - diagram.T[0]) <= SAME_T if quantity == "P" else abs(np.log(data.P / diagram.P[0])) <= SAME_LN_P
-        )
-        if not near.any():
-            held = f"{diagram.T[0]:g} K" if quantity == "P" else f"{diagram.P[0]:g} Pa"
-            warnings.warn(f"no measured point lies at {held}, so none is drawn", stacklevel=1)
-        data = data[near]
-        value, uncertainty = getattr(data, quantity) / unit, getattr(data, f"u_{quantity}") / unit
-        _measured(ax, data.x1, value, data.u_x[:, 0], uncertainty, LIQUID, "o", "measured $x_1$")
-        _measured(ax, data.y1, value, data.u_y[:, 0], uncertainty, VAPOR, "s", "measured $y_1$")
-        levels = levels if levels is None else np.append(levels, value[np.isfinite(value)])
-    if levels is not None:
-        is_open = np.isin(diagram.branch, np.flatnonzero(np.array(diagram.endings) == "open"))
-        levels = np.append(levels, up[chosen & (~is_open | np.isin(diagram.x1, (0, 1)))])
-        ax.set_ylim(levels.min() - 0.05 * np.ptp(levels), levels.max() + 0.05 * np.ptp(levels))
-    ax.set(xlabel="$x_1$, $y_1$", ylabel=pressure_label if quantity == "P" else "$T$ / K", xlim=(0, 1))
-    names = " + ".join(f"{literal(name)} ({i})" for i, name in enumerate(diagram.components, 1))
-    held = f"{diagram.T[0]:g} K" if quantity == "P" else f"{diagram.P[0] / scale:g} {pressure_label.split()[-1]}"
-    return f"{names}, {held}"
+        ax.plot(found.x1, axis.shown(getattr(found, quantity)), **AZEOTROPE, scaley=False)
+    _label(sheet, xlabel="$x_1$, $y_1$", ylabel=axis.label, xlim=(0, 1))
+    return levels, bool(diagram.three_phases)
 
 
-def _draw_envelope(ax: Any, diagram: Diagram, data: Dataset | None, scale: float, pressure_label: str) -> str:
-    critical = np.isin(diagram.T, [point.T for point in diagram.critical_points])
-    _curve(ax, diagram, diagram.T, diagram.P / scale, diagram.is_bubble | critical, LIQUID, "bubble")
-    _curve(ax, diagram, diagram.T, diagram.P / scale, ~diagram.is_bubble | critical, VAPOR, "dew")
+def _draw_xy(sheet: Sheet, diagram: Diagram) -> tuple[Any, bool]:
+    """Where the liquid splits, the vapor keeps its composition from one liquid to the other."""
+    ax, chosen, reached = sheet.ax, np.ones(len(diagram.T), dtype=bool), set()
+    for found in diagram.three_phases:
+        assert diagram._section is not None
+        vapor, *liquids = found.phases.x[:, 0]
+        ax.plot(liquids, [vapor] * 2, **THREE_PHASES)
+        for region in (region for region in regions_at(diagram._section, found) if region.has_vapor):
+            _draw_region(ax, region, [(region.denser, region.lighter, LIQUID, "equilibrium")])
+            reached |= {round(region.denser[-1])} if region.ending == COMPLETE else set()
+    if diagram.three_phases:
+        chosen = _apart_from_regions(diagram, reached)
+    _curve(ax, diagram, diagram.x1, diagram.y1, chosen, LIQUID, "equilibrium")
     for point in (point for point in diagram.critical_points if point.ok):
-        ax.plot(point.T, point.P / scale, "o", ms=4.5, color=MARK, label="critical point")
+        ax.plot(point.z1, point.z1, **CRITICAL)
+    for azeotrope in (azeotrope for azeotrope in diagram.azeotropes if azeotrope.ok):
+        ax.plot(azeotrope.x1, azeotrope.x1, **AZEOTROPE)
+    _label(sheet, xlabel="$x_1$", ylabel="$y_1$", xlim=(0, 1), box_aspect=1)
+    return np.array([0.0, 1.0]), False
+
+
+def _draw_envelope(sheet: Sheet, diagram: Diagram) -> tuple[Any, bool]:
+    ax, T, P = sheet.ax, sheet.T.shown(diagram.T), sheet.P.shown(diagram.P)
+    critical = np.isin(diagram.T, [point.T for point in diagram.critical_points])
+    _curve(ax, diagram, T, P, diagram.is_bubble | critical, LIQUID, "bubble")
+    _curve(ax, diagram, T, P, ~diagram.is_bubble | critical, VAPOR, "dew")
+    for point in (point for point in diagram.critical_points if point.ok):
+        ax.plot(sheet.T.shown(point.T), sheet.P.shown(point.P), **CRITICAL)
     for name, marker in (("cricondentherm", ">"), ("cricondenbar", "^")):
         if (turn := getattr(diagram, name)) is not None and turn.ok and diagram.x[0].max() < 1:
-            ax.plot(turn.T, turn.P / scale, marker, ms=4.5, color=MARK, mfc="white", label=name)
-    z = (diagram.x if diagram.is_bubble[0] else diagram.y)[0]
-    if data is not None:
-        for fractions, color, marker, label in ((data.x, LIQUID, "o", "bubble"), (data.y, VAPOR, "s", "dew")):
-            own = data[np.abs(fractions - z).max(axis=1) <= SAME_FRACTION]
-            _measured(ax, own.T, own.P / scale, own.u_T, own.u_P / scale, color, marker, f"measured {label}")
-    ax.set(xlabel="$T$ / K", ylabel=pressure_label)
-    if len(z) > 3:
-        return f"{len(z)} components"
-    return " + ".join(f"{share:.3g} {literal(name)}" for share, name in zip(z, diagram.components, strict=True))
+            ax.plot(sheet.T.shown(turn.T), sheet.P.shown(turn.P), marker, ms=4.5, color=MARK, mfc="white", label=name)
+    _label(sheet, xlabel=sheet.T.label, ylabel=sheet.P.label)
+    return P[diagram.ok] if diagram.ok.any() else P, False
 
 
-def draw_diagram(diagram: Diagram, data: Dataset | None, ax: Any) -> Any:
+def _label(sheet: Sheet, **settings: Any) -> None:
+    """Only with the first diagram, so that what the user has set since is kept."""
+    if not sheet.layers:
+        sheet.ax.set(**settings)
+
+
+def _feed(diagram: Diagram) -> Any:
+    return (diagram.x if diagram.is_bubble[0] else diagram.y)[0]
+
+
+def _condition(diagram: Diagram) -> Condition:
+    if diagram.kind != "envelope":
+        held = "T" if diagram.kind == "pxy" else "P"
+        return Condition(system_name(diagram.components), held, float(getattr(diagram, held)[0]))
+    z = tuple(_feed(diagram).tolist())
+    shares = [f"{share:.3g} {name}" for share, name in zip(z, diagram.components, strict=True)]
+    title = " + ".join(shares) if len(z) <= MOST_FRACTIONS else f"{len(z)} components"
+    return Condition(system_name(diagram.components), "z", z, title)
+
+
+def _in_order(data: Dataset, diagram: Diagram) -> Dataset:
+    """With the components in the diagram's order."""
+    if not isinstance(data, Dataset):
+        raise ValueError(f"data must be a dataset from read_data, or a list or dict of them, not {data!r:.60}")
+    if data.x.shape[1] != len(diagram.components):
+        raise ValueError(f"the data has {data.x.shape[1]} components and the diagram {len(diagram.components)}")
+    named = [Component(name) for name in diagram.components]
+    if data.components in ((), diagram.components):
+        return data
+    is_moved = any(place not in (i, None) for i, place in enumerate(matches(named, data.as_components())))
+    return renamed(data, named) if is_moved else data
+
+
+def _measurements(sheet: Sheet, diagram: Diagram, data: Dataset) -> dict[str, tuple[str, Any]]:
+    """For each phase, a label and the points that belong on the diagram: across, up, and their uncertainties."""
+    T, P = (sheet.T.shown(data.T), data.u_T / sheet.T.scale), (sheet.P.shown(data.P), data.u_P / sheet.P.scale)
+    x, y = (data.x1, data.u_x1), (data.y1, data.u_y1)
+    if diagram.kind == "envelope":
+        bubble, dew = (np.abs(own - _feed(diagram)).max(axis=1) <= SAME_FRACTION for own in (data.x, data.y))
+        parts = {"liquid": ("measured bubble", T, P, bubble), "vapor": ("measured dew", T, P, dew)}
+    else:
+        is_isotherm = diagram.kind == "pxy"
+        near = abs(data.T - diagram.T[0]) <= SAME_T if is_isotherm else abs(np.log(data.P / diagram.P[0])) <= SAME_LN_P
+        up = P if is_isotherm else T
+        parts = {"liquid": ("measured $x_1$", x, up, near), "vapor": ("measured $y_1$", y, up, near)}
+        if sheet.kind == "xy":
+            parts = {"liquid": ("measured", x, y, near)}
+    return {
+        phase: (label, np.array([across[0], up[0], across[1], up[1]])[:, known])
+        for phase, (label, across, up, own) in parts.items()
+        if (known := own & np.isfinite(across[0] + up[0])).any()
+    }
+
+
+def _draw_points(sheet: Sheet, layer: Layer, found: dict[str, tuple[str, Any]], source: str, name: str | None) -> None:
+    """Points that came with an earlier diagram are not drawn twice."""
+    layer.levels = np.concatenate([layer.levels, *(rows[1] for _, rows in found.values())])
+    values = b"".join(rows[:2].tobytes() for _, rows in found.values())
+    if any(points.values == values for points in sheet.points):
+        return
+    bars = {}
+    for phase, (label, (across, up, u_across, u_up)) in found.items():
+        look = {"fmt": "o", "color": LIQUID} if phase == "liquid" else {"fmt": "s", "color": VAPOR}
+        errors = {"xerr": np.nan_to_num(u_across), "yerr": np.nan_to_num(u_up)}
+        bars[phase] = sheet.ax.errorbar(
+            across, up, **errors, **look, ms=4, mfc="white", lw=0.8, label=label, zorder=2.5
+        )
+    sheet.points.append(Points(layer.condition, source, name, values, bars))
+
+
+def _named_sets(data: Any) -> list[tuple[str | None, Any]]:
+    if isinstance(data, Mapping):
+        return [(str(name), own) for name, own in data.items()]
+    return [(None, own) for own in (() if data is None else data if isinstance(data, list | tuple) else [data])]
+
+
+def add_diagram(
+    diagram: Diagram,
+    data: Any,
+    ax: Any,
+    *,
+    label: str | None = None,
+    units: Any = None,
+    xy: bool = False,
+    **look: Any,
+) -> Sheet:
+    """Draws a layer, and leaves its style and the legend to `Sheet.finish`."""
+    from matplotlib.lines import Line2D
+
     if not np.isfinite(diagram.T + diagram.P).any():
         raise ValueError("there is nothing to draw: no two-phase region was found")
-    if data is not None and data.x.shape[1] != len(diagram.components):
-        raise ValueError(f"the data has {data.x.shape[1]} components and the diagram {len(diagram.components)}")
-    if data is not None and data.components:
-        named = [Component(name) for name in diagram.components]
-        if data.components != diagram.components and any(
-            place not in (i, None) for i, place in enumerate(matches(named, data.as_components()))
-        ):
-            data = renamed(data, named)
-    ax, shown = new_axes(ax), diagram.P[diagram.ok] if diagram.ok.any() else diagram.P
-    if diagram.three_phases:
-        shown = np.array([found.P for found in diagram.three_phases])  # type: ignore[assignment]
-    draw = _draw_envelope if diagram.kind == "envelope" else _draw_binary
-    ax.set_title(draw(ax, diagram, data, *pressure_unit(np.nanmax(shown))), fontsize=10)
-    if diagram.kind != "txy" and np.nanmax(shown) > 2e8:
-        ax.set_yscale("log")
-    ax.autoscale_view(scalex=diagram.kind == "envelope")
-    if diagram.kind != "txy" and ax.get_ylim()[0] < 0:
-        ax.set_ylim(bottom=0, auto=None)
-    finish_legend(ax)
-    return ax
+    if xy and diagram.kind == "envelope":
+        raise ValueError("an x-y diagram follows an isotherm or an isobar: draw it from pxy or txy")
+    sets = [(name, _in_order(own, diagram)) for name, own in _named_sets(data)]
+    chosen = {key: value for key, value in look.items() if value is not None}
+    Line2D([], [], **chosen)  # refuses a bad colour or style before anything is drawn
+    shown = [found.P for found in diagram.three_phases] or (diagram.P[diagram.ok] if diagram.ok.any() else diagram.P)
+    kind = "xy" if xy else "pt" if diagram.kind == "envelope" else diagram.kind
+    sheet = sheet_of(ax := new_axes(ax), kind, float(np.nanmax(np.array(shown))), units)
+    if xy and not sheet.layers:
+        ax.plot([0, 1], [0, 1], color=FAINT, lw=0.6, zorder=1)
+    before = len(ax.lines)
+    levels, is_cut = {"xy": _draw_xy, "pt": _draw_envelope}.get(kind, _draw_binary)(sheet, diagram)
+    lines = [(line.get_label(), line) for line in ax.lines[before:]]
+    name = None if label is None else str(label)
+    layer = Layer(_condition(diagram), diagram._model, name, chosen, lines, levels[np.isfinite(levels)], is_cut)
+    sheet.layers.append(layer)
+    found = [(name, own, points) for name, own in sets if (points := _measurements(sheet, diagram, own))]
+    for name, own, points in found:
+        _draw_points(sheet, layer, points, own.source, name)
+    if sets and not found and diagram.kind != "envelope":
+        held = f"{diagram.T[0]:g} K" if diagram.kind == "pxy" else f"{diagram.P[0]:g} Pa"
+        what = "measured point with both x1 and y1" if xy else "measured point"
+        warnings.warn(f"no {what} lies at {held}, so none is drawn", stacklevel=1)
+    return sheet
+
+
+def draw_diagram(diagram: Diagram, data: Any, ax: Any, **options: Any) -> Any:
+    sheet = add_diagram(diagram, data, ax, **options)
+    sheet.finish()
+    return sheet.ax

@@ -3,7 +3,8 @@
 from typing import Any
 
 from fastvle.equilibrium.pt_diagram import PTDiagram
-from fastvle.plot.style import FAINT, LIQUID, MARK, VAPOR, finish_legend, literal, new_axes, pressure_unit
+from fastvle.plot.overlay import sheet_of
+from fastvle.plot.style import FAINT, LIQUID, MARK, VAPOR, finish_legend, new_axes
 
 HEADROOM = 1.3  # above the highest pressure at which a line turns or ends
 SHOWN_OF_OPEN = 0.7  # the least share of its range in T, for a line from a pure fluid to P_max
@@ -23,31 +24,36 @@ def _highest(diagram: PTDiagram) -> float:
     return min(HEADROOM * max(features, default=diagram.P_max), diagram.P_max)
 
 
-def draw_pt_diagram(diagram: PTDiagram, ax: Any) -> Any:
+def draw_pt_diagram(diagram: PTDiagram, ax: Any, units: Any = None) -> Any:
     curves = [curve for curve in diagram.vapor_pressure_curves if len(curve.T)]
     lines: list[Any] = [*curves, *diagram.three_phase_lines, *diagram.critical_lines]
     if not lines:
         raise ValueError("there is nothing to draw: no line lies above T_min and below P_max")
     ax, top = new_axes(ax), _highest(diagram)
-    scale, pressure_label = pressure_unit(top)
+    sheet, before = sheet_of(ax, "pt", top, units), len(ax.lines)
+    T, P = sheet.T.shown, sheet.P.shown
     for curve in curves:
-        ax.plot(curve.T, curve.P / scale, color=FAINT, lw=1.2, label="vapor pressure")
+        ax.plot(T(curve.T), P(curve.P), color=FAINT, lw=1.2, label="vapor pressure")
         if curve.rho_liquid[-1] == curve.rho_vapor[-1]:
-            ax.plot(curve.T[-1], curve.P[-1] / scale, "o", ms=4, color=FAINT, zorder=3)
+            ax.plot(T(curve.T[-1]), P(curve.P[-1]), "o", ms=4, color=FAINT, zorder=3)
     for critical in diagram.critical_lines:
-        ax.plot(critical.T, critical.P / scale, color=LIQUID, lw=1.4, label="critical line")
+        ax.plot(T(critical.T), P(critical.P), color=LIQUID, lw=1.4, label="critical line")
     for three in diagram.three_phase_lines:
-        ax.plot(three.T, three.P / scale, color=VAPOR, lw=1.4, ls="--", label="three phases")
+        ax.plot(T(three.T), P(three.P), color=VAPOR, lw=1.4, ls="--", label="three phases")
     for end in diagram.end_points:
         style = {"ms": 4.5, "color": MARK, "mfc": "white", "zorder": 4, "clip_on": False}
-        ax.plot(end.T, end.P / scale, "^" if end.end == "upper" else "v", label=f"{end.end} end point", **style)
-    shown = [T for line in lines for T in line.T[(line.P > LEAST_SHOWN * top) & (line.P < HEADROOM * top)]]
+        ax.plot(T(end.T), P(end.P), "^" if end.end == "upper" else "v", label=f"{end.end} end point", **style)
+    shown = [t for line in lines for t in line.T[(line.P > LEAST_SHOWN * top) & (line.P < HEADROOM * top)]]
     shown += [end.T for end in diagram.end_points] + [line.T.max() for line in curves]
     if len(set(shown)) > 1:
         margin = 0.05 * (max(shown) - min(shown))
-        ax.set_xlim(max(min(shown) - margin, diagram.T_min), max(shown) + margin)
-    ax.set(xlabel="$T$ / K", ylabel=pressure_label, ylim=(0, top / scale))
-    names = " + ".join(map(literal, diagram.components))
-    ax.set_title(f"{names}, type {diagram.type}" if diagram.type else names, fontsize=10)
-    finish_legend(ax)
+        ax.set_xlim(T(max(min(shown) - margin, diagram.T_min)), T(max(shown) + margin))
+    ax.set(xlabel=sheet.T.label, ylabel=sheet.P.label, ylim=(0, P(top)))
+    sheet.others += ax.lines[before:]
+    names = " + ".join(diagram.components)
+    sheet.set_title(f"{names}, type {diagram.type}" if diagram.type else names)
+    if sheet.layers:
+        sheet.finish()
+    else:
+        finish_legend(ax)
     return ax
