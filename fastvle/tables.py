@@ -18,6 +18,7 @@ from fastvle.units import Units
 
 FORMATS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".txt": "text"}
 ERROR_DIGITS = 2
+MOST_NAMES = 12  # of components, in a line about a mixture
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"},  # \\ would take [ or *
@@ -224,6 +225,18 @@ def rounded(value: Any, error: float, form: str = ".6g") -> tuple[str, str]:
         return tuple(f"{round(number, -last):z.{max(-last, 0)}f}" for number in (value, error))  # type: ignore[return-value]
     digits = math.floor(math.log10(abs(value))) - last if value else 0
     return f"{value:.{min(max(digits, 0), 15)}e}", shown
+
+
+def component_labels(quantity: str, names: Sequence[str], count: int) -> list[str]:
+    """Headings such as x_water, or else x1 and x2 where names are lacking or repeated."""
+    if len(set(names)) == count:
+        return [f"{quantity}_{name}" for name in names]
+    return [f"{quantity}{number + 1}" for number in range(count)]
+
+
+def system_name(names: Sequence[str]) -> str:
+    more = f" + {len(names) - MOST_NAMES} more" * (len(names) > MOST_NAMES)
+    return _one_line(" + ".join(names[:MOST_NAMES])) + more
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> str:

@@ -13,6 +13,7 @@ from fastvle.equilibrium.arguments import (
 )
 from fastvle.equilibrium.batch import Parameters
 from fastvle.equilibrium.bubble_dew import solve_points
+from fastvle.equilibrium.described import with_source
 from fastvle.equilibrium.results import Equilibrium, report
 from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.status import as_status
@@ -55,7 +56,7 @@ def azeotrope(
     x = np.moveaxis(answer[ANSWER.fractions : ANSWER.fractions + n], 0, -1)
     status = as_status(with_global_test(model, status, temperature, rho_vapor, x, parameters, threads))
     report(model, status, temperature, varied=parameters)
-    return Equilibrium(temperature, pressure, x, x, rho_liquid, rho_vapor, status)
+    return with_source(Equilibrium(temperature, pressure, x, x, rho_liquid, rho_vapor, status), model, parameters)
 
 
 def _search_simplex(model: Model, given: str, value: Floats, parameters: Parameters, threads: int | None) -> Floats:

@@ -14,6 +14,7 @@ from fastvle.equilibrium.arguments import (
     positive,
 )
 from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.described import with_source
 from fastvle.equilibrium.results import Equilibrium, report
 from fastvle.equilibrium.stages import run_stages
 from fastvle.equilibrium.status import as_status
@@ -51,7 +52,7 @@ def solve_points(
 def _reported(model: Model, *arguments: Any, **options: Any) -> Equilibrium:
     result = solve_points(model, *arguments, **options)
     report(model, result.status, result.T, varied=options.get("parameters"))
-    return result
+    return with_source(result, model, options.get("parameters"))
 
 
 def bubble_pressure(

@@ -14,6 +14,7 @@ from fastvle.equilibrium.arguments import (
 from fastvle.equilibrium.batch import Batch, Parameters, Points
 from fastvle.equilibrium.binary_lines import stable_critical_points
 from fastvle.equilibrium.binary_states import by_parameters
+from fastvle.equilibrium.described import with_source
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.results import first_fraction, report
 from fastvle.equilibrium.stability import with_global_test
@@ -28,7 +29,7 @@ from fastvle_kernels.solvers.curves.interface import ISOPLETH, LOW_PRESSURE
 HIGHEST_ON_LINES = 2e9  # Pa, for a critical point whose envelope was lost
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class CriticalPoint(Result):
     """In K, Pa and mol/m3; `z` has the components on its last axis."""
 
@@ -80,7 +81,7 @@ def critical_point(
             _on_critical_lines(batch, flat)
     status, T, P, rho = batch.output[:, 0] if not batch.shape else batch.output.reshape(len(CRITICAL), *batch.shape)
     report(model, status := as_status(status), T, varied=parameters)
-    return CriticalPoint(T, P, rho, fractions, status)
+    return with_source(CriticalPoint(T, P, rho, fractions, status), model)
 
 
 def _solve_slowly(batch: Batch, points: Points, z: Floats) -> None:

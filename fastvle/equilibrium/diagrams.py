@@ -12,6 +12,7 @@ from fastvle.equilibrium.batch import Parameters
 from fastvle.equilibrium.binary_states import Binaries, as_state
 from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.equilibrium.critical import CriticalPoint, polished
+from fastvle.equilibrium.described import with_source
 from fastvle.equilibrium.regions import Section, three_phases_on
 from fastvle.equilibrium.results import Equilibrium, report
 from fastvle.equilibrium.stability import with_global_test
@@ -35,7 +36,7 @@ POLISHED_WITHIN = 0.01  # in ln T and ln rho_i; a critical point further from it
 NOTHING_FOUND = "no two-phase region was found"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Diagram(Equilibrium):
     """The points of a phase diagram in the order of its curves, critical points and azeotropes among them.
 
@@ -180,7 +181,7 @@ def _assemble(
         i = max(turns, key=lambda i: (status[i] == layout.OK, values[i]))
         return Equilibrium(T[i], P[i], x[i], y[i], rho_liquid[i], rho_vapor[i], as_status(status[i]))
 
-    return Diagram(
+    diagram = Diagram(
         T[shown],
         P[shown],
         x[shown],
@@ -203,6 +204,10 @@ def _assemble(
             for i in np.flatnonzero(marks == curve_layout.AZEOTROPE)
         ),
     )
+    for part in (*diagram.critical_points, *diagram.azeotropes, diagram.cricondentherm, diagram.cricondenbar):
+        if part is not None:
+            with_source(part, model)
+    return with_source(diagram, model)
 
 
 def _prepared(model: Model, spacing: float, parameters: Parameters) -> Model:

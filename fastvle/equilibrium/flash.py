@@ -11,6 +11,7 @@ from fastvle.counts import whole_number
 from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY, gas_options, molar_mass, warn_of_range
+from fastvle.equilibrium.described import Source, source_of, with_source
 from fastvle.equilibrium.fields import Counts, Reals
 from fastvle.equilibrium.phase_sets import Problem, as_flash_rows, has_values, no_sets
 from fastvle.equilibrium.phases import Phases
@@ -43,7 +44,7 @@ class _Origin(NamedTuple):
     threads: int | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Flash(Equilibrium):
     """The feed `z` as `n_phases` phases, which `phases` lists.
 
@@ -62,10 +63,8 @@ class Flash(Equilibrium):
 
     __slots__ = ("_kept",)  # the origin, which `vars`, `asdict` and `astuple` must not show
 
-    def __setstate__(self, state: Any) -> None:
-        fields, slots = state if isinstance(state, tuple) else (state, {})
-        for name, value in (fields | slots).items():
-            object.__setattr__(self, name, value)
+    def _made_with(self) -> Source:
+        return source_of(self._origin.model, self._origin.parameters) if hasattr(self, "_kept") else Source()
 
     @property
     def _origin(self) -> _Origin:
@@ -76,7 +75,8 @@ class Flash(Equilibrium):
     @functools.cached_property
     def phases(self) -> Phases:
         table = np.moveaxis(by_phase := self._by_phase, -1, 0).reshape(*self.z.shape[:-1], *by_phase.shape[:2]).copy()
-        return Phases(beta=table[..., PHASE.share], x=table[..., PHASE.fractions :], rho=table[..., PHASE.rho])
+        phases = Phases(beta=table[..., PHASE.share], x=table[..., PHASE.fractions :], rho=table[..., PHASE.rho])
+        return with_source(phases, self._origin.model)
 
     @property
     def z1(self) -> Reals:

@@ -12,6 +12,7 @@ from fastvle.equilibrium.binary_lines import HIGHEST_P, CriticalLines, critical_
 from fastvle.equilibrium.binary_states import Binaries, States, joined
 from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.equilibrium.critical import CriticalPoint
+from fastvle.equilibrium.described import Described, with_source
 from fastvle.equilibrium.results import Equilibrium, first_fraction, report
 from fastvle.equilibrium.status import EquilibriumError, Status, as_status, warn_caller
 from fastvle.equilibrium.three_phase import ThreePhase, as_result, require_binary
@@ -27,8 +28,8 @@ DENSE = 0.55  # a packing; a denser critical phase is a liquid, even if the othe
 SATURATED = np.linspace(1, 0, 60)[:-1] ** 2  # the shares of the way down from a critical temperature
 
 
-@dataclass(frozen=True, eq=False)
-class EndPoint:
+@dataclass(frozen=True, eq=False, repr=False)
+class EndPoint(Described):
     """A critical phase of composition `z` and density `rho` in equilibrium with one other phase."""
 
     T: float
@@ -45,8 +46,8 @@ class EndPoint:
         return first_fraction(self.z)
 
 
-@dataclass(frozen=True, eq=False)
-class PTDiagram:
+@dataclass(frozen=True, eq=False, repr=False)
+class PTDiagram(Described):
     """The stable lines of a binary, each with its points in order, and its end points by rising temperature.
 
     `type` is van Konynenburg and Scott's, "I" to "VI", counting the lines that reach above `T_min`; it is None if too
@@ -86,7 +87,7 @@ class PTDiagram:
             T, P, liquid, vapor = table[:, (table[0] >= self.T_min * (1 - 1e-12)) & (table[1] <= self.P_max)]
             fractions = np.tile(x, (len(T), 1))
             curves.append(Equilibrium(T, P, fractions, fractions, liquid, vapor, as_status(np.zeros(len(T)))))
-        return curves
+        return [with_source(curve, self._binaries.model) for curve in curves]
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the diagram, and returns the axes."""
@@ -238,11 +239,11 @@ def pt_diagram(
     if not complete:
         warn_caller(INCOMPLETE)
     report(model, Status.OK, critical.pure[CRITICAL.T], varied=parameters)
-    return PTDiagram(
+    diagram = PTDiagram(
         type=kind,
         components=tuple(component.name for component in model.components),
         critical_lines=[_critical_line(part) for s in stretches for part in _cropped(binaries, s.points, T_min, P_max)],
-        three_phase_lines=[as_result(p.T, p.P, p.x, p.rho, np.zeros(len(p))) for p in three],
+        three_phase_lines=[as_result(model, p.T, p.P, p.x, p.rho, np.zeros(len(p))) for p in three],
         end_points=sorted((end for end in ends if T_min <= end.T and P_max >= end.P), key=lambda end: end.T),
         T_min=T_min,
         P_max=P_max,
@@ -250,3 +251,6 @@ def pt_diagram(
         _binaries=binaries,
         _pure=critical.pure[:, 0],
     )
+    for part in (*diagram.critical_lines, *diagram.end_points):
+        with_source(part, model)
+    return diagram

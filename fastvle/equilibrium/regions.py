@@ -53,7 +53,9 @@ def three_phases_on(section: Section) -> tuple[ThreePhase, ...]:
     states = states[np.diff(np.log(states.T * states.P), prepend=-np.inf) > SAME_STATE]
     held = np.full(len(states), section.value)
     T, P = (held, states.P) if section.given == "T" else (states.T, held)
-    return tuple(as_result(T[i], P[i], states.x[i], states.rho[i], np.zeros(())) for i in range(len(states)))
+    return tuple(
+        as_result(section.model, T[i], P[i], states.x[i], states.rho[i], np.zeros(())) for i in range(len(states))
+    )
 
 
 def _rising(section: Section, found: ThreePhase) -> list[bool]:

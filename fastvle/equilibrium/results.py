@@ -44,7 +44,7 @@ def first_fraction(composition: Any) -> Any:
     return composition[..., 0][()]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Equilibrium(Result):
     """Two phases in equilibrium, in K, Pa and mol/m3. `x` and `y` have the components on their last axis.
 
@@ -66,3 +66,14 @@ class Equilibrium(Result):
     @property
     def y1(self) -> Reals:
         return first_fraction(self.y)
+
+    @property
+    def K(self) -> Floats:
+        """y/x, with the components on the last axis. For an absent component it is the limit at infinite dilution.
+
+        That limit needs the model, so it is NaN in a result that was built by hand or, unless a flash, unpickled.
+        A flash with one phase has NaN throughout.
+        """
+        from fastvle.equilibrium.k_values import k_values
+
+        return k_values(self)

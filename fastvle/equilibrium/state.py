@@ -12,6 +12,7 @@ from fastvle.counts import switch
 from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, exactly_one, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.caloric import gas_options, molar_mass, warn_of_range
+from fastvle.equilibrium.described import Source, source_of
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.results import first_fraction, report
 from fastvle.equilibrium.stability import with_global_test
@@ -33,7 +34,7 @@ class _Origin(NamedTuple):
     threads: int | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class State(Result):
     """One phase, in K, Pa, mol/m3 and J/mol. `x`, `ln_phi` and `gamma` have the components on their last axis.
 
@@ -55,6 +56,9 @@ class State(Result):
     a_res: Reals
     status: Statuses
     _origin: _Origin = field(repr=False)
+
+    def _made_with(self) -> Source:
+        return source_of(self._origin.model, self._origin.parameters)
 
     @property
     def x1(self) -> Reals:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fastvle.equilibrium.described import Described
 from fastvle.equilibrium.fields import Truths
 from fastvle_kernels import layout
 
@@ -105,7 +106,11 @@ def as_status(codes: Any) -> Any:
     return codes.astype(np.int8) if codes.ndim else Status(int(codes))
 
 
-class Result:
+def status_names(codes: Any) -> Any:
+    return np.array([status.name for status in Status], dtype=object)[codes]
+
+
+class Result(Described):
     status: Statuses
 
     @property

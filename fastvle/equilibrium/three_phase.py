@@ -20,6 +20,7 @@ from fastvle.equilibrium.binary_states import (
     separations,
 )
 from fastvle.equilibrium.boiling_gaps import across_gaps
+from fastvle.equilibrium.described import with_source
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.results import report
@@ -36,7 +37,7 @@ INTERPOLATED = 2e-3  # a separation; so near an end point, the estimate has more
 KEPT_SEPARATION = 0.3  # phases that end up nearer than this share of their estimate's separation have merged
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ThreePhase(Result):
     """Three phases of a binary in equilibrium, in K and Pa. Their shares are not fixed, so `phases.beta` is NaN.
 
@@ -54,8 +55,9 @@ def require_binary(name: str, model: Model, hint: str = "") -> None:
         raise ValueError(f"{name} is for binaries, and this model has {n} component{'s' * (n > 1)}{hint}")
 
 
-def as_result(T: Any, P: Any, x: Floats, rho: Floats, status: Any) -> ThreePhase:
-    return ThreePhase(T, P, Phases(beta=np.full(rho.shape, np.nan), x=x, rho=rho), as_status(status))
+def as_result(model: Model, T: Any, P: Any, x: Floats, rho: Floats, status: Any) -> ThreePhase:
+    phases = with_source(Phases(beta=np.full(rho.shape, np.nan), x=x, rho=rho), model)
+    return with_source(ThreePhase(T, P, phases, as_status(status)), model)
 
 
 def _ln_of(given: str, states: States) -> Floats:
@@ -167,6 +169,6 @@ def three_phase(
 
     value, sought, status = (array.reshape(batch.shape)[()] for array in (value, sought, status))
     T, P = (value, sought) if given == "T" else (sought, value)
-    result = as_result(T, P, x.reshape(*batch.shape, 3, 2), rho.reshape(*batch.shape, 3), status)
+    result = as_result(model, T, P, x.reshape(*batch.shape, 3, 2), rho.reshape(*batch.shape, 3), status)
     report(model, result.status, result.T, varied=parameters)
     return result
