@@ -16,28 +16,29 @@ from fastvle.cli.model_options import (
     takes_mixing,
     takes_options,
 )
-from fastvle.cli.output import printable, report
+from fastvle.cli.output import printable, protect_inputs, report
 from fastvle.cli.values import names_in
 from fastvle.data.dataset import Dataset
 from fastvle.models.catalogue import EQUATIONS, MIXING_RULES
 from fastvle.models.combining import COMBINING_RULES
 from fastvle.models.cubic.equations import OPTIONS
 from fastvle.models.model import Model
-from fastvle.regression.comparison import Comparison, compare
+from fastvle.regression.comparison import CHOICES, Comparison, compare, deviation_column, parameter_columns
 from fastvle.regression.fitting import fit
 from fastvle.regression.matching import labelled, named_dataset
 from fastvle.regression.parameters import default_values, usual_parameters
-from fastvle.regression.result import Fit, shown_deviations
+from fastvle.regression.result import Fit
 from fastvle.regression.saving import load_fit, summary
-from fastvle.regression.statistics import Criteria
-from fastvle.tables import table
+from fastvle.tables import FORMATS, Column, Table, table_format
 
 USUAL_MIXING = ("vdw", "q")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("data", nargs="+", metavar="DATA", help="files or bundled examples; or saved fits (.json)")
-    parser.add_argument("--by", choices=Criteria._fields, default="aicc", help="the criterion that ranks (aicc)")
+    parser.add_argument("--by", choices=CHOICES, default=CHOICES[0], help="the criterion that ranks (auto)")
+    parser.add_argument("--table", metavar="FILE", help=f"write the ranking as {', '.join(FORMATS)}")
+    parser.add_argument("--force", action="store_true", help="replace a file that holds something else")
     add_model_arguments(parser)
     group = parser.add_argument_group("what to compare", conflict_handler="resolve")
     several: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
@@ -104,8 +105,10 @@ def _fitted(label: str, model: Model, datasets: Sequence[Dataset], names: list[s
 def _record(comparison: Comparison) -> dict[str, Any]:
     return {
         "by": comparison.by,
+        "reason": comparison.reason,
         "ranking": [{**row._asdict(), "fit": summary(row.fit)} for row in comparison],
         "f_tests": [{"simple": s, "full": f, **test._asdict()} for (s, f), test in comparison.f_tests.items()],
+        "untested": [{"simple": s, "full": f, "reason": reason} for (s, f), reason in comparison.untested.items()],
     }
 
 
@@ -124,22 +127,30 @@ def _compare_rules(
     plain = {rule: _fitted(f"{rule}, unfitted", models[rule], datasets, [], options) for rule in models}
     ranked = compare({rule: _fitted(rule, models[rule], datasets, names, options) for rule in models}, by=arguments.by)
 
-    def figures(result: Fit) -> list[str]:
-        return [*shown_deviations(result).values(), str(result.n_failed)]
+    def figures(fits: list[Fit], prefix: str = "") -> list[Column]:
+        means = [deviation_column(name, [one.deviations[name] for one in fits], prefix) for name in fits[0].deviations]
+        return [*means, Column(f"{prefix}_failed".lstrip("_"), [one.n_failed for one in fits])]
 
-    def values(result: Fit) -> list[str]:
-        return [f"{value:.4g} +- {result.errors[name]:.2g}" for name, value in result.parameters.items()]
-
-    headings = [*shown_deviations(ranked.best), "failed"]
-    rows = [[row.name, *figures(plain[row.name]), *values(row.fit), *figures(row.fit)] for row in ranked]
+    order, fitted = [row.name for row in ranked], [row.fit for row in ranked]
+    before, after = figures([plain[rule] for rule in order], "unfitted"), figures(fitted)
     title = f"{ranked.best.n_points} points: deviations without and with {', '.join(names)} fitted; best first"
-    record = _record(ranked)
+    columns = [Column("combining rule", order), *before, *parameter_columns(fitted), *after]
+    record, table = _record(ranked), Table(columns, title, [f"Ranked by {ranked.by}, since {ranked.reason}."])
     for row in record["ranking"]:
         row["unfitted"] = summary(plain[row["name"]])
-    report(arguments, record, f"{title}\n\n{table(['combining rule', *headings, *names, *headings], rows)}")
+    _report(arguments, record, str(table), table)
+
+
+def _report(arguments: argparse.Namespace, record: dict[str, Any], text: str, table: Table) -> None:
+    report(arguments, record, text)
+    if arguments.table:
+        table.save(arguments.table, force=arguments.force)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.table:
+        table_format(arguments.table)
+        protect_inputs(arguments.table, *arguments.data, *arguments.model)
     if all(path.lower().endswith(".json") for path in arguments.data):
         steering = ("model", "mixing", "components", "set", "fit", "bounds", "objective", "unreachable", "exclude")
         if any(getattr(arguments, name) for name in (*steering, *OPTIONS)) or arguments.combining is not None:
@@ -163,4 +174,4 @@ def run(arguments: argparse.Namespace) -> None:
                 name = f"{label} [{', '.join(names)}]" if len(arguments.fit) > 1 else label
                 fits[name] = _fitted(name, model, datasets, names, options)
     comparison = compare(fits, by=arguments.by)
-    report(arguments, _record(comparison), str(comparison))
+    _report(arguments, _record(comparison), str(comparison), comparison.table())

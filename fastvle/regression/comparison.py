@@ -1,22 +1,35 @@
 """Choosing between fitted models."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastvle.data.dataset import QUANTITIES
+from fastvle.data.dataset import FRACTIONS, QUANTITIES
+from fastvle.data.messages import numbered
 from fastvle.equilibrium.arguments import choice
 from fastvle.regression import statistics
+from fastvle.regression.kinds import KINDS
+from fastvle.regression.matching import with_molar_densities
 from fastvle.regression.parameters import default_values
-from fastvle.regression.result import Fit, shown_deviations
+from fastvle.regression.result import DEVIATIONS, Fit
 from fastvle.regression.statistics import Criteria, FTest
-from fastvle.tables import table
+from fastvle.tables import Column, Table
 
 SAME_RESIDUAL = 1e-4  # in units of the uncertainty
 SAME_ADJUSTED_RESIDUAL = 1e-2  # a flat minimum fixes an orthogonal fit's sum of squares far better than its terms
+SIGNIFICANCE = 0.05  # of an F-test, and of the test of the stated uncertainties
+CHOICES = ("auto", *Criteria._fields)
+HEADINGS = {
+    "reduced_chi_square": "red. chi2",
+    "aic": "AIC",
+    "aicc": "AICc",
+    "aic_unknown_variance": "AIC (unknown variance)",
+}
+NOT_NESTED = "neither model is the other with some parameters switched off"
 
 
 class Ranked(NamedTuple):
@@ -31,11 +44,17 @@ class Ranked(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The fits as rows, best first. `f_tests` maps the names (simple, full) of each nested pair to its test."""
+    """The fits as rows, best first. `by` is the criterion that ranked them, and `reason` says why that one.
+
+    `f_tests` maps the names (simple, full) of each nested pair to its test. `untested` maps every other pair to the
+    reason that it has none.
+    """
 
     rows: tuple[Ranked, ...]
     f_tests: dict[tuple[str, str], FTest]
     by: str
+    reason: str = "it was asked for"
+    untested: dict[tuple[str, str], str] = dataclasses.field(default_factory=dict)
 
     @property
     def best(self) -> Fit:
@@ -50,37 +69,82 @@ class Comparison:
     def __getitem__(self, rank: int) -> Ranked:
         return self.rows[rank]
 
-    def __repr__(self) -> str:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"untested": {}} | state)  # which older pickles lack
+
+    def table(self) -> Table:
+        """A row for each fit, with its parameters and their errors. It is written as CSV, Markdown or LaTeX."""
+        columns = [*self._ranking(), *parameter_columns([row.fit for row in self.rows])]
+        tests = [f"F-test of {s} against {f}: p = {test.p_value:.3g}." for (s, f), test in self.f_tests.items()]
+        return Table(columns, self._title(), [*tests, *self._remarks()])
+
+    def to_dataframe(self) -> Any:
+        """The `table` as a pandas DataFrame."""
+        return self.table().to_dataframe()
+
+    def _title(self) -> str:
+        names = " + ".join(component.name for component in self.best.model.components)
+        first = "" if _weighs_unreached(row.fit for row in self.rows) else "failed points, then by "
+        return f"{names}, {self.best.n_points} points; ranked by {first}{self.by}, since {self.reason}"
+
+    def _ranking(self) -> list[Column]:
         fits = [row.fit for row in self.rows]
-        header = ["model", "k", "failed", "F", "red. chi2", "AIC", "AICc", "AIC (unknown variance)"]
-        rows = [
-            [
-                row.name,
-                str(len(row.fit.bounds)),
-                str(row.fit.n_failed),
-                f"{F:.6g}",
-                f"{row.fit.reduced_chi_square:.4g}",
-                *(f"{getattr(row, criterion):.2f}" for criterion in Criteria._fields),
-                *shown_deviations(row.fit).values(),
-            ]
-            for row, (F, _) in zip(self.rows, _evidence(fits), strict=True)
+        return [
+            Column("model", [row.name for row in self.rows]),
+            Column("k", [len(fit.bounds) for fit in fits], latex="$k$"),
+            Column("failed", [fit.n_failed for fit in fits]),
+            Column("F", [F for F, _ in _evidence(fits)], latex="$F$"),
+            Column("reduced_chi_square", [fit.reduced_chi_square for fit in fits], form=".4g", latex=r"$\chi^2_\nu$"),
+            *(Column(c, [getattr(row, c) for row in self], form=".2f", latex=HEADINGS[c]) for c in CHOICES[1:]),
+            *(deviation_column(name, [fit.deviations[name] for fit in fits]) for name in self.best.deviations),
         ]
-        first = "" if _weighs_unreached(fits) else "failed points, then by "
-        lines = [f"{self.best.n_points} points; ranked by {first}{self.by}", ""]
-        lines += [table([*header, *shown_deviations(self.best)], rows), ""]
+
+    def _remarks(self) -> Iterator[str]:
+        """Where a test and the ranking differ, and why tests are missing."""
+        place = {row.name: rank for rank, row in enumerate(self.rows)}
+        for (simple, full), test in self.f_tests.items():
+            is_ahead, is_significant = place[full] < place[simple], test.p_value < SIGNIFICANCE
+            if is_ahead != is_significant:
+                order, gain = ("above", "not significant") if is_ahead else ("below", "significant")
+                yield f"{full} ranks {order} {simple}, but its gain is {gain} at {100 * SIGNIFICANCE:g} %."
+        nested = {pair: reason for pair, reason in self.untested.items() if reason != NOT_NESTED}
+        for (simple, full), reason in nested.items():
+            yield f"No F-test of {simple} against {full}: {reason}."
+        if len(nested) < len(self.untested):
+            yield f"No F-test{' of any other pair' if nested or self.f_tests else ''}: {NOT_NESTED}."
+
+    def __repr__(self) -> str:
+        values = []
         for row in self.rows:
-            values = ", ".join(f"{name} = {value:.6g}" for name, value in row.fit.parameters.items())
-            lines.append(f"{row.name}: {values or 'nothing fitted'}")
-        tests = [
-            [
-                f"{simple} -> {full}",
-                f"{test.ratio:.4g}",
-                "{}, {}".format(*test.degrees_of_freedom),
-                f"{test.p_value:.3g}",
-            ]
-            for (simple, full), test in self.f_tests.items()
+            shown = ", ".join(f"{name} = {value:.6g}" for name, value in row.fit.parameters.items())
+            values.append(f"{row.name}: {shown or 'nothing fitted'}")
+        tests = self.f_tests.values()
+        columns = [
+            Column("F-test", [f"{simple} -> {full}" for simple, full in self.f_tests]),
+            Column("ratio", [test.ratio for test in tests], form=".4g"),
+            Column("freedom", ["{}, {}".format(*test.degrees_of_freedom) for test in tests]),
+            Column("p-value", [test.p_value for test in tests], form=".3g"),
         ]
-        return "\n".join(lines + (["", table(["F-test", "ratio", "freedom", "p-value"], tests)] if tests else []))
+        ranks = Table([dataclasses.replace(c, name=HEADINGS.get(c.name, c.name)) for c in self._ranking()])
+        parts = [ranks, "\n".join(values), Table(columns) if tests else "", "\n".join(self._remarks())]
+        return "\n\n".join(filter(None, [self._title(), *map(str, parts)]))
+
+
+def deviation_column(quantity: str, values: Iterable[float], prefix: str = "") -> Column:
+    """Of mean deviations, as `Fit.deviations` gives them."""
+    unit, factor = DEVIATIONS[quantity]
+    symbol = {"rho": r"\rho", "V_excess": "V^E"}.get(quantity, quantity)
+    name, latex = f"{prefix}_d{quantity}".lstrip("_"), rf"{prefix} $\Delta {symbol}$".lstrip()
+    return Column(name, [factor * value for value in values], unit, ".3g", latex=latex, is_difference=True)
+
+
+def parameter_columns(fits: Collection[Fit | None]) -> Iterator[Column]:
+    """One for each parameter that any of them fits, with its standard errors."""
+    units = {name: fit.model._entries[name].unit for fit in fits if fit for name in fit.bounds}
+    values, errors = [fit.parameters if fit else {} for fit in fits], [fit.errors if fit else {} for fit in fits]
+    for name, unit in units.items():
+        found, spread = ([one.get(name, math.nan) for one in listed] for listed in (values, errors))
+        yield Column(name, found, unit, errors=spread, is_difference=True)
 
 
 def _named(fits: Iterable[Fit] | Mapping[str, Fit]) -> dict[str, Fit]:
@@ -133,33 +197,76 @@ def _contains(full: Fit, simple: Fit) -> bool:
     return np.allclose(residuals, simple.residuals.weighted, rtol=1e-6, atol=same, equal_nan=True)
 
 
-def _f_tests(fits: Mapping[str, Fit]) -> Iterator[tuple[tuple[str, str], FTest]]:
-    for simple_name, simple in fits.items():
-        for full_name, full in fits.items():
-            (F_simple, _), (F_full, N) = _evidence([simple, full])
-            k = len(full.bounds)
-            if k < N and np.array_equal(simple.residuals.failed, full.residuals.failed) and _contains(full, simple):
-                test = statistics.f_test(F_simple, len(simple.bounds), F_full, k, N)
-                yield (simple_name, full_name), test
+def _f_test(simple: Fit, full: Fit) -> FTest | str:
+    """The test, or why there is none."""
+    if not _contains(full, simple):
+        return NOT_NESTED
+    if len(lost := np.setxor1d(simple.residuals.failed, full.residuals.failed)):
+        return f"only one of them reaches {numbered(full.kept[lost])}"
+    (F_simple, _), (F_full, N) = _evidence([simple, full])
+    if (k := len(full.bounds)) >= N:
+        return f"it needs more points than the {k} parameters, and {N} are solved"
+    return statistics.f_test(F_simple, len(simple.bounds), F_full, k, N)
 
 
-def compare(fits: Iterable[Fit] | Mapping[str, Fit], *, by: str = "aicc") -> Comparison:
+def _states_uncertainties(fit: Fit) -> bool:
+    """Whether each residual is weighted with an uncertainty from the data, rather than with a default."""
+    if not all(KINDS[name].weighted for name in fit.objective_names):
+        return False
+    data, residuals = with_molar_densities(fit.model, fit.data), fit.residuals
+    for quantity in np.unique(residuals.quantity).tolist():
+        name = quantity.rstrip("0123456789")
+        stated = getattr(data, f"u_{name}")[residuals.point[residuals.quantity == quantity]]
+        if not ((stated[:, int(quantity[1:]) - 1] if name in FRACTIONS else stated) > 0).all():
+            return False
+    return True
+
+
+def _criterion(fits: Collection[Fit]) -> tuple[str, str]:
+    """The one that suits these fits, and why. The closest fit's scatter is the best estimate of the measurements'."""
+    usable = [(F, fit) for fit, (F, _) in zip(fits, _evidence(fits), strict=True) if fit.degrees_of_freedom > 0]
+    if not usable:
+        return "aicc", "no fit leaves a degree of freedom to estimate the scatter from"
+    F, closest = min(usable, key=lambda pair: pair[0])
+    if not _states_uncertainties(closest):
+        return "aic_unknown_variance", "the fits are weighted with default uncertainties"
+    scatter = f"the scatter (reduced chi-square {F / closest.degrees_of_freedom:.3g})"
+    if statistics.chi_square_p_value(F, closest.degrees_of_freedom) >= SIGNIFICANCE:
+        return "aicc", f"the stated uncertainties explain {scatter}"
+    return "aic_unknown_variance", f"the stated uncertainties do not explain {scatter}"
+
+
+def ranking(fits: Mapping[str, Fit], by: str) -> Comparison:
+    """Of fits that are known to be comparable, and without the F-tests, which calculate."""
+    by, reason = _criterion(fits.values()) if by == "auto" else (by, Comparison.reason)
+    rows = []
+    for (name, fit), (F, N) in zip(fits.items(), _evidence(fits.values()), strict=True):
+        criteria = statistics.criteria(F, len(fit.bounds), N) if N else Criteria(*[math.inf] * 3)
+        if fit.bounds and fit.degrees_of_freedom <= 0:  # it passes through the points, whatever their scatter
+            criteria = criteria._replace(aic_unknown_variance=math.inf)
+        rows.append(Ranked(name, fit, *criteria))
+    failures_first = not _weighs_unreached(fits.values())
+    rows.sort(key=lambda row: (failures_first * row.fit.n_failed, getattr(row, by), row.aic))
+    return Comparison(tuple(rows), {}, by, reason)
+
+
+def compare(fits: Iterable[Fit] | Mapping[str, Fit], *, by: str = "auto") -> Comparison:
     """Ranks fits to the same data with the same objective, and F-tests each pair of which one contains the other.
 
     `by` decides: "aic" is F + 2k for k parameters, "aicc" adds 2k(k + 1)/(N - k - 1) for N points, and
-    "aic_unknown_variance" is N ln(F/N) + 2k. Use the last where the reduced chi-square is far from 1, since the other
-    two take the uncertainties at their word.
+    "aic_unknown_variance" is N ln(F/N) + 2k. The first two take the uncertainties at their word. So "auto" is "aicc"
+    if the data states them all and they explain the scatter of the closest fit, and otherwise the last.
 
     F holds the cost of a fit's unreached points, less the least that any of the fits pays for them. If one was made
     with `unreachable="penalty"`, F is over the solved points, and a fit that solves more of them ranks first.
     """
-    choice("by", by, Criteria._fields)
+    choice("by", by, CHOICES)
     named = _named(fits)
     _check_comparable(named)
-    rows = []
-    for (name, fit), (F, N) in zip(named.items(), _evidence(named.values()), strict=True):
-        criteria = statistics.criteria(F, len(fit.bounds), N) if N else Criteria(*[math.inf] * 3)
-        rows.append(Ranked(name, fit, *criteria))
-    failures_first = not _weighs_unreached(named.values())
-    rows.sort(key=lambda row: (failures_first * row.fit.n_failed, getattr(row, by), row.aic))
-    return Comparison(tuple(rows), dict(_f_tests(named)), by)
+    pairs = itertools.combinations(sorted(named, key=lambda name: len(named[name].bounds)), 2)
+    found = {(simple, full): _f_test(named[simple], named[full]) for simple, full in pairs}
+    return dataclasses.replace(
+        ranking(named, by),
+        f_tests={pair: test for pair, test in found.items() if isinstance(test, FTest)},
+        untested={pair: reason for pair, reason in found.items() if isinstance(reason, str)},
+    )

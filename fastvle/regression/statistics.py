@@ -9,6 +9,8 @@ from fastvle.equilibrium.arguments import Floats
 
 # A singular value this far below the largest is the noise of finite differences.
 RESOLUTION = 1e-7
+# A mean square below this, as on error-free points, is the noise of the solvers and tells no fit from another.
+EXACT = 1e-10
 
 
 class Criteria(NamedTuple):
@@ -40,16 +42,22 @@ def _f_quantile(numerator: int, denominator: int, level: float) -> float:
 def criteria(F: float, k: int, N: int) -> Criteria:
     """For k parameters and N points: AIC = F + 2k, AICc = AIC + 2k(k + 1)/(N - k - 1), and N ln(F/N) + 2k."""
     correction = 2 * k * (k + 1) / (N - k - 1) if N - k > 1 else math.inf
-    return Criteria(F + 2 * k, F + 2 * k + correction, N * math.log(F / N) + 2 * k if F > 0 else -math.inf)
+    return Criteria(F + 2 * k, F + 2 * k + correction, N * math.log(max(F / N, EXACT)) + 2 * k)
 
 
 def f_test(F_simple: float, k_simple: int, F_full: float, k_full: int, N: int) -> FTest:
     from scipy import special
 
     extra, left = k_full - k_simple, N - k_full
-    gain = F_simple - F_full
-    ratio = gain / F_full * left / extra if F_full > 0 else math.inf if gain > 0 else 0.0
+    ratio = (max(F_simple, N * EXACT) / max(F_full, N * EXACT) - 1) * left / extra
     return FTest(ratio, float(special.fdtrc(extra, left, max(ratio, 0))), (extra, left))
+
+
+def chi_square_p_value(F: float, degrees_of_freedom: int) -> float:
+    """The chance that errors of the stated size give an F this far from its median, to either side."""
+    from scipy import special
+
+    return 2 * float(min(special.chdtr(degrees_of_freedom, F), special.chdtrc(degrees_of_freedom, F)))
 
 
 def likelihood_limit(F: float, k: int, degrees_of_freedom: int, level: float = 0.95) -> float:
