@@ -1,18 +1,21 @@
 """Broadcast arguments, laid out for kernels that take a job (see `fastvle_kernels.solvers.batch`)."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fastvle.equilibrium.arguments import Composition, Floats, component_count, numbers
+from fastvle.equilibrium.links import linked
 from fastvle.models.model import Model
 from fastvle.threads import run_in_slices
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import address, entry_point
-from fastvle_kernels.solvers.declaration import STATUS_ROW, Options, Solver, Stage
+from fastvle_kernels.compiler.workspace import workspace
+from fastvle_kernels.solvers.declaration import STATUS_ROW, Options, Solver
+from fastvle_kernels.solvers.driving.interface import Driver, Stages
 
 Parameters: TypeAlias = Mapping[str, ArrayLike] | None
 Points: TypeAlias = NDArray[np.intp]
@@ -94,7 +97,7 @@ class Batch:
             self._make_room(solver, rows)
         if not (count := self.count if points is None else len(points)):
             return
-        program, entry = self.model._program(solver.level == layout.THERMAL), entry_point(solver.path)
+        start_job = self._starter(solver, options)
         job = self._job.copy()
         job[layout.OPTIONS : layout.OPTIONS + len(words)] = words
         start = 0
@@ -104,14 +107,22 @@ class Batch:
             job[layout.INDICES] = address(points)
         if count <= layout.WIDTH and self.threads is None:  # nothing to slice, and a scalar call would notice
             job[layout.FIRST], job[layout.LAST] = start, start + count
-            return program.workspace().run(entry, self.model._vector, job)
+            return start_job(job)
 
         def work(first: int, last: int) -> None:
             own = job.copy()
             own[layout.FIRST], own[layout.LAST] = start + first, start + last
-            program.workspace().run(entry, self.model._vector, own)
+            start_job(own)
 
         run_in_slices(work, count, self.threads)
+
+    def _starter(self, solver: Solver, options: Options) -> Callable[[list[int]], None]:
+        """Runs a job in the memory of the thread that calls it."""
+        model, varying = self.model, self._job[layout.VARYING]
+        if isinstance(solver, Driver):
+            return lambda job: linked(model, solver, tuple(options), varying).run(model._vector, options, job)
+        program, entry = model._program(solver.level == layout.THERMAL), entry_point(solver.path)
+        return lambda job: workspace(program).run(entry, model._vector, job)
 
     def arrange(self, solver: Solver) -> None:
         """Sorts the points by the 16-bit key that the solver leaves as their status, for `walk` and `having`.
@@ -131,29 +142,32 @@ class Batch:
         if self.count == 1:
             return _ONLY_POINT if self.output.item(STATUS_ROW) in statuses else _NO_POINTS
         among = self._order if among is None else among
+        if among is None and len(statuses) > 1 and layout.OK not in statuses:
+            among = (self.output[STATUS_ROW] != layout.OK).nonzero()[0]  # one pass over the many, then the few
         status = self.output[STATUS_ROW] if among is None else self.output[STATUS_ROW, among]
         chosen = status == statuses[0]
         for other in statuses[1:]:
             chosen |= status == other
         return chosen.nonzero()[0] if among is None else among[chosen]
 
-    def unfinished(self) -> Points:
-        """The points that are not OK now."""
-        if self.count == 1:
-            return _NO_POINTS if self.output.item(STATUS_ROW) == layout.OK else _ONLY_POINT
-        return (self.output[STATUS_ROW] != layout.OK).nonzero()[0]
-
-    def walk(self, stages: Sequence[Stage], **options: int) -> Points | None:
-        """Runs the stages in turn, and returns the points that the last one took: None if it is also the first.
+    def walk(self, stages: Stages, every: Points | None = None, **options: int) -> Points | None:
+        """Runs the stages in turn, on all points or those listed. Returns the points that the last one took.
 
         Each takes only the points that need it, which keeps the lanes full. One that takes none is not compiled.
         """
-        self._run(stages[0].solver, self._order, options)
-        points = None
-        for solver, takes, of_all_points in stages[1:]:
-            points = self.having(takes, None if of_all_points else points)
-            if len(points):
-                self._run(solver, points, options)
+        points = every = self._order if every is None else every
+        for work, takes, of_all_points in stages:
+            points = self.having(takes, every if of_all_points else points) if takes else every
+            if takes and not len(cast(Points, points)):
+                continue
+            if isinstance(work, tuple):
+                self.walk(work, points, **options)
+            elif isinstance(work, int):
+                self.output[STATUS_ROW, slice(None) if points is None else points] = work
+            else:
+                own = {name: options[name] for name in work.open_options}
+                is_all = self._order is None and points is not None and len(points) == self.count
+                self._run(work, None if is_all else points, own)
         return points
 
     def _with_columns(self, columns: Sequence[Floats], **replaced: Floats) -> "Batch":

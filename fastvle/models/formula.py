@@ -5,6 +5,7 @@ may read numbers from anywhere, and those become part of its code. Such a model 
 """
 
 import hashlib
+import threading
 from collections.abc import Collection, Iterator, Mapping
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -26,6 +27,7 @@ HOOKS = ("helmholtz", "max_density")
 NUDGE = 1e-6  # the relative change of a parameter that shows whether its value is part of the code
 
 _programs: dict[tuple[Any, ...], Program] = {}
+_locals: dict["Identity", threading.local] = {}
 _found_free: set[tuple[Any, ...]] = set()  # a formula's identity, and a parameter that is no part of its code
 
 
@@ -148,6 +150,11 @@ def check_free(model: "Model", names: Collection[str]) -> None:
                     "and compare it with fastvle.where"
                 )
             _found_free.add((model._identity, name))
+
+
+def local(model: "Model") -> threading.local:
+    """Where each thread keeps its memory for the models that share this one's code."""
+    return _locals.setdefault(model._identity, threading.local())
 
 
 def program(model: "Model", thermal: bool) -> Program:

@@ -250,6 +250,10 @@ class Model(Part):
     def _identity(self) -> formulas.Identity:
         return formulas.identity(self)
 
+    @functools.cached_property
+    def _local(self) -> Any:
+        return formulas.local(self)
+
     def _trace(self, thermal: bool = False) -> tuple[Formula, Variables]:
         return formulas.trace(self, thermal)[:2]
 

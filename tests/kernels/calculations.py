@@ -15,6 +15,8 @@ from fastvle.equilibrium import batch, cubic_roots, start_grid
 from fastvle.equilibrium.arguments import Composition
 from fastvle.equilibrium.nearest import solve_nearest
 from fastvle.equilibrium.parameter_sweep import Lines, sweep
+from fastvle_kernels.compiler import linking
+from fastvle_kernels.compiler.program import entry_point
 from tests.fluids import BUTANE, CO2, CO2_BUTANE, CO2_BUTANOL, DECANE, ETHANE, METHANE, PROPANE, WATER, WET, WITH_A_POLE
 
 AZEOTROPIC = fv.PengRobinson([CO2, ETHANE], fv.Quadratic(k=0.13))
@@ -134,13 +136,13 @@ def numbers_of(name):
 
 
 def main(path=None):
-    kernels, entry_point = set(), batch.entry_point
+    kernels = set()
 
     def noting(name):
         kernels.add(name)
         return entry_point(name)
 
-    batch.entry_point = cubic_roots.entry_point = noting
+    batch.entry_point = cubic_roots.entry_point = linking.entry_point = noting
     results = {name: numbers_of(name) for name in CALCULATIONS}
     if path:
         Path(path).write_bytes(pickle.dumps((results, kernels)))

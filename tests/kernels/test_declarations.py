@@ -13,7 +13,8 @@ from fastvle.equilibrium.arguments import composition
 from fastvle.equilibrium.batch import Batch
 from fastvle_kernels import layout, solvers
 from fastvle_kernels.compiler import cache
-from fastvle_kernels.compiler.program import Workspace, entry_point
+from fastvle_kernels.compiler.program import entry_point
+from fastvle_kernels.compiler.workspace import Workspace
 from fastvle_kernels.solvers.declaration import Solver, option_slots
 from fastvle_kernels.solvers.phase.interface import DERIVATIVES, LIQUID, STATE, STATES
 from tests.kernels.declared import INTERFACES, SOLVERS
@@ -84,18 +85,18 @@ def test_too_few_rows_declared():
 def test_working_memory_is_reserved_before_any_is_used(monkeypatch):
     expected, program = fv.flash(MODEL, T=400, P=5e6, z1=0.5), MODEL._program(False)
     workspace = Workspace(program)
-    monkeypatch.setattr(program, "workspace", lambda: workspace)
-    assert len(workspace._arena) == 0
+    monkeypatch.setattr(program.local, "workspace", workspace)
+    assert len(workspace.arena) == 1
     assert fv.flash(MODEL, T=400, P=5e6, z1=0.5).beta == expected.beta
-    assert workspace._arena_start < workspace._words[layout.ARENA] <= workspace._arena_start + workspace._arena.nbytes
+    assert workspace._arena_start < workspace.words[layout.ARENA] <= workspace._arena_start + workspace.arena.nbytes
 
 
 def test_memory_taken_for_each_point_is_refused():
     workspace = Workspace(MODEL._program(False))
 
     def greedy(job):
-        workspace._words[layout.ARENA] += 8 * layout.WIDTH * (1 + np.frombuffer(job, np.int64)[layout.LAST])
-        return workspace._is_short_of_memory()
+        workspace.words[layout.ARENA] += 8 * layout.WIDTH * (1 + np.frombuffer(job, np.int64)[layout.LAST])
+        return workspace.is_short_of_memory()
 
     job = [0] * layout.COLUMNS
     job[layout.LAST] = 1000

@@ -5,7 +5,6 @@ import functools
 import importlib
 import itertools
 import os
-import struct
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -27,7 +26,6 @@ LONGEST_COMPILED = 12_000  # operations; a formula's further routines run from a
 WIDEST_CALL = 200  # inputs, in CONFIGURE or HEAT; the time to compile their copying grows with its square
 DESCRIBED_FRACTIONS = 11  # their first place in a description, whatever the frame: unfinished scans hold its hash
 VECTOR_BYTES = 8 * layout.WIDTH
-ROUTINE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 4)  # of a model: its number, the two frames and the context
 
 if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from a thread that it does not have
     os.register_at_fork(
@@ -112,7 +110,7 @@ class Program:
             layout.RIPPLED: formula.rippled is not None,
         }
         self.tape: Tape | None = None
-        self._local = threading.local()
+        self.local = threading.local()  # for `workspace`
 
         @functools.cache
         def plan() -> Schedule:
@@ -137,92 +135,3 @@ class Program:
         self.run, self.facts = cache.cached(identity, (__name__,), make)
         if taped := self.facts["taped"]:
             self.tape = record(plan()._replace(routines={k: plan().routines[k] for k in taped}), self.kernels)
-
-    def workspace(self) -> "Workspace":
-        """This thread's memory for running the model."""
-        if not hasattr(self._local, "workspace"):
-            self._local.workspace = Workspace(self)
-        return self._local.workspace
-
-
-class Workspace:
-    """The words that describe a model to a kernel, and all the memory that they point at."""
-
-    def __init__(self, program: Program) -> None:
-        n, frame = program.components, program.facts["phase"]
-        self._owned: list[Any] = []
-        self.shared = vectors(program.facts["shared"])
-        missing = self._missing_routines = set[int]()
-        refuse = self._own_function(lambda number, *_: missing.add(number))
-
-        context = [0, 0, 0]
-        if program.tape is not None:
-            scratch = vectors(len(program.tape.scratch))
-            scratch[:] = program.tape.scratch[:, None]
-            context = [
-                kernel_address("fastvle_kernels.compiler.player:play"),
-                address(program.tape.words),
-                self._own(scratch),
-            ]
-        for kernel in program.kernels:
-            own = [item if isinstance(item, int) else self._own(item) for item in kernel.context()]
-            context += [kernel_address(kernel.name), self._own(np.array(own, dtype=np.int64))]
-
-        words = {
-            layout.RUN: program.run,
-            layout.RUN_THERMAL: program.run if program.top_level == layout.THERMAL else refuse,
-            layout.CONTEXT: self._own(np.array(context, dtype=np.int64)) + 3 * 8,
-            layout.COMPONENTS: n,
-            layout.SHARED: address(self.shared),
-            layout.FRAME: frame,
-            layout.ARENA: 0,
-            layout.ARENA_END: 0,
-            **program.traits,
-        }
-        self._words = np.array([words[k] for k in range(len(words))], dtype=np.int64)
-        self._address = address(self._words)
-        self._set_arena(0)
-
-    def _own(self, item: "NDArray[Any] | Workspace") -> int:
-        self._owned.append(item)
-        return item._address if isinstance(item, Workspace) else address(item)
-
-    def _own_function(self, routine: Callable[..., None]) -> int | None:
-        """A pointer to Python code that stands in for a model's routines."""
-        if INTERPRETED:
-            return checked.function_address(routine)
-        self._owned.append(callback := ROUTINE(routine))
-        return ctypes.cast(callback, ctypes.c_void_p).value
-
-    def _set_arena(self, count: int) -> None:
-        self._arena = vectors(count)
-        self._arena_start = address(self._arena)
-        self._words[layout.ARENA_END] = self._arena_start + self._arena.nbytes
-
-    def _fails(self, kernel: Callable[[bytes], int], job: list[int]) -> int:
-        self._words[layout.ARENA] = self._arena_start
-        return kernel(struct.pack(f"{len(job)}q", *job))
-
-    def _is_short_of_memory(self) -> bool:
-        return bool(self._words[layout.ARENA] > self._words[layout.ARENA_END])
-
-    def reserve(self, kernel: Callable[[bytes], int], job: list[int]) -> bool:
-        """Makes room for the kernel's working memory, by running it on no points. Returns whether more was needed."""
-        no_points, before = job.copy(), len(self._arena)
-        no_points[layout.MODEL], no_points[layout.LAST] = self._address, job[layout.FIRST]
-        while self._fails(kernel, no_points) and self._is_short_of_memory():
-            self._set_arena(2 * (int(self._words[layout.ARENA]) - self._arena_start) // VECTOR_BYTES)
-        return len(self._arena) > before
-
-    def run(self, kernel: Callable[[bytes], int], parameters: NDArray[np.float64], job: list[int]) -> None:
-        """Run a solver on the job, whose MODEL word is filled in here."""
-        self.shared[layout.PARAMETERS : layout.PARAMETERS + len(parameters)] = parameters[:, None]
-        job[layout.MODEL] = self._address
-        while self._fails(kernel, job):
-            if not self._is_short_of_memory():
-                raise IndexError("a solver reached past its declared output rows")
-            if not self.reserve(kernel, job):
-                raise MemoryError("a solver asked for working memory inside its loop over the points")
-        if self._missing_routines:
-            self._missing_routines.clear()
-            raise RuntimeError("a solver asked for temperature derivatives, but is not declared with level=THERMAL")

@@ -5,6 +5,7 @@ only its own vectors. Anything else is an IndexError.
 """
 
 import ctypes
+import inspect
 import threading
 import weakref
 from collections.abc import Callable
@@ -19,7 +20,7 @@ from fastvle_kernels.layout import WIDTH
 
 _arrays: weakref.WeakValueDictionary[tuple[int, int], NDArray[Any]] = weakref.WeakValueDictionary()  # by their bounds
 _arrays_lock = threading.Lock()
-_functions: dict[int, Callable[..., None]] = {}
+_functions: dict[int, Callable[..., Any]] = {}
 
 
 def address(array: NDArray[Any]) -> int:
@@ -32,13 +33,22 @@ def address(array: NDArray[Any]) -> int:
     return array.__array_interface__["data"][0]
 
 
-def function_address(function: Callable[..., None]) -> int:
+def function_address(function: Callable[..., Any]) -> int:
     _functions[id(function)] = function
     return id(function)
 
 
 def call(address: int, arguments: tuple[Any, ...]) -> None:
     _functions[address](*arguments)
+
+
+def fails(address: int, job: int) -> bool:
+    """Only a want of memory is returned, and a callback's own result: other errors keep their traceback."""
+    function = _functions[address]
+    try:
+        return bool(function(job if inspect.ismethod(function) else words_at(job)))
+    except MemoryError:
+        return True
 
 
 class Doubles:

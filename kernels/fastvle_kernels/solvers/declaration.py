@@ -1,9 +1,10 @@
 """How a kernel is declared to Python. Each folder's `interface` declares its own, and none of them imports Numba."""
 
+import functools
 from collections import namedtuple
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from fastvle_kernels import layout
 
@@ -44,22 +45,14 @@ class Solver:
     def path(self) -> str:
         return f"fastvle_kernels.solvers.{self.kernel}"
 
+    @functools.cached_property
+    def open_options(self) -> dict[str, None]:
+        """The names of those that are not preset."""
+        return dict.fromkeys(name for name in self.options._fields if name not in self.preset)
+
     def option_words(self, given: Options) -> list[int]:
         """In the job's order. Each option must be given, and no other."""
         names = self.options._fields
-        if len(given) + len(self.preset) == len(names):
-            options = {**given, **self.preset} if self.preset else given
-            try:
-                return [options[name] for name in names]
-            except KeyError:
-                pass
-        wanted = [name for name in names if name not in self.preset]
-        raise TypeError(f"{self.kernel} takes the options {wanted}, not {list(given)}")
-
-
-class Stage(NamedTuple):
-    """One of a tuple of solvers that work on the same output in turn. The first is run on every point."""
-
-    solver: Solver
-    takes: tuple[int, ...] = ()  # the statuses of the points that it is run on
-    of_all_points: bool = False  # otherwise, only of those that the stage before it took
+        if given.keys() != (wanted := self.open_options).keys():
+            raise TypeError(f"{self.kernel} takes the options {list(wanted)}, not {list(given)}")
+        return [given[name] if name in wanted else self.preset[name] for name in names]

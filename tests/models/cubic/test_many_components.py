@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fastvle as fv
 from fastvle.models import formula
 from fastvle_kernels import layout
-from fastvle_kernels.compiler.program import ROUTINE, Workspace, address, vectors
+from fastvle_kernels.compiler.program import address, vectors
+from fastvle_kernels.compiler.workspace import ROUTINE, Workspace
 from tests.fluids import BUTANE, CO2, DECANE, METHANE, WATER
 
 FLUIDS = [METHANE, CO2, BUTANE, DECANE, WATER]
@@ -30,7 +31,7 @@ def rows(model, varying):
         workspace.shared[1 + model._positions[name]] = np.linspace(-0.1, 0.1, layout.WIDTH)
     phase[layout.DENSITY], phase[layout.HEAD : layout.HEAD + n] = np.geomspace(1, 4000, layout.WIDTH), X.T
     for routine in (layout.CONFIGURE, layout.HEAT, layout.MIX + layout.THERMAL, layout.EVALUATE + layout.THERMAL):
-        ROUTINE(program.run)(routine, address(workspace.shared), address(phase), int(workspace._words[layout.CONTEXT]))
+        ROUTINE(program.run)(routine, address(workspace.shared), address(phase), int(workspace.words[layout.CONTEXT]))
     return phase[: layout.HEAD + (layout.HESSIAN + n) * n].copy()
 
 

@@ -9,7 +9,8 @@ from pytest import approx
 
 import fastvle as fv
 from fastvle_kernels import layout
-from fastvle_kernels.compiler.program import Workspace, address, vectors
+from fastvle_kernels.compiler.program import address, vectors
+from fastvle_kernels.compiler.workspace import Workspace
 from tests.models.soft_saft.models import COARSE, paper, slope
 
 # Two groups that cross-associate, with X down to 1e-5, and two quadrupoles.
@@ -30,7 +31,7 @@ def outputs_of(model, thermal):
         workspace.shared[: 1 + len(model._vector)] = np.append(T, model._vector)[:, None]
         phase[layout.DENSITY], phase[layout.HEAD : layout.HEAD + n] = amounts.sum(), amounts[:, None] / amounts.sum()
         for routine in (layout.CONFIGURE, layout.HEAT, layout.MIX + level, layout.EVALUATE + level):
-            run(routine, address(workspace.shared), address(phase), int(workspace._words[layout.CONTEXT]))
+            run(routine, address(workspace.shared), address(phase), int(workspace.words[layout.CONTEXT]))
         head, rows = np.split(phase[: layout.HEAD + (layout.HESSIAN + n) * n, 0].copy(), [layout.HEAD])
         rows = rows.reshape(-1, n)
         a, a_T, a_TT = head[[layout.A_RESIDUAL, layout.A_T, layout.A_TT]]

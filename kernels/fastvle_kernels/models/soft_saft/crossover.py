@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastvle_kernels import layout
-from fastvle_kernels.compiler.program import Program, Workspace, vectors
+from fastvle_kernels.compiler.program import Program, vectors
 from fastvle_kernels.compiler.properties import Formula, Variables
+from fastvle_kernels.compiler.workspace import Workspace
 from fastvle_kernels.models.soft_saft import table_layout as table
 from fastvle_kernels.models.soft_saft.classical import Mixture
 from fastvle_kernels.numbers.expression import Kernel, Number, call_kernel, log, where

@@ -1,15 +1,15 @@
-"""The kernels for bubble and dew points, and their order."""
+"""The kernels for bubble and dew points. Their order is in `stages`."""
 
-from fastvle_kernels.layout import CURVATURE, INVALID, NOT_CONVERGED, THERMAL
+from fastvle_kernels.layout import CURVATURE, INVALID, THERMAL
 from fastvle_kernels.solvers.coexistence.interface import answer_rows, trail_rows
-from fastvle_kernels.solvers.declaration import Options, Solver, Stage, option_slots, slots
+from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, slots
+from fastvle_kernels.solvers.driving.interface import Driver
 
 # Statuses between stages only.
 NOT_FOUND = INVALID + 1  # one curve ended without the point, but met a split or an open end
 UNTESTED = INVALID + 2  # the answer has yet to pass the global test
 REFUTED = INVALID + 3  # it has failed that test, and a stable answer may lie elsewhere
 RIVALLED = INVALID + 4  # another may rank before it: it is a retrograde stand-in, or see `may_have_rival`
-UNSETTLED = (NOT_CONVERGED, INVALID, NOT_FOUND)  # after following one kind of curve
 
 ARGUMENT = slots("T_or_P feed")
 # `start_grid` is an address, or 0. For `trail` see TRAIL. With `stability`, the global test follows, and a region of
@@ -32,17 +32,9 @@ FAST_AT_PRESSURE = Solver("bubble_dew.fast:at_pressure", ARGUMENT, _rows, OPTION
 ALONG_ISOTHERM = Solver("bubble_dew.along_isotherm:along_isotherm", ARGUMENT, _rows, OPTION)
 ALONG_ISOPLETH = Solver("bubble_dew.along_isopleth:along_isopleth", ARGUMENT, _rows, OPTION, level=THERMAL)
 
-AT_TEMPERATURE = (
-    Stage(FAST_AT_TEMPERATURE),
-    Stage(ALONG_ISOTHERM, takes=(NOT_CONVERGED,)),
-    Stage(ALONG_ISOPLETH, takes=UNSETTLED),
-)
-AT_PRESSURE = (Stage(FAST_AT_PRESSURE), Stage(ALONG_ISOPLETH, takes=(NOT_CONVERGED,)))
-
 # The global test of the answers in the output. Of a pair of solvers, the second is for a given pressure.
 SCREEN = Solver("bubble_dew.screen:screen", ARGUMENT, _rows, OPTION)
 SOLVE_AND_SCREEN = Solver("bubble_dew.screen:solve_and_screen", ARGUMENT, _rows, OPTION)
-SCREENED_AT_TEMPERATURE = (Stage(SOLVE_AND_SCREEN), *AT_TEMPERATURE[1:])
 GLOBAL_TEST = tuple(
     Solver("bubble_dew.global_test:global_test", ARGUMENT, _rows, OPTION, level) for level in (CURVATURE, THERMAL)
 )
@@ -60,6 +52,18 @@ RANK = slots("normal hot")  # after an answer: its branch, and whether it is abo
 SOLVE_FROM_RUNG = tuple(
     Solver(PROBE.kernel, RUNG_ARGUMENT, lambda n, _: answer_rows(n) + len(RANK), RUNG_OPTION, level, {"solve": True})
     for level in (CURVATURE, THERMAL)
+)
+
+LADDER_OPTION = option_slots("bubble isobaric retrograde needs_vapor")
+LADDER_LINK = slots("probe solve")
+LADDER = Driver("bubble_dew.ladder:climb", ARGUMENT, lambda n, _: answer_rows(n), LADDER_OPTION, links=LADDER_LINK)
+DENSE_REGION = Driver(
+    "bubble_dew.dense_region:check_high_pressures",
+    ARGUMENT,
+    LADDER.rows,
+    preset={"bubble": True, "isobaric": False, "needs_vapor": False},
+    links=LADDER_LINK,
+    linked={"probe": PROBE},
 )
 
 # `neighbours` is the address of two trails and a stencil's share and reach for each point, laid out like the output.

@@ -1,7 +1,8 @@
 """The kernels for the flash at T and P, their order, and the tangent-plane test of a given phase."""
 
 from fastvle_kernels.layout import ENERGY, INVALID, UNSTABLE
-from fastvle_kernels.solvers.declaration import Options, Solver, Stage, option_slots, slots
+from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, slots
+from fastvle_kernels.solvers.driving.interface import Stage
 from fastvle_kernels.solvers.phase.interface import ARGUMENT
 
 # Statuses between stages only.

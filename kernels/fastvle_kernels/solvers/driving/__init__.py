@@ -1,0 +1,1 @@
+"""Drivers: kernels that decide, in plain scalar code, which other kernels run on which points."""
