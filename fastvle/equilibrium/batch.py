@@ -150,18 +150,21 @@ class Batch:
             chosen |= status == other
         return chosen.nonzero()[0] if among is None else among[chosen]
 
-    def walk(self, stages: Stages, every: Points | None = None, **options: int) -> Points | None:
-        """Runs the stages in turn, on all points or those listed. Returns the points that the last one took.
+    def walk(self, stages: Stages, **options: int) -> Points | None:
+        """Runs the stages in turn, and returns the points that the last one took.
 
         Each takes only the points that need it, which keeps the lanes full. One that takes none is not compiled.
         """
-        points = every = self._order if every is None else every
+        return self._walk(stages, self._order, options)
+
+    def _walk(self, stages: Stages, every: Points | None, options: Options) -> Points | None:
+        points = every
         for work, takes, of_all_points in stages:
             points = self.having(takes, every if of_all_points else points) if takes else every
             if takes and not len(cast(Points, points)):
                 continue
             if isinstance(work, tuple):
-                self.walk(work, points, **options)
+                self._walk(work, points, options)
             elif isinstance(work, int):
                 self.output[STATUS_ROW, slice(None) if points is None else points] = work
             else:
