@@ -89,11 +89,11 @@ class PTDiagram(Described):
             curves.append(Equilibrium(T, P, fractions, fractions, liquid, vapor, as_status(np.zeros(len(T)))))
         return [with_source(curve, self._binaries.model) for curve in curves]
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, *, units: Any = None) -> Any:
         """Draws the diagram, and returns the axes."""
         from fastvle.plot.pt_diagram import draw_pt_diagram
 
-        return draw_pt_diagram(self, ax)
+        return draw_pt_diagram(self, ax, units)
 
 
 class Stretch(NamedTuple):

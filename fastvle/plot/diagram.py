@@ -162,8 +162,8 @@ def _feed(diagram: Diagram) -> Any:
 
 def _condition(diagram: Diagram) -> Condition:
     if diagram.kind != "envelope":
-        held = "T" if diagram.kind == "pxy" else "P"
-        return Condition(system_name(diagram.components), held, float(getattr(diagram, held)[0]))
+        assert diagram._section is not None
+        return Condition(system_name(diagram.components), diagram._section.given, diagram._section.value)
     z = tuple(_feed(diagram).tolist())
     shares = [f"{share:.3g} {name}" for share, name in zip(z, diagram.components, strict=True)]
     title = " + ".join(shares) if len(z) <= MOST_FRACTIONS else f"{len(z)} components"
@@ -191,8 +191,8 @@ def _measurements(sheet: Sheet, diagram: Diagram, data: Dataset) -> dict[str, tu
         bubble, dew = (np.abs(own - _feed(diagram)).max(axis=1) <= SAME_FRACTION for own in (data.x, data.y))
         parts = {"liquid": ("measured bubble", T, P, bubble), "vapor": ("measured dew", T, P, dew)}
     else:
-        is_isotherm = diagram.kind == "pxy"
-        near = abs(data.T - diagram.T[0]) <= SAME_T if is_isotherm else abs(np.log(data.P / diagram.P[0])) <= SAME_LN_P
+        is_isotherm, held = diagram.kind == "pxy", _condition(diagram).value
+        near = abs(data.T - held) <= SAME_T if is_isotherm else abs(np.log(data.P / held)) <= SAME_LN_P
         up = P if is_isotherm else T
         parts = {"liquid": ("measured $x_1$", x, up, near), "vapor": ("measured $y_1$", y, up, near)}
         if sheet.kind == "xy":
@@ -213,7 +213,7 @@ def _draw_points(sheet: Sheet, layer: Layer, found: dict[str, tuple[str, Any]], 
     bars = {}
     for phase, (label, (across, up, u_across, u_up)) in found.items():
         look = {"fmt": "o", "color": LIQUID} if phase == "liquid" else {"fmt": "s", "color": VAPOR}
-        errors = {"xerr": np.nan_to_num(u_across), "yerr": np.nan_to_num(u_up)}
+        errors = {key: np.nan_to_num(u) for key, u in (("xerr", u_across), ("yerr", u_up)) if (u > 0).any()}
         bars[phase] = sheet.ax.errorbar(
             across, up, **errors, **look, ms=4, mfc="white", lw=0.8, label=label, zorder=2.5
         )
@@ -234,13 +234,12 @@ def add_diagram(
     label: str | None = None,
     units: Any = None,
     xy: bool = False,
+    largest: float | None = None,
     **look: Any,
 ) -> Sheet:
-    """Draws a layer, and leaves its style and the legend to `Sheet.finish`."""
+    """Draws a layer, and leaves its style and the legend to `Sheet.finish`. The `largest` pressure chooses the unit."""
     from matplotlib.lines import Line2D
 
-    if not np.isfinite(diagram.T + diagram.P).any():
-        raise ValueError("there is nothing to draw: no two-phase region was found")
     if xy and diagram.kind == "envelope":
         raise ValueError("an x-y diagram follows an isotherm or an isobar: draw it from pxy or txy")
     sets = [(name, _in_order(own, diagram)) for name, own in _named_sets(data)]
@@ -248,7 +247,7 @@ def add_diagram(
     Line2D([], [], **chosen)  # refuses a bad colour or style before anything is drawn
     shown = [found.P for found in diagram.three_phases] or (diagram.P[diagram.ok] if diagram.ok.any() else diagram.P)
     kind = "xy" if xy else "pt" if diagram.kind == "envelope" else diagram.kind
-    sheet = sheet_of(ax := new_axes(ax), kind, float(np.nanmax(np.array(shown))), units)
+    sheet = sheet_of(ax := new_axes(ax), kind, largest or np.nanmax(np.array(shown), initial=0), units)
     if xy and not sheet.layers:
         ax.plot([0, 1], [0, 1], color=FAINT, lw=0.6, zorder=1)
     before = len(ax.lines)
@@ -261,13 +260,15 @@ def add_diagram(
     for name, own, points in found:
         _draw_points(sheet, layer, points, own.source, name)
     if sets and not found and diagram.kind != "envelope":
-        held = f"{diagram.T[0]:g} K" if diagram.kind == "pxy" else f"{diagram.P[0]:g} Pa"
+        held = f"{layer.condition.value:g} {'K' if diagram.kind == 'pxy' else 'Pa'}"
         what = "measured point with both x1 and y1" if xy else "measured point"
         warnings.warn(f"no {what} lies at {held}, so none is drawn", stacklevel=1)
     return sheet
 
 
 def draw_diagram(diagram: Diagram, data: Any, ax: Any, **options: Any) -> Any:
+    if not np.isfinite(diagram.T + diagram.P).any():
+        raise ValueError("there is nothing to draw: no two-phase region was found")
     sheet = add_diagram(diagram, data, ax, **options)
     sheet.finish()
     return sheet.ax

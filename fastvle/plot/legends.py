@@ -23,12 +23,14 @@ PLACES = {
     "center": (0.5, 0.5),
 }
 HEADROOM = (0.1, 0.2, 0.3)  # by which the vertical axis may grow to make a place
+FULLEST = 0.94  # share of a figure's width that a legend below it may take
 MOST_ROWS = 22  # in a column beside the axes
 
 
 class Entry(NamedTuple):
     handle: Any
     text: str  # safe for Matplotlib
+    rank: int = 0  # keeps entries of one kind together when legends are merged
 
 
 def entry(text: str, **look: Any) -> Entry:
@@ -46,11 +48,11 @@ def labelled(ax: Any) -> list[Entry]:
 
 def _legend(owner: Any, entries: Sequence[Entry], **options: Any) -> Any:
     """The texts are set afterwards, because Matplotlib drops a label that starts with an underscore."""
-    is_dashed = any(getattr(handle, "is_dashed", bool)() for handle, _ in entries)
+    is_dashed = any(getattr(handle, "is_dashed", bool)() for handle, *_ in entries)
     length = {"handlelength": HANDLE_LENGTH} if is_dashed else {}
-    legend = owner.legend([handle for handle, _ in entries], [" "] * len(entries), **LOOK, **length, **options)
-    for text, (_, words) in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(words)
+    legend = owner.legend([one.handle for one in entries], [" "] * len(entries), **LOOK, **length, **options)
+    for text, one in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(one.text)
     return legend
 
 
@@ -123,10 +125,19 @@ def _make_room(ax: Any, inches: float) -> None:
         ax.set_in_layout(True)  # which set_position turns off
 
 
+def _lay_out(figure: Any, axes: Sequence[Any]) -> None:
+    """Gives the axes about their final size. That is slow, so it is done once for each."""
+    if (engine := figure.get_layout_engine()) and not all(hasattr(ax, "_fastvle_room") for ax in axes):
+        engine.execute(figure)
+    for ax in axes:
+        _make_room(ax, 0.0)
+        ax.apply_aspect()
+
+
 def place_legend(ax: Any, entries: Sequence[Entry] | None = None, *, may_grow: bool = False) -> None:
     """Inside the axes if some place is clear, or can be cleared by a little headroom; else to their right."""
     entries = labelled(ax) if entries is None else entries
-    _make_room(ax, 0.0)
+    _lay_out(ax.figure.figure, [ax])
     ax.get_xlim(), ax.get_ylim()  # brings automatic limits up to date
     with np.errstate(all="ignore"):
         if not entries or _inside(ax, entries) or (may_grow and _with_headroom(ax, entries)):
@@ -136,11 +147,26 @@ def place_legend(ax: Any, entries: Sequence[Entry] | None = None, *, may_grow: b
 
 
 def _columns(entries: Sequence[Entry]) -> int:
-    return -(-sum(1 + text.count("\n") for _, text in entries) // MOST_ROWS)
+    return -(-sum(1 + one.text.count("\n") for one in entries) // MOST_ROWS)
+
+
+def place_legends(figure: Any, axes: Sequence[Any], legends: Sequence[Sequence[Entry]], *, may_grow: bool) -> None:
+    """A legend for each panel of a figure of ours, which widens for those that lie beside theirs."""
+    _lay_out(figure, axes)
+    rooms: dict[int, float] = {}
+    for ax, entries in zip(axes, legends, strict=True):
+        place_legend(ax, entries, may_grow=may_grow)
+        column = ax.get_subplotspec().colspan.start
+        rooms[column] = max(rooms.get(column, 0.0), ax._fastvle_room)
+    figure.set_figwidth(figure.get_figwidth() + sum(rooms.values()))
 
 
 def figure_legend(figure: Any, entries: Sequence[Entry]) -> None:
-    """One legend for all the panels of a figure of ours, which widens to hold it."""
-    if entries:
-        legend = _legend(figure, entries, loc="outside right center", ncols=_columns(entries))
-        figure.set_figwidth(figure.get_figwidth() + _inches(legend))
+    """One legend below all the panels of a figure of ours, which grows to hold it."""
+    for rows in range(1, len(entries) + 1):
+        legend = _legend(figure, entries, loc="outside lower center", ncols=-(-len(entries) // rows))
+        box = legend.get_window_extent()
+        if box.width < FULLEST * figure.bbox.width or rows == len(entries):
+            figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)
+            return
+        legend.remove()

@@ -5,17 +5,18 @@ between them. A condition (T, P or the feed, and the system) has a colour and a 
 """
 
 import dataclasses
-import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastvle.equilibrium.status import warn_caller
 from fastvle.models.model import Model
 from fastvle.plot import style
 from fastvle.plot.legends import Entry, entry, labelled, place_legend
 from fastvle.plot.naming import differing_parameters, model_kinds, numbered_apart, short_source
 from fastvle.plot.style import MARK, Axis
+from fastvle.units import Units
 
 HIDDEN = "_nolegend_"
 CURVES = ("bubble", "dew", "two liquids", "equilibrium")
@@ -28,6 +29,9 @@ MARKS: dict[str, dict[str, Any]] = {
     "three phases": {"marker": "|", "ms": 5, "lw": 0.8},
     "unstable": {"lw": 0.8, "alpha": 0.35},
 }
+DOT: dict[str, Any] = {"marker": "o", "color": MARK, "ms": 4, "ls": "none", "mew": 0.8}
+PHASES = {"liquid": DOT, "vapor": DOT | {"mfc": "white"}}
+DEEPEST = 300.0  # a logarithmic axis reaches down by this factor from the lowest diagram's top, and to every point
 DECADES = 30.0  # diagrams whose highest pressures differ by more than this factor get a logarithmic axis
 HIGHEST_LINEAR = 2e8  # Pa
 MARGIN = 0.05
@@ -89,6 +93,7 @@ class Sheet:
     layers: list[Layer] = dataclasses.field(default_factory=list)
     points: list[Points] = dataclasses.field(default_factory=list)
     others: list[Any] = dataclasses.field(default_factory=list)  # lines of ours that belong to no layer
+    sources: list[str] = dataclasses.field(default_factory=list)  # of a whole figure, whose panels mark them alike
     title: str = ""
     limits: tuple[float, float] | None = None  # of the vertical axis, as we left them
 
@@ -132,9 +137,9 @@ class Sheet:
 
     def _style_points(self, colors: dict[Condition, Any], texts: dict[Condition, str]) -> tuple[dict[Any, Any], Any]:
         """Returns the marker of each condition if no condition has two sources, and else entries for the sources."""
-        is_by_source = len({points.condition for points in self.points}) < len(self.points)
+        is_by_source = bool(self.sources) or len({points.condition for points in self.points}) < len(self.points)
         sources = self._source_names()
-        places, markers, entries = _ranks(sources if is_by_source else texts), {}, {}
+        places, markers, entries = _ranks([*self.sources, *sources] if is_by_source else texts), {}, {}
         for points, source in zip(self.points, sources, strict=True):
             color = colors[points.condition] if len(texts) > 1 else MARK
             shape = style.marker(places[source if is_by_source else points.condition])
@@ -148,13 +153,13 @@ class Sheet:
                 entries[name] = entry(name, marker=shape, color=MARK, ms=4, ls="none")
             else:
                 markers[points.condition] = {"marker": shape, "ms": 4}
+        found = [one._replace(rank=1) for one in entries.values()]
         if any("vapor" in points.bars for points in self.points):
-            key = {"marker": "o", "color": MARK, "ms": 4, "ls": "none", "mew": 0.8}
-            entries = {} if [*entries] == ["measured"] else entries
-            if any("liquid" in points.bars for points in self.points):
-                entries["\0liquid"] = entry("measured liquid", **key)
-            entries["\0vapor"] = entry("measured vapor", mfc="white", **key)
-        return markers, list(entries.values())
+            if [*entries] == ["measured"]:
+                found = [entry(f"measured {phase}", **look)._replace(rank=1) for phase, look in PHASES.items()]
+            else:
+                found.append(entry("", ls="none")._replace(text="filled: liquid\nhollow: vapor", rank=2))
+        return markers, found
 
     def _source_names(self) -> list[str]:
         names = [points.name or short_source(points.source) for points in self.points]
@@ -211,7 +216,7 @@ class Sheet:
             entries += [entry(n or "model", lw=1.4, color=MARK, ls=style.dashes(i)) for n, i in _ranks(names).items()]
         roles = {role for layer in self.layers for role, _ in layer.lines}
         ours = {line for layer in self.layers for _, line in layer.lines}
-        marks = [entry(role, color=MARK, **look) for role, look in MARKS.items() if role in roles]
+        marks = [entry(role, color=MARK, **look)._replace(rank=3) for role, look in MARKS.items() if role in roles]
         return [*entries, *sources, *marks, *(other for other in labelled(self.ax) if other.handle not in ours)]
 
     def _set_limits(self) -> bool:
@@ -228,6 +233,9 @@ class Sheet:
         )
         if self.kind != "txy" and (max(tops) * self.P.scale > HIGHEST_LINEAR or 0 < DECADES * min(tops) < max(tops)):
             ax.set_yscale("log")
+            measured = [bars[0].get_ydata().min() for points in self.points for bars in points.bars.values()]
+            if levels.min() < (floor := min([min(filter(None, tops)) / DEEPEST, *measured])):
+                levels, is_cut = np.maximum(levels, floor), True
         if is_cut:
             scale = ax.yaxis.get_transform()
             ends = scale.transform(np.array([levels.min(), levels.max()]))
@@ -242,7 +250,14 @@ class Sheet:
         """Brings the styles, the title, the limits and the legend up to date. Returns the legend's entries."""
         ax, (first, *others) = self.ax, self.layers
         shared, texts = self._condition_texts()
-        is_plain = not others and first.label is None and not first.chosen and not self.others and len(self.points) < 2
+        is_plain = (
+            not others
+            and first.label is None
+            and not first.chosen
+            and not self.others
+            and not self.sources
+            and len(self.points) < 2
+        )
         entries = labelled(ax) if is_plain else self._style(texts)
         if not self.others and (not others or ax.get_title() == self.title):
             self.set_title(shared)
@@ -274,18 +289,16 @@ def _live_sheet(ax: Any) -> Sheet | None:
 
 def sheet_of(ax: Any, kind: str, largest: float, units: Any) -> Sheet:
     """The axes' sheet. Its first diagram, whose `largest` pressure is given, sets the units for all."""
+    units = Units.parse(units, ["K", "Pa"])
     T, P = style.axis_of("T", units=units), style.axis_of("P", largest, units)
     sheet = _live_sheet(ax)
     if sheet is not None and sheet.kind != kind:
-        warnings.warn(f"these axes hold a {sheet.kind} diagram, and a {kind} diagram has other axes", stacklevel=4)
+        warn_caller(f"these axes hold a {sheet.kind} diagram, and a {kind} diagram has other axes", UserWarning)
         sheet = None
     sharing = (_live_sheet(other) for other in ax.get_shared_y_axes().get_siblings(ax))
-    if model := sheet or next((other for other in sharing if other and other.kind == kind), None):
-        asked = style.axis_of("T", units=units), style.axis_of("P", model.P.scale * 100, units)
-        if units is not None and asked[0] != model.T:
-            raise ValueError(
-                f"these axes are in {model.T.unit} and {model.P.unit}: give the units with the first diagram"
-            )
-        T, P = model.T, model.P
+    if first := sheet or next((other for other in sharing if other and other.kind == kind), None):
+        if ("K" in units and T != first.T) or ("Pa" in units and P != first.P):
+            raise ValueError(f"these axes are in {first.T.unit} and {first.P.unit}: give units with the first diagram")
+        T, P = first.T, first.P
     ax._fastvle_sheet = sheet = sheet or Sheet(ax, kind, T, P)
     return sheet

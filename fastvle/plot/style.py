@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fastvle.files import write_bytes
+from fastvle.units import SI, Units
 
 LIQUID, VAPOR, MARK, FAINT = "#0072B2", "#D55E00", "#000000", "#8C8C8C"  # told apart by the colour-blind too
 LIQUIDS = "#009E73"
@@ -21,6 +22,11 @@ TITLE_POINTS, LEGEND_POINTS = 10, 8
 LETTER_WIDTH = 0.54  # on average, as a share of the font's size
 
 
+def per(quantity: str, unit: str) -> str:
+    """An axis's label."""
+    return f"{quantity} / ({unit})" if "/" in unit else f"{quantity} / {unit}" if unit else quantity
+
+
 class Axis(NamedTuple):
     """A quantity as it is shown."""
 
@@ -31,7 +37,7 @@ class Axis(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"${self.symbol}$" + (self.unit and f" / {self.unit}")
+        return per(f"${self.symbol}$", self.unit)
 
     def shown(self, values: Any) -> Any:
         return (values - self.zero) / self.scale
@@ -40,13 +46,20 @@ class Axis(NamedTuple):
         return f"{self.shown(value):.5g} {self.unit}"
 
 
-def axis_of(quantity: str, largest: float = 0.0, units: Any = None) -> Axis:
-    """For "T", "P", "rho", "V_excess" or a fraction such as "x1". The `largest` pressure chooses its unit."""
-    if quantity == "P":
-        scale, label = pressure_unit(largest)
-        return Axis("P", label.split()[-1], scale)
-    known = {"T": Axis("T", "K"), "rho": Axis(r"\rho", "mol/L", 1e3), "V_excess": Axis("V^E", "cm³/mol", 1e-6)}
-    return known.get(quantity) or Axis(f"{quantity[0]}_{{{quantity[1:]}}}")
+def axis_of(quantity: str, largest: float = 0.0, units: Units = SI) -> Axis:
+    """For "T", "P", "rho", "V_excess" or a fraction such as "x1". Unless `units` do, `largest` chooses that of P."""
+    scale, label = pressure_unit(largest)
+    known = {
+        "T": ("K", Axis("T", "K")),
+        "P": ("Pa", Axis("P", label.split()[-1], scale)),
+        "rho": ("mol/m3", Axis(r"\rho", "mol/L", 1e3)),
+        "V_excess": ("m3/mol", Axis("V^E", "cm³/mol", 1e-6)),
+    }
+    si, usual = known.get(quantity) or ("", Axis(f"{quantity[0]}_{{{quantity[1:]}}}"))
+    if si not in units:
+        return usual
+    unit = units.chosen[si][1]
+    return Axis(usual.symbol, literal(units.symbol(si)).replace("m3", "m³"), unit.factor, unit.offset)
 
 
 def new_axes(ax: Any = None) -> Any:

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,6 +59,28 @@ class Comparison:
     @property
     def best(self) -> Fit:
         return self.rows[0].fit
+
+    def plot(
+        self,
+        *,
+        overlay: bool | None = None,
+        xy: bool = False,
+        ax: Any = None,
+        sources: Sequence[str] | None = None,
+        units: Any = None,
+    ) -> Any:
+        """A Matplotlib figure of all the models through the data, best first. The options are those of `Fit.plot`."""
+        from fastvle.plot.fit import plot_fit
+        from fastvle.plot.study import Study
+
+        return plot_fit(Study({row.name: row.fit for row in self}, units, sources), ax=ax, overlay=overlay, xy=xy)
+
+    def plot_residuals(self, *, sources: Sequence[str] | None = None, units: Any = None) -> Any:
+        """A Matplotlib figure with a row of residuals for each model, best first, on the same scales."""
+        from fastvle.plot.residuals import plot_residuals
+        from fastvle.plot.study import Study
+
+        return plot_residuals(Study({row.name: row.fit for row in self}, units, sources))
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -30,6 +30,7 @@ class Region:
     points: dict[str, Floats]
     _objective: Objective = dataclasses.field(repr=False)
     _unreached: float = dataclasses.field(repr=False)  # at the optimum: their cost, or under "penalty" their number
+    _fit: Any = dataclasses.field(default=None, repr=False)
 
     @property
     def extent(self) -> dict[str, tuple[float, float]]:
@@ -39,12 +40,24 @@ class Region:
     def contains(self, **parameters: ArrayLike) -> Any:
         """Whether these values, which broadcast, lie inside. A parameter not named keeps its fitted value."""
         arrays = np.broadcast_arrays(*(numbers(name, values) for name, values in parameters.items()))
-        sums = self._objective.sums({name: array.ravel() for name, array in zip(parameters, arrays, strict=True)})
+        misfit = self._misfit({name: array.ravel() for name, array in zip(parameters, arrays, strict=True)})
+        return (misfit <= self.limit).reshape(arrays[0].shape if arrays else ())[()]
+
+    def _misfit(self, parameters: dict[str, Floats]) -> Any:
+        """What is held against `limit`."""
+        sums = self._objective.sums(parameters)
         if self._objective.nearest:
-            inside = sums.misfit + sums.unreached <= self.limit + self._unreached
-        else:
-            inside = (sums.n_failed <= self._unreached) & (sums.misfit <= self.limit)
-        return inside.reshape(arrays[0].shape if arrays else ())[()]
+            return sums.misfit + (sums.unreached - self._unreached)
+        return np.where(sums.n_failed <= self._unreached, sums.misfit, np.inf)
+
+    def plot(self, *names: str, ax: Any = None) -> Any:
+        """A Matplotlib figure of the region, beside the ellipse that the standard errors give.
+
+        Three parameters or more get a panel for each pair; `names` chooses among them, and two fit on a given `ax`.
+        """
+        from fastvle.plot.region import plot_region
+
+        return plot_region(self, names, ax)
 
 
 def sample_region(

@@ -5,6 +5,7 @@ import functools
 import math
 import os
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,7 @@ class Fit:
         """The joint likelihood region of the parameters, which need not be an ellipse, as points spread over it."""
         box = Box(self.bounds)
         unreached = self.objective - self.chi_square if self.unreachable == "nearest" else self.n_failed
-        region = Region(level, self.likelihood_limit(level), {}, self._objective(self.model), unreached)
+        region = Region(level, self.likelihood_limit(level), {}, self._objective(self.model), unreached, self)
         errors = np.array(list(self.errors.values())) / box.widths
         return sample_region(region, box, box.point(self.parameters), errors, self.correlation, samples, seed)
 
@@ -142,17 +143,32 @@ class Fit:
             warnings.simplefilter("ignore", FitWarning)
             return Objective(model, self.datasets, self.objective_names, unreachable=self.unreachable)
 
-    def plot(self) -> Any:
-        """A Matplotlib figure of the model through the data, with error bars: a panel for each isotherm or isobar."""
+    def plot(
+        self,
+        *,
+        overlay: bool | None = None,
+        xy: bool = False,
+        ax: Any = None,
+        label: str | None = None,
+        sources: Sequence[str] | None = None,
+        units: Any = None,
+    ) -> Any:
+        """A Matplotlib figure of the model through the data, with error bars: a panel for each isotherm or isobar.
+
+        `overlay` puts the isotherms on one axis and the isobars on another, and so does a given `ax`. `xy` draws y1
+        against x1. `label` names the model in the legend, and `sources` the datasets.
+        """
         from fastvle.plot.fit import plot_fit
+        from fastvle.plot.study import Study
 
-        return plot_fit(self)
+        return plot_fit(Study({label: self}, units, sources), ax=ax, overlay=overlay, xy=xy)
 
-    def plot_residuals(self) -> Any:
-        """A Matplotlib figure of each quantity's residuals, with the uncertainties as error bars."""
-        from fastvle.plot.fit import plot_residuals
+    def plot_residuals(self, *, sources: Sequence[str] | None = None, units: Any = None) -> Any:
+        """A Matplotlib figure of each quantity's residuals, marked by dataset and temperature, with error bars."""
+        from fastvle.plot.residuals import plot_residuals
+        from fastvle.plot.study import Study
 
-        return plot_residuals(self)
+        return plot_residuals(Study({None: self}, units, sources))
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Writes JSON that `load_fit` and `load_model` read. Another file is replaced only with `force`."""
