@@ -17,15 +17,15 @@ from fastvle.equilibrium.phase_sets import Problem, as_flash_rows, has_values, n
 from fastvle.equilibrium.phases import Phases
 from fastvle.equilibrium.results import Equilibrium, first_fraction, report
 from fastvle.equilibrium.specified import solve
-from fastvle.equilibrium.splitting import equilibrate
 from fastvle.equilibrium.state import solve_state
 from fastvle.equilibrium.status import as_status, quietly
 from fastvle.equilibrium.vapor_fraction import solve_for_share
 from fastvle.models.heat_capacity import gas_table
 from fastvle.models.model import Model
 from fastvle_kernels.layout import UNSTABLE
-from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE, phase_row
+from fastvle_kernels.solvers.flash.interface import FLASH, LIKENESS, MOST_PHASES, PHASE, phase_row
 from fastvle_kernels.solvers.specified.interface import KIND, PROPERTIES, PROPERTY, SET, set_rows
+from fastvle_kernels.solvers.specified.stages import stages
 
 PAIRS = (("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
 POINTS_AT_ONCE = 2**15  # which bounds the memory of a search
@@ -252,7 +252,8 @@ def flash(
     n, fractions = len(model.components), FLASH.fractions
     batch = Batch(model, given, [feed], parameters, threads)
     if is_plain:
-        equilibrate(batch, max_phases)
+        batch.arrange(LIKENESS)
+        batch.walk(stages(n, KIND.T, KIND.P, max_phases, retrograde))
     else:
         batch.start_from(_search(batch, model, given, feed, max_phases, retrograde))
     kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None

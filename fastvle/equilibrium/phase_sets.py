@@ -8,7 +8,6 @@ import numpy as np
 from fastvle.equilibrium.arguments import Composition, Floats
 from fastvle.equilibrium.batch import Batch, Points
 from fastvle.equilibrium.caloric import gas_options
-from fastvle.equilibrium.splitting import equilibrate
 from fastvle.models.model import Model
 from fastvle_kernels.layout import NOT_CONVERGED, OK, UNSTABLE
 from fastvle_kernels.solvers.declaration import Solver
@@ -16,15 +15,16 @@ from fastvle_kernels.solvers.flash.interface import (
     CLEAR,
     COMPOSITION,
     EXAMINE,
-    FIRST_ANSWER,
     FLASH,
     LABEL,
+    LIKENESS,
     MOST_PHASES,
     PHASE,
     UNLABELLED,
     UNTESTED,
     phase_row,
 )
+from fastvle_kernels.solvers.flash.sequence import FIRST_ANSWER, at_T_and_P
 from fastvle_kernels.solvers.specified.interface import KIND, NEWTON, SET, set_rows
 
 Sets: TypeAlias = Floats
@@ -125,9 +125,10 @@ class Problem:
         """The flash at T and P; or, if not `tested`, only its first answer, which is UNTESTED at best."""
         batch = self._batch(T, P)
         if tested:
-            equilibrate(batch, max_phases)
+            batch.arrange(LIKENESS)
+            batch.walk(at_T_and_P(len(self.z), max_phases))
         else:
-            batch.walk(FIRST_ANSWER[:-1])
+            batch.walk(FIRST_ANSWER)
         sets = np.empty((set_rows(len(self.z)), len(self)))
         sets[_SET_HEAD], sets[SET.phases :] = batch.output[_FLASH_HEAD], batch.output[phase_row(len(self.z), 0) :]
         return sets

@@ -1,8 +1,8 @@
-"""The kernels for the flash at T and P, their order, and the tangent-plane test of a given phase."""
+"""The kernels for the flash at T and P, whose order is in `sequence`, and the tangent-plane test of a given phase."""
 
-from fastvle_kernels.layout import ENERGY, INVALID, UNSTABLE
+from fastvle_kernels.layout import ENERGY, INVALID
 from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, slots
-from fastvle_kernels.solvers.driving.interface import Stage
+from fastvle_kernels.solvers.driving.interface import Driver
 from fastvle_kernels.solvers.phase.interface import ARGUMENT
 
 # Statuses between stages only.
@@ -40,19 +40,16 @@ def _examining(depth: int) -> Solver:
 
 
 LIKENESS = Solver("flash.likeness:likeness", ARGUMENT, _rows, level=ENERGY)
-FIRST_LOOK, EXAMINE = _examining(FIRST_ONLY), _examining(RESUMED)
+FIRST_LOOK, OPPORTUNE_LOOK, EXAMINE = _examining(FIRST_ONLY), _examining(OPPORTUNE), _examining(RESUMED)
 IMPROVE = Solver("flash.stages:improve", ARGUMENT, _rows)
 ADD_PHASE = Solver("flash.further_phase:add_phase", ARGUMENT, _rows, COUNT)
 CLEAR = Solver("flash.screen:screen", ARGUMENT, _rows)
 LABEL = Solver("flash.stages:label", ARGUMENT, _rows)
 
-FIRST_ANSWER = (
-    Stage(FIRST_LOOK),
-    Stage(IMPROVE, takes=(UNSTABLE,)),
-    Stage(EXAMINE, takes=(UNTESTED,), of_all_points=True),
-)
-TESTED_ANSWER = (Stage(_examining(OPPORTUNE)), *FIRST_ANSWER[1:])  # the same, sooner
-TESTED_BINARY = (*FIRST_ANSWER[:-1], Stage(CLEAR, takes=(UNTESTED,), of_all_points=True), Stage(EXAMINE, (UNTESTED,)))
+# `splits` is their greatest number. A phase is added to answers of two up to `most_added_to` phases.
+FURTHER_OPTION = option_slots("splits most_added_to")
+FURTHER_LINK = slots("improve examine add_to_two add_to_three add_to_four")
+SPLIT_FURTHER = Driver("flash.further_splits:split_further", ARGUMENT, _rows, FURTHER_OPTION, links=FURTHER_LINK)
 
 VERDICT = slots("status")
 STABILITY = Solver("flash.stability:stability", ARGUMENT, lambda n, _: len(VERDICT))  # at a given density

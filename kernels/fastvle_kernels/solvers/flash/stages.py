@@ -2,7 +2,7 @@
 
 `examine` tests an answer, and `improve` splits one that is UNSTABLE, after which it is UNTESTED again. `label`
 names a single phase. Stability analysis and phase split alternate as in M. L. Michelsen, Fluid Phase Equilib. 9, 21
-(1982); `fastvle.equilibrium.flash` runs them, with `further_phase`.
+(1982); their order is in `sequence`.
 """
 
 from math import inf, log, nan
