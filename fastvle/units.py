@@ -1,11 +1,14 @@
-"""The units in which values are shown. Calculations, and files of a versioned format, are always in SI."""
+"""The units in which values are typed and shown. Calculations, and files of a versioned format, are always in SI."""
 
-from collections.abc import Collection, Mapping
+import contextlib
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from fastvle.data.cells import measurement, to_number
 from fastvle.data.units import Unit, find_unit, squeezed
 
 # By its SI unit, each quantity that can be shown in others: its name, and the usual spellings of those.
@@ -19,7 +22,10 @@ QUANTITIES = {
     "J/(mol K)": ("molar entropy", ("J/(mol K)", "kJ/(mol K)", "cal/(mol K)")),
 }
 _IN_DATA = {"K": ("T", "T"), "Pa": ("P", "P"), "m3/mol": ("V_excess", "V_excess")}
-_IN_DATA |= {"mol/m3": ("density", "rho"), "kg/m3": ("density", "mass_density")}
+_IN_DATA |= {"mol/m3": ("density", "rho"), "kg/m3": ("density", "mass_density"), "kg/mol": ("M", "M")}
+# The arguments and constants that may be typed with a unit. A constant's name may end in its component's number.
+TYPED = {"T": "K", "P": "Pa", "rho": "mol/m3", "v": "m3/mol", "h": "J/mol", "u": "J/mol", "s": "J/(mol K)"}
+TYPED_CONSTANTS = {"Tc": "K", "Pc": "Pa", "M": "kg/mol", **dict.fromkeys(("Vc", "v_shift", "v_liquid"), "m3/mol")}
 CALORIE = 4.184  # J, the thermochemical one
 _ENERGIES = {"jmol": 1, "kjkmol": 1, "kjmol": 1e3, "jkmol": 1e-3, "calmol": CALORIE, "kcalmol": 1e3 * CALORIE}
 _CALORIC = {"J/mol": _ENERGIES, "J/(mol K)": {f"{name}k": factor for name, factor in _ENERGIES.items()}}
@@ -31,6 +37,34 @@ def unit_of(si: str, text: str) -> Unit | None:
         return Unit(si, factor) if (factor := _CALORIC[si].get(squeezed(text))) else None
     family, measures = _IN_DATA[si]
     return unit if (unit := find_unit(family, text)) and unit.measures == measures else None
+
+
+class UnitError(ValueError):
+    """A number has a unit that is unknown, or that does not measure its quantity."""
+
+
+def in_si(name: str, text: str, unit: str | None = None) -> float:
+    """The value of an argument or a constant, from a text such as 20bar. A bare number is in `unit`, or else in SI."""
+    with contextlib.suppress(ValueError):
+        if unit is None:
+            return float(text)
+    si = TYPED.get(name) or TYPED_CONSTANTS.get(name.rstrip("0123456789"), "")
+    parts = measurement(re.sub(r"\((mol[ .*]?K)\)|\b(mol[.*]K)", "mol K", text.strip()))
+    if not si or not parts or not re.fullmatch(r"[^, ]+", parts.value):
+        kind = UnitError if parts and parts.unit and not si else ValueError
+        raise kind(f"{name} must be a number{si and f' in {si} or with its unit'}, not {text!r:.60}")
+    if (found := unit_of(si, parts.unit or unit or si)) is None:
+        choices = ", ".join(QUANTITIES[si][1] if si in QUANTITIES else (si, "g/mol"))
+        raise UnitError(f"{name} must be a number in {si} or with its unit ({choices}), not {text!r:.60}")
+    return found.to_si(np.array([to_number(parts.value, ".")])).item()
+
+
+def all_in_si(name: str, texts: Sequence[str]) -> list[float]:
+    """The items of a list, or the ends of a range. In 1,5bar the 1 could be in bar or in Pa, so that is refused."""
+    values = [in_si(name, text) for text in texts]
+    if len({bool(re.fullmatch(r"[-+.\deE\s]+", text)) for text in texts}) > 1 and np.isfinite(values).all():
+        raise UnitError(f"{name} has a unit on only some of {', '.join(texts):.60}: write it on each, or on none")
+    return values
 
 
 @dataclass(frozen=True)

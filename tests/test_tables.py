@@ -128,3 +128,17 @@ def test_a_list_of_paths_is_joined_whatever_the_order_of_components(tmp_path):
     with pytest.warns(UserWarning, match="bare.csv: it names no components"):
         assert fv.read_data([bare, "co2-butane"]).components == data.components
     assert fv.read_data([["T/K", "P/bar", "x1"], [300, 2, 0.1], [300, 3, 0.2]]).P.tolist() == [2e5, 3e5]
+
+
+def test_a_datasets_frame_is_read_back():
+    data = fv.read_data("co2-butane")
+    data = data.replace(u_T=0.1, critical=np.arange(len(data)) == 17, mass_density=500.0)
+    frame = data.to_dataframe()
+    assert frame["P"].tolist() == data.P.tolist() and frame["y_n-butane"].tolist() == data.y[:, 1].tolist()
+    back = fv.read_data(frame)
+    assert back.components == data.components
+    for name in (*data.measured, "critical"):
+        np.testing.assert_allclose(getattr(back, name), getattr(data, name), rtol=1e-14)
+    frame["P"] /= 1e5
+    np.testing.assert_allclose(fv.read_data(frame, P_unit="bar").P, data.P)
+    assert len(data[:0].to_dataframe()) == 0

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from fastvle.cli.data_options import add_data_arguments, datasets_from
-from fastvle.cli.output import protect_inputs, report
-from fastvle.data.dataset import Dataset, span
+from fastvle.cli.output import add_units_argument, protect_inputs, refuse_unused, report
+from fastvle.data.dataset import SI_UNITS, Dataset, span
 from fastvle.data.reading import write_data
-from fastvle.data.tidy import tidy_columns, tidy_csv
+from fastvle.data.tidy import HEADINGS, tidy_columns, tidy_csv
+from fastvle.tables import Column, Table
+from fastvle.units import Units
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,11 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="names or CAS numbers, in order; a molar mass in kg/mol may follow, as oil:M=0.282",
     )
+    add_units_argument(parser, tuple(SI_UNITS.values()), "of the summary (tidy CSV and JSON are in SI)")
     add_data_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     sets = datasets_from(arguments.data, arguments)
+    if arguments.units and (arguments.json or arguments.output == "-"):
+        raise ValueError("--units is for the summary: tidy CSV and JSON are in SI")
+    refuse_unused(arguments.units, [SI_UNITS.get(name) for data in sets for name in data.measured])
     if arguments.output == "-":
         if arguments.json:
             raise ValueError("standard output takes either the CSV or the JSON: leave out --json, or name a file")
@@ -37,7 +43,8 @@ def run(arguments: argparse.Namespace) -> None:
             sys.stdout.reconfigure(encoding="utf-8")
         print(tidy_csv(sets), end="")
         return
-    text = "\n\n".join("\n".join(_summary(data, f"[{i}] " * (len(sets) > 1))) for i, data in enumerate(sets))
+    summaries = (_summary(data, f"[{i}] " * (len(sets) > 1), arguments.units) for i, data in enumerate(sets))
+    text = "\n\n".join(map("\n".join, summaries))
     if arguments.output:
         _check_output(arguments.output, arguments.data)
         write_data(arguments.output, sets, force=arguments.force)
@@ -55,14 +62,25 @@ def _record(data: Dataset) -> dict[str, Any]:
     return {"kind": data.kind, "n_points": len(data), "notes": data.notes, **data.to_dict()}
 
 
-def _summary(data: Dataset, prefix: str) -> Iterator[str]:
+def _shown_columns(data: Dataset, units: Units) -> dict[str, list[Any]]:
+    """Those of the tidy CSV, in these units."""
+    units_of = {heading: SI_UNITS[name] for name, heading in HEADINGS.items()}
+    columns = []
+    for heading, values in tidy_columns(data).items():
+        unit, is_uncertainty = units_of.get(heading.removeprefix("u_"), ""), heading.startswith("u_")
+        name = heading.removesuffix("_" + unit.replace("/", "_")) if unit else heading
+        columns.append(Column(name, values, unit, is_difference=is_uncertainty))
+    return Table(columns).in_units(units).to_dict()
+
+
+def _summary(data: Dataset, prefix: str, units: Units) -> Iterator[str]:
     n = data.x.shape[1]
     names = [f"{name} ({number})" for number, name in enumerate(data.components, 1)]
     system = " + ".join(names) or f"{n} unnamed component{'s' * (n > 1)}"
     yield f"{prefix}{system}: {len(data)} {data.kind} point{'s' * (len(data) != 1)}"
-    for heading, values in tidy_columns(data).items():
+    for heading, values in _shown_columns(data, units).items():
         known = np.count_nonzero(~np.isnan(values))
-        yield f"  {heading:<12} {span(values)}" + (f", at {known} of the points" if known < len(data) else "")
+        yield f"  {heading:<12} {span(np.array(values))}" + (f", at {known} of the points" if known < len(data) else "")
     if data.critical.any():
         yield f"  {'critical':<12} {data.critical.sum()} of the points"
     for name, constants in zip(data.components, data.constants, strict=True):

@@ -16,9 +16,10 @@ from typing import Any, NoReturn
 from fastvle.cli.output import printable
 from fastvle.version import __version__
 
-# Each is a module of fastvle.cli with `add_arguments(parser)` and `run(arguments)`.
+# Each is a module of fastvle.cli with `add_arguments(parser)` and `run(arguments)`, which may return an exit status.
 COMMANDS = {
     "scan": "evaluate a model over a grid of parameters or states, into an HDF5 file",
+    "flash": "find the phases that a feed forms, with their K-values and properties",
     "fit": "fit a model's parameters to measured data",
     "compare": "fit several models to the same data and rank them",
     "check": "test measured data for thermodynamic consistency",
@@ -30,6 +31,10 @@ MISTAKE, INTERRUPTED = 2, 130
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # or -40degC and -4e3 would be taken for options
+
     def error(self, message: str) -> NoReturn:
         if re.search("are required: (DATA|FILE|SCAN)", message):  # an option with several values may have taken it
             message += ", before the options"
@@ -91,7 +96,7 @@ def main(words: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), _showing_notes():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             arguments = _parse(sys.argv[1:] if words is None else words)
-            arguments.run(arguments)
+            return arguments.run(arguments) or 0
     except BrokenPipeError:
         return 1
     except OSError as error:
@@ -103,4 +108,3 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as interruption:
         _say("interrupted", str(interruption) or "nothing was written")
         return INTERRUPTED
-    return 0

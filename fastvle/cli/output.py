@@ -5,11 +5,49 @@ import json
 import math
 import os
 import re
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from fastvle.cli.own_model import source_file
+from fastvle.equilibrium.tabulation import UNITS
+from fastvle.units import QUANTITIES, SI, Units
+
+FAILED = 1  # the exit status of a command whose answer is that a calculation failed
+
+
+def add_units_argument(group: Any, shown: Collection[str] = ("K", "Pa"), what: str = "of what is shown") -> None:
+    """`shown` has the SI units of the output. The value is a `Units`, which is false if the option is not given."""
+
+    def parsed(text: str) -> Units:
+        try:
+            return Units.parse(text, shown)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(error) from None
+
+    about = f"{what}, such as bar,degC; for {', '.join(QUANTITIES[si][0] for si in shown)}"
+    group.add_argument("--units", type=parsed, default=SI, metavar="UNIT,UNIT", help=about)
+
+
+def refuse_unused(units: Units, shown: Collection[str | None]) -> None:
+    """For a command whose other options decide which quantities it shows."""
+    if units and not any(si in shown for si in units.chosen):
+        quantities = " or ".join(QUANTITIES[si][0] for si in units.chosen)
+        raise ValueError(f"--units would change nothing, as no {quantities} is shown with these options")
+
+
+def shown_record(record: dict[str, Any], units: Units) -> dict[str, Any]:
+    """With its quantities, which are known by their names, in these units. It then says so under "units"."""
+
+    def converted(name: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: converted(key, item) for key, item in value.items()}
+        if isinstance(value, list) and name not in UNITS:
+            return [converted(name, item) for item in value]
+        return units.convert(value, UNITS.get(name, ""))
+
+    return converted("", record) | {"units": {si: units.name(si) for si in units.chosen}} if units else record
 
 
 def plain(value: Any) -> Any:

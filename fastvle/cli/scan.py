@@ -13,15 +13,16 @@ from fastvle.cli.fit_options import add_objective_arguments
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import protect_inputs, report
 from fastvle.cli.scan_file import with_description
-from fastvle.cli.values import named, named_ranges
+from fastvle.cli.values import amounts, named, named_ranges
 from fastvle.data.messages import numbered
 from fastvle.models.model import Model
 from fastvle.regression.objective import Objective
-from fastvle.scanning.calculation import CALCULATIONS
+from fastvle.scanning.calculation import CALCULATIONS, FRACTIONS
 from fastvle.scanning.cluster import connected
 from fastvle.scanning.grid import AXIS_FORMS, Samples
 from fastvle.scanning.reading import Scan
 from fastvle.scanning.running import saying_how_to_go_on, scan
+from fastvle.units import TYPED, in_si
 
 POINT_LISTS = ("unreached_points", "split_points")
 
@@ -41,7 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"store the results of this, in place of deviations from data: {', '.join(CALCULATIONS)}",
     )
-    add("--fixed", action="append", default=[], metavar="NAME=VALUE", help="its other arguments, such as T=344.26")
+    add(
+        "--fixed",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="its other arguments, such as T=344.26 or P=20bar",
+    )
     add_objective_arguments(parser)
 
     add = parser.add_argument_group("the file").add_argument
@@ -68,8 +75,12 @@ def _grid(arguments: argparse.Namespace) -> Any:
     return Samples.sobol(named_ranges("--grid", arguments.grid), arguments.sobol, arguments.seed or 0)
 
 
-def _fixed_value(text: str) -> Any:
-    """A number, a composition, a switch or a word."""
+def _fixed_value(name: str, text: str) -> Any:
+    """A number, which may have a unit, a composition, a switch or a word."""
+    if name in TYPED and "," not in text:
+        return in_si(name, text)
+    if name in FRACTIONS and "=" in text:
+        return amounts(f"--fixed {name}", [text])
     try:
         values = [float(item) for item in text.split(",")]
     except ValueError:
@@ -85,7 +96,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.calculation and any(key.startswith("data_") and v is not None for key, v in vars(arguments).items()):
         raise ValueError("options such as --T are for reading data: give a calculation its state as --fixed T=300")
     grid, output = _grid(arguments), arguments.output or "scan.h5"
-    fixed = {name: _fixed_value(text) for name, text in named("--fixed", arguments.fixed, "T=344.26").items()}
+    fixed = {name: _fixed_value(name, text) for name, text in named("--fixed", arguments.fixed, "T=344.26").items()}
     data = None if arguments.data is None else data_from(arguments.data, arguments)
     protect_inputs(output, arguments.data, arguments.model)
     options = {

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from fastvle.cli.own_model import source_file
 from fastvle.files import read_text
+from fastvle.scanning.calculation import FRACTIONS
 
 FORMAT_VERSION = 1
 TABLES = ("grid", "set", "fixed")  # each entry is one use of the option, as NAME=VALUE
@@ -22,6 +23,10 @@ def _text(value: Any) -> str:
     if isinstance(value, dict):
         raise ValueError(f'a table such as {value} cannot stand for a value; an axis is "START:STOP:COUNT" or a list')
     return ",".join(map(_text, value)) if isinstance(value, list) else str(value)
+
+
+def _by_name(value: Any) -> Any:
+    return [f"{name}={_text(amount)}" for name, amount in value.items()] if isinstance(value, dict) else value
 
 
 def _component(value: Any) -> str:
@@ -39,6 +44,8 @@ def _words(key: str, value: Any, action: argparse.Action) -> list[str]:
     if key in TABLES:
         if not isinstance(value, dict):
             raise ValueError(f"{key} must be a table, headed [{key}]")
+        if key == "fixed":  # a composition may be a table of amounts by name
+            value = {name: _by_name(item) if name in FRACTIONS else item for name, item in value.items()}
         return [f"{option}={name}={_text(item)}" for name, item in value.items()]
     if action.nargs == 0:
         if not isinstance(value, bool):

@@ -1,17 +1,10 @@
-"""The small notations within options: NAME=VALUE, LOW:HIGH and lists of names."""
+"""The small notations within options: NAME=VALUE, LOW:HIGH, compositions and lists of names."""
 
-import contextlib
+import re
 from collections.abc import Sequence
 
-from fastvle.data.tables import condition
-
-
-def in_si(name: str, text: str, unit: str | None = None) -> float:
-    """T or P from a text such as 20bar. A bare number is in `unit`, or else in SI."""
-    with contextlib.suppress(ValueError):
-        if unit is None:
-            return float(text)
-    return condition(name, text, unit)
+from fastvle.units import UnitError, all_in_si
+from fastvle.units import in_si as in_si
 
 
 def named(option: str, texts: Sequence[str], example: str) -> dict[str, str]:
@@ -31,7 +24,9 @@ def named_numbers(option: str, texts: Sequence[str], example: str) -> dict[str, 
     numbers = {}
     for name, text in named(option, texts, example).items():
         try:
-            numbers[name] = float(text)
+            numbers[name] = in_si(name, text)
+        except UnitError as error:
+            raise ValueError(f"{option} {name}={text} must be NAME=NUMBER: {error}") from None
         except ValueError:
             raise ValueError(f"{option} {name}={text} must be NAME=NUMBER, as in {option} {example}") from None
     return numbers
@@ -41,11 +36,26 @@ def named_ranges(option: str, texts: Sequence[str]) -> dict[str, tuple[float, fl
     ranges, example = {}, "k12=0:0.3"
     for name, text in named(option, texts, example).items():
         try:
-            low, high = map(float, text.split(":"))
+            low, high = all_in_si(name, text.split(":"))
+        except UnitError as error:
+            raise ValueError(f"{option} {name}={text} must be NAME=LOW:HIGH: {error}") from None
         except ValueError:
             raise ValueError(f"{option} {name}={text} must be NAME=LOW:HIGH, as in {option} {example}") from None
         ranges[name] = low, high
     return ranges
+
+
+def amounts(option: str, words: Sequence[str]) -> list[float] | dict[str, float]:
+    """A composition, as numbers in the components' order or as NAME=AMOUNT. Commas may separate them too."""
+    pairs = None
+    if any("=" in word for word in words):
+        # A name such as 1,3-butadiene has commas of its own, so only the one after an amount separates.
+        items = [item for word in words for item in re.findall(r"([^=]*=[^,]*|[^=]+),?", word)]
+        pairs = named(option, items, "methane=0.8 ethane=0.2")
+    try:
+        return [float(item) for item in names_in(words)] if pairs is None else {k: float(v) for k, v in pairs.items()}
+    except ValueError:
+        raise ValueError(f"{option} takes numbers, or NAME=NUMBER for each component, not {' '.join(words)}") from None
 
 
 def names_in(words: Sequence[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from fastvle.models.component import Component
 from fastvle.models.labels import in_order
 from fastvle.quantities import without_units
+
+if TYPE_CHECKING:
+    from fastvle.tables import Table
 
 Floats = NDArray[np.float64]
 
@@ -150,6 +153,26 @@ class Dataset:
             Component(name, cas=cas).replace(STATED, **constants)
             for name, cas, constants in zip(self.components, self.cas, self.constants, strict=True)
         ]
+
+    def to_table(self) -> "Table":
+        """A row for each point, with the quantities that were measured. Its `type` marks critical points, if any."""
+        from fastvle.tables import Column, Table, component_labels
+
+        columns: list[Column] = []
+        for prefix, name in ((prefix, name) for prefix in ("", "u_") for name in dict.fromkeys((*"TPxy", *PER_POINT))):
+            if (key := prefix + name) not in self.measured:
+                continue
+            values = np.array(getattr(self, key))
+            if name in FRACTIONS:
+                columns += map(Column, component_labels(key, self.components, values.shape[1]), values.T)
+            else:
+                columns.append(Column(key, values, SI_UNITS[name], is_difference=bool(prefix)))
+        columns += [Column("type", np.where(self.critical, "critical", ""))] * bool(self.critical.any())
+        return Table(columns or [Column(name, getattr(self, name), SI_UNITS[name]) for name in ("T", "P")])
+
+    def to_dataframe(self) -> Any:
+        """The same as a pandas DataFrame, in SI. `read_data` takes it back, by the units in its `attrs["units"]`."""
+        return self.to_table().to_dataframe()
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists for JSON, with None for NaN and without the quantities that are wholly unknown."""

@@ -1,7 +1,11 @@
 """Telling the user how a file was understood, and which option settles what it leaves open."""
 
+import re
 import shlex
-from collections.abc import Collection, Iterable
+import textwrap
+from collections.abc import Collection, Iterable, Sequence
+
+LONGEST_SOURCE = 60  # letters
 
 
 class Doubt(str):
@@ -33,3 +37,15 @@ def listed(items: Iterable[object], most: int = 8) -> str:
 def numbered(points: Collection[int]) -> str:
     """Such as "points 3, 4". Messages count points from 1, as the rows of a table are counted."""
     return f"point{'s' * (len(points) > 1)} {listed((point + 1 for point in points), 20)}"
+
+
+def numbered_apart(names: Sequence[str]) -> list[str]:
+    return [n if names.count(n) == 1 else f"{n} #{names[: i + 1].count(n)}" for i, n in enumerate(names)]
+
+
+def short_source(source: str) -> str:
+    """A citation's first author and year, or else the start of the text."""
+    author, year = re.match(r"([^\W\d][\w' -]{1,30})[,;]", source), re.search(r"\((\d{4})\)", source)
+    if author and year:
+        return f"{author[1]} {year[1]}"
+    return textwrap.wrap(source or "measured", LONGEST_SOURCE, max_lines=1, placeholder="…")[0]

@@ -234,7 +234,15 @@ def _memory_datasets(table: Any, options: Options) -> list[Dataset]:
         and dataclasses.replace(options, components=None) == Options()
     ):
         return [Dataset(**table)]
-    return table_datasets([memory_sheet(table)], options)
+    return table_datasets([memory_sheet(_with_units(table, options))], options)
+
+
+def _with_units(table: Any, options: Options) -> Any:
+    """A frame from `to_dataframe` has its units in `attrs`. An option overrules them: the numbers may have changed."""
+    if not hasattr(table, "iloc") or table.ndim != 2 or not isinstance(units := table.attrs.get("units"), Mapping):
+        return table
+    chosen = {"K": options.T_unit, "Pa": options.P_unit} | dict.fromkeys(("mol/m3", "kg/m3"), options.density_unit)
+    return table.rename(columns={name: f"{name} ({unit})" for name, unit in units.items() if not chosen.get(unit)})
 
 
 def _catalogue(sets: Sequence[Dataset]) -> str:

@@ -83,6 +83,22 @@ def positions(name: str, labels: Labels, components: Sequence[Component]) -> lis
     return list(range(len(labels)))
 
 
+def _require_each_name(name: str, keys: Labels, components: Sequence[Component]) -> None:
+    """A dict is by name alone. One that is left out is not taken for zero, since it could as well mean the rest."""
+    names = ", ".join(component.name for component in components)
+    named = [places(key, components) for key in keys]
+    if unknown := [key for key, found in zip(keys, named, strict=True) if not found]:
+        problem = f"{unknown[0]!r} is none of them"
+    elif missing := [c.name for i, c in enumerate(components) if not any(i in found for found in named)]:
+        problem = f"{', '.join(missing):.200} {'is' if len(missing) == 1 else 'are'} missing"
+    else:
+        return
+    raise ValueError(
+        f"{name} is labelled {', '.join(keys):.200}, but the components are {names}, and {problem}: "
+        "label each component once, with 0 for one that is absent"
+    )
+
+
 def in_order(name: str, value: Any, components: Sequence[Component]) -> Any:
     """A composition with its last axis in the order of the components, if that axis is labelled."""
     if isinstance(value, list | tuple) and value and type(value) in (list, tuple) and axis_labels(value[0]):
@@ -93,6 +109,8 @@ def in_order(name: str, value: Any, components: Sequence[Component]) -> Any:
         if any(len(axis) == len(components) and all(places(label, components) for label in axis) for axis in axes):
             raise ValueError(f"{name} must have the components on its last axis: transpose it")
         return value
+    if isinstance(value, Mapping):
+        _require_each_name(name, axes[-1], components)
     order = positions(name, axes[-1], components)
     if isinstance(value, Mapping):
         columns = [without_units(name, value[axes[-1][position]]) for position in order]

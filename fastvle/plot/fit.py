@@ -13,8 +13,8 @@ from fastvle.plot.diagram import add_diagram
 from fastvle.plot.legends import Entry, entry, figure_legend, place_legends
 from fastvle.plot.overlay import Sheet
 from fastvle.plot.residuals import DOT, WIDEST_LINEAR, draw_points, plot_points
-from fastvle.plot.series import FEWEST_ON_CURVE, Series, isopleths_of, outside
 from fastvle.plot.study import Study
+from fastvle.regression.series import FEWEST_ON_CURVE, Series, isopleths_of, outside
 
 MOST_PANELS = 12
 MOST_OVERLAID = 6  # series on one panel, unless one axis is asked for

@@ -1,25 +1,11 @@
-"""Short names for the models and the sets of measurements of a figure."""
+"""Short names for the models of a figure."""
 
 import re
-import textwrap
 from collections.abc import Sequence
 
 from fastvle.models.model import Model
 
-LONGEST_SOURCE = 60  # letters
 MOST_PARAMETERS = 3
-
-
-def numbered_apart(names: Sequence[str]) -> list[str]:
-    return [n if names.count(n) == 1 else f"{n} #{names[: i + 1].count(n)}" for i, n in enumerate(names)]
-
-
-def short_source(source: str) -> str:
-    """A citation's first author and year, or else the start of the text."""
-    author, year = re.match(r"([^\W\d][\w' -]{1,30})[,;]", source), re.search(r"\((\d{4})\)", source)
-    if author and year:
-        return f"{author[1]} {year[1]}"
-    return textwrap.wrap(source or "measured", LONGEST_SOURCE, max_lines=1, placeholder="…")[0]
 
 
 def _unlike(titles: list[list[str]]) -> list[str]:

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastvle.data.messages import numbered_apart, short_source
 from fastvle.equilibrium.status import warn_caller
 from fastvle.models.model import Model
 from fastvle.plot import style
 from fastvle.plot.legends import Entry, entry, labelled, place_legend
-from fastvle.plot.naming import differing_parameters, model_kinds, numbered_apart, short_source
+from fastvle.plot.naming import differing_parameters, model_kinds
 from fastvle.plot.style import MARK, Axis
 from fastvle.units import Units
 

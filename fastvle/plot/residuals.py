@@ -8,10 +8,10 @@ import numpy as np
 from fastvle.data.series import Indices, isotherms
 from fastvle.plot import style
 from fastvle.plot.legends import Entry, entry, figure_legend
-from fastvle.plot.series import FEWEST_ON_CURVE, outside
 from fastvle.plot.study import Study
 from fastvle.plot.style import LIQUID, MARK
 from fastvle.regression.residuals import RELATIVE, Residuals
+from fastvle.regression.series import FEWEST_ON_CURVE, outside
 
 MOST_QUANTITIES, MOST_GROUPS = 12, 15
 RANGES = 6  # of temperature, where there are more than MOST_GROUPS series

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from fastvle.data.messages import numbered_apart, short_source
 from fastvle.plot import style
-from fastvle.plot.naming import numbered_apart, short_source
-from fastvle.plot.series import Series, series_of
 from fastvle.regression.result import Fit
+from fastvle.regression.series import Series, series_of
 from fastvle.units import Units
 
 COLUMNS = 3

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from fastvle.counts import LARGEST_SEED, whole_number
-from fastvle.data.dataset import Dataset
 from fastvle.data.series import isotherms
 from fastvle.equilibrium.arguments import Floats, choice, component_count
 from fastvle.equilibrium.results import warn_of_unset_pairs
@@ -19,7 +18,7 @@ from fastvle.progress import progress_bar
 from fastvle.regression import statistics
 from fastvle.regression.diagnosis import diagnose
 from fastvle.regression.least_squares import Minimum, ResidualFunction, minimise
-from fastvle.regression.matching import FitWarning, as_datasets, kept_points, labelled
+from fastvle.regression.matching import FitWarning, Measurements, kept_points, labelled, read_paths
 from fastvle.regression.objective import Objective
 from fastvle.regression.parameters import Box, usual_parameters
 from fastvle.regression.result import Fit
@@ -62,7 +61,7 @@ def _minimum(target: Objective, box: Box, search: dict[str, Any], threads: int |
 
 def fit(
     model: Model,
-    data: Dataset | Sequence[Dataset],
+    data: Measurements,
     parameters: Sequence[str] | None = None,
     *,
     objective: str | Sequence[str] | None = None,
@@ -76,7 +75,7 @@ def fit(
     unreachable: str = "nearest",
     progress: bool | str = False,
 ) -> Fit:
-    """Fits the named parameters to one dataset, or jointly to several. The same call gives the same result.
+    """Fits the named parameters to a dataset or a file, or jointly to several. The same call gives the same result.
 
     `parameters` are any of `model.parameters`; a name such as "k12_T" adds a slope with temperature. Left out, they
     are the model's usual ones; with an empty list the model is only judged. `bounds` replace the default ones by name.
@@ -104,7 +103,7 @@ def fit(
         "generations": whole_number("generations", generations, 0, MOST_GENERATIONS),
         "seed": whole_number("seed", seed, 0, LARGEST_SEED),
     }
-    target = Objective(model, data, objective, exclude, unreachable)
+    target = Objective(model, read_paths(model, data), objective, exclude, unreachable)
     if target.n_independent < len(names):
         raise ValueError(f"{len(names)} parameters cannot be fitted to {target.n_independent} measured value(s)")
     if population * target.n_residuals > MOST_RESIDUALS:
@@ -151,14 +150,15 @@ def _advise(fits: Sequence[Fit]) -> None:
 
 def fit_isotherms(
     model: Model,
-    data: Dataset | Sequence[Dataset],
+    data: Measurements,
     parameters: Sequence[str] | None = None,
     *,
     exclude: Sequence[int] = (),
     **options: Any,
 ) -> dict[float, Fit]:
     """A separate `fit` to each isotherm, by its mean temperature. Points within 0.5 K share an isotherm."""
-    T = np.concatenate([dataset.T for dataset in as_datasets(data)])
+    data = read_paths(model, data)
+    T = np.concatenate([dataset.T for dataset in data])
     kept = kept_points(len(T), exclude)
     if np.isnan(T[kept]).any():
         raise ValueError("to fit isotherm by isotherm, every point needs a temperature")

@@ -1,17 +1,22 @@
 """Checks that measured data belongs to a model's components, and brings it into molar units."""
 
 import contextlib
+import os
 import warnings
 from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fastvle.data.dataset import Dataset, joined
-from fastvle.data.naming import cas_number
+from fastvle.data.naming import cas_number, matches, renamed
+from fastvle.data.reading import read_data
 from fastvle.equilibrium.arguments import component_count
 from fastvle.models.component import Component
 from fastvle.models.lookup import look_up
 from fastvle.models.model import Model
+
+Measurements: TypeAlias = Dataset | str | os.PathLike[str] | Sequence[Dataset | str | os.PathLike[str]]
 
 
 class FitWarning(UserWarning):
@@ -36,6 +41,22 @@ def as_datasets(data: Dataset | Sequence[Dataset]) -> tuple[Dataset, ...]:
     if not datasets or not all(isinstance(item, Dataset) for item in datasets):
         raise ValueError(f"data must be a dataset from read_data, or a list of them, not {data!r:.60}")
     return datasets
+
+
+def read_paths(model: Model, data: Measurements) -> tuple[Dataset, ...]:
+    """With each path read as a dataset, in the model's order if it has the model's components."""
+
+    def read(path: str | os.PathLike[str]) -> Dataset:
+        found = read_data(path)
+        order = matches(model.components, found.as_components())
+        is_turned = set(order) == set(range(found.x.shape[1])) and order != list(range(len(order)))
+        return renamed(found, model.components) if is_turned else found
+
+    component_count(model)
+    items: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
+    if not items or not all(isinstance(item, Dataset | str | os.PathLike) for item in items):
+        raise ValueError(f"data must be a dataset from read_data, a path, or a list of them, not {data!r:.60}")
+    return tuple(item if isinstance(item, Dataset) else read(item) for item in items)
 
 
 def kept_points(count: int, exclude: Sequence[int]) -> np.typing.NDArray[np.bool_]:

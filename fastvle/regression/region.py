@@ -15,7 +15,7 @@ FEWEST_SAMPLES, MOST_SAMPLES = 16, 100_000
 WIDEST_START = 0.05  # of the distance between the bounds
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Region:
     """The parameters whose chi-square is at most `limit`.
 
@@ -31,6 +31,10 @@ class Region:
     _objective: Objective = dataclasses.field(repr=False)
     _unreached: float = dataclasses.field(repr=False)  # at the optimum: their cost, or under "penalty" their number
     _fit: Any = dataclasses.field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        spans = ", ".join(f"{name} from {low:.4g} to {high:.4g}" for name, (low, high) in self.extent.items())
+        return f"<Region of {100 * self.level:g} %: {spans}>"
 
     @property
     def extent(self) -> dict[str, tuple[float, float]]:

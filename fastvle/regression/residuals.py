@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastvle.data.messages import numbered
+from fastvle.data.messages import listed, numbered
 from fastvle.equilibrium.arguments import Floats
-from fastvle.equilibrium.status import Status
+from fastvle.equilibrium.status import Status, status_names
+from fastvle.tables import Column, Table
 
 RELATIVE = ("P", "rho")  # the quantities whose deviations are given in per cent
 # A squared residual counts for at most this. Under "penalty", a point without a solution costs this much for every
@@ -34,7 +35,7 @@ def points_are(points: Any) -> str:
     return f"{numbered(points)} {'is' if len(points) == 1 else 'are'}"
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Residuals:
     """A table with one row for each number compared, in SI units. `residuals["P"]` selects a quantity's rows.
 
@@ -54,8 +55,22 @@ class Residuals:
 
     def __getitem__(self, quantity: str) -> "Residuals":
         """The rows of one quantity. "y" means all of "y1", "y2", ..."""
-        rows = (self.quantity == quantity) | (np.char.rstrip(self.quantity, "0123456789") == quantity)
+        return self._rows((self.quantity == quantity) | (np.char.rstrip(self.quantity, "0123456789") == quantity))
+
+    def of_points(self, points: Any) -> "Residuals":
+        return self._rows(np.isin(self.point, points))
+
+    def _rows(self, rows: Any) -> "Residuals":
         return Residuals(**{name: column[rows] for name, column in vars(self).items()})
+
+    def __repr__(self) -> str:
+        quantities = listed(dict.fromkeys(self.quantity.tolist()))
+        return f"<Residuals: {len(self)} of {quantities or 'nothing'} at {len(np.unique(self.point))} points>"
+
+    def to_dataframe(self) -> Any:
+        """The fields and `weighted`, as a pandas DataFrame."""
+        columns = vars(self) | {"status": status_names(self.status), "weighted": self.weighted}
+        return Table([Column(name, values) for name, values in columns.items()]).to_dataframe()
 
     @property
     def weighted(self) -> Floats:

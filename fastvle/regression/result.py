@@ -12,7 +12,7 @@ import numpy as np
 
 from fastvle.data.dataset import Dataset
 from fastvle.data.messages import numbered
-from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.arguments import Floats, choice
 from fastvle.models.model import Model
 from fastvle.regression import statistics
 from fastvle.regression.kinds import KINDS, known
@@ -21,7 +21,8 @@ from fastvle.regression.objective import Objective
 from fastvle.regression.parameters import Box
 from fastvle.regression.region import Region, sample_region
 from fastvle.regression.residuals import LARGEST_SQUARE, Residuals
-from fastvle.tables import table
+from fastvle.tables import Table, system_name, table
+from fastvle.units import SI, Units
 
 # The mean deviation of each quantity as it is printed: its unit, and the factor to that unit.
 DEVIATIONS = {"P": ("%", 1), "T": ("K", 1), "y": ("", 1), "x": ("", 1), "rho": ("%", 1), "V_excess": ("cm3/mol", 1e6)}
@@ -176,11 +177,36 @@ class Fit:
 
         save_fit(self, path, force)
 
+    def to_table(self, kind: str = "parameters", *, units: str | None = None) -> Table:
+        """The "parameters" with their errors, the "deviations" by file and isotherm, or the "residuals".
+
+        The table has `to_csv()`, `to_markdown()`, `to_latex()` and `save(path)`. `units`, such as "bar,degC", are for
+        the last two kinds: parameters keep their own.
+        """
+        from fastvle.regression import tabulation
+
+        choice("kind", kind, tabulation.TABLES)
+        if kind == "residuals":
+            return tabulation.residual_table(self, Units.parse(units))
+        if kind == "deviations":
+            return tabulation.deviation_table(self).in_units(units)
+        if units:
+            raise ValueError('units are for the "deviations" and the "residuals": parameters keep their own')
+        return tabulation.parameter_table(self)
+
+    def to_dataframe(self, kind: str = "parameters") -> Any:
+        """One of the tables of `to_table`, as a pandas DataFrame."""
+        return self.to_table(kind).to_dataframe()
+
     def __repr__(self) -> str:
+        names = system_name([component.name for component in self.model.components])
         values = "".join(f"{name}={value:.6g}, " for name, value in self.parameters.items())
-        return f"Fit({values}objective={self.objective:.6g}, n_failed={self.n_failed})"
+        return f"Fit({names}: {values}objective={self.objective:.6g}, n_failed={self.n_failed})"
 
     def __str__(self) -> str:
+        return self._text(SI)
+
+    def _text(self, units: Units) -> str:
         names = " + ".join(component.name for component in self.model.components)
         meanings = "; ".join(f"{name} ({KINDS[name].meaning})" for name in dict.fromkeys(self.objective_names))
         lines = [f"{self.model._title()} for {names}", f"objective: {meanings}", ""]
@@ -193,7 +219,7 @@ class Fit:
                 f"{self.n_points} points, {self.n_failed} without a solution",
                 *(f"{label}: {numbered(points)}" for label, points in doubtful_points(self).items() if len(points)),
                 f"F = {self.chi_square:.6g}{unreached}, reduced chi-square = {self.reduced_chi_square:.4g}",
-                ", ".join(f"{heading} = {value}" for heading, value in shown_deviations(self).items()),
+                ", ".join(f"{heading} = {value}" for heading, value in shown_deviations(self, units).items()),
             ]
         )
 
@@ -218,7 +244,12 @@ def doubtful_points(fit: Fit) -> dict[str, Any]:
     return {"not reached": fit.kept[fit.residuals.failed], "split by the model": fit.kept[fit.residuals.unstable]}
 
 
-def shown_deviations(fit: Fit) -> dict[str, str]:
+def shown_deviations(fit: Fit, units: Units = SI) -> dict[str, str]:
     """Each mean deviation as text, under a heading with its unit."""
-    shown = [(name, *DEVIATIONS[name], value) for name, value in fit.deviations.items()]
-    return {f"d{name}" + (unit and f" ({unit})"): f"{value * factor:.3g}" for name, unit, factor, value in shown}
+    shown = {}
+    for name, value in fit.deviations.items():
+        unit, factor = DEVIATIONS[name]
+        if (si := "m3/mol" if name == "V_excess" else unit) in units:
+            unit, factor = units.name(si), units.convert(1.0, si, difference=True)
+        shown[f"d{name}" + (unit and f" ({unit})")] = f"{value * factor:.3g}"
+    return shown

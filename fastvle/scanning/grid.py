@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fastvle.counts import LARGEST_SEED, whole_number
 from fastvle.equilibrium.arguments import Floats, numbers
+from fastvle.units import UnitError, all_in_si
 
 MOST_AXES = 32  # HDF5's limit
 MOST_NODES = 2**53
@@ -52,14 +53,17 @@ def _along(axis: Axis, run: int, nodes: range) -> Floats:
     return np.repeat(values, edges[1:] - edges[:-1])
 
 
-def _parsed(name: str, text: str) -> Axis:
+def parsed_axis(name: str, text: str) -> Axis:
+    """The values may have units, as in 1bar:50bar:10."""
     parts = [part.strip() for part in text.split(":")]
     try:
         if len(parts) == 1:
-            return _listed(name, [float(item) for item in text.split(",")])
-        start, stop, count = map(float, parts[:3])
+            return _listed(name, all_in_si(name, text.split(",")))
+        start, stop, count = *all_in_si(name, parts[:2]), float(parts[2])
         logarithmic = {(): False, ("log",): True}[tuple(part.lower() for part in parts[3:])]
-    except (ValueError, KeyError):
+    except UnitError:
+        raise
+    except (ValueError, LookupError):
         raise ValueError(f"the axis {name}={text:.60} must be {AXIS_FORMS}") from None
     if not math.isfinite(stop - start):
         raise ValueError(f"the axis {name}={text} must have finite ends")
@@ -85,7 +89,7 @@ def _axes(given: Any) -> dict[str, Axis]:
     for name in given:
         if not isinstance(name, str) or not re.fullmatch(r"\w+", name):
             raise ValueError(f"{name!r} cannot name an axis: use a name such as k12 or T")
-    return {name: (_parsed if isinstance(values, str) else _listed)(name, values) for name, values in given.items()}
+    return {name: (parsed_axis if isinstance(values, str) else _listed)(name, values) for name, values in given.items()}
 
 
 def pieces(axis: Axis) -> Iterator[tuple[int, Floats]]:

@@ -13,16 +13,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastvle.data.dataset import Dataset
+from fastvle.data.messages import listed
 from fastvle.equilibrium.arguments import Floats
-from fastvle.equilibrium.status import Status, warn_caller
+from fastvle.equilibrium.status import Status, status_names, warn_caller
 from fastvle.models import saving
 from fastvle.models.model import Model
 from fastvle.scanning.damage import Region, is_axis_lost, is_lost
 from fastvle.scanning.description import difference, from_attributes
 from fastvle.scanning.grid import SAMPLE, Samples
 from fastvle.scanning.layout import CHECKSUM, DONE, missing_value, open_hdf5
+from fastvle.tables import Column, Table, system_name
 
 SLAB = 2**19  # nodes in memory at a time
+MOST_CELLS = 50_000_000  # of a DataFrame, which then takes 400 MB
 
 
 def slabs(shape: tuple[int, ...]) -> Iterator[tuple[int, Region]]:
@@ -56,7 +59,8 @@ class Scan:
 
     def __repr__(self) -> str:
         axes = ", ".join(f"{name}: {length}" for name, length in zip(self.dimensions, self.shape, strict=True))
-        return f"<Scan {self.path.name} ({axes}) of {', '.join(self.outputs)}>"
+        names = system_name([component["name"] for component in self.description["model"]["model"]["components"]])
+        return f"<Scan {self.path.name} ({axes}) of {listed(self.outputs, 16)} for {names}>"
 
     @functools.cached_property
     def model(self) -> Model:
@@ -227,6 +231,21 @@ class Scan:
             for _, _, slab in self._slabs(file, "status" if self.calculation else "n_failed"):
                 counts += np.bincount(slab[slab > 0], minlength=len(counts))
         return {Status(k).name if self.calculation else k: count for k, count in enumerate(counts.tolist()) if count}
+
+    def to_dataframe(self, *outputs: str) -> Any:
+        """A pandas DataFrame with a row for each node: its axes, and these outputs or all. At most 5e7 numbers."""
+        outputs, nodes = outputs or self.outputs, math.prod(self.shape)
+        if (cells := nodes * (len(self.names) + len(outputs))) > MOST_CELLS:
+            raise ValueError(
+                f"{self.path.name} would give {cells:,} numbers, and a DataFrame takes at most {MOST_CELLS:,}: "
+                "name fewer outputs, or read a part with read, best_nodes or to_xarray"
+            )
+        axes = self.axes.values() if self._is_samples else np.meshgrid(*self.axes.values(), indexing="ij", copy=False)
+        values = dict(zip(self.names, axes, strict=True)) | {name: self.read(name) for name in outputs}
+        if "status" in values:
+            values["status"] = np.where(values["status"] < 0, None, status_names(values["status"]))
+        units = {name: "" if unit == "1" else unit for name, unit in self.units.items()}
+        return Table([Column(name, column.ravel(), units[name]) for name, column in values.items()]).to_dataframe()
 
     def to_xarray(self) -> Any:
         """An `xarray.Dataset` that reads values only when they are used. Missing whole numbers become NaN."""

@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot
 
 import fastvle as fv
-from fastvle.plot.series import series_of
+from fastvle.regression.series import series_of
 from tests.plot.looking import assert_readable, texts
 
 NAMES = ["carbon dioxide", "n-butane"]

@@ -1,4 +1,4 @@
-"""Which measured points belong together in a figure."""
+"""Which measured points belong together in a figure or a table."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
