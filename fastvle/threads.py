@@ -10,6 +10,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextvars import ContextVar
 
 from fastvle.counts import whole_number
+from fastvle_kernels.compiler.workers import usable_cores
 from fastvle_kernels.layout import WIDTH
 
 MOST_THREADS = 1024
@@ -23,7 +24,7 @@ stop_signal: ContextVar[threading.Event | None] = ContextVar("stop_signal", defa
 def thread_count(threads: int | None) -> int:
     """`None` means all the cores that this process may use."""
     if threads is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return usable_cores()
     return whole_number("threads", threads, 1, MOST_THREADS)
 
 

@@ -2,31 +2,14 @@
 
 import contextlib
 import os
-import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+
+from fastvle_kernels.compiler.claims import try_lock
 
 
 def beside(path: Path, suffix: str) -> Path:
     return path.with_name(f".{path.name}.{suffix}")
-
-
-def _acquired(file: BinaryIO) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
-    except OSError:  # some network file systems have no locks, and clusters must still be able to scan
-        pass
-    return True
 
 
 @contextlib.contextmanager
@@ -35,7 +18,7 @@ def sole_writer(path: Path) -> Iterator[None]:
     marker = beside(path, "lock")
     while True:
         with open(marker, "ab") as file:
-            if not _acquired(file):
+            if not try_lock(file):
                 raise BlockingIOError(f"another scan is writing {path}: wait for it to end, or write to another file")
             if not marker.exists() or not os.path.samestat(os.fstat(file.fileno()), marker.stat()):
                 continue  # the last writer removed it just now

@@ -1,15 +1,20 @@
 """The compile cache, in fresh processes that run a copy of the kernels."""
 
 import os
+import pkgutil
+import platform
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
 import fastvle_kernels
+from fastvle_kernels.compiler import cache, shortcuts
+from fastvle_kernels.compiler.target import host
 
 # `outer` reaches its constant through two files, which is where Numba's own cache goes stale.
 OUTER = """from fastvle_kernels.numbers.jit import njit
@@ -90,3 +95,34 @@ def test_starting_compiles_nothing_and_imports_nothing_heavy(arguments):
     done = subprocess.run([sys.executable, "-X", "importtime", *arguments], capture_output=True, text=True, check=True)
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "fastvle" in imported and not imported & {"numba", "scipy", "pandas", "matplotlib", "chemicals", "h5py"}
+
+
+@pytest.mark.parametrize(
+    "move", ["del numba.core.codegen.JITCodeLibrary", "del numba.core.callconv.CPUCallConv.call_function"]
+)
+def test_a_numba_whose_insides_have_moved_is_named(package, move):
+    script = f"import numba.core.callconv; numba.__version__ = '0.99.1'; {move}\n{SCRIPT}"
+    last_line = start(package, script=script).communicate()[1].splitlines()[-1]
+    assert last_line.startswith("ImportError: fastvle cannot compile with Numba 0.99.1")
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert last_line.split('"')[-2] in project["dependencies"]
+
+
+def test_shortcuts_are_undone_and_a_moved_one_is_passed_over(monkeypatch):
+    def in_use():
+        return [getattr(pkgutil.resolve_name(place), name) for place, name in places]
+
+    places = list(shortcuts.SHORTCUTS)
+    before = in_use()
+    monkeypatch.setitem(shortcuts.SHORTCUTS, ("numba.core.base:Gone", "gone"), None)
+    with shortcuts.shortcuts():
+        assert not set(in_use()) & set(before)
+    assert in_use() == before
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="it names an x86 processor")
+def test_code_for_another_processor_is_kept_apart():
+    recipe = cache.kernel_recipe("fastvle_kernels.compiler.player:play")
+    codes = [cache.object_code(recipe, host()._replace(name=n, features="")) for n in ("x86-64", "x86-64-v3")]
+    assert codes[0].symbol != codes[1].symbol and all(each.symbol.encode() in each.code for each in codes)
+    assert len(codes[0].code) > 1.3 * len(codes[1].code)  # its vectors are half as wide

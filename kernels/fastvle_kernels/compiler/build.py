@@ -8,7 +8,8 @@ from llvmlite import ir
 from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 
-from fastvle_kernels.compiler.target import target_machine
+from fastvle_kernels.compiler.shortcuts import shortcuts
+from fastvle_kernels.compiler.target import Processor, target_machine
 from fastvle_kernels.numbers.jit import modules
 from fastvle_kernels.numbers.memory import block, words
 
@@ -32,18 +33,20 @@ def _entry(result: Any, symbol: str) -> Any:
 
 
 @global_compiler_lock
-def build(kernel: Any, symbol: str) -> bytes:
-    """The kernel's argument names say their types: see ARGUMENT_TYPES."""
+def build(kernel: Any, symbol: str, processor: Processor | None = None) -> bytes:
+    """The kernel's argument names say their types: see ARGUMENT_TYPES. The code is for this process by default."""
     arguments = tuple(ARGUMENT_TYPES[name] for name in inspect.signature(kernel.py_func).parameters)
-    kernel.compile(arguments)
+    with shortcuts():
+        kernel.compile(arguments)
     result = kernel.overloads[arguments]
     module = _entry(result, symbol)
     for part in modules(result.library):
-        module.link_in(part, preserve=True)
+        module.link_in(part)
+    module.verify()
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != symbol:
             value.linkage = "internal"
-    machine = target_machine()
+    machine = target_machine(processor)
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False  # vector code already
     passes = llvm.create_pass_builder(machine, options)

@@ -6,7 +6,7 @@ import importlib
 import itertools
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -36,10 +36,17 @@ if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from a 
 @functools.cache
 def kernel_address(name: str) -> int:
     """Compile or load the `@njit` function "module:function"."""
-    module, function = name.split(":")
     if INTERPRETED:
+        module, function = name.split(":")
         return checked.function_address(getattr(importlib.import_module(module), function))
-    return cache.cached(name, (module,), lambda: (getattr(importlib.import_module(module), function), {})).address
+    return cache.cached(cache.kernel_recipe(name)).address
+
+
+def kernel_addresses(names: Iterable[str], cores: int | None = None) -> list[int]:
+    """Compile or load several. Those that are missing from the cache are compiled at once, by default on all cores."""
+    if INTERPRETED:
+        return [kernel_address(name) for name in names]
+    return [kernel.address for kernel in cache.cached_kernels(names, cores)]
 
 
 @functools.cache
@@ -132,6 +139,7 @@ class Program:
             }
 
         identity = f"{LONGEST_COMPILED} {describe_formula(formula, variables, top_level)}"
-        self.run, self.facts = cache.cached(identity, (__name__,), make)
+        self.recipe = cache.Recipe(identity, (__name__,), make, "the model's equations")
+        self.run, _, _, self.facts = cache.cached(self.recipe)
         if taped := self.facts["taped"]:
             self.tape = record(plan()._replace(routines={k: plan().routines[k] for k in taped}), self.kernels)

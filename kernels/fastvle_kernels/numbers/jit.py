@@ -1,11 +1,13 @@
 """The one set of `@njit` options that every kernel is compiled with.
 
-The classes here extend Numba's internals, which is why `pyproject.toml` pins its minor version.
+The classes here extend Numba's internals, which is why `pyproject.toml` admits only the versions that are tested.
 """
 
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import llvmlite.binding as llvm
 import numba
 from numba.core import codegen, compiler
 
@@ -18,7 +20,10 @@ OPTIONS: dict[str, Any] = {
     "fastmath": False,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
+    "_nrt": False,  # nothing is allocated, so no references are counted
 }
+NEEDLESS_PASSES = {"nopython_rewrites", "ir_legalization"}  # they fuse array expressions, and free variables
+PASSES_FOR_CLOSURES = {"inline_closure_likes"}
 
 
 class _PartLibrary(codegen.JITCodeLibrary):
@@ -28,32 +33,49 @@ class _PartLibrary(codegen.JITCodeLibrary):
     whole kernel, which `compiler.build` optimises once.
     """
 
-    def _optimize_functions(self, module: Any) -> None:
-        pass
+    def __init__(self, generator: Any) -> None:
+        super().__init__(generator, "fastvle")
+        self.own_modules: list[Any] = []
+        self.callees: list[Any] = []
+
+    def add_ir_module(self, module: Any) -> None:
+        self.own_modules.append(llvm.parse_assembly(str(module)))
+
+    def add_linking_library(self, library: Any) -> None:
+        self.callees.append(library)
 
     def finalize(self) -> None:
-        self._finalized = True
+        pass
 
 
 def modules(library: Any) -> list[Any]:
-    """The LLVM modules of a compiled function and of all that it calls, callers first."""
-    ordered: dict[Any, None] = {}
+    """Copies of the LLVM modules of a compiled function and of all that it calls, callers first."""
+    found: dict[Any, list[Any]] = {}
 
     def visit(part: Any) -> None:
-        if part not in ordered:
-            for callee in part._linking_libraries if isinstance(part, _PartLibrary) else ():
+        if part in found:
+            return
+        if isinstance(part, _PartLibrary):
+            for callee in part.callees:
                 visit(callee)
-            ordered[part] = None
+            found[part] = [module.clone() for module in part.own_modules]
+        else:  # a function of Numba's own, such as `min`
+            found[part] = [llvm.parse_assembly(part.get_llvm_str())]
 
     visit(library)
-    return [part._final_module for part in reversed(ordered)]
+    return [module for own in reversed(found.values()) for module in own]
 
 
 class _PartCompiler(compiler.Compiler):
     def define_pipelines(self) -> Any:
-        self.state.library = _PartLibrary(self.state.targetctx.codegen(), "fastvle")
+        self.state.library = _PartLibrary(self.state.targetctx.codegen())
         self.state.flags.no_compile = True
-        return super().define_pipelines()
+        has_closures = any(map(inspect.iscode, self.state.func_id.code.co_consts))
+        needless = NEEDLESS_PASSES if has_closures else NEEDLESS_PASSES | PASSES_FOR_CLOSURES
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines:
+            pipeline.passes = [step for step in pipeline.passes if step[0].name() not in needless]
+        return pipelines
 
 
 class _Part(numba.core.registry.CPUDispatcher):
