@@ -3,6 +3,8 @@
 The names listed here are the public interface.
 """
 
+from fastvle.benchmarking.result import Benchmark
+from fastvle.benchmarking.running import benchmark, load_benchmark
 from fastvle.consistency.area import area_test
 from fastvle.consistency.classical import ClassicalLimits, classical_tests
 from fastvle.consistency.isopleths import Isopleths
@@ -86,6 +88,7 @@ __all__ = [
     "UNIQUAC",
     "ActivityModel",
     "AreaLimits",
+    "Benchmark",
     "ClassicalLimits",
     "CombiningRule",
     "Comparison",
@@ -131,6 +134,7 @@ __all__ = [
     "area_test",
     "auto_model",
     "azeotrope",
+    "benchmark",
     "bubble_pressure",
     "bubble_temperature",
     "check_data",
@@ -148,6 +152,7 @@ __all__ = [
     "from_chemsep",
     "halgren",
     "linear_nitrile",
+    "load_benchmark",
     "load_fit",
     "load_model",
     "lorentz_berthelot",

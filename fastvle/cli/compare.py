@@ -2,53 +2,45 @@
 
 import argparse
 import dataclasses
-from collections.abc import Iterable, Iterator, Sequence
+import logging
+import os
+import warnings
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from fastvle.benchmarking.systems import collect, folder_entries
+from fastvle.cli import benchmark
+from fastvle.cli.candidates import add_candidate_arguments, candidates
+from fastvle.cli.data_options import reading_options
 from fastvle.cli.fit_options import add_fit_arguments, fit_options_from, measurements_from
 from fastvle.cli.model_options import (
     add_model_arguments,
-    cubic_options,
-    equation_name,
-    mixing_name,
     model_from,
     settings_from,
-    takes_mixing,
-    takes_options,
 )
 from fastvle.cli.output import printable, protect_inputs, report
 from fastvle.cli.values import names_in
 from fastvle.data.dataset import Dataset
-from fastvle.models.catalogue import EQUATIONS, MIXING_RULES
 from fastvle.models.combining import COMBINING_RULES
 from fastvle.models.cubic.equations import OPTIONS
 from fastvle.models.model import Model
 from fastvle.regression.comparison import CHOICES, Comparison, compare, deviation_column, parameter_columns
 from fastvle.regression.fitting import fit
 from fastvle.regression.matching import labelled, named_dataset
-from fastvle.regression.parameters import default_values, usual_parameters
+from fastvle.regression.parameters import default_values, has_parameter, usual_parameters
 from fastvle.regression.result import Fit
 from fastvle.regression.saving import load_fit, summary
 from fastvle.tables import FORMATS, Column, Table, table_format
 
-USUAL_MIXING = ("vdw", "q")
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", nargs="+", metavar="DATA", help="files or bundled examples; or saved fits (.json)")
+    parser.add_argument("data", nargs="+", metavar="DATA", help="files, folders or examples; or saved fits (.json)")
     parser.add_argument("--by", choices=CHOICES, default=CHOICES[0], help="the criterion that ranks (auto)")
     parser.add_argument("--table", metavar="FILE", help=f"write the ranking as {', '.join(FORMATS)}")
     parser.add_argument("--force", action="store_true", help="replace a file that holds something else")
     add_model_arguments(parser)
     group = parser.add_argument_group("what to compare", conflict_handler="resolve")
-    several: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
-    group.add_argument(
-        "--model",
-        metavar="NAME|FILE",
-        help=f"{', '.join(EQUATIONS)}, saved models, or FILE.py:CLASS (pr; ism with --combining)",
-        **several,
-    )
-    group.add_argument("--mixing", metavar="RULE", help=f"{', '.join(MIXING_RULES)} (vdw q)", **several)
+    add_candidate_arguments(group, "saved models, or FILE.py:CLASS (pr; ism with --combining)")
     group.add_argument(
         "--combining",
         nargs="*",
@@ -58,41 +50,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_fit_arguments(parser, "the parameters, of which each model fits those it has; repeat it to compare sets")
 
 
-def _has(model: Model, name: str) -> bool:
-    return name in model._entries or model._is_slope(name)
-
-
 def _check_known(names: Iterable[str], models: Iterable[Model]) -> None:
     for name in names:
-        if not any(_has(model, name) for model in models):
+        if not any(has_parameter(model, name) for model in models):
             raise ValueError(f"none of the models compared has a parameter {name!r}")
 
 
-def _candidates(arguments: argparse.Namespace, data: Dataset) -> Iterator[tuple[str, Model]]:
-    """Each cubic equation with each mixing rule, and each other model once."""
-    given = [name for word in arguments.model for name in ([word] if "." in word else names_in([word]))]
-    equations = list(map(equation_name, given)) or ["pr" if arguments.combining is None else "ism"]
-    if arguments.mixing and not any(map(takes_mixing, equations)):
-        raise ValueError("--mixing is for a cubic equation given by name, such as --model pr")
-    takers = [name for name in equations if takes_options(name)] if cubic_options(arguments) else []
-    is_alone = len(equations) == 1 and len(arguments.fit) < 2
-    rules = list(map(mixing_name, names_in(arguments.mixing))) or (USUAL_MIXING if is_alone else ("",))
-    for equation in equations:
-        for rule in rules if takes_mixing(equation) else ("",):
-            choices: dict[str, Any] = {"model": equation, "mixing": rule or None, "combining": None, "set": []}
-            choices |= dict.fromkeys(OPTIONS if takers and equation not in takers else ())
-            yield f"{equation} {rule}".strip(), model_from(argparse.Namespace(**vars(arguments) | choices), data)
-
-
 def _models(arguments: argparse.Namespace, datasets: Sequence[Dataset]) -> dict[str, Model]:
-    models = dict(_candidates(arguments, named_dataset(datasets)))
+    chosen = candidates(arguments, "pr" if arguments.combining is None else "ism")
+    models = {label: model_from(options, named_dataset(datasets)) for label, options in chosen.items()}
     values = settings_from(arguments)
     _check_known([*values, *(name for words in arguments.fit for name in names_in(words))], models.values())
-    return {label: m.replace(**{n: v for n, v in values.items() if _has(m, n)}) for label, m in models.items()}
+    return {label: m.replace(**{n: v for n, v in values.items() if has_parameter(m, n)}) for label, m in models.items()}
 
 
 def _variants(model: Model, arguments: argparse.Namespace) -> list[list[str]]:
-    return [[n for n in names_in(words) if _has(model, n)] for words in arguments.fit] or [usual_parameters(model)]
+    return [[n for n in names_in(words) if has_parameter(model, n)] for words in arguments.fit] or [
+        usual_parameters(model)
+    ]
 
 
 def _fitted(label: str, model: Model, datasets: Sequence[Dataset], names: list[str], options: dict[str, Any]) -> Fit:
@@ -147,17 +122,40 @@ def _report(arguments: argparse.Namespace, record: dict[str, Any], text: str, ta
         table.save(arguments.table, force=arguments.force)
 
 
+def _one_system(arguments: argparse.Namespace) -> list[Dataset]:
+    """The sets in folders, if all are of one system."""
+    if arguments.components or arguments.exclude or arguments.data_index:
+        raise ValueError("--components, --exclude and --index are not for a folder: name its files, as FOLDER/*.csv")
+    found = collect(arguments.data, reading_options(arguments))
+    if len(found.systems) > 1:
+        return []
+    for source, reason in found.skipped:
+        warnings.warn(f"{source} is left out: {reason}", stacklevel=1)
+    return list(*found.systems.values())
+
+
+def _benchmark(arguments: argparse.Namespace) -> None:
+    if arguments.set or arguments.combining is not None:
+        raise ValueError("--set and --combining are for one system, and the folder has several: name the files of one")
+    logging.getLogger("fastvle").info("there are several systems, so this is a benchmark: see fastvle benchmark --help")
+    benchmark.add_arguments(parser := argparse.ArgumentParser())
+    benchmark.run(argparse.Namespace(**vars(parser.parse_args(["DATA"])) | vars(arguments)))
+
+
 def run(arguments: argparse.Namespace) -> None:
+    files = [str(file) for path in arguments.data for file in (folder_entries(path) if os.path.isdir(path) else [path])]
     if arguments.table:
         table_format(arguments.table)
-        protect_inputs(arguments.table, *arguments.data, *arguments.model)
-    if all(path.lower().endswith(".json") for path in arguments.data):
+        protect_inputs(arguments.table, *files, *arguments.model)
+    if files and all(path.lower().endswith(".json") for path in files):
         steering = ("model", "mixing", "components", "set", "fit", "bounds", "objective", "unreachable", "exclude")
         if any(getattr(arguments, name) for name in (*steering, *OPTIONS)) or arguments.combining is not None:
             raise ValueError("saved fits are compared as they are: leave out the options for models and fitting")
-        fits = {path: load_fit(path) for path in arguments.data}
+        fits = {path: load_fit(path) for path in files}
     else:
-        datasets = measurements_from(arguments)
+        datasets = measurements_from(arguments) if files == arguments.data else _one_system(arguments)
+        if not datasets:
+            return _benchmark(arguments)
         options = fit_options_from(arguments, datasets)
         models = _models(arguments, datasets)
         variants = {label: _variants(model, arguments) for label, model in models.items()}
@@ -174,4 +172,4 @@ def run(arguments: argparse.Namespace) -> None:
                 name = f"{label} [{', '.join(names)}]" if len(arguments.fit) > 1 else label
                 fits[name] = _fitted(name, model, datasets, names, options)
     comparison = compare(fits, by=arguments.by)
-    _report(arguments, _record(comparison), str(comparison), comparison.table())
+    _report(arguments, _record(comparison), str(comparison), comparison.to_table())

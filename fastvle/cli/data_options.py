@@ -43,7 +43,7 @@ def given_data_options(arguments: argparse.Namespace) -> list[str]:
     return [f"--{name.removeprefix('data_').replace('_', '-')}" for name in names]
 
 
-def _options(arguments: argparse.Namespace) -> dict[str, Any]:
+def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     options = {field.name: getattr(arguments, f"data_{field.name}", None) for field in dataclasses.fields(Options)}
     if words := options["columns"]:
         if all("=" in word for word in words):
@@ -56,11 +56,11 @@ def _options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def data_from(path: str, arguments: argparse.Namespace) -> Dataset:
-    return read_data(path, index=getattr(arguments, "data_index", None), **_options(arguments))
+    return read_data(path, index=getattr(arguments, "data_index", None), **reading_options(arguments))
 
 
 def datasets_from(path: str, arguments: argparse.Namespace) -> list[Dataset]:
     """One set or more."""
     if getattr(arguments, "data_index", None):
         return [data_from(path, arguments)]
-    return read_required_datasets(path, _options(arguments))
+    return read_required_datasets(path, reading_options(arguments))

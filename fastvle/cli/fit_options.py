@@ -7,15 +7,24 @@ from typing import Any
 from fastvle.cli.data_options import add_data_arguments, data_from
 from fastvle.cli.values import named_ranges
 from fastvle.data.dataset import Dataset
-from fastvle.regression.fitting import GENERATIONS, METHODS
+from fastvle.regression.fitting import GENERATIONS, MEMBERS_PER_PARAMETER, METHODS
 from fastvle.regression.kinds import KINDS
 from fastvle.regression.objective import UNREACHABLE
 
 
-def add_objective_arguments(group: Any) -> None:
-    group.add_argument("--objective", choices=KINDS, help="what is compared (follows from the data)")
+def add_objective_arguments(group: Any, kinds: Sequence[str] = tuple(KINDS)) -> None:
+    group.add_argument("--objective", choices=kinds, help="what is compared (follows from the data)")
     about = "a point that the model misses is compared with the nearest end of its curve, or penalised (nearest)"
     group.add_argument("--unreachable", choices=UNREACHABLE, help=about)
+
+
+def add_search_arguments(group: Any, members: int, generations: int) -> None:
+    group.add_argument("--method", choices=METHODS, default=METHODS[0], help="search before least squares (swarm)")
+    group.add_argument("--population", type=int, metavar="N", help=f"of the search ({members} a parameter, up to 256)")
+    group.add_argument("--generations", type=int, default=generations, metavar="N", help=f"at most ({generations})")
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (0)")
+    group.add_argument("--threads", type=int, metavar="N", help="(all cores)")
+    group.add_argument("--quiet", action="store_true", help="show no progress")
 
 
 def add_fit_arguments(parser: argparse.ArgumentParser, about_parameters: str) -> None:
@@ -26,12 +35,7 @@ def add_fit_arguments(parser: argparse.ArgumentParser, about_parameters: str) ->
     group.add_argument("--bounds", action="append", default=[], metavar="NAME=LOW:HIGH", help="such as k12=0:0.3")
     add_objective_arguments(group)
     group.add_argument("--exclude", nargs="+", type=int, default=[], metavar="POINT", help="counted from 1")
-    group.add_argument("--method", choices=METHODS, default=METHODS[0], help="search before least squares (swarm)")
-    group.add_argument("--population", type=int, metavar="N", help="of the search (64 a parameter, up to 256)")
-    group.add_argument("--generations", type=int, default=GENERATIONS, metavar="N", help=f"at most ({GENERATIONS})")
-    group.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (0)")
-    group.add_argument("--threads", type=int, metavar="N", help="(all cores)")
-    group.add_argument("--quiet", action="store_true", help="show no progress")
+    add_search_arguments(group, MEMBERS_PER_PARAMETER, GENERATIONS)
     add_data_arguments(parser)
 
 

@@ -22,6 +22,7 @@ COMMANDS = {
     "flash": "find the phases that a feed forms, with their K-values and properties",
     "fit": "fit a model's parameters to measured data",
     "compare": "fit several models to the same data and rank them",
+    "benchmark": "fit several models to many systems, and tabulate their deviations",
     "check": "test measured data for thermodynamic consistency",
     "diagram": "draw or tabulate a phase diagram",
     "data": "show what is understood of a data file, or convert it to tidy CSV",

@@ -17,14 +17,18 @@ from fastvle.models.model import Model
 from fastvle.models.saving import load_model
 
 
+def add_cubic_arguments(group: Any) -> None:
+    group.add_argument("--alpha", type=str.lower, choices=ALPHA_CONSTANTS, help="alpha function of pr or srk (soave)")
+    group.add_argument("--shift", action="store_true", help="shift the volume of pr or srk, for better densities")
+
+
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("model")
     kinds = f"{', '.join(EQUATIONS)}, a saved model or fit, or your own as FILE.py:CLASS (pr)"
     group.add_argument("--model", metavar="NAME|FILE", help=kinds)
     rules = f"mixing rule of a cubic equation: {', '.join(MIXING_RULES)} (vdw)"
     group.add_argument("--mixing", type=mixing_name, choices=MIXING_RULES, metavar="RULE", help=rules)
-    group.add_argument("--alpha", type=str.lower, choices=ALPHA_CONSTANTS, help="alpha function of pr or srk (soave)")
-    group.add_argument("--shift", action="store_true", help="shift the volume of pr or srk, for better densities")
+    add_cubic_arguments(group)
     group.add_argument(
         "--combining", choices=COMBINING_RULES, help="combining rule of a molecular model (lorentz-berthelot)"
     )
@@ -78,7 +82,7 @@ def _component(text: str) -> Component:
 
 def components_from(arguments: argparse.Namespace, data: Dataset | None = None) -> list[Component]:
     if arguments.components:
-        return [_component(text) for text in arguments.components]
+        return [_component(item) if isinstance(item, str) else item for item in arguments.components]
     if data is None or not data.components:
         raise ValueError("no components are named: give them in order, as --components NAME NAME")
     return data.as_components()

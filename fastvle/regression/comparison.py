@@ -94,15 +94,15 @@ class Comparison:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"untested": {}} | state)  # which older pickles lack
 
-    def table(self) -> Table:
+    def to_table(self) -> Table:
         """A row for each fit, with its parameters and their errors. It is written as CSV, Markdown or LaTeX."""
         columns = [*self._ranking(), *parameter_columns([row.fit for row in self.rows])]
         tests = [f"F-test of {s} against {f}: p = {test.p_value:.3g}." for (s, f), test in self.f_tests.items()]
         return Table(columns, self._title(), [*tests, *self._remarks()])
 
     def to_dataframe(self) -> Any:
-        """The `table` as a pandas DataFrame."""
-        return self.table().to_dataframe()
+        """The same as a pandas DataFrame."""
+        return self.to_table().to_dataframe()
 
     def _title(self) -> str:
         names = " + ".join(component.name for component in self.best.model.components)

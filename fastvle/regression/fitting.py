@@ -14,7 +14,7 @@ from fastvle.equilibrium.arguments import Floats, choice, component_count
 from fastvle.equilibrium.results import warn_of_unset_pairs
 from fastvle.equilibrium.status import ModelWarning, is_quiet, quietly, warn_caller
 from fastvle.models.model import Model
-from fastvle.progress import progress_bar
+from fastvle.progress import PATIENCE_SECONDS, progress_bar
 from fastvle.regression import statistics
 from fastvle.regression.diagnosis import diagnose
 from fastvle.regression.least_squares import Minimum, ResidualFunction, minimise
@@ -29,7 +29,6 @@ from fastvle.threads import thread_count
 METHODS = (*SEARCHES, "least-squares")
 MEMBERS_PER_PARAMETER, LARGEST_USUAL_POPULATION, GENERATIONS = 64, 256, 60
 SMALLEST_POPULATION, LARGEST_POPULATION, MOST_GENERATIONS = 5, 100_000, 100_000
-PATIENCE_SECONDS = 2  # before a fit shows its progress
 MOST_RESIDUALS = 10**8  # of one generation, which takes a few GB
 
 
@@ -92,7 +91,7 @@ def fit(
     """
     component_count(model)
     thread_count(threads)
-    names = usual_parameters(model) if parameters is None else _names(parameters)
+    names = usual_parameters(model) if parameters is None else parameter_names(parameters)
     model = model._having(names)
     box = Box.around(model, names, {} if bounds is None else bounds)
     if population is None:
@@ -176,7 +175,7 @@ def fit_isotherms(
     return fits
 
 
-def _names(parameters: Any) -> list[str]:
+def parameter_names(parameters: Any) -> list[str]:
     if isinstance(parameters, str):
         return [parameters]
     if not isinstance(parameters, Sequence | KeysView | np.ndarray) or not all(

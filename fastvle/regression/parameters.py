@@ -32,11 +32,19 @@ def usual_parameters(model: Model) -> list[str]:
     else:
         pairs = [s for s in model._symbols if s.declared.kind in (PAIR, DIRECTED) and s.declared.usually_fitted]
         names = [name for symbol in pairs if symbol.field not in USUALLY_FIXED for name in symbol.names]
-        if any(getattr(part, "_is_predictive", False) for part in model._all_parts()):
+        if is_predictive(model):
             return names  # with none, the prediction is judged as it stands
     if not names:
         raise ValueError(f"name the parameters to fit: this model has {', '.join(model._entries)}")
     return names
+
+
+def is_predictive(model: Model) -> bool:
+    return any(getattr(part, "_is_predictive", False) for part in model._all_parts())
+
+
+def has_parameter(model: Model, name: str) -> bool:
+    return name in model._entries or model._is_slope(name)
 
 
 def default_values(model: Model) -> dict[str, float]:

@@ -60,7 +60,7 @@ def connected(scheduler: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise ImportError("scans on a cluster need Dask: pip install 'fastvle[dask]'") from None
+        raise ImportError("a cluster needs Dask: pip install 'fastvle[dask]'") from None
     with Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False) as client:
         yield client
 

@@ -13,13 +13,13 @@ def beside(path: Path, suffix: str) -> Path:
 
 
 @contextlib.contextmanager
-def sole_writer(path: Path) -> Iterator[None]:
+def sole_writer(path: Path, job: str = "scan") -> Iterator[None]:
     """The lock is on a file of its own, because HDF5's readers lock the scan itself and must not be kept out."""
     marker = beside(path, "lock")
     while True:
         with open(marker, "ab") as file:
             if not try_lock(file):
-                raise BlockingIOError(f"another scan is writing {path}: wait for it to end, or write to another file")
+                raise BlockingIOError(f"another {job} is writing {path}: wait for it to end, or write to another file")
             if not marker.exists() or not os.path.samestat(os.fstat(file.fileno()), marker.stat()):
                 continue  # the last writer removed it just now
             try:

@@ -8,9 +8,8 @@ import pytest
 from scipy import stats
 
 import fastvle as fv
-from bench.measured import SHARED_DATA
 from fastvle.cli.main import main
-from tests.fluids import BUTANE, CO2
+from tests.fluids import BUTANE, CO2, SHARED_DATA, needs_shared_data
 from tests.regression.synthetic import Q_RULE, VDW, bubble_points, changed, lenient
 
 pytestmark = lenient
@@ -101,7 +100,7 @@ def test_the_table_has_the_fits_and_keeps_names_as_text():
     assert frame.loc["q & $x$", ["q12", "q12_error", "dP"]].tolist() == [q.parameters["q12"], q.errors["q12"], q.dP]
     assert np.isnan(frame.loc["=cmd|a_b", "q12"])
     assert frame["aicc"].tolist() == [row.aicc for row in comparison]
-    table = comparison.table()
+    table = comparison.to_table()
     assert "\n'=cmd|a_b," in table.to_csv()
     assert "cmd|" not in table.to_markdown()
     assert "$x$" not in table.to_latex()
@@ -117,7 +116,7 @@ def test_the_command_writes_its_table(run):
     assert (main(other), main([*other, "--force"])) == (2, 0)
 
 
-@pytest.mark.skipif(not SHARED_DATA.is_dir(), reason="needs the measurements of ../shared/data")
+@needs_shared_data
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_on_published_sets_the_ranking_follows_the_f_test():
     tested = 0

@@ -1,0 +1,1 @@
+"""Several models over many systems."""

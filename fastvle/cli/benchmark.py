@@ -1,0 +1,148 @@
+"""`fastvle benchmark`: several models over many systems."""
+
+import argparse
+import contextlib
+import os
+from typing import Any
+
+from fastvle.benchmarking import journal, trials
+from fastvle.benchmarking.result import Benchmark
+from fastvle.benchmarking.running import benchmark, load_benchmark
+from fastvle.benchmarking.systems import collect
+from fastvle.cli.candidates import add_candidate_arguments, candidates
+from fastvle.cli.data_options import add_data_arguments, reading_options
+from fastvle.cli.fit_options import add_objective_arguments, add_search_arguments
+from fastvle.cli.model_options import add_cubic_arguments, cubic_options, model_from, takes_options
+from fastvle.cli.output import protect_inputs, report
+from fastvle.cli.own_model import source_file
+from fastvle.cli.values import named_ranges, names_in
+from fastvle.equilibrium.status import quietly
+from fastvle.models.catalogue import EQUATIONS, MIXING_RULES
+from fastvle.regression.comparison import CHOICES
+from fastvle.scanning.cluster import connected
+from fastvle.tables import FORMATS, Table, save_tables, table_format
+
+FOR_SAVED = ("data", "by", "table", "summary", "plot", "force", "quiet")  # the options that need no fitting
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    about = "folders, workbooks, tables or ThermoML records; or one saved benchmark"
+    parser.add_argument("data", nargs="+", metavar="DATA", help=about)
+    parser.add_argument("--by", choices=CHOICES, default=CHOICES[0], help="the criterion that ranks (auto)")
+    add_candidate_arguments(group := parser.add_argument_group("models"), "or FILE.py:CLASS (pr)")
+    add_cubic_arguments(group)
+
+    add = (group := parser.add_argument_group("fitting")).add_argument
+    about = "the parameters, of which each model that is not predictive fits those it has (its pair parameters)"
+    add("--fit", "--parameters", nargs="+", action="append", default=[], metavar="NAME", help=about)
+    add("--bounds", action="append", default=[], metavar="NAME=LOW:HIGH", help="such as k12=0:0.3")
+    add_objective_arguments(group, trials.OBJECTIVES)
+    add_search_arguments(group, trials.MEMBERS_PER_PARAMETER, trials.GENERATIONS)
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
+
+    add = parser.add_argument_group("files").add_argument
+    add("-o", "--output", metavar="FILE.jsonl", help="save each fit as it ends")
+    add("--resume", action="store_true", help="make only the fits that this file lacks")
+    add("--table", metavar="FILE", help=f"write a row for each system and model, as {', '.join(FORMATS)}")
+    add("--summary", metavar="FILE", help="write a row for each model, likewise")
+    add("--plot", metavar="FILE", help="draw the deviations and the wins, as .png, .pdf or .svg")
+    add("--force", action="store_true", help="replace files that hold something else")
+    add_data_arguments(parser)
+
+
+def _builders(arguments: argparse.Namespace) -> dict[str, trials.Builder]:
+    """A mistake in the names is refused here, or it would be reported as a failure of every system."""
+    chosen = candidates(arguments)
+    for options in chosen.values():
+        if options.model not in EQUATIONS and not source_file(options.model):
+            choices = f"choose from {', '.join(EQUATIONS)}, or give FILE.py:CLASS"
+            raise ValueError(f"a benchmark cannot build {options.model!r} for each system: {choices}")
+        if options.mixing not in (None, *MIXING_RULES):
+            raise ValueError(f"unknown mixing rule {options.mixing!r}: choose from {', '.join(MIXING_RULES)}")
+        if (cubic := cubic_options(options)) and not takes_options(options.model):
+            raise ValueError(f"--{min(cubic)} is an option of pr and srk")
+
+    def builder(options: argparse.Namespace) -> trials.Builder:
+        return lambda components: model_from(argparse.Namespace(**vars(options) | {"components": components}))
+
+    return {label: builder(options) for label, options in chosen.items()}
+
+
+def _check_outputs(arguments: argparse.Namespace, may_repeat: bool) -> list[str]:
+    """Before the fits, which may take an hour. A run that is repeated may find its own files unchanged."""
+    for path in filter(None, (arguments.table, arguments.summary)):
+        table_format(path)
+    if arguments.plot:
+        from fastvle.plot.style import file_format
+
+        file_format(arguments.plot)
+    reports = list(filter(None, (arguments.table, arguments.summary, arguments.plot)))
+    outputs = reports + [arguments.output] * bool(arguments.output)
+    if len(set(map(os.path.realpath, outputs))) < len(outputs):
+        raise ValueError("-o, --table, --summary and --plot each need a file of their own")
+    for path in outputs:
+        protect_inputs(path, *arguments.data, *arguments.model)
+        journal.check_target(path, arguments.resume, arguments.force or (may_repeat and path in reports))
+    return outputs
+
+
+def _fitted(arguments: argparse.Namespace) -> Benchmark:
+    if arguments.resume and not arguments.output:
+        raise ValueError("--resume needs the file to go on with, as -o FILE.jsonl")
+    if len(arguments.fit) > 1:
+        raise ValueError("a benchmark takes --fit once; in Python, `parameters` may differ from model to model")
+    if arguments.data_index:
+        raise ValueError("--index chooses within one file, and a benchmark takes every set: leave it out")
+    models, outputs = _builders(arguments), _check_outputs(arguments, may_repeat=arguments.resume)
+    plain = ("objective", "unreachable", "method", "population", "generations", "seed", "threads", "by")
+    options: dict[str, Any] = {name: value for name in plain if (value := getattr(arguments, name)) is not None}
+    options |= {"bounds": named_ranges("--bounds", arguments.bounds), "progress": not arguments.quiet}
+    published: dict[str, list[str]] = {label: [] for label in models if label.endswith("-chemsep")}
+    options["parameters"] = names_in(arguments.fit[0]) if arguments.fit else published
+    if arguments.output:
+        options |= {"path": arguments.output, "resume": arguments.resume, "force": arguments.force}
+    with connected(arguments.scheduler) if arguments.scheduler else contextlib.nullcontext() as client:
+        found = collect(arguments.data, reading_options(arguments), not arguments.quiet).apart_from(outputs)
+        return benchmark(models, found, client=client, **options)
+
+
+def _loaded(arguments: argparse.Namespace) -> Benchmark:
+    add_arguments(parser := argparse.ArgumentParser())
+    defaults = vars(parser.parse_args(["DATA"]))
+    steered = [name for name in defaults if name not in FOR_SAVED and getattr(arguments, name) != defaults[name]]
+    if steered or len(arguments.data) > 1:
+        raise ValueError("a saved benchmark is shown as it is: give it alone, without options for models or fitting")
+    _check_outputs(arguments, may_repeat=True)
+    return load_benchmark(arguments.data[0], by=arguments.by)
+
+
+def _rows(table: Table) -> list[dict[str, Any]]:
+    columns = table.to_dict()
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _record(result: Benchmark) -> dict[str, Any]:
+    return {
+        "summary": _rows(result.summary()),
+        "common": {"systems": len(result._common), "points": result._common_points},
+        "against_first": _rows(result.against(result.models[0])),
+        "rows": _rows(result.to_table(warnings=True)),
+        "skipped": [entry._asdict() for entry in result.skipped],
+        "seconds": result.seconds,
+    }
+
+
+def run(arguments: argparse.Namespace) -> None:
+    with quietly():  # what failed is printed in full
+        result = _loaded(arguments) if any(map(journal.is_benchmark, arguments.data)) else _fitted(arguments)
+    report(arguments, _record(result) if arguments.json else None, str(result))
+    if path := arguments.table:
+        result.to_table(warnings=table_format(path) == "csv").save(path, force=arguments.force)
+    if path := arguments.summary:
+        save_tables(path, result._overview()[: 1 if table_format(path) == "csv" else None], force=arguments.force)
+    if not result.fits:
+        raise ValueError("no model could be fitted to any system")
+    if arguments.plot:
+        from fastvle.plot.style import save
+
+        save(result.plot(), arguments.plot, arguments.force)
