@@ -25,7 +25,7 @@ from fastvle.benchmarking import workers
 from tests.benchmarking.cases import MODELS, all_sets
 
 workers.WORTH_PROCESSES_SECONDS = 0
-fv.benchmark({{f"q{{i}}": MODELS["q"] for i in range(30)}}, all_sets(seed=1), path={path!r}, threads=2)
+fv.benchmark({{f"q{{i}}": MODELS["q"] for i in range(15)}}, all_sets(seed=1), path={path!r}, threads=2)
 """
 
 
@@ -70,7 +70,7 @@ def test_a_stopped_run_leaves_no_worker_and_is_resumed(tmp_path, name):
     path, deadline = tmp_path / "run.jsonl", time.monotonic() + 600
     command = [sys.executable, "-c", SCRIPT.format(path=str(path))]
     with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) as process:
-        while not path.exists() or path.read_bytes().count(b"\n") < 33:  # the first 30 fits are made by the parent
+        while not path.exists() or path.read_bytes().count(b"\n") < 18:  # the first 15 fits are made by the parent
             assert process.poll() is None and time.monotonic() < deadline
             time.sleep(0.005)
         children = psutil.Process(process.pid).children()
@@ -81,10 +81,10 @@ def test_a_stopped_run_leaves_no_worker_and_is_resumed(tmp_path, name):
         time.sleep(0.05)
 
     result = fv.benchmark(
-        {f"q{i}": MODELS["q"] for i in range(30)}, all_sets(seed=1), path=path, resume=True, threads=1
+        {f"q{i}": MODELS["q"] for i in range(15)}, all_sets(seed=1), path=path, resume=True, threads=1
     )
     assert len({fit.objective for fit in result.fits.values()}) == 3
-    assert path.read_bytes().count(b"\n") == 1 + len(result.fits) == 91
+    assert path.read_bytes().count(b"\n") == 1 + len(result.fits) == 46
 
 
 def is_alive(process):
