@@ -61,6 +61,7 @@ from fastvle.models.saving import load_model
 from fastvle.models.soft_saft.equation import Crossover, SoftSAFT
 from fastvle.models.soft_saft.parameter_sets import linear_nitrile
 from fastvle.q_algebra import q_difference, q_exp, q_log, q_product, q_ratio, q_sum
+from fastvle.regression.bands import Band
 from fastvle.regression.comparison import Comparison, compare
 from fastvle.regression.fitting import fit, fit_isotherms
 from fastvle.regression.matching import FitWarning
@@ -88,6 +89,7 @@ __all__ = [
     "UNIQUAC",
     "ActivityModel",
     "AreaLimits",
+    "Band",
     "Benchmark",
     "ClassicalLimits",
     "CombiningRule",

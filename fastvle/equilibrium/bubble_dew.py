@@ -14,6 +14,7 @@ from fastvle.equilibrium.arguments import (
     positive,
 )
 from fastvle.equilibrium.batch import Batch, Parameters
+from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import with_source
 from fastvle.equilibrium.results import Equilibrium, report
 from fastvle.equilibrium.stages import run_stages
@@ -49,8 +50,13 @@ def solve_points(
     return Equilibrium(T, batch.row(ANSWER.P), x, y, rho_liquid, rho_vapor, as_status(status))
 
 
-def _reported(model: Model, *arguments: Any, **options: Any) -> Equilibrium:
-    result = solve_points(model, *arguments, **options)
+def _reported(
+    model: Model, derivatives: Names, bubble: bool, given: str, *arguments: Any, **options: Any
+) -> Equilibrium:
+    result = solve_points(model, bubble, given, *arguments, **options)
+    if derivatives is not None:
+        kind = "bubble" if bubble else "dew"
+        attach(result, model, kind, (given,), derivatives, options["parameters"], options["threads"])
     report(model, result.status, result.T, varied=options.get("parameters"))
     return with_source(result, model, options.get("parameters"))
 
@@ -63,6 +69,7 @@ def bubble_pressure(
     x1: ArrayLike | None = None,
     branch: str = "normal",
     stability: bool = True,
+    derivatives: Names = None,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Equilibrium:
@@ -73,10 +80,20 @@ def bubble_pressure(
     the only one there is; `"retrograde"` is the other.
     OK means that no other phase would form: where the liquid would split before it boils, the status is UNSTABLE.
     `stability=False` skips that global tangent-plane test and the searches that rest on it, so OK may be metastable.
+    `derivatives` names arguments and parameters, such as ("T", "x1", "k12"), for the result's `derivative`.
     """
     feed = composition(model, "x", x, x1)
     return _reported(
-        model, True, "T", T, feed, branch=branch, stability=stability, parameters=parameters, threads=threads
+        model,
+        derivatives,
+        True,
+        "T",
+        T,
+        feed,
+        branch=branch,
+        stability=stability,
+        parameters=parameters,
+        threads=threads,
     )
 
 
@@ -88,13 +105,23 @@ def bubble_temperature(
     x1: ArrayLike | None = None,
     branch: str = "normal",
     stability: bool = True,
+    derivatives: Names = None,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Equilibrium:
     """The temperature at which a liquid starts to boil at `P`. The options are those of `bubble_pressure`."""
     feed = composition(model, "x", x, x1)
     return _reported(
-        model, True, "P", P, feed, branch=branch, stability=stability, parameters=parameters, threads=threads
+        model,
+        derivatives,
+        True,
+        "P",
+        P,
+        feed,
+        branch=branch,
+        stability=stability,
+        parameters=parameters,
+        threads=threads,
     )
 
 
@@ -106,6 +133,7 @@ def dew_pressure(
     y1: ArrayLike | None = None,
     branch: str = "normal",
     stability: bool = True,
+    derivatives: Names = None,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Equilibrium:
@@ -116,7 +144,16 @@ def dew_pressure(
     """
     feed = composition(model, "y", y, y1)
     return _reported(
-        model, False, "T", T, feed, branch=branch, stability=stability, parameters=parameters, threads=threads
+        model,
+        derivatives,
+        False,
+        "T",
+        T,
+        feed,
+        branch=branch,
+        stability=stability,
+        parameters=parameters,
+        threads=threads,
     )
 
 
@@ -128,6 +165,7 @@ def dew_temperature(
     y1: ArrayLike | None = None,
     branch: str = "normal",
     stability: bool = True,
+    derivatives: Names = None,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Equilibrium:
@@ -138,7 +176,16 @@ def dew_temperature(
     """
     feed = composition(model, "y", y, y1)
     return _reported(
-        model, False, "P", P, feed, branch=branch, stability=stability, parameters=parameters, threads=threads
+        model,
+        derivatives,
+        False,
+        "P",
+        P,
+        feed,
+        branch=branch,
+        stability=stability,
+        parameters=parameters,
+        threads=threads,
     )
 
 
@@ -147,6 +194,7 @@ def saturation(
     *,
     T: ArrayLike | None = None,
     P: ArrayLike | None = None,
+    derivatives: Names = None,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Equilibrium:
@@ -154,4 +202,6 @@ def saturation(
     if (n := component_count(model)) != 1:
         raise ValueError(f"saturation is for a pure fluid, and this model has {n} components: use bubble_pressure")
     given, feed = exactly_one(T=T, P=P), composition(model, "x", None, None)
-    return _reported(model, True, given, P if T is None else T, feed, parameters=parameters, threads=threads)
+    return _reported(
+        model, derivatives, True, given, P if T is None else T, feed, parameters=parameters, threads=threads
+    )

@@ -11,6 +11,7 @@ from fastvle.counts import whole_number
 from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY, gas_options, molar_mass, warn_of_range
+from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import Source, source_of, with_source
 from fastvle.equilibrium.fields import Counts, Reals
 from fastvle.equilibrium.phase_sets import Problem, as_flash_rows, has_values, no_sets
@@ -229,6 +230,7 @@ def flash(
     z1: ArrayLike | None = None,
     max_phases: int = MOST_PHASES,
     branch: str = "normal",
+    derivatives: Names = None,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Flash:
@@ -239,6 +241,7 @@ def flash(
     it rises with T and falls with P, or else the only one there is; `"retrograde"` is the other.
 
     Every answer has passed the tangent-plane test. Arguments broadcast, and so do the arrays in `parameters`.
+    `derivatives` names arguments and parameters, such as ("P", "z1", "k12"), for the result's `derivative`.
     """
     max_phases = whole_number("max_phases", max_phases, 2, MOST_PHASES)
     feed = composition(model, "z", z, z1)
@@ -273,6 +276,8 @@ def flash(
     listed = rows[phase_row(n, 0) : phase_row(n, max_phases)]
     origin = _Origin(model, rows[FLASH.T].copy(), rows[FLASH.P].copy(), listed, kept, threads)
     object.__setattr__(result, "_kept", origin)
+    if derivatives is not None:
+        attach(result, model, "flash", tuple(given), derivatives, parameters, threads)
     report(
         model,
         result.status,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.differentiable import Differentiable
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.status import ModelWarning, Result, Status, Statuses, is_quiet, warn, warn_caller
 from fastvle.models import unset_pairs
@@ -45,7 +46,7 @@ def first_fraction(composition: Any) -> Any:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Equilibrium(Result):
+class Equilibrium(Differentiable, Result):
     """Two phases in equilibrium, in K, Pa and mol/m3. `x` and `y` have the components on their last axis.
 
     What was given is reported back; what was sought is NaN unless the status is OK or UNSTABLE.

@@ -12,7 +12,9 @@ from fastvle.counts import switch
 from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, exactly_one, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.caloric import gas_options, molar_mass, warn_of_range
+from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import Source, source_of
+from fastvle.equilibrium.differentiable import Differentiable
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.results import first_fraction, report
 from fastvle.equilibrium.stability import with_global_test
@@ -35,7 +37,7 @@ class _Origin(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class State(Result):
+class State(Differentiable, Result):
     """One phase, in K, Pa, mol/m3 and J/mol. `x`, `ln_phi` and `gamma` have the components on their last axis.
 
     `a_res` is the residual Helmholtz energy over nRT, from the ideal gas at the same T and density. The properties
@@ -261,6 +263,7 @@ def state(
     x1: ArrayLike | None = None,
     phase: str = "stable",
     stability: bool = False,
+    derivatives: Names = None,
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> State:
@@ -269,12 +272,15 @@ def state(
     At a given pressure, `phase` picks the root: `"liquid"` the densest, `"vapor"` the least dense, `"stable"` the
     one of lower Gibbs energy. Where there is only one root, all three give it. The phase may be one that would
     split; `stability=True` runs the tangent-plane test, and gives such a phase the status UNSTABLE.
+    `derivatives` names arguments and parameters, such as ("T", "x1", "k12"), for the result's `derivative`.
     """
     given, fractions = exactly_one(P=P, rho=rho), composition(model, "x", x, x1)
     result = solve_state(model, T, given, rho if P is None else P, fractions, phase, parameters, threads)
     if switch("stability", stability):
         tested = with_global_test(model, result.status, result.T, result.rho, result.x, parameters, threads)
         result = replace(result, status=as_status(tested))
+    if derivatives is not None:
+        attach(result, model, "state", ("T", given), derivatives, parameters, threads)
     limit = "rho must lie below the model's highest density" if given == "rho" else ""
     report(model, result.status, result.T, two_phases=False, limit=limit, varied=parameters)
     return result

@@ -86,11 +86,12 @@ def _overridden(traced: "Model", T: Number, rho: Number, x: Number) -> Formula:
     return own
 
 
-def _run(model: "Model", thermal: bool, looped: bool, fixed: frozenset[str]) -> Trace:
+def _run(model: "Model", thermal: bool, looped: bool, fixed: frozenset[str], varied: Collection[str]) -> Trace:
     n = len(model.components)
     is_overridden = model._is_written_whole() and "_formula" not in vars(definer(type(model), "_formula", *HOOKS))
     variables = Variables(n, len(model._entries), thermal, looped and not is_overridden)
     values: dict[str, Number] = dict(zip(model._entries, variables.parameters, strict=True))
+    variables.varied = [values[name] for name in varied]
     names = {parameter: name for name, parameter in values.items()}
     values |= {name: Plain(model._entries[name].value) for name in fixed}
     for name, _ in model.slopes:
@@ -108,12 +109,12 @@ def _run(model: "Model", thermal: bool, looped: bool, fixed: frozenset[str]) -> 
     try:
         formula = _overridden(traced, *state) if is_overridden else traced._formula(*state)
     except ValuesNeeded as needed:
-        return _run(model, thermal, looped, fixed | {names[parameter] for parameter in needed.parameters})
+        return _run(model, thermal, looped, fixed | {names[parameter] for parameter in needed.parameters}, varied)
     return Trace(formula, variables, frozenset(read))
 
 
-def trace(model: "Model", thermal: bool, looped: bool = False) -> Trace:
-    return _run(model, thermal, looped, frozenset())
+def trace(model: "Model", thermal: bool, looped: bool = False, varied: Collection[str] = ()) -> Trace:
+    return _run(model, thermal, looped, frozenset(), varied)
 
 
 def identity(model: "Model") -> Identity:

@@ -5,16 +5,18 @@ import functools
 import math
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fastvle.data.dataset import Dataset
 from fastvle.data.messages import numbered
 from fastvle.equilibrium.arguments import Floats, choice
 from fastvle.models.model import Model
 from fastvle.regression import statistics
+from fastvle.regression.bands import Band, band
 from fastvle.regression.kinds import KINDS, known
 from fastvle.regression.matching import FitWarning, pooled
 from fastvle.regression.objective import Objective
@@ -119,6 +121,23 @@ class Fit:
         """Each parameter's confidence interval, from its standard error and Student's t."""
         factor = statistics.interval_factor(self.degrees_of_freedom, level)
         return {n: (v - factor * self.errors[n], v + factor * self.errors[n]) for n, v in self.parameters.items()}
+
+    def band(
+        self,
+        calculation: Callable[..., Any],
+        field: str,
+        *,
+        level: float = 0.95,
+        uncertainty: ArrayLike = 0.0,
+        **arguments: Any,
+    ) -> Band:
+        """A field that the fitted model predicts, with its interval: `band(fv.bubble_pressure, "P", T=344, x1=x1)`.
+
+        The `arguments` are the calculation's. The interval is that of the model's curve, from the covariance of the
+        parameters, to first order. With the `uncertainty` of a new measurement, in the field's unit and on the scale
+        of those that were fitted, it is that of such a measurement.
+        """
+        return band(self, calculation, field, level, uncertainty, arguments)
 
     def likelihood_limit(self, level: float = 0.95) -> float:
         """The chi-square below which parameters lie in the joint confidence region."""

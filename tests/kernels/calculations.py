@@ -106,6 +106,7 @@ CALCULATIONS = {
     "flash at T and beta": lambda: fv.flash(CO2_BUTANE, T=330, beta=X1, z1=0.5),
     "flash of three": lambda: fv.flash(TERNARY, T=350, P=np.geomspace(1e4, 3e7, 16), z=[0.5, 0.3, 0.2]),
     "flash of three phases": lambda: fv.flash(WET, T=np.linspace(300, 560, 16), P=8e6, z=[0.2, 0.4, 0.4]),
+    "exact derivatives": lambda: fv.flash(CO2_BUTANE, P=2e6, h=-1e4, z1=X1, derivatives="k12").derivative("T", "k12"),
     "flash of like feeds together": lambda: fv.flash(CO2_BUTANE, T=300, P=3e6, z1=np.linspace(0, 1, 128)),
     "loops over pairs": lambda: fv.state(
         fv.PatelTeja([METHANE, ETHANE, PROPANE, DECANE], fv.Quadratic(k=0.02, l=0.01)),

@@ -25,6 +25,7 @@ from fastvle_kernels.numbers.expression import ancestors
 LONGEST_COMPILED = 12_000  # operations; a formula's further routines run from a tape
 WIDEST_CALL = 200  # inputs, in CONFIGURE or HEAT; the time to compile their copying grows with its square
 DESCRIBED_FRACTIONS = 11  # their first place in a description, whatever the frame: unfinished scans hold its hash
+PLAYER = "fastvle_kernels.compiler.player:play"
 VECTOR_BYTES = 8 * layout.WIDTH
 
 if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from a thread that it does not have
@@ -108,7 +109,7 @@ def _too_long(plan: Schedule) -> list[int]:
 class Program:
     """A formula with its derivatives up to a level, as code behind one pointer."""
 
-    def __init__(self, formula: Formula, variables: Variables, top_level: int) -> None:
+    def __init__(self, formula: Formula, variables: Variables, top_level: int, compiled: bool = True) -> None:
         self.components, self.kernels = len(variables.x), kernels_called(formula)
         self.top_level = top_level
         self.traits = {
@@ -116,16 +117,20 @@ class Program:
             layout.HAS_START: formula.start is not None,
             layout.RIPPLED: formula.rippled is not None,
         }
+        description = describe_formula(formula, variables, top_level) if compiled else None
+        self._load(lambda: schedule(formula, variables, top_level), description)
+
+    def _load(self, make_plan: Callable[[], Schedule], description: str | None) -> None:
+        """Without a description to name its code by, nothing is compiled, and every routine runs from the tape."""
         self.tape: Tape | None = None
         self.local = threading.local()  # for `workspace`
-
-        @functools.cache
-        def plan() -> Schedule:
-            return schedule(formula, variables, top_level)
-
+        plan = functools.cache(make_plan)
         if INTERPRETED:
             self.run = checked.function_address(running.model_kernel(plan(), self.kernels))
             self.facts: dict[str, Any] = dict(plan().frame_sizes)
+            return
+        if description is None:
+            self.run, self.facts, self.tape = kernel_address(PLAYER), plan().frame_sizes, record(plan(), self.kernels)
             return
 
         def make() -> tuple[Any, dict[str, Any]]:
@@ -138,8 +143,7 @@ class Program:
                 **plan().frame_sizes,
             }
 
-        identity = f"{LONGEST_COMPILED} {describe_formula(formula, variables, top_level)}"
-        self.recipe = cache.Recipe(identity, (__name__,), make, "the model's equations")
+        self.recipe = cache.Recipe(f"{LONGEST_COMPILED} {description}", (__name__,), make, "the model's equations")
         self.run, _, _, self.facts = cache.cached(self.recipe)
         if taped := self.facts["taped"]:
             self.tape = record(plan()._replace(routines={k: plan().routines[k] for k in taped}), self.kernels)

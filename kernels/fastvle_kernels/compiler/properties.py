@@ -25,8 +25,10 @@ class Variables:
     def __init__(self, components: int, parameters: int, thermal: bool = False, looped: bool = False) -> None:
         self.thermal = thermal  # whether temperature derivatives will be taken
         self.looped = looped  # whether it may have `Loops`; a formula is identified without them
+        self.varied: list[Number] = []  # the parameters by which derivatives will be taken
         self.graph = graph = Graph()
         self.T = graph.node("shared", detail=layout.TEMPERATURE, stage=BY_TEMPERATURE)
+        self.heating = {self.T: 1.0}  # the direction of the level THERMAL's derivatives
         self.rho = graph.node("phase", detail=layout.DENSITY, stage=BY_DENSITY)
         self.parameters = [
             graph.node("shared", detail=layout.PARAMETERS + k, stage=BY_PARAMETERS) for k in range(parameters)
@@ -126,7 +128,7 @@ def _added_by_level(a: Number, loops: Loops | None, variables: Variables, levels
     if layout.THERMAL in levels and loops:
         yield from _added_by_level(loops.written_out, None, variables, range(layout.THERMAL, levels.stop))
     elif layout.THERMAL in levels:
-        heat = Jets([{T: 1.0}])
+        heat = Jets([variables.heating])
         a_T, z_T, *mu_T = (slope for (slope,) in heat.gradients([a, z_residual, *mu]))
         [(a_TT,)] = heat.gradients([a_T])
         scalars = {layout.A_T: T * a_T, layout.A_TT: T * T * a_TT, layout.Z_T: T * z_T}

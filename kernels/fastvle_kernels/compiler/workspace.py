@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastvle_kernels import layout
-from fastvle_kernels.compiler.program import VECTOR_BYTES, Program, address, kernel_address, vectors
+from fastvle_kernels.compiler.program import PLAYER, VECTOR_BYTES, Program, address, kernel_address, vectors
 from fastvle_kernels.interpreted import memory as checked
 from fastvle_kernels.interpreted.switch import INTERPRETED
 
@@ -17,7 +17,6 @@ Table: TypeAlias = NDArray[np.int64]
 Entry: TypeAlias = Callable[[bytes], int]
 
 ROUTINE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 4)  # of a model: its number, the two frames and the context
-PLAYER = "fastvle_kernels.compiler.player:play"
 
 
 class Code(NamedTuple):
