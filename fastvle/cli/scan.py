@@ -23,6 +23,8 @@ from fastvle.scanning.grid import AXIS_FORMS, Samples
 from fastvle.scanning.reading import Scan
 from fastvle.scanning.running import saying_how_to_go_on, scan
 from fastvle.units import TYPED, in_si
+from fastvle_kernels.compiler.cache import expecting
+from fastvle_kernels.solvers.flash.interface import STABILITY
 
 POINT_LISTS = ("unreached_points", "split_points")
 
@@ -117,10 +119,11 @@ def run(arguments: argparse.Namespace) -> None:
     }
     if taken := fixed.keys() & {*options, "client"}:
         raise ValueError(f"--fixed is for a calculation's arguments, and {min(taken)} is not one")
-    with connected(arguments.scheduler) if arguments.scheduler else contextlib.nullcontext() as client:
-        result = scan(**options, client=client, **fixed)
-    with saying_how_to_go_on(output):
-        record = _record(result, options["model"], output)
+    with expecting([] if data is None else [STABILITY.path], arguments.threads):  # for judging the best node
+        with connected(arguments.scheduler) if arguments.scheduler else contextlib.nullcontext() as client:
+            result = scan(**options, client=client, **fixed)
+        with saying_how_to_go_on(output):
+            record = _record(result, options["model"], output)
     report(arguments, record, _text(result, record))
 
 

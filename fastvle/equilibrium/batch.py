@@ -1,7 +1,7 @@
 """Broadcast arguments, laid out for kernels that take a job (see `fastvle_kernels.solvers.batch`)."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from fastvle.equilibrium.arguments import Composition, Floats, component_count, numbers
 from fastvle.equilibrium.links import linked
 from fastvle.models.model import Model
-from fastvle.threads import run_in_slices
+from fastvle.threads import run_in_slices, thread_count
 from fastvle_kernels import layout
+from fastvle_kernels.compiler.cache import expecting
 from fastvle_kernels.compiler.program import address, entry_point
 from fastvle_kernels.compiler.workspace import workspace
 from fastvle_kernels.solvers.declaration import STATUS_ROW, Options, Solver
@@ -26,6 +27,14 @@ ARRANGED_AT_ONCE = 4096  # neighbours, whose rows stay in the processor's cache
 _NO_OUTPUT: Floats = np.empty((0, 0))
 _NO_POINTS: Points = np.arange(0)
 _ONLY_POINT: Points = np.arange(1)
+_walked: set[int] = set()  # the ids of stages; hashing them would slow a scalar call
+
+
+def _usual_kernels(stages: Stages) -> Iterator[str]:
+    """Those of the stages that are not for points that failed."""
+    for work, takes, _ in stages:
+        if layout.NOT_CONVERGED not in takes and not isinstance(work, int):
+            yield from _usual_kernels(work) if isinstance(work, tuple) else [work.path]
 
 
 class Batch:
@@ -155,7 +164,11 @@ class Batch:
 
         Each takes only the points that need it, which keeps the lanes full. One that takes none is not compiled.
         """
-        return self._walk(stages, self._order, options)
+        if id(stages) in _walked:
+            return self._walk(stages, self._order, options)
+        with expecting(_usual_kernels(stages), thread_count(self.threads)):
+            _walked.add(id(stages))
+            return self._walk(stages, self._order, options)
 
     def _walk(self, stages: Stages, every: Points | None, options: Options) -> Points | None:
         points = every

@@ -23,17 +23,22 @@ from fastvle.equilibrium.binary_states import (
     within,
 )
 from fastvle_kernels import layout
+from fastvle_kernels.compiler.cache import expecting
 from fastvle_kernels.solvers.binary.interface import (
+    BETWEEN,
     CRITICAL_LINE,
     END_POINT,
+    FOLLOW,
     LEAST_LN_FRACTION,
     LOST,
     OPEN,
     PURE_FLUID,
+    SOLVE,
     TENSION,
     WEAKEST,
+    WEAKEST_LIQUID,
 )
-from fastvle_kernels.solvers.critical.interface import CRITICAL
+from fastvle_kernels.solvers.critical.interface import CRITICAL, PURE
 
 HIGHEST_P = 1e8  # Pa; the search reaches at least this,
 LOWEST_T, LOWEST_REDUCED_T = 40.0, 0.5  # and down to the lower of these: in K, and of the lower critical temperature
@@ -150,6 +155,11 @@ def critical_lines(
     binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0, known_ends: States | None = None
 ) -> CriticalLines:
     """The limits only ever widen the search. Lines also start at `known_ends`, end points that were found otherwise."""
+    with expecting((solver.path for solver in (PURE, FOLLOW, WEAKEST_LIQUID, SOLVE, BETWEEN)), binaries.threads):
+        return _follow_lines(binaries, T_min, P_max, known_ends)
+
+
+def _follow_lines(binaries: Binaries, T_min: float, P_max: float, known_ends: States | None) -> CriticalLines:
     pure, everyone, P_max = binaries.pure_critical_points(), np.arange(binaries.count), max(P_max, HIGHEST_P)
     Tc = pure[CRITICAL.T]
     lowest_T = np.fmin(LOWEST_REDUCED_T * np.fmin(*Tc.T), min(T_min, LOWEST_T))

@@ -25,6 +25,8 @@ from fastvle.regression.result import Fit
 from fastvle.regression.search import SEARCHES, Costs, cost, first_generation
 from fastvle.regression.vapor_pressures import vapor_pressure_advice
 from fastvle.threads import thread_count
+from fastvle_kernels.compiler.cache import expecting
+from fastvle_kernels.solvers.flash.interface import STABILITY
 
 METHODS = (*SEARCHES, "least-squares")
 MEMBERS_PER_PARAMETER, LARGEST_USUAL_POPULATION, GENERATIONS = 64, 256, 60
@@ -112,12 +114,13 @@ def fit(
         )
 
     jacobian, points_at_edge = np.empty((target.n_residuals, 0)), np.arange(0)
-    if names:
-        minimum = _minimum(target, box, search, threads, progress)
-        model = model.replace(**box.values(minimum.point))
-        jacobian = minimum.jacobian[: target.n_residuals]
-        points_at_edge = np.unique(target.points[minimum.at_edge[: target.n_residuals]])
-    residuals, unreached_cost = target.judged(model, threads)
+    with expecting([STABILITY.path] if len(model.components) > 1 else [], threads):  # for judging the result
+        if names:
+            minimum = _minimum(target, box, search, threads, progress)
+            model = model.replace(**box.values(minimum.point))
+            jacobian = minimum.jacobian[: target.n_residuals]
+            points_at_edge = np.unique(target.points[minimum.at_edge[: target.n_residuals]])
+        residuals, unreached_cost = target.judged(model, threads)
     if names and np.isnan(residuals.calculated).all():
         raise ValueError(
             "the model has no solution at any measured point for the parameters tried: "

@@ -16,6 +16,7 @@ from fastvle.regression.objective import Objective
 from fastvle.scanning.grid import Grid
 from fastvle.scanning.strips import Strips
 from fastvle_kernels.layout import IS_CUBIC, RIPPLED, WIDTH
+from fastvle_kernels.solvers.bubble_dew.interface import BRIDGE, SWEEP
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -46,6 +47,7 @@ class Job:
     types: dict[str, np.dtype[Any]]
     caution: str  # why the model's answers deserve no trust here, if they do not
     points_per_node = 1
+    kernels: Sequence[str] = ()  # those that it is known to need, which can be compiled at once
 
     def cover(self, nodes: range) -> range:
         """The nodes whose values it takes to compute these."""
@@ -106,6 +108,7 @@ class Deviations(Job):
         self.types["n_failed"] = np.dtype("<i4")
         self.objective.scores(dict.fromkeys(grid.axes, np.full(1, np.nan)))  # compiles, and solves nothing
         self._strips = None if _makes_tables(self.model) else Strips.of(self.model, grid)
+        self.kernels = () if self._strips is None else (SWEEP.path, BRIDGE.path)
 
     def facts(self) -> dict[str, Any]:
         (kind,) = self.objective.kinds

@@ -29,6 +29,7 @@ from fastvle.scanning.reading import Scan
 from fastvle.scanning.resuming import Begun, begun_with
 from fastvle.scanning.store import Writer, checked_path, writing
 from fastvle.threads import thread_count
+from fastvle_kernels.compiler.cache import expecting
 
 LARGEST_BLOCK = 2**22  # nodes
 HOW_TO_GO_ON = "the finished blocks are kept: run the same scan with --resume (resume=True) to go on"
@@ -162,7 +163,8 @@ def _fill(writer: Writer, resume: bool, threads: int, client: Any, progress: boo
                 count(len(plan.nodes(block)) * each)
 
         if client is None:
-            run_on_threads(plan, map(int, wanted), deliver, min(threads, len(wanted)))
+            with expecting(plan.job.kernels, threads):
+                run_on_threads(plan, map(int, wanted), deliver, min(threads, len(wanted)))
         else:
             run_on_cluster(plan, map(int, wanted), deliver, client, len(wanted))
     return nodes

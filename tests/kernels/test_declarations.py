@@ -13,11 +13,11 @@ from fastvle.equilibrium.arguments import composition
 from fastvle.equilibrium.batch import Batch
 from fastvle_kernels import layout, solvers
 from fastvle_kernels.compiler import cache
+from fastvle_kernels.compiler.inventory import INTERFACES, declared_solvers
 from fastvle_kernels.compiler.program import entry_point
 from fastvle_kernels.compiler.workspace import Workspace
 from fastvle_kernels.solvers.declaration import Solver, option_slots
 from fastvle_kernels.solvers.phase.interface import DERIVATIVES, LIQUID, STATE, STATES
-from tests.kernels.declared import INTERFACES, SOLVERS
 
 MODEL = fv.PengRobinson(["methane", "decane"])
 OPTIONS = {"density_given": False, "root": LIQUID}
@@ -27,9 +27,9 @@ def liquid():
     return Batch(MODEL, {"T": np.array(300.0), "P": np.array(1e7)}, [composition(MODEL, "x", None, 0.2)], None, None)
 
 
-@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize("name", declared_solvers())
 def test_every_solver_loads_and_is_compiled_again_when_its_interface_changes(name):
-    interface, solver = SOLVERS[name]
+    interface, solver = declared_solvers()[name]
     assert entry_point(solver.path)
     assert interface in cache.sources(solver.path.partition(":")[0])
 
@@ -42,7 +42,7 @@ def test_every_folder_has_an_interface_that_needs_no_numba():
 
 
 def test_every_kernel_that_takes_only_a_job_is_declared():
-    declared = {solver.path for _, solver in SOLVERS.values()}
+    declared = {solver.path for _, solver in declared_solvers().values()}
     for module, text in cache._AS_IMPORTED.items():
         for line in text.decode().splitlines() if module.startswith(solvers.__name__) else ():
             if line.startswith("def ") and line.endswith("(job: Words) -> None:"):

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fastvle_kernels.compiler.inventory import declared_solvers
 from fastvle_kernels.interpreted import lanes, memory
 from fastvle_kernels.layout import WIDTH
 from tests.kernels.calculations import CALCULATIONS, numbers_of
-from tests.kernels.declared import SOLVERS
 
 
 def python(*arguments, **environment):
@@ -30,7 +30,7 @@ def interpreted(tmp_path_factory):
 
 
 def test_every_solver_is_run(interpreted):
-    assert interpreted[1] == {solver.path for _, solver in SOLVERS.values()}
+    assert interpreted[1] == {solver.path for _, solver in declared_solvers().values()}
 
 
 @pytest.mark.parametrize("name", CALCULATIONS)

@@ -149,6 +149,10 @@ def _compile(recipe: Recipe, symbol: str, processor: Processor | None) -> Object
     return ObjectCode(symbol, code, facts)
 
 
+def is_stored(recipe: Recipe) -> bool:
+    return _stored(symbol_of(recipe)) is not None
+
+
 def missing(names: Iterable[str]) -> dict[str, str]:
     """The symbols of those kernels that are neither loaded nor in the cache."""
     symbols = {name: symbol_of(kernel_recipe(name)) for name in names}
@@ -174,7 +178,8 @@ def _call_workers(in_hand: str) -> bool:
     """Starts them on all that is expected but the kernel in hand. Returns whether any is at work."""
     teams = _teams.copy()
     if waiting := [team for team in teams if not team.is_called]:
-        kernels = missing(name for team in reversed(waiting) for name in team.names)
+        taken = {name for team in teams if team.is_called for name in team.names}
+        kernels = missing(name for team in reversed(waiting) for name in team.names if name not in taken)
         for team in waiting:
             team.is_called = True
         waiting[0].start(kernels, in_hand, folder())  # the outermost, which lasts longest
