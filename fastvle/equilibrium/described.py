@@ -1,5 +1,7 @@
 """What all results share: their components' names, a brief text and a table."""
 
+import reprlib
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from fastvle.equilibrium.arguments import numbers
@@ -72,12 +74,22 @@ class Described:
     def __repr__(self) -> str:
         from fastvle.equilibrium.printing import headline
 
-        return f"<{headline(self)}>"
+        return self._printed(lambda result: f"<{headline(result)}>")
 
     def __str__(self) -> str:
         from fastvle.equilibrium.printing import as_text
 
-        return as_text(self)
+        return self._printed(as_text)
+
+    def _printed(self, text: Callable[[Any], str]) -> str:
+        """The constructors check nothing, so one that is built by hand may hold anything."""
+        try:
+            return text(self)
+        except (AttributeError, IndexError, TypeError, ValueError):
+            if self._made_with().model is not None:
+                raise
+        fields = (f"{name}={reprlib.repr(value)}" for name, value in vars(self).items() if not name.startswith("_"))
+        return f"{type(self).__name__}({', '.join(fields)})"
 
 
 AnyResult = TypeVar("AnyResult", bound=Described)

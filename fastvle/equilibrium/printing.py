@@ -11,7 +11,7 @@ from fastvle.equilibrium.pt_diagram import EndPoint, PTDiagram
 from fastvle.equilibrium.status import Status, tally
 from fastvle.equilibrium.tabulation import UNITS, columns_of, fields_of
 from fastvle.equilibrium.three_phase import ThreePhase
-from fastvle.tables import Column, Table, system_name
+from fastvle.tables import MOST_NAMES, Column, Table, system_name
 from fastvle.units import SI, Units
 
 END_ROWS = 3  # shown at each end of many points
@@ -102,8 +102,10 @@ def _one_point(result: Any) -> list[Table]:
     shares, _, fractions = zip(*phases.values(), strict=True)
     first = 0 if np.isfinite(np.array(shares, dtype=float)).any() else 1
     labels = ["beta", "rho (mol/m3)", *(result.components or (f"component {i + 1}" for i in range(len(fractions[0]))))]
-    columns = [Column(name, [beta, rho, *x][first:]) for name, (beta, rho, x) in phases.items()]
-    return [Table([Column("", labels[first:]), *columns])]
+    shown, left_out = slice(first, 2 + MOST_NAMES), len(fractions[0]) - MOST_NAMES
+    columns = [Column(name, [beta, rho, *x][shown]) for name, (beta, rho, x) in phases.items()]
+    notes = [f"and {left_out} more, which to_dataframe() lists"] * (left_out > 0)
+    return [Table([Column("", labels[shown]), *columns], notes=notes)]
 
 
 def _ends(result: Any) -> str:

@@ -102,3 +102,10 @@ def test_k_of_a_flash_with_an_absent_component():
     np.testing.assert_allclose(none.K[:2], (trace.y / trace.x)[:2], rtol=1e-7)
     none, trace = (fv.flash(WET, T=300, beta=[0, 0.3, 1], z=[1, 9, 0, z]) for z in (0, 1e-13))
     np.testing.assert_allclose(none.K[:, 3], (trace.y[:, 3] / trace.x[:, 3]), rtol=1e-7)
+
+
+def test_anything_built_by_hand_prints_and_so_do_many_components():
+    assert repr(fv.Phases(None, [[0.1, 0.9]], "?")) == "Phases(beta=None, x=[[0.1, 0.9]], rho='?')"
+    assert "x=[0.1, 0.9]" in str(fv.Equilibrium(300, 1e5, [0.1, 0.9], [0.2, 0.8], 1e4, 40, 0))
+    many = fv.CriticalPoint(300.0, 1e6, 1e3, np.full(64, 1 / 64), fv.Status.OK)
+    assert len(str(many).splitlines()) < 20 and "and 52 more" in str(many)
