@@ -46,3 +46,10 @@ def test_a_model_of_ones_own_scans(tmp_path, monkeypatch):
     model = runpy.run_path(str(ROOT / "examples" / "own_model.py"), run_name="__main__")["model"]
     best = fv.fit(model, fv.read_data("co2-butane"), ["k12"])
     assert fv.open_scan("own_model.h5").best["k12"] == pytest.approx(best.parameters["k12"], abs=1e-3)
+
+
+def test_a_command_remakes_the_pictures(tmp_path):
+    script = runpy.run_path(str(ROOT / "docs" / "make_figures.py"))
+    assert {path.stem for path in (ROOT / "docs").rglob("*.png")} >= set(script["PICTURES"])
+    script["write"]("isotherm", tmp_path)
+    assert (tmp_path / "isotherm.png").read_bytes().startswith(b"\x89PNG")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastvle.cli.data_options import add_data_arguments, data_from, given_data_options
+from fastvle.cli.figures import write_figure
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import add_units_argument, protect_inputs, refuse_unused, report, shown_record
 from fastvle.cli.values import amounts, in_si
@@ -17,23 +18,31 @@ from fastvle.equilibrium.diagrams import Diagram, envelope, pxy, txy
 from fastvle.equilibrium.printing import special_point, special_points
 from fastvle.equilibrium.pt_diagram import PTDiagram, pt_diagram
 from fastvle.equilibrium.tabulation import columns_of
+from fastvle.models.cubic.equations import OPTIONS
 from fastvle.models.model import Model
-from fastvle.plot.style import file_format, save
+from fastvle.plot.diagram import add_diagram
+from fastvle.plot.style import file_format, new_axes
+from fastvle.regression.series import FEWEST_ON_CURVE, series_of
 from fastvle.tables import FORMATS, Column, Table
+from fastvle.units import all_in_si
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("data", nargs="?", help="measured points to draw, which also name the components")
     kinds = parser.add_argument_group(
-        "diagram (default: the data's one isotherm or isobar)"
+        "diagram (default: the data's isotherms, or its isobars)"
     ).add_mutually_exclusive_group()
-    kinds.add_argument("--pxy", metavar="T", help="the isotherm at T, in K or as 150degC")
-    kinds.add_argument("--txy", metavar="P", help="the isobar at P, in Pa or as 20bar")
+    kinds.add_argument(
+        "--pxy", metavar="T", help="the isotherm at T, in K or as 150degC; several as 300,320, or all of the data's"
+    )
+    kinds.add_argument("--txy", metavar="P", help="the isobar at P, in Pa or as 20bar; several as 1bar,2bar, or all")
     kinds.add_argument(
         "--envelope", nargs="+", metavar="Z", help="the envelope of these amounts, each also as NAME=AMOUNT, or of z1"
     )
     kinds.add_argument("--pt", action="store_true", help="a binary's critical and three-phase lines, and its type")
     parser.add_argument("--xy", action="store_true", help="draw y1 against x1 along that isotherm or isobar")
+    about = "draw a further model on the same axis: a name as for --model, or a saved model or fit; may be repeated"
+    parser.add_argument("--versus", action="append", default=[], metavar="NAME|FILE", help=about)
     parser.add_argument("--T-min", metavar="T", help="with --pt: the lowest temperature (default: 40 K)")
     parser.add_argument("--P-max", metavar="P", help="with --pt: the highest pressure (default: 100 MPa)")
     parser.add_argument(
@@ -57,21 +66,76 @@ def _without_data(arguments: argparse.Namespace) -> tuple[float | None, float | 
     return T and in_si("T", T, arguments.data_T_unit), P and in_si("P", P, arguments.data_P_unit)
 
 
-def _diagram(arguments: argparse.Namespace, model: Model, data: Dataset | None) -> Diagram:
-    T, P = _without_data(arguments) if data is None else (None, None)
+def _measured_levels(data: Dataset | None, held: str) -> list[float]:
+    if data is None:
+        return []
+    series = [one for one in series_of(data, np.zeros(len(data), dtype=int)) if one.held == held]
+    return [one.value for one in series if len(one.points) >= FEWEST_ON_CURVE]
+
+
+def _levels(arguments: argparse.Namespace, data: Dataset | None) -> tuple[str, list[float]]:
+    """The quantity that is held, and its values."""
+    plain = _without_data(arguments) if data is None else (None, None)
+    for held, text, value in zip("TP", (arguments.pxy, arguments.txy), plain, strict=True):
+        if text == "all" and not _measured_levels(data, held):
+            raise ValueError(
+                f"all stands for the data's {'isotherms' if held == 'T' else 'isobars'}, and there is none"
+            )
+        if text is not None:
+            return held, _measured_levels(data, held) if text == "all" else all_in_si(held, text.split(","))
+        if value is not None:
+            return held, [value]
+    if data is not None and np.ptp(data.T) <= SAME_T:
+        return "T", [float(np.median(data.T))]
+    if data is not None and np.ptp(np.log(data.P)) <= SAME_LN_P:
+        return "P", [float(np.median(data.P))]
+    if len(kinds := [(held, levels) for held in "TP" if (levels := _measured_levels(data, held))]) == 1:
+        return kinds[0]
+    both = "; the data has isotherms (--pxy all) and isobars (--txy all)" * bool(kinds)
+    raise ValueError(f"choose a diagram: --pxy T, --txy P, --envelope Z ... or --pt{both}")
+
+
+def _diagrams(arguments: argparse.Namespace, model: Model, data: Dataset | None) -> list[Diagram]:
     if arguments.envelope:
+        if data is None:
+            _without_data(arguments)
         z: Any = amounts("--envelope", arguments.envelope)
         is_first = isinstance(z, list) and len(z) == 1 and len(model.components) == 2
-        return envelope(model, z1=z[0]) if is_first else envelope(model, z=z)
-    if arguments.pxy is not None or T is not None:
-        return pxy(model, T=in_si("T", arguments.pxy) if T is None else T)
-    if arguments.txy is not None or P is not None:
-        return txy(model, P=in_si("P", arguments.txy) if P is None else P)
-    if data is not None and np.ptp(data.T) <= SAME_T:
-        return pxy(model, T=np.median(data.T))
-    if data is not None and np.ptp(np.log(data.P)) <= SAME_LN_P:
-        return txy(model, P=np.median(data.P))
-    raise ValueError("choose a diagram: --pxy T, --txy P, --envelope Z ... or --pt")
+        return [envelope(model, z1=z[0]) if is_first else envelope(model, z=z)]
+    held, levels = _levels(arguments, data)
+    return [pxy(model, T=level) if held == "T" else txy(model, P=level) for level in levels]
+
+
+def _models(arguments: argparse.Namespace, data: Dataset | None) -> list[tuple[str | None, Model]]:
+    """Each with its label: a saved one has its file's name. The options for the model are the first one's alone."""
+    models = [model_from(arguments, data)]
+    for name in arguments.versus:
+        plain = {"model": name, "mixing": None, "combining": None, "set": [], **dict.fromkeys(OPTIONS)}
+        named = data or Dataset(T=[], components=[component.name for component in models[0].components])
+        plain |= {"components": None} if name.lower().endswith(".json") else {}
+        models.append(model_from(argparse.Namespace(**vars(arguments) | plain), named))
+    names = [arguments.model or "", *arguments.versus]
+    labels = [Path(name).stem if arguments.versus and name.lower().endswith(".json") else None for name in names]
+    return list(zip(labels, models, strict=True))
+
+
+def _overlay(arguments: argparse.Namespace, diagrams: list[tuple[str | None, Diagram]], data: Dataset | None) -> None:
+    units, ax, records, lines = arguments.units, new_axes(), [], []
+    largest = max(np.max(diagram.P[diagram.ok], initial=0) for _, diagram in diagrams)
+    for label, diagram in diagrams:
+        sheet = add_diagram(diagram, data, ax, label=label, units=units, xy=arguments.xy, largest=largest)
+    sheet.finish()
+    write_figure(ax.figure, arguments.output, arguments.force)
+    for (_, diagram), name in zip(diagrams, sheet.layer_names(), strict=True):
+        points = Table(_point_columns(diagram)).in_units(units).to_dict()
+        records.append({"name": name, **shown_record(_points_record(diagram), units), "points": points})
+        lines += [f"{name}: {special_point(*point, units)}" for point in _special_points(diagram)]
+        lines += [f"{name}: no two-phase region"] * (not len(diagram.T))
+    report(arguments, {"diagrams": records}, "\n".join([f"wrote {arguments.output}: {len(diagrams)} diagrams", *lines]))
+
+
+def _special_points(diagram: Diagram) -> list[tuple[str, Any]]:
+    return special_points(diagram) + [("three phases", found) for found in diagram.three_phases]
 
 
 def _point_columns(diagram: Diagram) -> list[Column]:
@@ -109,6 +173,8 @@ def _check_options(arguments: argparse.Namespace, is_figure: bool) -> None:
         raise ValueError("--T-min and --P-max are for --pt")
     if arguments.pt and arguments.data:
         raise ValueError("--pt draws no measured points: name the components with --components")
+    if arguments.pt and arguments.versus:
+        raise ValueError("--pt draws one model: leave out --versus")
     if arguments.xy and (arguments.pt or arguments.envelope):
         raise ValueError("--xy follows an isotherm or an isobar: give it with --pxy T or --txy P")
     if arguments.xy and not is_figure:
@@ -130,17 +196,25 @@ def run(arguments: argparse.Namespace) -> None:
         draw, table, record, special = whole.plot, whole.to_table(), _lines_record(whole), special_points(whole)
         lines = [f"type {whole.type or 'unknown'}, above {units.show(whole.T_min, 'K')}"]
     else:
-        diagram = _diagram(arguments, model_from(arguments, data), data)
-        if not len(diagram.T):
+        models = _models(arguments, data)
+        diagrams = [(label, one) for label, model in models for one in _diagrams(arguments, model, data)]
+        if not any(len(one.T) for _, one in diagrams):
             raise ValueError("this model has no two-phase region there")
+        if len(diagrams) > 1:
+            if not is_figure:
+                raise ValueError(
+                    "several diagrams make a figure: name it, as -o pxy.png, or choose a diagram for a table"
+                )
+            return _overlay(arguments, diagrams, data)
+        [(_, diagram)] = diagrams
         draw = functools.partial(diagram.plot_xy if arguments.xy else diagram.plot, data)
         table, record, lines = Table(_point_columns(diagram)), _points_record(diagram), []
-        special = special_points(diagram) + [("three phases", found) for found in diagram.three_phases]
+        special = _special_points(diagram)
         if arguments.xy and not special and not arguments.json:
             refuse_unused(units, ["K" if diagram.kind == "pxy" else "Pa"])
     table = table.in_units(units)
     if is_figure:
-        save(draw(units=units).figure, output, arguments.force)
+        write_figure(draw(units=units).figure, output, arguments.force)
     elif output:
         table.save(output, force=arguments.force)
     lines = [f"wrote {output}: {len(table)} points", *lines, *(special_point(*point, units) for point in special)]

@@ -7,12 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from fastvle.cli.figures import (
+    OF_CURVES,
+    add_figure_arguments,
+    asked_figures,
+    check_figures,
+    curve_options,
+    figure_of,
+    write_figure,
+)
 from fastvle.cli.fit_options import add_fit_arguments, fit_options_from, measurements_from
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import add_units_argument, protect_inputs, refuse_unused, report
 from fastvle.cli.values import names_in
 from fastvle.data.dataset import SI_UNITS, Dataset
-from fastvle.plot import style
+from fastvle.plot.style import new_axes
 from fastvle.regression.fitting import fit, fit_isotherms
 from fastvle.regression.matching import named_dataset
 from fastvle.regression.result import Fit, shown_deviations
@@ -36,8 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     about = f"write the parameters and deviations as {', '.join(FORMATS)}; with CSV, the latter to FILE-deviations.csv"
     group.add_argument("--table", metavar="FILE", help=about)
     add_units_argument(group, ("K", "Pa", "mol/m3", "m3/mol"), "of tables and figures")
-    group.add_argument("--plot", metavar="FIGURE", help="draw the model through the data")
-    group.add_argument("--plot-residuals", metavar="FIGURE", help="draw the residuals")
+    add_figure_arguments(group)
     group.add_argument("--force", action="store_true", help="replace files that hold something else")
     add_model_arguments(parser)
     add_fit_arguments(parser, "the parameters, such as k12 q12, or k12 k12_T for a slope with T (the usual ones)")
@@ -48,30 +56,27 @@ def _tagged(path: str | Path, tag: str) -> Path:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    figures = [path for path in (arguments.plot, arguments.plot_residuals) if path]
-    for path in figures:
-        style.file_format(path)
+    check_figures(arguments, *arguments.data)
     if arguments.output and not arguments.output.lower().endswith(".json"):
         raise ValueError(f"a fit is saved as JSON: end {arguments.output!r} in .json; --table writes its tables")
-    if len({Path(path).resolve() for path in figures}) < len(figures):
-        raise ValueError("--plot and --plot-residuals need different files")
     if arguments.table:
         table_format(arguments.table)
         protect_inputs(arguments.table, *arguments.data)
-    for path in filter(None, (arguments.output, arguments.table, *figures)):
+    for path in filter(None, (arguments.output, arguments.table)):
         if not Path(path).parent.is_dir():
             raise FileNotFoundError(f"cannot write {path}: its folder does not exist")
 
 
 def _check_units(arguments: argparse.Namespace, datasets: Sequence[Dataset]) -> None:
+    is_drawn = bool(asked_figures(arguments).keys() - {"region"})
     is_listed = not arguments.json and (arguments.residuals or arguments.deviations or arguments.by_isotherm)
-    if arguments.units and not (is_listed or arguments.table or arguments.plot or arguments.plot_residuals):
+    if arguments.units and not (is_listed or arguments.table or is_drawn):
         raise ValueError(
             "--units is for figures, --table, and the text of --deviations, --residuals and --by-isotherm: "
             "parameters keep their own units, and a fit's JSON is in SI"
         )
     measured = {name.replace("mass_density", "rho") for data in datasets for name in data.measured}
-    if arguments.units and not (arguments.residuals or arguments.plot or arguments.plot_residuals):
+    if arguments.units and not (arguments.residuals or is_drawn):
         held = {one.held for data in datasets for one in series_of(data, np.zeros(len(data), dtype=int))}
         measured &= held | {"T", "V_excess"}  # other deviations are in per cent
     refuse_unused(arguments.units, [SI_UNITS.get(name) for name in measured])
@@ -137,13 +142,21 @@ def _write_tables(tables: dict[str, Table], arguments: argparse.Namespace) -> No
 def _write(result: Fit, files: list[str], arguments: argparse.Namespace, tag: str = "") -> None:
     if arguments.output:
         result.save(_tagged(arguments.output, tag), force=arguments.force)
-    for path, draw in ((arguments.plot, result.plot), (arguments.plot_residuals, result.plot_residuals)):
-        if path:
-            from matplotlib import pyplot
+    is_shared = arguments.by_isotherm and arguments.overlay
+    for kind, path in asked_figures(arguments).items():
+        if not (is_shared and kind in OF_CURVES):
+            figure = figure_of(result, kind, arguments, files * (len(arguments.data) > 1))
+            write_figure(figure, _tagged(path, tag), arguments.force)
 
-            figure = draw(units=arguments.units, sources=files if len(arguments.data) > 1 else None)
-            style.save(figure, _tagged(path, tag), arguments.force)
-            pyplot.close(figure)
+
+def _write_overlays(fits: dict[float, Fit], arguments: argparse.Namespace) -> None:
+    """Each isotherm with its own parameters, on one axis."""
+    for kind, path in asked_figures(arguments).items():
+        if kind in OF_CURVES:
+            ax = new_axes()
+            for result in fits.values():
+                result.plot(ax=ax, units=arguments.units, **curve_options(kind, arguments))
+            write_figure(ax.figure, path, arguments.force)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -168,6 +181,8 @@ def run(arguments: argparse.Namespace) -> None:
             _write(result, files(result), arguments, f"-{T:g}K")
             if arguments.deviations or arguments.residuals:
                 tables |= _tables(result, files(result), arguments, f"-{T:g}K")
+        if arguments.overlay:
+            _write_overlays(fits, arguments)
     else:
         result = fit(model, datasets, names, **options)
         record, extras = _described(result, files(result), arguments)

@@ -26,7 +26,7 @@ COMMANDS = {
     "check": "test measured data for thermodynamic consistency",
     "diagram": "draw or tabulate a phase diagram",
     "data": "show what is understood of a data file, or convert it to tidy CSV",
-    "plot": "draw the objective surface of a scan",
+    "plot": "draw the objective surface of a scan, or saved fits",
     "compile": "compile ahead of time into the cache, as for a container or a cluster",
 }
 MISTAKE, INTERRUPTED = 2, 130

@@ -45,7 +45,10 @@ def numbered_apart(names: Sequence[str]) -> list[str]:
 
 def short_source(source: str) -> str:
     """A citation's first author and year, or else the start of the text."""
-    author, year = re.match(r"([^\W\d][\w' -]{1,30})[,;]", source), re.search(r"\((\d{4})\)", source)
+    author, year = (
+        re.match(r"(?:\w\.[ -]?)*([^\W\d][\w' -]{1,30}?)(?:[,;]| and )", source),
+        re.search(r"\((\d{4})\)", source),
+    )
     if author and year:
         return f"{author[1]} {year[1]}"
     return textwrap.wrap(source or "measured", LONGEST_SOURCE, max_lines=1, placeholder="…")[0]

@@ -254,7 +254,10 @@ def add_diagram(
     levels, is_cut = {"xy": _draw_xy, "pt": _draw_envelope}.get(kind, _draw_binary)(sheet, diagram)
     lines = [(line.get_label(), line) for line in ax.lines[before:]]
     name = None if label is None else str(label)
-    layer = Layer(_condition(diagram), diagram._model, name, chosen, lines, levels[np.isfinite(levels)], is_cut)
+    is_open = kind == "pxy" and "open" in diagram.endings and not is_cut
+    layer = Layer(
+        _condition(diagram), diagram._model, name, chosen, lines, levels[np.isfinite(levels)], is_cut, is_open
+    )
     sheet.layers.append(layer)
     found = [(name, own, points) for name, own in sets if (points := _measurements(sheet, diagram, own))]
     for name, own, points in found:

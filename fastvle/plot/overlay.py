@@ -32,8 +32,10 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 DOT: dict[str, Any] = {"marker": "o", "color": MARK, "ms": 4, "ls": "none", "mew": 0.8}
 PHASES = {"liquid": DOT, "vapor": DOT | {"mfc": "white"}}
-DEEPEST = 300.0  # a logarithmic axis reaches down by this factor from the lowest diagram's top, and to every point
-DECADES = 30.0  # diagrams whose highest pressures differ by more than this factor get a logarithmic axis
+# The axis of pressure is logarithmic if more than FLAT_SHARE of the diagrams stay a factor DECADES below the highest.
+# It then holds every point, and reaches down by a factor DEEPEST from the lowest diagram's top, or to HIGHEST_FLOOR.
+FLAT_SHARE, DECADES, DEEPEST, HIGHEST_FLOOR = 0.25, 30.0, 300.0, 1e5
+BEYOND_POINTS = 1.5  # an isotherm that never closes is shown up to this times the highest measured pressure
 HIGHEST_LINEAR = 2e8  # Pa
 MARGIN = 0.05
 MOST_FRACTIONS = 3  # of a feed that is named by its composition
@@ -69,6 +71,7 @@ class Layer:
     lines: list[tuple[str, Any]]
     levels: Any  # what the vertical axis should hold
     is_cut: bool  # whether some line runs on beyond those
+    is_open: bool  # whether it is an isotherm that runs on to any pressure
     fills: list[Any] = dataclasses.field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -96,6 +99,7 @@ class Sheet:
     others: list[Any] = dataclasses.field(default_factory=list)  # lines of ours that belong to no layer
     sources: list[str] = dataclasses.field(default_factory=list)  # of a whole figure, whose panels mark them alike
     title: str = ""
+    is_log: bool = False  # by our choice
     limits: tuple[float, float] | None = None  # of the vertical axis, as we left them
 
     def is_live(self) -> bool:
@@ -135,6 +139,13 @@ class Sheet:
                 for i, name in zip(alike, numbered_apart([_joined(key[1], v) or "model" for v in values]), strict=True):
                     names[i] = name
         return names
+
+    def layer_names(self) -> list[str]:
+        """What tells each layer from the others. Labels that do so by themselves stand alone."""
+        names, texts = self._names(), self._condition_texts()[1]
+        if len(set(names)) == len(names) and all(layer.label for layer in self.layers):
+            return names
+        return [_joined(n, texts[layer.condition]) or "calculated" for n, layer in zip(names, self.layers, strict=True)]
 
     def _style_points(self, colors: dict[Condition, Any], texts: dict[Condition, str]) -> tuple[dict[Any, Any], Any]:
         """Returns the marker of each condition if no condition has two sources, and else entries for the sources."""
@@ -199,17 +210,15 @@ class Sheet:
         looks = self._looks(names, colors, is_crossed)
         colors |= {layer.condition: look["color"] for layer, look in zip(self.layers[::-1], looks[::-1], strict=True)}
         markers, sources = self._style_points(colors, texts)
-        is_named_once = len(set(names)) == len(names) and all(layer.label for layer in self.layers)
         shared = names[0] if len(set(names)) == 1 and len(names) > 1 else ""
         rows = []
-        for layer, name, look in zip(self.layers, names, looks, strict=True):
-            text = name if is_named_once else _joined(name, texts[layer.condition]) or "calculated"
+        for layer, text, look in zip(self.layers, self.layer_names(), looks, strict=True):
             _paint(layer, look, style.literal(text))
             short = texts[layer.condition] if shared else text
             rows.append(
                 (_ranks(texts)[layer.condition], entry(short, lw=1.4, **look, **markers.get(layer.condition, {})))
             )
-        entries = [row for _, row in sorted(rows, key=lambda row: 0 if is_named_once else row[0])]
+        entries = [row for _, row in sorted(rows, key=lambda row: row[0])]
         if shared:
             entries.insert(0, entry(shared, ls="none"))
         if is_crossed:
@@ -220,24 +229,32 @@ class Sheet:
         marks = [entry(role, color=MARK, **look)._replace(rank=3) for role, look in MARKS.items() if role in roles]
         return [*entries, *sources, *marks, *(other for other in labelled(self.ax) if other.handle not in ours)]
 
+    def _levels(self) -> tuple[list[Any], Any]:
+        """What each layer needs of the vertical axis, and the measured levels."""
+        measured = np.array([y for points in self.points for bars in points.bars.values() for y in bars[0].get_ydata()])
+        highest = BEYOND_POINTS * measured.max() if len(measured) else np.inf
+        levels = [np.minimum(layer.levels, highest if layer.is_open else np.inf) for layer in self.layers]
+        return [own for own in levels if len(own)], measured
+
     def _set_limits(self) -> bool:
         """Returns whether the vertical limits are ours to change, rather than the user's."""
-        ax, levels = self.ax, np.concatenate([layer.levels for layer in self.layers])
-        if not (ax.get_autoscaley_on() or ax.get_ylim() == self.limits) or self.others or not len(levels):
+        ax, (each, measured) = self.ax, self._levels()
+        if not (ax.get_autoscaley_on() or ax.get_ylim() == self.limits) or self.others or not each:
             return False
         if self.kind == "xy":
             ax.set_ylim(0, 1)
             return False
-        is_cut, tops = (
-            any(layer.is_cut for layer in self.layers),
-            [layer.levels.max(initial=0) for layer in self.layers],
-        )
-        if self.kind != "txy" and (max(tops) * self.P.scale > HIGHEST_LINEAR or 0 < DECADES * min(tops) < max(tops)):
-            ax.set_yscale("log")
-            measured = [bars[0].get_ydata().min() for points in self.points for bars in points.bars.values()]
-            if levels.min() < (floor := min([min(filter(None, tops)) / DEEPEST, *measured])):
+        levels, tops = np.concatenate(each), np.array([own.max() for own in each])
+        is_cut = any(layer.is_cut or (layer.is_open and len(measured)) for layer in self.layers)
+        if self.kind != "txy":
+            is_log = tops.max() * self.P.scale > HIGHEST_LINEAR or np.mean(DECADES * tops < tops.max()) > FLAT_SHARE
+            if is_log != self.is_log:
+                ax.set_yscale("log" if is_log else "linear")
+            floor = measured.min(initial=min(tops.min() / DEEPEST, HIGHEST_FLOOR / self.P.scale))
+            if is_log and levels.min() < floor:
                 levels, is_cut = np.maximum(levels, floor), True
-        if is_cut:
+            self.is_log = bool(is_log)
+        if is_cut and np.ptp(levels):
             scale = ax.yaxis.get_transform()
             ends = scale.transform(np.array([levels.min(), levels.max()]))
             ax.set_ylim(scale.inverted().transform(ends + MARGIN * np.ptp(ends) * np.array([-1, 1])))

@@ -116,7 +116,7 @@ def fitted_title(text: str, inches: float) -> str:
 
 
 def system_name(components: Sequence[str]) -> str:
-    names = [f"{name} ({i})" for i, name in enumerate(components, 1)]
+    names = [f"{name}\N{NO-BREAK SPACE}({i})" for i, name in enumerate(components, 1)]
     return " + ".join(names) if len(names) <= 4 else f"{len(names)} components"
 
 

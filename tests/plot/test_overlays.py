@@ -93,3 +93,23 @@ def test_the_xy_diagram():
         fv.envelope(VDW, z1=0.1).plot_xy()
     with pytest.warns(UserWarning, match="other axes"):
         diagram.plot(ax=ax)
+
+
+def test_units_apply_to_every_kind_of_diagram_and_cannot_change_on_an_axis():
+    ax = fv.pt_diagram(VDW).plot(units="degC,bar")
+    envelope = fv.envelope(VDW, z1=0.1)
+    envelope.plot(ax=ax, label="feed")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("$T$ / °C", "$P$ / bar")
+    t, p = curves(ax)["feed"].get_xydata()[envelope.is_bubble].T
+    np.testing.assert_allclose([t + 273.15, p * 1e5], [envelope.T[envelope.is_bubble], envelope.P[envelope.is_bubble]])
+    assert {"feed", "critical line"} <= set(texts(ax.get_legend()))
+    with pytest.raises(ValueError, match="give units with the first diagram"):
+        envelope.plot(ax=ax, units="MPa")
+
+
+@pytest.mark.filterwarnings("ignore::fastvle.EquilibriumWarning")
+def test_an_isotherm_that_never_closes_is_cut_above_its_points():
+    diagram = fv.pxy(fv.PengRobinson(["hydrogen", "n-butane"], fv.Quadratic(k=0.5)), T=250)
+    assert diagram.endings == ("open",) and diagram.plot().get_yscale() == "log"
+    ax = diagram.plot(fv.Dataset(T=250, P=[2e6, 8e6], x1=[0.01, 0.03]))
+    assert ax.get_yscale() == "linear" and 8 < ax.get_ylim()[1] < 16

@@ -1,0 +1,100 @@
+"""Remakes the pictures of the manual: `python docs/make_figures.py [NAME ...]`, by default all of them.
+
+To add one, write a function under `@picture` that returns a Matplotlib figure or axes. Its name, with hyphens, is
+that of the PNG file. Draw only bundled examples and computed points.
+"""
+
+import argparse
+import io
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from matplotlib import pyplot
+from PIL import Image
+
+import fastvle as fv
+
+DPI, COLORS = 110, 128
+PICTURES: dict[str, Callable[[], Any]] = {}
+BUTANE = fv.read_data("co2-butane")
+
+
+def picture(draw: Callable[[], Any]) -> Callable[[], Any]:
+    PICTURES[draw.__name__.replace("_", "-")] = draw
+    return draw
+
+
+def butane_fit() -> fv.Fit:
+    return fv.fit(fv.PengRobinson(BUTANE.components, fv.QQuadratic()), BUTANE)
+
+
+def ionic_liquid_fits() -> dict[str, fv.Fit]:
+    sets = [fv.read_data(f"co2-bmimpf6-kamps-{T}") for T in (313, 333)]
+    rules = {"van der Waals": fv.Quadratic(), "q-quadratic": fv.QQuadratic()}
+    return {name: fv.fit(fv.PengRobinson(sets[0].as_components(), rule), sets) for name, rule in rules.items()}
+
+
+@picture
+def isotherm() -> Any:
+    return fv.pxy(butane_fit().model, T=344.26).plot(BUTANE)
+
+
+@picture
+def heteroazeotrope() -> Any:
+    return fv.txy(fv.PengRobinson(["water", "benzene"], fv.Quadratic(k=0.1)), P=2e6).plot()
+
+
+@picture
+def type_iv() -> Any:
+    return fv.pt_diagram(fv.PengRobinson(["carbon dioxide", "tridecane"], fv.Quadratic(k=0.08))).plot()
+
+
+@picture
+def overlays() -> Any:
+    figure, (left, right) = pyplot.subplots(1, 2, figsize=(8.4, 3.7), layout="constrained")
+    for k12 in (0.13, 0):
+        model = fv.PengRobinson(BUTANE.components, fv.Quadratic(k=k12))
+        for T in (280, 344.26, 390):
+            diagram, data = fv.pxy(model, T=T), BUTANE if T == 344.26 else None
+            diagram.plot(data, left, units="bar")
+            diagram.plot_xy(data, right)
+    return figure
+
+
+@picture
+def comparison() -> Any:
+    return fv.compare(ionic_liquid_fits()).plot()
+
+
+@picture
+def residuals() -> Any:
+    return ionic_liquid_fits()["q-quadratic"].plot_residuals()
+
+
+@picture
+def likelihood_region() -> Any:
+    return butane_fit().confidence_region().plot()
+
+
+def write(name: str, folder: Path) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fv.EquilibriumWarning)  # of the unstable stretches, which are not drawn
+        figure = PICTURES[name]().figure
+    figure.savefig(content := io.BytesIO(), format="png", dpi=DPI)
+    pyplot.close(figure)
+    Image.open(content).convert("RGB").quantize(COLORS, Image.Quantize.MAXCOVERAGE).save(
+        folder / f"{name}.png", optimize=True
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Remakes the pictures of the manual.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(PICTURES)} (all)")
+    names = parser.parse_args().names or list(PICTURES)
+    if unknown := set(names) - set(PICTURES):
+        parser.error(f"there is no picture {min(unknown)}")
+    for name in names:
+        write(name, Path(__file__).parent)
+        print(f"wrote {name}.png")
