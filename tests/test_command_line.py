@@ -8,6 +8,7 @@ import fastvle as fv
 from fastvle.cli.main import main
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
+FLASH = "flash --components CO2 butane"
 
 
 @pytest.mark.parametrize(
@@ -43,6 +44,24 @@ def test_combining_rules_need_no_model_named(run):
         ("check co2-butane absent.csv", "absent.csv is neither"),
         ("scan co2-butane --sobol 4 --grid k12=0:1 --seed -1", "seed must be"),
         ("diagram --components CO2 butane --pxy 300 --T 310", "one diagram"),
+        (f"{FLASH} --z1 0.6 --T 300", "flash needs T and P"),
+        (f"{FLASH} --T 300 --P 1e5", "give the feed"),
+        (f"{FLASH} --z 0.6 --T 300 --P 1e5", "--z1 takes"),
+        (f"{FLASH} --z CO2=1 --T 300 --P 1e5", "butane is missing"),
+        (f"{FLASH} --z CO2=1 butan3=1 --T 300 --P 1e5", "the components are CO2, butane, and 'butan3' is none"),
+        (f"{FLASH} --z CO2=1 1 --T 300 --P 1e5", "needs a name and a value"),
+        (f"{FLASH} --z1 0.6 --T 20bar --P 1e5", "with its unit (K, degC"),
+        (f"{FLASH} --z1 0.6 --T 300 --P 2barg", "with its unit (Pa, kPa"),
+        (f"{FLASH} --z1 0.6 --T 300 --P 1,5bar", "write it on each"),
+        (f"{FLASH} --z1 0.6 --T -300degC --P 1e5", "must be positive"),
+        (f"{FLASH} --z1 0.6 --T 300 --P 1e5 --branch normal", "--branch is for"),
+        (f"{FLASH} --z1 0.6 --T 300 --P 1e5 -o a.png", "table format"),
+        (f"{FLASH} --z1 0.6 --T 1:2:999 --P 1:2:999", "use fastvle scan"),
+        (f"{FLASH} --z1 0.6 --T 300 --P 1e5 --units furlong", "unknown unit 'furlong'"),
+        ("scan co2-butane --grid k12=0bar:1bar:3", "k12 must be a number"),
+        ("diagram --components CO2 butane --pxy 300 --xy", "--xy draws a figure"),
+        ("diagram --components CO2 butane --pxy 300 --units mol/L -o a.png", "would change nothing"),
+        ("data co2-butane --units bar -o -", "tidy CSV and JSON are in SI"),
     ],
 )
 def test_a_mistake_gets_one_line(command, reason, capsys):

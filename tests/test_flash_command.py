@@ -140,35 +140,6 @@ def test_a_large_scan_is_no_dataframe(monkeypatch):
     assert scan.to_dataframe("P")["P"].tolist() == scan["P"].tolist()
 
 
-@pytest.mark.parametrize(
-    ("command", "reason"),
-    [
-        (f"{FLASH} --z1 0.6 --T 300", "flash needs T and P"),
-        (f"{FLASH} --T 300 --P 1e5", "give the feed"),
-        (f"{FLASH} --z 0.6 --T 300 --P 1e5", "--z1 takes"),
-        (f"{FLASH} --z CO2=1 --T 300 --P 1e5", "butane is missing"),
-        (f"{FLASH} --z CO2=1 butan3=1 --T 300 --P 1e5", "the components are CO2, butane, and 'butan3' is none"),
-        (f"{FLASH} --z CO2=1 1 --T 300 --P 1e5", "needs a name and a value"),
-        (f"{FLASH} --z1 0.6 --T 20bar --P 1e5", "with its unit (K, degC"),
-        (f"{FLASH} --z1 0.6 --T 300 --P 2barg", "with its unit (Pa, kPa"),
-        (f"{FLASH} --z1 0.6 --T 300 --P 1,5bar", "write it on each"),
-        (f"{FLASH} --z1 0.6 --T -300degC --P 1e5", "must be positive"),
-        (f"{FLASH} --z1 0.6 --T 300 --P 1e5 --branch normal", "--branch is for"),
-        (f"{FLASH} --z1 0.6 --T 300 --P 1e5 -o a.png", "table format"),
-        (f"{FLASH} --z1 0.6 --T 1:2:999 --P 1:2:999", "use fastvle scan"),
-        (f"{FLASH} --z1 0.6 --T 300 --P 1e5 --units furlong", "unknown unit 'furlong'"),
-        ("scan co2-butane --grid k12=0bar:1bar:3", "k12 must be a number"),
-        ("diagram --components CO2 butane --pxy 300 --xy", "--xy draws a figure"),
-        ("diagram --components CO2 butane --pxy 300 --units mol/L -o a.png", "would change nothing"),
-        ("data co2-butane --units bar -o -", "tidy CSV and JSON are in SI"),
-    ],
-)
-def test_a_mistake_gets_one_line(command, reason, capsys):
-    assert main(command.split()) == 2
-    out, err = capsys.readouterr()
-    assert (out, err.count("\n")) == ("", 1) and reason in err
-
-
 def test_a_dict_is_by_name_alone():
     for z in ({"CO2": 0.6, "n-butan3": 0.4}, {"light": 0.6, "heavy": 0.4}):
         with pytest.raises(ValueError, match=r"the components are CO2, butane, and .* is none of them"):

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 import warnings
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import FAILED, add_units_argument, protect_inputs, report, shown_record
-from fastvle.cli.values import amounts
+from fastvle.cli.values import amounts, in_si
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.flash import Flash, flash
 from fastvle.equilibrium.state import state
@@ -57,11 +58,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _states(arguments: argparse.Namespace) -> dict[str, Any]:
     """One number each, or every combination of the values listed."""
-    axes = {name: parsed_axis(name, text) for name in SPECIFICATIONS if (text := getattr(arguments, name)) is not None}
+    given = {name: text for name in SPECIFICATIONS if (text := getattr(arguments, name)) is not None}
+    if not re.search("[,:]", "".join(given.values())):
+        return {name: in_si(name, text) for name, text in given.items()}
+    axes = {name: parsed_axis(name, text) for name, text in given.items()}
     if (count := math.prod(map(len, axes.values()))) > MOST_POINTS:
         raise ValueError(f"{count:,} points pass the limit of {MOST_POINTS:,}: use fastvle scan --calculation flash")
     grid = np.meshgrid(*(axis[np.arange(len(axis))] for axis in axes.values()), indexing="ij")
-    return {name: values.item() if count == 1 else values.ravel() for name, values in zip(axes, grid, strict=True)}
+    return {name: values.ravel() for name, values in zip(axes, grid, strict=True)}
 
 
 def _model_and_feed(arguments: argparse.Namespace) -> tuple[Model, Any]:
@@ -143,7 +147,8 @@ def run(arguments: argparse.Namespace) -> int:
     record, title = _record(result, properties), f"{model._title()} for {system_name(result.components)}"
     if np.ndim(result.T) or not result.n_phases:
         listed = ("T", "P", "n_phases", "beta", "x", "y", "K", *properties, "status")
-        shown = Table([column for name in listed for column in columns_of(result, name)]).in_units(units)
+        columns = [column for name in listed for column in columns_of(result, name)]
+        shown = Table([c for c in columns if c.is_text or not np.isnan(c.values).all()]).in_units(units)
     else:
         names, phases = _phase_names(model, result), _of_each_phase(model, result, properties)
         record["phases"] = {"name": names, **phases}

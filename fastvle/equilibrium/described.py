@@ -43,14 +43,14 @@ class Described:
         components = _Names()
 
     def _made_with(self) -> Source:
-        source = getattr(self, "_source", Source())
-        return source if isinstance(source, Source) else source_of(source)
+        source = getattr(self, "_source", ())
+        return source_of(source) if isinstance(source, Model) else Source(*source)
 
     def __getstate__(self) -> Any:
         """Without the model, whose class a pickle may not be able to name."""
         state: Any = super().__getstate__()
         if isinstance(state, tuple) and "_source" in state[1]:
-            return state[0], state[1] | {"_source": Source(self._made_with().names)}
+            return state[0], state[1] | {"_source": (self._made_with().names,)}
         return state
 
     def __setstate__(self, state: Any) -> None:
