@@ -60,6 +60,7 @@ from fastvle.models.predictive import PSRK, auto_model
 from fastvle.models.saving import load_model
 from fastvle.models.soft_saft.equation import Crossover, SoftSAFT
 from fastvle.models.soft_saft.parameter_sets import linear_nitrile
+from fastvle.prepared.function import prepare
 from fastvle.q_algebra import q_difference, q_exp, q_log, q_product, q_ratio, q_sum
 from fastvle.regression.bands import Band
 from fastvle.regression.comparison import Comparison, compare
@@ -160,6 +161,7 @@ __all__ = [
     "lorentz_berthelot",
     "open_scan",
     "pair_parameter",
+    "prepare",
     "pt_diagram",
     "pxy",
     "q_difference",

@@ -27,6 +27,7 @@ COMMANDS = {
     "diagram": "draw or tabulate a phase diagram",
     "data": "show what is understood of a data file, or convert it to tidy CSV",
     "plot": "draw the objective surface of a scan, or saved fits",
+    "export": "write a calculation as a C header and an object file that needs no Python",
     "compile": "compile ahead of time into the cache, as for a container or a cluster",
 }
 MISTAKE, INTERRUPTED = 2, 130

@@ -30,11 +30,11 @@ _ONLY_POINT: Points = np.arange(1)
 _walked: set[int] = set()  # the ids of stages; hashing them would slow a scalar call
 
 
-def _usual_kernels(stages: Stages) -> Iterator[str]:
+def usual_kernels(stages: Stages) -> Iterator[str]:
     """Those of the stages that are not for points that failed."""
     for work, takes, _ in stages:
         if layout.NOT_CONVERGED not in takes and not isinstance(work, int):
-            yield from _usual_kernels(work) if isinstance(work, tuple) else [work.path]
+            yield from usual_kernels(work) if isinstance(work, tuple) else [work.path]
 
 
 class Batch:
@@ -166,7 +166,7 @@ class Batch:
         """
         if id(stages) in _walked:
             return self._walk(stages, self._order, options)
-        with expecting(_usual_kernels(stages), thread_count(self.threads)):
+        with expecting(usual_kernels(stages), thread_count(self.threads)):
             _walked.add(id(stages))
             return self._walk(stages, self._order, options)
 

@@ -16,11 +16,23 @@ from fastvle.equilibrium.arguments import (
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import with_source
+from fastvle.equilibrium.records import Plan, Row, solve_scalar
 from fastvle.equilibrium.results import Equilibrium, report
-from fastvle.equilibrium.stages import run_stages
+from fastvle.equilibrium.stages import plan, run_stages
 from fastvle.equilibrium.status import as_status
 from fastvle.models.model import Model
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
+
+BRANCHES = ("normal", "retrograde")
+
+
+def _result(solved: Batch | Row, n: int, bubble: bool) -> Equilibrium:
+    row = solved.row
+    y, x = solved.rows(ANSWER.fractions, n), solved.rows(ANSWER.fractions + n, n)
+    rho_vapor, rho_liquid = row(ANSWER.rho_incipient), row(ANSWER.rho_feed)
+    if not bubble:
+        x, y, rho_liquid, rho_vapor = y, x, rho_vapor, rho_liquid
+    return Equilibrium(row(ANSWER.T), row(ANSWER.P), x, y, rho_liquid, rho_vapor, as_status(row(ANSWER.status)))
 
 
 def solve_points(
@@ -36,29 +48,48 @@ def solve_points(
     threads: int | None = None,
 ) -> Equilibrium:
     """A bubble or dew point at the `given` "T" or "P", without a warning for the failed ones."""
-    n = len(model.components)
-    isobaric = given == "P"
-    retrograde = choice("branch", branch, ("normal", "retrograde")) == 1
+    n, retrograde = len(model.components), choice("branch", branch, BRANCHES) == 1
     batch = Batch(model, {given: positive(given, value)}, [feed], parameters, threads)
-    stability = switch("stability", stability)
-    run_stages(batch, bubble, isobaric, retrograde, stability=stability and n > 1)
-    y, x = batch.rows(ANSWER.fractions, n), batch.rows(ANSWER.fractions + n, n)
-    rho_vapor, rho_liquid = batch.row(ANSWER.rho_incipient), batch.row(ANSWER.rho_feed)
-    if not bubble:
-        x, y, rho_liquid, rho_vapor = y, x, rho_vapor, rho_liquid
-    T, status = batch.row(ANSWER.T), batch.row(ANSWER.status)
-    return Equilibrium(T, batch.row(ANSWER.P), x, y, rho_liquid, rho_vapor, as_status(status))
+    run_stages(batch, bubble, given == "P", retrograde, stability=switch("stability", stability) and n > 1)
+    return _result(batch, n, bubble)
+
+
+def plan_for(model: Model, bubble: bool, given: str, branch: str, stability: bool) -> Plan:
+    """The same for one point at a time."""
+    n, retrograde = component_count(model), choice("branch", branch, BRANCHES) == 1
+    endless = bool(model._without_critical_points)
+    return plan(n, bubble, given, retrograde, switch("stability", stability) and n > 1, endless)
+
+
+def require_pure(model: Model) -> None:
+    if (n := component_count(model)) != 1:
+        raise ValueError(f"saturation is for a pure fluid, and this model has {n} components: use bubble_pressure")
 
 
 def _reported(
-    model: Model, derivatives: Names, bubble: bool, given: str, *arguments: Any, **options: Any
+    model: Model,
+    bubble: bool,
+    given: str,
+    value: Any,
+    full: Any,
+    first: Any,
+    branch: str,
+    stability: bool,
+    parameters: Parameters,
+    derivatives: Names,
+    threads: int | None,
 ) -> Equilibrium:
-    result = solve_points(model, bubble, given, *arguments, **options)
+    how = plan_for(model, bubble, given, branch, stability)
+    if point := solve_scalar(model, how, (value,), full, first, parameters, threads):
+        result = _result(point, len(model.components), bubble)
+    else:
+        feed = composition(model, "x" if bubble else "y", full, first)
+        options: Any = {"branch": branch, "stability": stability, "parameters": parameters, "threads": threads}
+        result = solve_points(model, bubble, given, value, feed, **options)
     if derivatives is not None:
-        kind = "bubble" if bubble else "dew"
-        attach(result, model, kind, (given,), derivatives, options["parameters"], options["threads"])
-    report(model, result.status, result.T, varied=options.get("parameters"))
-    return with_source(result, model, options.get("parameters"))
+        attach(result, model, "bubble" if bubble else "dew", (given,), derivatives, parameters, threads)
+    report(model, result.status, result.T, varied=parameters)
+    return with_source(result, model, parameters)
 
 
 def bubble_pressure(
@@ -82,19 +113,7 @@ def bubble_pressure(
     `stability=False` skips that global tangent-plane test and the searches that rest on it, so OK may be metastable.
     `derivatives` names arguments and parameters, such as ("T", "x1", "k12"), for the result's `derivative`.
     """
-    feed = composition(model, "x", x, x1)
-    return _reported(
-        model,
-        derivatives,
-        True,
-        "T",
-        T,
-        feed,
-        branch=branch,
-        stability=stability,
-        parameters=parameters,
-        threads=threads,
-    )
+    return _reported(model, True, "T", T, x, x1, branch, stability, parameters, derivatives, threads)
 
 
 def bubble_temperature(
@@ -110,19 +129,7 @@ def bubble_temperature(
     threads: int | None = None,
 ) -> Equilibrium:
     """The temperature at which a liquid starts to boil at `P`. The options are those of `bubble_pressure`."""
-    feed = composition(model, "x", x, x1)
-    return _reported(
-        model,
-        derivatives,
-        True,
-        "P",
-        P,
-        feed,
-        branch=branch,
-        stability=stability,
-        parameters=parameters,
-        threads=threads,
-    )
+    return _reported(model, True, "P", P, x, x1, branch, stability, parameters, derivatives, threads)
 
 
 def dew_pressure(
@@ -142,19 +149,7 @@ def dew_pressure(
     Of two dew pressures, `branch="normal"` is the lower and `"retrograde"` the upper. The other options are
     those of `bubble_pressure`.
     """
-    feed = composition(model, "y", y, y1)
-    return _reported(
-        model,
-        derivatives,
-        False,
-        "T",
-        T,
-        feed,
-        branch=branch,
-        stability=stability,
-        parameters=parameters,
-        threads=threads,
-    )
+    return _reported(model, False, "T", T, y, y1, branch, stability, parameters, derivatives, threads)
 
 
 def dew_temperature(
@@ -174,19 +169,7 @@ def dew_temperature(
     Of two dew temperatures, `branch="normal"` is the higher and `"retrograde"` the lower. The other options are
     those of `bubble_pressure`.
     """
-    feed = composition(model, "y", y, y1)
-    return _reported(
-        model,
-        derivatives,
-        False,
-        "P",
-        P,
-        feed,
-        branch=branch,
-        stability=stability,
-        parameters=parameters,
-        threads=threads,
-    )
+    return _reported(model, False, "P", P, y, y1, branch, stability, parameters, derivatives, threads)
 
 
 def saturation(
@@ -199,9 +182,8 @@ def saturation(
     threads: int | None = None,
 ) -> Equilibrium:
     """A pure fluid's saturated liquid and vapor at `T` or at `P`; NO_SOLUTION above its critical point."""
-    if (n := component_count(model)) != 1:
-        raise ValueError(f"saturation is for a pure fluid, and this model has {n} components: use bubble_pressure")
-    given, feed = exactly_one(T=T, P=P), composition(model, "x", None, None)
+    require_pure(model)
+    given = exactly_one(T=T, P=P)
     return _reported(
-        model, derivatives, True, given, P if T is None else T, feed, parameters=parameters, threads=threads
+        model, True, given, P if T is None else T, None, None, "normal", False, parameters, derivatives, threads
     )

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastvle.counts import whole_number
-from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, numbers, positive
+from fastvle.equilibrium.arguments import Composition, Floats, choice, component_count, composition, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY, gas_options, molar_mass, warn_of_range
 from fastvle.equilibrium.derivatives import Names, attach
@@ -16,6 +16,7 @@ from fastvle.equilibrium.described import Source, source_of, with_source
 from fastvle.equilibrium.fields import Counts, Reals
 from fastvle.equilibrium.phase_sets import Problem, as_flash_rows, has_values, no_sets
 from fastvle.equilibrium.phases import Phases
+from fastvle.equilibrium.records import Plan
 from fastvle.equilibrium.results import Equilibrium, first_fraction, report
 from fastvle.equilibrium.specified import solve
 from fastvle.equilibrium.state import solve_state
@@ -214,6 +215,20 @@ def _search(
         if held != "v":
             sets[getattr(SET, held)] = whole.held
         return as_flash_rows(sets, whole.z)
+
+
+@functools.cache
+def _plan(n: int, given: tuple[str, str], max_phases: int, retrograde: bool) -> Plan:
+    if retrograde and "beta" not in given:
+        raise ValueError("only a flash at given beta has a retrograde branch")
+    work = stages(n, getattr(KIND, given[0]), getattr(KIND, given[1]), max_phases, retrograde)
+    return Plan(work, given, phase_row(n, MOST_PHASES), {})
+
+
+def flash_plan(model: Model, given: tuple[str, str], max_phases: int = MOST_PHASES, branch: str = "normal") -> Plan:
+    """For one point at a time. `given` is T and P, or one of PAIRS."""
+    most = max_phases if max_phases is MOST_PHASES else whole_number("max_phases", max_phases, 2, MOST_PHASES)
+    return _plan(component_count(model), given, most, choice("branch", branch, ("normal", "retrograde")) == 1)
 
 
 def flash(

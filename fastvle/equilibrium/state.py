@@ -2,25 +2,36 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fastvle.counts import switch
-from fastvle.equilibrium.arguments import Composition, Floats, choice, composition, exactly_one, numbers, positive
+from fastvle.equilibrium.arguments import (
+    Composition,
+    Floats,
+    choice,
+    component_count,
+    composition,
+    exactly_one,
+    numbers,
+    positive,
+)
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.caloric import gas_options, molar_mass, warn_of_range
 from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import Source, source_of
 from fastvle.equilibrium.differentiable import Differentiable
 from fastvle.equilibrium.fields import Reals
+from fastvle.equilibrium.records import Plan, Row, solve_scalar
 from fastvle.equilibrium.results import first_fraction, report
-from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.status import Result, Statuses, as_status
 from fastvle.models.model import Model
-from fastvle_kernels.layout import GAS_CONSTANT
+from fastvle_kernels.layout import GAS_CONSTANT, OK
+from fastvle_kernels.solvers.driving.interface import Stage
+from fastvle_kernels.solvers.flash.interface import TESTED_STATE
 from fastvle_kernels.solvers.phase.interface import DERIVATIVE, DERIVATIVES, IDEAL, IDEAL_GASES, STATE, STATES
 
 PHASES = ("liquid", "vapor", "stable")  # in the order of the kernels' roots
@@ -224,6 +235,32 @@ def _read_only(value: Any) -> Any:
     return value
 
 
+@functools.cache
+def _plan(n: int, given: str, root: int, stability: bool) -> Plan:
+    stages = Stage(STATES), *[Stage(TESTED_STATE, (OK,))] * stability
+    return Plan(stages, ("T", given), STATES.rows(n, {}), {"density_given": given == "rho", "root": root})
+
+
+def state_plan(model: Model, given: tuple[str, str], phase: str = "stable", stability: bool = False) -> Plan:
+    return _plan(component_count(model), given[1], choice("phase", phase, PHASES), switch("stability", stability))
+
+
+def _result(solved: Batch | Row, model: Model, phase: str, parameters: Parameters, threads: int | None) -> State:
+    n, row = len(model.components), solved.row
+    kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
+    return State(
+        _read_only(row(STATE.T)),
+        _read_only(row(STATE.P)),
+        _read_only(row(STATE.rho)),
+        _read_only(solved.rows(STATE.fractions, n)),
+        row(STATE.Z),
+        solved.rows(STATE.fractions + n, n),
+        row(STATE.a_res),
+        as_status(row(STATE.status)),
+        _Origin(model, phase, kept, threads),
+    )
+
+
 def solve_state(
     model: Model,
     T: Any,
@@ -233,24 +270,13 @@ def solve_state(
     phase: str = "stable",
     parameters: Parameters = None,
     threads: int | None = None,
+    stability: bool = False,
 ) -> State:
     """The state at T and the `given` "P" or "rho", without a warning for the failed points."""
-    n, fractions = len(model.components), STATE.fractions
-    arguments = {"T": positive("T", T), given: positive(given, value)}
-    batch = Batch(model, arguments, [x], parameters, threads)
-    batch.run(STATES, density_given=given == "rho", root=choice("phase", phase, PHASES))
-    kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
-    return State(
-        _read_only(batch.row(STATE.T)),
-        _read_only(batch.row(STATE.P)),
-        _read_only(batch.row(STATE.rho)),
-        _read_only(batch.rows(fractions, n)),
-        batch.row(STATE.Z),
-        batch.rows(fractions + n, n),
-        batch.row(STATE.a_res),
-        as_status(batch.row(STATE.status)),
-        _Origin(model, phase, kept, threads),
-    )
+    batch = Batch(model, {"T": positive("T", T), given: positive(given, value)}, [x], parameters, threads)
+    plan = state_plan(model, ("T", given), phase, stability)
+    batch.walk(plan.stages, **plan.options)
+    return _result(batch, model, phase, parameters, threads)
 
 
 def state(
@@ -274,11 +300,13 @@ def state(
     split; `stability=True` runs the tangent-plane test, and gives such a phase the status UNSTABLE.
     `derivatives` names arguments and parameters, such as ("T", "x1", "k12"), for the result's `derivative`.
     """
-    given, fractions = exactly_one(P=P, rho=rho), composition(model, "x", x, x1)
-    result = solve_state(model, T, given, rho if P is None else P, fractions, phase, parameters, threads)
-    if switch("stability", stability):
-        tested = with_global_test(model, result.status, result.T, result.rho, result.x, parameters, threads)
-        result = replace(result, status=as_status(tested))
+    given, value = "P" if rho is None and P is not None else exactly_one(P=P, rho=rho), rho if P is None else P
+    plan = state_plan(model, ("T", given), phase, stability)
+    if point := solve_scalar(model, plan, (T, value), x, x1, parameters, threads):
+        result = _result(point, model, phase, parameters, threads)
+    else:
+        fractions = composition(model, "x", x, x1)
+        result = solve_state(model, T, given, value, fractions, phase, parameters, threads, stability)
     if derivatives is not None:
         attach(result, model, "state", ("T", given), derivatives, parameters, threads)
     limit = "rho must lie below the model's highest density" if given == "rho" else ""

@@ -26,6 +26,8 @@ class Status(enum.IntEnum):
     INVALID = layout.INVALID  # NaN came in, or the model is undefined there
 
 
+STATUSES = {float(status): status for status in Status}  # by the code that a kernel writes
+
 if TYPE_CHECKING:  # as in `fields`
 
     class Statuses(NDArray[np.int8], Status): ...  # type: ignore[misc]
@@ -103,7 +105,7 @@ def warn(status: Any, domain: str = "") -> None:
 
 def as_status(codes: Any) -> Any:
     """A `Status` for one point; for many, an int8 array that compares with it."""
-    return codes.astype(np.int8) if codes.ndim else Status(int(codes))
+    return codes.astype(np.int8) if codes.ndim else STATUSES[float(codes)]
 
 
 def status_names(codes: Any) -> Any:

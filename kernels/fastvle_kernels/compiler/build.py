@@ -34,7 +34,10 @@ def _entry(result: Any, symbol: str) -> Any:
 
 @global_compiler_lock
 def build(kernel: Any, symbol: str, processor: Processor | None = None) -> bytes:
-    """The kernel's argument names say their types: see ARGUMENT_TYPES. The code is for this process by default."""
+    """The kernel's argument names say their types: see ARGUMENT_TYPES. The code is for this process by default.
+
+    For a linker it stays LLVM's bitcode, which `standalone` joins with other kernels'.
+    """
     arguments = tuple(ARGUMENT_TYPES[name] for name in inspect.signature(kernel.py_func).parameters)
     with shortcuts():
         kernel.compile(arguments)
@@ -54,4 +57,4 @@ def build(kernel: Any, symbol: str, processor: Processor | None = None) -> bytes
     foreign = [f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")]
     if foreign:
         raise RuntimeError(f"kernel {kernel.__name__} calls code outside itself: {', '.join(foreign)}")
-    return machine.emit_object(module)
+    return module.as_bitcode() if processor and processor.for_linker else machine.emit_object(module)

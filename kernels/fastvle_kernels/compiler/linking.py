@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastvle_kernels import layout
-from fastvle_kernels.compiler.program import address, entry_point
+from fastvle_kernels.compiler.program import address, entry_point, kernel_addresses
 from fastvle_kernels.compiler.workspace import Memory, Workspace, kernel_code
 from fastvle_kernels.solvers.declaration import COLUMN, Options, Solver
 from fastvle_kernels.solvers.driving.interface import (
@@ -124,6 +124,14 @@ class Linked(Memory):
         job = self.empty_job()
         job[layout.OPTIONS : layout.COLUMNS] = self.settings[words[LINK.options :]].tolist()
         return memory.reserve(entry_point(link.solver.path), job) or is_new
+
+    def load_all(self) -> None:
+        kernel_addresses(self.kernel_names())
+        for link in self.links.values():
+            self.load(link)
+
+    def kernel_names(self) -> list[str]:
+        return list(dict.fromkeys([self.driver.path, *(link.solver.path for link in self.links.values())]))
 
     def _repair(self, where: int) -> int:
         try:

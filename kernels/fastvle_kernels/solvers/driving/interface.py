@@ -65,6 +65,7 @@ WALK = Driver("driving.walk:walk", slots(""), lambda n, _: 0)
 # outputs. The options are addresses.
 RECORD_OPTION = option_slots("form inputs outputs")
 RECORDS = Driver("driving.records:solve_records", slots(""), lambda n, _: 0, RECORD_OPTION)
-# `kept` is the address of the rows that are outputs. `bounds` is that of the least and the greatest value of each
-# input, beyond which it counts as NaN.
-FORM = slots("rows output_count kept bounds")
+# `kept` is the address of the rows that are outputs, of which the last `whole_count` are written as integers. `bounds`
+# is that of the least and the greatest value of each input, beyond which it counts as NaN. A pure fluid's fraction need
+# not be an input.
+FORM = slots("rows input_count output_count whole_count kept bounds")

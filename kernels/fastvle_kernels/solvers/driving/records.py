@@ -27,6 +27,7 @@ def solve_records(job: Words) -> None:
     sheet = new_sheet(job, words_at(job[layout.MODEL])[DRIVER.given], form[FORM.rows], POINTS_AT_ONCE)
     every, spare = new_points(job, POINTS_AT_ONCE), new_points(job, POINTS_AT_ONCE)
     kept, bounds, width = words_at(form[FORM.kept]), doubles_at(form[FORM.bounds]), form[FORM.output_count]
+    given, reals = form[FORM.input_count], width - form[FORM.whole_count]
     inputs, outputs = doubles_at(job[RECORD_OPTION.inputs]), doubles_at(job[RECORD_OPTION.outputs])
     for first in chunks(job, POINTS_AT_ONCE):
         count = job[layout.LAST] - first if job[layout.LAST] - first < POINTS_AT_ONCE else POINTS_AT_ONCE
@@ -34,10 +35,13 @@ def solve_records(job: Words) -> None:
         clear(every)
         for at in range(count):
             append(every, at)
-            for k in range(sheet.columns):
-                value = inputs[(first + at) * sheet.columns + k]
+            cell(sheet, sheet.columns - 1, at)[0] = 1.0
+            for k in range(given):
+                value = inputs[(first + at) * given + k]
                 cell(sheet, k, at)[0] = value if bounds[2 * k] <= value <= bounds[2 * k + 1] else nan
         walk_stages(job, sheet, every, spare)
         for at in range(count):
-            for k in range(width):
+            for k in range(reals):
                 outputs[(first + at) * width + k] = get(sheet, kept[k], at)
+            for k in range(reals, width):
+                words_at(job[RECORD_OPTION.outputs])[(first + at) * width + k] = int(get(sheet, kept[k], at))

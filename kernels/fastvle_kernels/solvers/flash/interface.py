@@ -3,7 +3,7 @@
 from fastvle_kernels.layout import ENERGY, INVALID
 from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, slots
 from fastvle_kernels.solvers.driving.interface import Driver
-from fastvle_kernels.solvers.phase.interface import ARGUMENT
+from fastvle_kernels.solvers.phase.interface import ARGUMENT, STATES
 
 # Statuses between stages only.
 UNTESTED = INVALID + 1  # the answer has yet to pass the tangent-plane test
@@ -53,3 +53,7 @@ SPLIT_FURTHER = Driver("flash.further_splits:split_further", ARGUMENT, _rows, FU
 
 VERDICT = slots("status")
 STABILITY = Solver("flash.stability:stability", ARGUMENT, lambda n, _: len(VERDICT))  # at a given density
+TESTED_STATE_LINK = slots("stability")
+TESTED_STATE = Driver(
+    "flash.tested_state:examine_states", ARGUMENT, STATES.rows, links=TESTED_STATE_LINK, linked={"stability": STABILITY}
+)

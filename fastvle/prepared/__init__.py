@@ -1,0 +1,1 @@
+"""Calculations that are checked once, and then called point by point from Python, Numba or C."""

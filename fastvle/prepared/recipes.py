@@ -1,0 +1,145 @@
+"""What `prepare` makes of a calculation and its keywords: a plan, the order of its arguments, and its fields."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from fastvle.equilibrium import bubble_dew
+from fastvle.equilibrium.arguments import component_count
+from fastvle.equilibrium.flash import flash, flash_plan
+from fastvle.equilibrium.records import Form, Plan
+from fastvle.equilibrium.state import state, state_plan
+from fastvle.models.model import Model
+from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.flash.interface import FLASH
+from fastvle_kernels.solvers.phase.interface import STATE
+
+
+class Field(NamedTuple):
+    name: str
+    row: int  # its first
+    shape: tuple[int, ...] = ()
+    kind: type = float
+
+
+class Recipe(NamedTuple):
+    name: str  # of the calculation
+    model: Model
+    form: Form
+    arguments: tuple[str, ...]  # `given`, as the caller ordered it
+    composition: str  # its name among them; empty for a pure fluid that is given none
+    fields: tuple[Field, ...]
+    options: Mapping[str, Any]
+
+    @property
+    def takes_array(self) -> bool:
+        return self.form.fractions == len(self.model.components)
+
+
+class Kind(NamedTuple):
+    """`plan` takes the model, the names of the given numbers and the options."""
+
+    usual: tuple[str, ...]
+    letter: str  # of the composition
+    choices: tuple[tuple[str, ...], ...]  # the numbers that it can be given, each in the plan's order
+    options: tuple[str, ...]
+    plan: Callable[..., Plan]
+    fields: Callable[[int], list[Field]]
+
+
+def _two_phases(bubble: bool) -> Callable[[int], list[Field]]:
+    def fields(n: int) -> list[Field]:
+        x, y = (ANSWER.fractions + n * is_feed for is_feed in (bubble, not bubble))
+        liquid, vapor = (ANSWER.rho_feed if is_feed else ANSWER.rho_incipient for is_feed in (bubble, not bubble))
+        return [
+            *(Field("T", ANSWER.T), Field("P", ANSWER.P), Field("x", x, (n,)), Field("y", y, (n,))),
+            *(Field("rho_liquid", liquid), Field("rho_vapor", vapor), Field("status", ANSWER.status, kind=int)),
+        ]
+
+    return fields
+
+
+def _boundary(bubble: bool, choices: str, options: tuple[str, ...] = ("branch", "stability")) -> Kind:
+    def plan(model: Model, given: tuple[str], branch: str = "normal", stability: bool = True) -> Plan:
+        return bubble_dew.plan_for(model, bubble, given[0], branch, stability)
+
+    letter = "x" if bubble else "y"
+    usual = (choices[0], letter) if options else (choices[0],)
+    return Kind(usual, letter, tuple((name,) for name in choices), options, plan, _two_phases(bubble))
+
+
+def _state_fields(n: int) -> list[Field]:
+    return [
+        *(Field(name, getattr(STATE, name)) for name in ("T", "P", "rho")),
+        *(Field("x", STATE.fractions, (n,)), Field("Z", STATE.Z), Field("ln_phi", STATE.fractions + n, (n,))),
+        *(Field("a_res", STATE.a_res), Field("status", STATE.status, kind=int)),
+    ]
+
+
+def _flash_fields(n: int) -> list[Field]:
+    x, y, z = (Field(name, FLASH.fractions + k * n, (n,)) for k, name in enumerate("xyz"))
+    T, P, liquid, vapor, beta = (Field(k, getattr(FLASH, k)) for k in ("T", "P", "rho_liquid", "rho_vapor", "beta"))
+    status, count = Field("status", FLASH.status, kind=int), Field("n_phases", FLASH.phase_count, kind=int)
+    return [T, P, x, y, liquid, vapor, status, z, beta, count]
+
+
+FLASHES = (("T", "P"), ("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
+KINDS: dict[Callable[..., Any], Kind] = {
+    bubble_dew.bubble_pressure: _boundary(True, "T"),
+    bubble_dew.bubble_temperature: _boundary(True, "P"),
+    bubble_dew.dew_pressure: _boundary(False, "T"),
+    bubble_dew.dew_temperature: _boundary(False, "P"),
+    bubble_dew.saturation: _boundary(True, "TP", options=()),
+    state: Kind(("T", "P", "x"), "x", (("T", "P"), ("T", "rho")), ("phase", "stability"), state_plan, _state_fields),
+    flash: Kind(("T", "P", "z"), "z", FLASHES, ("max_phases", "branch"), flash_plan, _flash_fields),
+}
+
+
+def _names(keyword: str, value: Any) -> tuple[str, ...]:
+    if isinstance(value, str):
+        return (value,)
+    if not isinstance(value, list | tuple) or not all(isinstance(name, str) for name in value):
+        raise ValueError(f"{keyword} must be a tuple of names, whose values each call gives; not {value!r:.60}")
+    if twice := [name for name in value if value.count(name) > 1]:
+        raise ValueError(f"{keyword} names {twice[0]} twice")
+    return tuple(value)
+
+
+def _split_given(name: str, kind: Kind, n: int, given: tuple[str, ...]) -> tuple[tuple[str, ...], str]:
+    """The numbers in the plan's order, and the composition."""
+    spellings = [kind.letter, *[f"{kind.letter}1"] * (n == 2)] if kind.letter in kind.usual else []
+    compositions = [each for each in given if each in spellings]
+    numbers = [choice for choice in kind.choices if set(choice) == set(given) - set(compositions)]
+    if not numbers or len(compositions) > 1 or (n > 1 and not compositions):
+        wanted = " or ".join(
+            " and ".join(choice) if len(choice) < 2 else f"({', '.join(choice)})" for choice in kind.choices
+        )
+        mixture = f", with {' or '.join(spellings)}" if spellings else ""
+        raise ValueError(f"{name} is given {wanted}{mixture}; not {', '.join(given) or 'nothing'}")
+    return numbers[0], "".join(compositions)
+
+
+def _check_options(calculation: Callable[..., Any], kind: Kind, options: Iterable[str]) -> None:
+    for option in options:
+        if option not in kind.options:
+            takes = f"takes the options {' and '.join(kind.options)}" if kind.options else "takes no options"
+            is_value = any(option in choice for choice in kind.choices) or option.rstrip("1") == kind.letter
+            hint = "; name it in `given`, and pass its value to each call" if is_value else ""
+            known = option in inspect.signature(calculation).parameters
+            raise (ValueError if known else TypeError)(f"a prepared {calculation.__name__} {takes}, not {option}{hint}")
+
+
+def make_recipe(calculation: Any, model: Model, given: Any, parameters: Any, options: Mapping[str, Any]) -> Recipe:
+    if not (callable(calculation) and (kind := KINDS.get(calculation))):
+        known = ", ".join(each.__name__ for each in KINDS)
+        raise ValueError(f"only fastvle's functions {known} can be prepared; not {calculation!r:.60}")
+    name, n = calculation.__name__, component_count(model)
+    if calculation is bubble_dew.saturation:
+        bubble_dew.require_pure(model)
+    _check_options(calculation, kind, options)
+    arguments = kind.usual if given is None else _names("given", given)
+    numbers, composition = _split_given(name, kind, n, arguments)
+    varied = () if parameters is None else _names("parameters", parameters)
+    fractions = 1 if composition.endswith("1") else n * bool(composition)
+    form = Form(kind.plan(model, numbers, **options), fractions, varied)
+    return Recipe(name, model._having(varied), form, arguments, composition, tuple(kind.fields(n)), options)
