@@ -16,7 +16,7 @@ from fastvle_kernels.compiler.cache import expecting
 from fastvle_kernels.compiler.program import address, entry_point
 from fastvle_kernels.compiler.workspace import workspace
 from fastvle_kernels.solvers.declaration import STATUS_ROW, Options, Solver
-from fastvle_kernels.solvers.driving.interface import Driver, Stages
+from fastvle_kernels.solvers.driving.interface import Driver, Stage, Stages
 
 Parameters: TypeAlias = Mapping[str, ArrayLike] | None
 Points: TypeAlias = NDArray[np.intp]
@@ -35,6 +35,8 @@ def usual_kernels(stages: Stages) -> Iterator[str]:
     for work, takes, _ in stages:
         if layout.NOT_CONVERGED not in takes and not isinstance(work, int):
             yield from usual_kernels(work) if isinstance(work, tuple) else [work.path]
+            if isinstance(work, Driver):
+                yield from usual_kernels(tuple(map(Stage, work.linked.values())))
 
 
 class Batch:

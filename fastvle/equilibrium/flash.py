@@ -8,29 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastvle.counts import whole_number
-from fastvle.equilibrium.arguments import Composition, Floats, choice, component_count, composition, numbers, positive
+from fastvle.equilibrium.arguments import Composition, Floats, composition, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY, gas_options, molar_mass, warn_of_range
 from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import Source, source_of, with_source
 from fastvle.equilibrium.fields import Counts, Reals
-from fastvle.equilibrium.phase_sets import Problem, as_flash_rows, has_values, no_sets
 from fastvle.equilibrium.phases import Phases
-from fastvle.equilibrium.records import Plan
 from fastvle.equilibrium.results import Equilibrium, first_fraction, report
-from fastvle.equilibrium.specified import solve
+from fastvle.equilibrium.specified import flash_plan
 from fastvle.equilibrium.state import solve_state
 from fastvle.equilibrium.status import as_status, quietly
-from fastvle.equilibrium.vapor_fraction import solve_for_share
-from fastvle.models.heat_capacity import gas_table
 from fastvle.models.model import Model
-from fastvle_kernels.layout import UNSTABLE
 from fastvle_kernels.solvers.flash.interface import FLASH, LIKENESS, MOST_PHASES, PHASE, phase_row
-from fastvle_kernels.solvers.specified.interface import KIND, PROPERTIES, PROPERTY, SET, set_rows
-from fastvle_kernels.solvers.specified.stages import stages
+from fastvle_kernels.solvers.specified.interface import PROPERTIES, PROPERTY, set_rows
 
 PAIRS = (("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
-POINTS_AT_ONCE = 2**15  # which bounds the memory of a search
 THIN_GAS = 1e-2  # mol/m3; below it the equations of equilibrium lose the Joule-Thomson coefficient in rounding
 NO_RISE = 1e-15  # K mol/J; a smaller dT/dh is rounding, of either sign
 
@@ -171,10 +164,10 @@ class Flash(Equilibrium):
         given = {"P": np.asarray(self._shaped(P)), "h": np.zeros(())}
         batch = Batch(model, given, [self._composition], parameters, threads)
         rows = np.full((set_rows(n) + len(PROPERTY), batch.count), np.nan)
-        rows[SET.T], rows[SET.P], rows[SET.phase_count] = T, P, self._counts
-        rows[SET.phases : SET.phases + len(listed)] = listed
+        rows[FLASH.T], rows[FLASH.P], rows[FLASH.phase_count] = T, P, self._counts
+        rows[phase_row(n, 0) : phase_row(n, 0) + len(listed)] = listed
         batch.start_from(rows)
-        batch.run(PROPERTIES, np.flatnonzero(rows[SET.phase_count]), **options)
+        batch.run(PROPERTIES, np.flatnonzero(rows[FLASH.phase_count]), **options)
         warn_of_range(model, self._shaped(T), self._feed)
         return [batch.row(set_rows(n) + number) for number in PROPERTY]
 
@@ -189,46 +182,6 @@ def _specifications(**values: Any) -> dict[str, Floats]:
     if "beta" in checked and (outside := (checked["beta"] < 0) | (checked["beta"] > 1)).any():
         raise ValueError(f"beta is a share and must lie between 0 and 1; got {checked['beta'][outside][0]:g}")
     return checked
-
-
-def _search(
-    batch: Batch, model: Model, given: dict[str, Floats], feed: Composition, max_phases: int, retrograde: bool
-) -> Floats:
-    """The rows of FLASH, for any other specifications than T and P."""
-    held, sought = given
-    columns = [np.broadcast_to(a, batch.shape).ravel() for a in (*given.values(), *feed.columns)]
-    z = np.array([columns[2], 1 - columns[2]] if feed.is_shorthand else columns[2:])
-    table = model._gas_table if sought in NEED_HEAT_CAPACITY else gas_table(model.components)
-    kinds, parameters = (getattr(KIND, held), getattr(KIND, sought)), batch.parameters_at(np.arange(batch.count))
-    with np.errstate(all="ignore"):  # NaN stands for what is absent or has failed
-        z /= z.sum(axis=0)
-        whole = Problem(batch.model, *kinds, columns[0], columns[1], z, parameters, table, batch.threads)
-        sets = np.empty((set_rows(len(z)), batch.count))
-        for start in range(0, batch.count, POINTS_AT_ONCE):
-            problem = whole.at(block := slice(start, start + POINTS_AT_ONCE))
-            sets[:, block] = solve_for_share(problem, retrograde) if sought == "beta" else solve(problem)
-        if len(crowded := np.flatnonzero(has_values(sets) & (sets[SET.phase_count] > max_phases))):
-            sets[:, crowded] = whole.at(crowded).flashed(sets[SET.T, crowded], sets[SET.P, crowded], max_phases)
-            sets[SET.status, crowded] = np.maximum(sets[SET.status, crowded], UNSTABLE)
-        failed = np.flatnonzero(~has_values(sets))
-        sets[SET.status + 1 :, failed] = no_sets(len(z), 1)[SET.status + 1 :]
-        if held != "v":
-            sets[getattr(SET, held)] = whole.held
-        return as_flash_rows(sets, whole.z)
-
-
-@functools.cache
-def _plan(n: int, given: tuple[str, str], max_phases: int, retrograde: bool) -> Plan:
-    if retrograde and "beta" not in given:
-        raise ValueError("only a flash at given beta has a retrograde branch")
-    work = stages(n, getattr(KIND, given[0]), getattr(KIND, given[1]), max_phases, retrograde)
-    return Plan(work, given, phase_row(n, MOST_PHASES), {})
-
-
-def flash_plan(model: Model, given: tuple[str, str], max_phases: int = MOST_PHASES, branch: str = "normal") -> Plan:
-    """For one point at a time. `given` is T and P, or one of PAIRS."""
-    most = max_phases if max_phases is MOST_PHASES else whole_number("max_phases", max_phases, 2, MOST_PHASES)
-    return _plan(component_count(model), given, most, choice("branch", branch, ("normal", "retrograde")) == 1)
 
 
 def flash(
@@ -265,15 +218,12 @@ def flash(
         given = {"T": positive("T", T), "P": positive("P", P)}
     else:
         given = _specifications(T=T, P=P, h=h, s=s, u=u, v=v, beta=beta)
-    if (retrograde := choice("branch", branch, ("normal", "retrograde")) == 1) and beta is None:
-        raise ValueError("only a flash at given beta has a retrograde branch")
+    plan = flash_plan(model, tuple(given), max_phases, branch)
     n, fractions = len(model.components), FLASH.fractions
     batch = Batch(model, given, [feed], parameters, threads)
     if is_plain:
         batch.arrange(LIKENESS)
-        batch.walk(stages(n, KIND.T, KIND.P, max_phases, retrograde))
-    else:
-        batch.start_from(_search(batch, model, given, feed, max_phases, retrograde))
+    batch.walk(plan.stages, **(gas_options(plan.gas_table(model)) if plan.gas_table else {}))
     kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
     result = Flash(
         T=batch.row(FLASH.T),

@@ -53,6 +53,7 @@ class Model(Part):
     domain: ClassVar[str] = ""  # where the model is undefined, for the warning about INVALID points
 
     _units: ClassVar[dict[str, str]] = {}  # of constants whose unit depends on the equation
+    _temperature_limits: ClassVar[tuple[str, ...]] = ()  # the constants that bound T from below and above, if any
     _without_critical_points: ClassVar[str] = ""  # why it has none, if so
     _variables: ClassVar[Variables]  # of the copy that the formula runs on
     _private_names: ClassVar[dict[str, str]] = {"complete_component": "_complete", "validity_warning": "_caution"}
@@ -107,9 +108,14 @@ class Model(Part):
         if self._without_critical_points:
             raise ValueError(f"{calculation} needs an equation of state: {self._without_critical_points}")
 
-    def _temperature_range(self, parameters: Mapping[str, Any]) -> tuple[Any, Any] | None:
-        """The least and the most T at which it is defined with these values of parameters, if it knows them."""
-        return None
+    @functools.cached_property
+    def _limit_positions(self) -> tuple[range, range]:
+        """Those among `_positions` of the constants that T must lie above, and of those that it must lie below."""
+        spans = [range(0), range(0)]
+        for side, limit in enumerate(self._temperature_limits):
+            if positions := [self._positions[name] for name, key, _ in constant_names(self) if key == limit]:
+                spans[side] = range(positions[0], positions[-1] + 1)  # the names of one constant are together
+        return spans[0], spans[1]
 
     def _read_constants(self) -> tuple[str, ...]:
         return *self.constants, *self.optional_constants

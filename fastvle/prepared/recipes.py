@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from fastvle.equilibrium import bubble_dew
 from fastvle.equilibrium.arguments import component_count
-from fastvle.equilibrium.flash import flash, flash_plan
+from fastvle.equilibrium.flash import flash
 from fastvle.equilibrium.records import Form, Plan
+from fastvle.equilibrium.specified import flash_plan
 from fastvle.equilibrium.state import state, state_plan
 from fastvle.models.model import Model
 from fastvle_kernels.solvers.coexistence.interface import ANSWER

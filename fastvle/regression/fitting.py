@@ -125,7 +125,7 @@ def fit(
         raise ValueError(
             "the model has no solution at any measured point for the parameters tried: "
             "check the units of the data, the components' constants and the bounds"
-            + (f" ({model.domain})" if model._temperature_range({}) else "")
+            + (f" ({model.domain})" if model._temperature_limits else "")
         )
 
     unit_errors, correlation = statistics.spread(jacobian * ~np.isin(target.points, residuals.failed)[:, None])

@@ -10,6 +10,10 @@ import pytest
 
 import fastvle as fv
 from bench import round_trips
+from fastvle.equilibrium.arguments import Composition
+from fastvle.equilibrium.batch import Batch
+from fastvle.equilibrium.caloric import gas_options
+from fastvle.equilibrium.specified import flash_plan
 from tests.fluids import BUTANE, CO2, CO2_BUTANE, allow_failures
 from tests.other_flashes import FLASHES, model_of
 
@@ -309,3 +313,24 @@ def test_a_boiling_fluid_with_a_trace_that_one_phase_all_but_refuses(names, k, T
     beta = 1 / (1 + np.exp(rng.uniform(-14, 14, 400)))
     states = round_trips.flashed(model, T=T * rng.uniform(0.9, 1.1, 400), beta=beta, z1=np.geomspace(1e-40, 1e-25, 400))
     assert round_trips.outcomes(states, pair)[1].tolist() == ["same"] * 400
+
+
+def test_a_narrow_range_of_temperature_may_differ_between_points():
+    model = fv.GammaPhi(["ethanol", "water"], fv.NRTL(tau=0.5))
+    T = np.array([283.0, 352.5, 411.0])
+    limits = {"T_min2": T - 0.5, "T_max1": T + 1.5}
+    h = fv.flash(model, T=T, P=1e5, z1=0.4).h
+    np.testing.assert_allclose(fv.flash(model, P=1e5, h=h, z1=0.4, parameters=limits).T, T, rtol=1e-10)
+    with pytest.warns(fv.EquilibriumWarning):
+        beyond = fv.flash(model, P=1e5, h=h[[1, 2, 0]], z1=0.4, parameters=limits)
+    assert (beyond.status == fv.Status.INVALID).all()
+
+
+@pytest.mark.parametrize("pair", [("T", "P"), ("v", "u"), ("T", "beta")])
+def test_the_last_stage_gives_the_totals_of_the_feed(pair):
+    model, z1 = fv.PengRobinson(["CO2", "butane"], fv.Quadratic(k=0.13)), np.array([0.3, 0.5, np.nan])
+    with pytest.warns(fv.EquilibriumWarning):
+        expected = fv.flash(model, T=320, P=2e6, z1=z1)
+    batch = Batch(model, {name: getattr(expected, name) for name in pair}, [Composition("z1", [z1], True)], None, 1)
+    batch.walk(flash_plan(model, pair, totals=True).stages, **gas_options(model._gas_table))
+    np.testing.assert_allclose(batch.output[-4:], [getattr(expected, name) for name in "hsuv"], rtol=1e-9)

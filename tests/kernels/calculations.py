@@ -13,8 +13,10 @@ import numpy as np
 import fastvle as fv
 from fastvle.equilibrium import batch, cubic_roots, start_grid
 from fastvle.equilibrium.arguments import Composition
+from fastvle.equilibrium.caloric import gas_options
 from fastvle.equilibrium.nearest import solve_nearest
 from fastvle.equilibrium.parameter_sweep import Lines, sweep
+from fastvle.equilibrium.specified import flash_plan
 from fastvle_kernels.compiler import linking
 from fastvle_kernels.compiler.program import entry_point
 from tests.fluids import BUTANE, CO2, CO2_BUTANE, CO2_BUTANOL, DECANE, ETHANE, METHANE, PROPANE, WATER, WET, WITH_A_POLE
@@ -62,6 +64,13 @@ def around_critical_point():
     return fv.bubble_pressure(CO2_BUTANE, T=critical.T, x1=0.5 + np.array([-0.02, -1e-3, -1e-4, 1e-3]))
 
 
+def with_totals():
+    given = {"T": np.array(330.0), "P": np.geomspace(1e5, 1e7, 4)}
+    points = batch.Batch(CO2_BUTANE, given, [Composition("z1", [np.array(0.5)], True)], None, 1)
+    points.walk(flash_plan(CO2_BUTANE, ("T", "P"), totals=True).stages, **gas_options(CO2_BUTANE._gas_table))
+    return points.output[-4:]
+
+
 CALCULATIONS = {
     "cubic roots": lambda: fv.cubic_roots([-6, 0, -6e120, np.nan], [11, 1, 11e240, 0], [-6, 1e-20, 0, 0]),
     "state": lambda: fv.state(CO2_BUTANE, T=300, P=np.geomspace(1e5, 1e7, 16), x1=X1, stability=True),
@@ -104,6 +113,10 @@ CALCULATIONS = {
     "flash at u and v": lambda: fv.flash(CO2_BUTANE, u=-1e4, v=np.geomspace(1e-4, 1e-2, 16), z1=0.5),
     "flash at T and v": lambda: fv.flash(CO2_BUTANE, T=330, v=np.geomspace(8e-5, 1e-2, 16), z1=0.5).speed_of_sound,
     "flash at T and beta": lambda: fv.flash(CO2_BUTANE, T=330, beta=X1, z1=0.5),
+    "flash at T and beta, by a row": lambda: fv.flash(CO2_BUTANE, T=[384, 386, 395], beta=0.9, z1=0.5),
+    "flash at P and beta, in a jump": lambda: fv.flash(HEXANE_WATER, P=1e5, beta=[0.1, np.nan], z1=0.5),
+    "flash at P and h with too many phases": lambda: fv.flash(WET, P=1e6, h=-2e4, z=[0.2, 0.4, 0.4], max_phases=2),
+    "totals": with_totals,
     "flash of three": lambda: fv.flash(TERNARY, T=350, P=np.geomspace(1e4, 3e7, 16), z=[0.5, 0.3, 0.2]),
     "flash of three phases": lambda: fv.flash(WET, T=np.linspace(300, 560, 16), P=8e6, z=[0.2, 0.4, 0.4]),
     "exact derivatives": lambda: fv.flash(CO2_BUTANE, P=2e6, h=-1e4, z1=X1, derivatives="k12").derivative("T", "k12"),

@@ -1,13 +1,12 @@
 """An activity model for the liquid, under an ideal or a Peng-Robinson vapor."""
 
 import math
-from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
 from fastvle.models.activity.local_composition import ActivityModel
-from fastvle.models.activity.pure_liquids import DIPPR, VAPOR_PRESSURE, WAGNER, with_vapor_pressure, with_volume
+from fastvle.models.activity.pure_liquids import DIPPR, RANGE, VAPOR_PRESSURE, WAGNER, with_vapor_pressure, with_volume
 from fastvle.models.component import ANTOINE, Component
 from fastvle.models.cubic.pure_constants import PENG_ROBINSON
 from fastvle.models.lookup import look_up
@@ -57,6 +56,7 @@ class GammaPhi(Model):
     constants: ClassVar[tuple[str, ...]] = (*VAPOR_PRESSURE, "v_liquid", *OF_CUBIC)
     equation_name: ClassVar[str | None] = "gamma-phi"
     domain: ClassVar[str] = "T must lie within T_min and T_max of every component's vapor pressure"
+    _temperature_limits: ClassVar[tuple[str, ...]] = RANGE
     _without_critical_points: ClassVar[str] = "the liquid and the vapor of GammaPhi never meet in a critical point"
 
     def __post_init__(self) -> None:
@@ -72,13 +72,6 @@ class GammaPhi(Model):
                 f"the vapor pressure of {hottest.name} ends at {hottest.T_max:g} K and that of {coldest.name} begins "
                 f"at {coldest.T_min:g} K: give a wider T_min or T_max or, for a gas, use an equation of state"
             )
-
-    def _temperature_range(self, parameters: Mapping[str, Any]) -> tuple[Any, Any] | None:
-        def each(key: str, default: float) -> Any:
-            own = (component.constants.get(key, default) for component in self.components)
-            return np.broadcast_arrays(*(parameters.get(f"{key}{i}", value) for i, value in enumerate(own, 1)))
-
-        return np.max(each("T_min", 0.0), axis=0), np.min(each("T_max", math.inf), axis=0)
 
     def complete_component(self, component: Component) -> Component:
         component = with_volume(with_vapor_pressure(component))

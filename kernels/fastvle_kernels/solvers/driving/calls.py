@@ -159,6 +159,40 @@ def set_argument(sheet: Sheet, number: int, at: int, value: float) -> None:
 
 
 @njit
+def new_view(job: Words, sheet: Sheet) -> Sheet:
+    """The same points and output, whose arguments can be read from elsewhere."""
+    address = take(job, layout.COLUMNS + COLUMN_WORDS * sheet.columns)
+    for k in range(layout.COLUMNS + COLUMN_WORDS * sheet.columns):
+        words_at(address)[k] = sheet.words[k]
+    return Sheet(address, words_at(address), sheet.given, sheet.columns)
+
+
+@njit
+def read_argument_from(view: Sheet, number: int, address: int, stride: int) -> None:
+    column = column_words(view, view.words[layout.VARYING] + number)
+    column[COLUMN.address], column[COLUMN.stride] = address, stride
+
+
+@njit_inline
+def argument_address(sheet: Sheet, number: int) -> int:
+    return column_words(sheet, sheet.words[layout.VARYING] + number)[COLUMN.address]
+
+
+@njit_inline
+def row_address(sheet: Sheet, row: int) -> int:
+    return sheet.words[layout.OUTPUT] + 8 * row * sheet.words[layout.OUTPUT_STRIDE]
+
+
+@njit
+def parameter(job: Words, own: Sheet, at: int, position: int) -> float:
+    """The point's value of the model's parameter at that position."""
+    for k in range(job[layout.VARYING]):
+        if column_words(own, k)[COLUMN.parameter] == position:
+            return cell(own, k, at)[0]
+    return doubles_at(words_at(words_at(job[layout.MODEL])[DRIVER.settings])[SETTING.parameters])[position]
+
+
+@njit
 def copy_mixture(source: Sheet, at: int, target: Sheet, to: int) -> None:
     """Gives a point of a `new_sheet` the parameters and the composition of another."""
     varying = source.words[layout.VARYING]

@@ -2,10 +2,11 @@
 
 from fastvle_kernels.layout import GAS_CONSTANT
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes
+from fastvle_kernels.numbers.lanes import Lanes, splat, where
+from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.flash.interface import COMPOSITION, FLASH, PHASE
+from fastvle_kernels.solvers.flash.interface import COMPOSITION, FLASH, MOST_PHASES, PHASE
 from fastvle_kernels.solvers.model_calls import Model, set_temperature
 
 X, Y, Z, TRIAL = COMPOSITION
@@ -51,3 +52,24 @@ def resume(job: Words, model: Model, answer: Block, first: int, rows: int) -> No
     read_rows(job, answer, first, 0, rows)
     batch.read_parameters(job, model, first)
     set_temperature(model, answer[FLASH.T])
+
+
+@njit
+def summarise(model: Model, answer: Block) -> None:
+    """From the listed phases: y is the lightest, and x all the others together, or else the same."""
+    lightest, second, x = listed_phase(model, answer, 0), listed_phase(model, answer, 1), composition(model, answer, X)
+    count = answer[FLASH.phase_count]
+    answer[FLASH.beta], answer[FLASH.rho_vapor] = lightest[PHASE.share], lightest[PHASE.rho]
+    copy(lightest + PHASE.fractions, composition(model, answer, Y), model.n)
+    amount = volume = splat(0.0)
+    for k in range(1, MOST_PHASES):
+        amount += where(count > k, listed_phase(model, answer, k)[PHASE.share], 0.0)
+    for i in range(model.n):
+        x[i] = where(count > 1, 0.0, lightest[PHASE.fractions + i])
+    for k in range(1, MOST_PHASES):
+        listed = listed_phase(model, answer, k)
+        weight = where(count > 2, listed[PHASE.share] / amount, 1.0)
+        volume += where(count > k, weight / listed[PHASE.rho], 0.0)
+        for i in range(model.n):
+            x[i] += where(count > k, weight * listed[PHASE.fractions + i], 0.0)
+    answer[FLASH.rho_liquid] = where(count > 2, 1 / volume, where(count > 1, second[PHASE.rho], lightest[PHASE.rho]))

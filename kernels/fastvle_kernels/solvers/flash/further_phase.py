@@ -13,14 +13,13 @@ from fastvle_kernels.solvers.flash.answer import (
     SAME_ENERGY,
     SAME_SPLIT,
     TRIAL,
-    X,
-    Y,
     Z,
     composition,
     listed_phase,
     pressure_over_RT,
     resume,
     rows_with,
+    summarise,
 )
 from fastvle_kernels.solvers.flash.interface import COUNT, FLASH, MOST_PHASES, PHASE, UNTESTED
 from fastvle_kernels.solvers.flash.several_phases import (
@@ -78,29 +77,6 @@ def _list_phases(model: Model, several: Several, answer: Block) -> None:
 
 
 @njit_inline
-def _summarise(model: Model, answer: Block) -> None:
-    """y is the lightest phase, and x all the others together."""
-    lightest, x = listed_phase(model, answer, 0), composition(model, answer, X)
-    answer[FLASH.beta], answer[FLASH.rho_vapor] = lightest[PHASE.share], lightest[PHASE.rho]
-    copy(lightest + PHASE.fractions, composition(model, answer, Y), model.n)
-    amount = splat(0.0)
-    for k in range(1, MOST_PHASES):
-        amount += where(answer[FLASH.phase_count] > k, listed_phase(model, answer, k)[PHASE.share], 0.0)
-    for i in range(model.n):
-        x[i] = splat(0.0)
-    volume = splat(0.0)
-    for k in range(1, MOST_PHASES):
-        listed, present = listed_phase(model, answer, k), answer[FLASH.phase_count] > k
-        weight = listed[PHASE.share] / amount
-        volume += where(present, weight / listed[PHASE.rho], 0.0)
-        for i in range(model.n):
-            x[i] += where(present, weight * listed[PHASE.fractions + i], 0.0)
-    answer[FLASH.rho_liquid] = where(
-        answer[FLASH.phase_count] > 2, 1 / volume, listed_phase(model, answer, 1)[PHASE.rho]
-    )
-
-
-@njit_inline
 def _is_new(model: Model, answer: Block, before: Block) -> Mask:
     is_new = answer[FLASH.phase_count] != before[FLASH.phase_count]
     for k in range(MOST_PHASES):
@@ -121,7 +97,7 @@ def add_phase(job: Words) -> None:
         _start(model, several, before)
         solved = converge(model, several, pressure_over_RT(before), splat(True))
         _list_phases(model, several, answer)
-        _summarise(model, answer)
+        summarise(model, answer)
         answer[FLASH.status], answer[FLASH.gibbs] = splat(UNTESTED), several.last[ENERGY]
         allowed = (answer[FLASH.phase_count] > 1) & (answer[FLASH.phase_count] <= job[COUNT.most_phases])
         lower = answer[FLASH.gibbs] < before[FLASH.gibbs] + SAME_ENERGY

@@ -24,25 +24,24 @@ from fastvle_kernels.solvers.driving.calls import (
     size,
     status_of,
 )
+from fastvle_kernels.solvers.flash.answer import rows_with
 from fastvle_kernels.solvers.flash.interface import (
     COMPOSITION,
     FLASH,
     FURTHER_LINK,
     FURTHER_OPTION,
     MOST_PHASES,
-    PHASE,
     UNTESTED,
 )
+from fastvle_kernels.solvers.model_calls import open_model
 
-BLOCKS = len(COMPOSITION)
 POINTS_AT_ONCE = 4096
 
 
 @njit
 def listed_row(sheet: Sheet, phase: int) -> int:
     """The first row of that phase."""
-    n = component_count(sheet.words)
-    return FLASH.fractions + BLOCKS * n + phase * (PHASE.fractions + n)
+    return rows_with(open_model(sheet.words), phase)
 
 
 @njit

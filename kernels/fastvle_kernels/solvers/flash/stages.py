@@ -75,6 +75,7 @@ from fastvle_kernels.solvers.model_calls import (
     packing,
     packing_at,
     set_composition,
+    set_temperature,
     temperature,
 )
 from fastvle_kernels.solvers.phase.density import density
@@ -261,7 +262,11 @@ def label(job: Words) -> None:
     matrix = allocate(model, model.n**2)
     direction = allocate(model, model.n)
     for first in batch.groups(job):
-        read_phase(job, model, phase, first, layout.CURVATURE)
+        batch.read_parameters(job, model, first)
+        set_temperature(model, batch.read_back(job, FLASH.T, first))
+        for i in range(model.n):
+            fractions(phase)[i] = batch.read_back(job, rows_before(model, Z) + i, first)
+        set_composition(model, phase, layout.CURVATURE)
         liquid = is_liquid(model, phase, batch.read_back(job, FLASH.rho_liquid, first), matrix, direction)
         batch.write_row(job, FLASH.beta, first, where(liquid, 0.0, 1.0))
         batch.write_row(job, FLASH.status, first, splat(OK))

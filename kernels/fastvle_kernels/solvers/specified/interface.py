@@ -1,36 +1,73 @@
-"""The kernels that work on a set of phases with two specifications. Each has that set in its output rows."""
+"""The kernels that work on a set of phases with two specifications. Their order is in `stages`.
+
+A set has the output rows of a flash at T and P, so that the stages of that flash can test it where it is.
+"""
 
 from fastvle_kernels.layout import THERMAL
-from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, slots
-from fastvle_kernels.solvers.flash.interface import MOST_PHASES, PHASE
+from fastvle_kernels.solvers.declaration import Options, Slots, Solver, option_slots, slots
+from fastvle_kernels.solvers.driving.interface import Driver
+from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, UNLABELLED, phase_row
 from fastvle_kernels.solvers.phase.interface import GAS_OPTION
 
 LOWEST_T, HIGHEST_T = 2.0, 1e4  # K; no answer is sought outside
 
-KIND = slots("T P v h s u beta")  # of a specification; beta is the share of the lightest phase
-ARGUMENT = slots("held sought composition")  # the two specifications: T, P or v, and then any but T and P
-OPTION = option_slots(" ".join([*GAS_OPTION._fields, "held sought"]))  # their kinds
+OPEN = UNLABELLED + 1  # a status between stages only: the search goes on
 
-# `beta` names a single phase: 0 for a liquid and 1 for a vapor. `excess` is by how much the set misses the second
-# specification, as h/RT, s/R, u/RT, ln v or a share. `slope` is d(ln T - ln P) by that excess, at equilibrium.
-SET = slots("status T P phase_count beta excess slope phases")
-# From `SET.phases` on come the rows of PHASE for each of MOST_PHASES, as in a flash at T and P.
-# `PROPERTIES` writes these after the last phase. The derivatives are at fixed P and at fixed h.
+KIND = slots("T P v h s u beta")  # of a specification; beta is the share of the lightest phase
+ARGUMENT = slots("held sought composition")  # T, P or v, and then any but T and P, which is met by varying T or else P
+# Their kinds. With no terms there is no table of ideal gases, which only h, s and u need.
+OPTION = option_slots(" ".join([*GAS_OPTION._fields, "held sought"]))
+
+# In rows that the tangent-plane test overwrites. `excess` is by how much the set misses the second specification, as
+# h/RT, s/R, u/RT, ln v or a share. `slope` is d(ln T - ln P) by that excess, at equilibrium.
+SET = slots("excess slope", first=FLASH.gibbs)
+
+# Each of these follows the last phase. The derivatives are at fixed P and at fixed h.
 PROPERTY = slots("h s u dT_dh dv_dh dT_dP dv_dP")
+TOTAL = slots("h s u v")
+# While a vapor fraction is sought: the status of the set so far, whether a start that might have led to an answer has
+# failed, and the least and greatest T or P of the saturated states.
+PROGRESS = slots("status doubt low high")
 
 
 def set_rows(n: int, options: Options | None = None) -> int:
-    return SET.phases + MOST_PHASES * (PHASE.fractions + n)
+    return phase_row(n, MOST_PHASES)
+
+
+def _of_the_whole(kernel: str, rows: int) -> Solver:
+    kinds = {"held": KIND.P, "sought": KIND.h}
+    return Solver(f"specified.totals:{kernel}", ARGUMENT, lambda n, _: set_rows(n) + rows, OPTION, THERMAL, kinds)
 
 
 UNMIXED = Solver("specified.unmixed:unmixed", ARGUMENT, set_rows, OPTION, THERMAL)
 NEWTON = Solver("specified.newton:newton", ARGUMENT, set_rows, OPTION, THERMAL)
 EXCESS = Solver("specified.totals:excess", ARGUMENT, set_rows, OPTION, THERMAL)
-PROPERTIES = Solver(
-    "specified.totals:properties",
-    ARGUMENT,
-    lambda n, _: set_rows(n) + len(PROPERTY),
-    OPTION,
-    THERMAL,
-    preset={"held": KIND.P, "sought": KIND.h},
-)
+PROPERTIES, TOTALS = _of_the_whole("properties", len(PROPERTY)), _of_the_whole("totals", len(TOTAL))
+
+# Each driver uses some of these. `flash` takes T, and then P or v. `look` is the first answer at T and P.
+LINK = slots("unmixed look flash excess newton verdict saturated starts narrow")
+
+
+def _driver(kernel: str, options: Slots, rows: int = 0) -> Driver:
+    return Driver(f"specified.{kernel}", ARGUMENT, lambda n, _: set_rows(n) + rows, options, links=LINK)
+
+
+def _also(names: str) -> Slots:
+    return option_slots(" ".join([*OPTION._fields, names]))
+
+
+SHORT_WAY = _driver("short_way:short_way", OPTION)
+
+# The model is undefined below any of `floors` parameters, from the position `first_floor` on, and so for ceilings.
+NARROW_OPTION = _also("first_floor floors first_ceiling ceilings")
+NARROW = _driver("narrowing:narrow", NARROW_OPTION)
+# It starts at the T or P in the output. For a vapor fraction it needs these rows instead: the values at which the
+# share is too small and too large, and whether the lightest phase counts even if it is a liquid.
+BRACKET = slots("under over any_phase", first=FLASH.beta)
+
+START_OPTION = _also("retrograde from_bubble is_first")
+FROM_SATURATED = _driver("share_starts:from_saturated", START_OPTION, len(PROGRESS))
+SEARCH_ROWS = _driver("share_search:search_rows", _also("retrograde"), len(PROGRESS))
+
+CONCLUDE_OPTION = _also("max_phases")
+CONCLUDE = _driver("conclusion:conclude", CONCLUDE_OPTION)

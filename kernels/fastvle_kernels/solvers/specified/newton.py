@@ -40,15 +40,16 @@ from fastvle_kernels.solvers.specified.phases import (
     frame_of,
     heat,
     is_present,
+    list_phase,
     most_phases,
+    new_answer,
     new_phases,
     read_set,
     set_fractions,
     sort_states,
     state_of,
     take_logarithms,
-    write_common,
-    write_phase,
+    write_set,
 )
 from fastvle_kernels.solvers.specified.system import (
     BY_SOUGHT,
@@ -261,7 +262,7 @@ def _converge(job: Words, model: Model, phases: Phases, system: System, steps: B
 def newton(job: Words) -> None:
     model = open_model(job)
     phases, system = new_phases(model), new_system(model)
-    steps = allocate(model, MOST_PHASES * model.n)
+    steps, answer = allocate(model, MOST_PHASES * model.n), new_answer(model)
     for first in batch.groups(job):
         most = read_set(job, model, phases, first)
         take_logarithms(model, phases, most)
@@ -275,8 +276,11 @@ def newton(job: Words) -> None:
         solved &= _are_distinct(model, phases, most)
         if any_lane(solved & ~is_present(phases, 1)):
             solved &= is_present(phases, 1) | _is_stable_root(job, model, phases)
-        for k in range(most):
-            rho, share = set_fractions(model, phases, k), state_of(model, phases, k)[SHARE]
-            write_phase(job, model, first, k, is_present(phases, k), share, rho, fractions(frame_of(model, phases, k)))
-        write_common(job, phases, first, where(solved, OK, NOT_CONVERGED))
-        batch.write_row(job, SET.slope, first, slope)
+        for k in range(MOST_PHASES):
+            if k < most:
+                rho, share = set_fractions(model, phases, k), state_of(model, phases, k)[SHARE]
+                list_phase(model, answer, k, is_present(phases, k), share, rho, fractions(frame_of(model, phases, k)))
+            else:
+                list_phase(model, answer, k, splat(False), splat(nan), splat(nan), phases.z)
+        answer[SET.slope] = slope
+        write_set(job, model, phases, answer, first, where(solved, OK, NOT_CONVERGED))

@@ -10,7 +10,8 @@ from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat,
 from fastvle_kernels.numbers.linear import normalise
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.flash.interface import MOST_PHASES, PHASE
+from fastvle_kernels.solvers.flash.answer import Z, composition, listed_phase, rows_with, summarise
+from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -22,7 +23,7 @@ from fastvle_kernels.solvers.model_calls import (
 )
 from fastvle_kernels.solvers.phase.ideal_gas import pure_gases
 from fastvle_kernels.solvers.phase.interface import IDEAL
-from fastvle_kernels.solvers.specified.interface import ARGUMENT, SET
+from fastvle_kernels.solvers.specified.interface import ARGUMENT, OPTION
 from fastvle_kernels.solvers.specified.quantities import quantity
 
 LEAST_FRACTION = 1e-250  # of the feed; a smaller one counts as absent, lest its amounts underflow
@@ -65,12 +66,6 @@ def frame_of(model: Model, phases: Phases, k: int) -> Block:
 
 
 @njit_inline
-def first_row(model: Model, k: int) -> int:
-    """Of that phase, in the output."""
-    return SET.phases + k * (PHASE.fractions + model.n)
-
-
-@njit_inline
 def is_present(phases: Phases, k: int) -> Mask:
     return phases.common[COUNT] > k
 
@@ -98,19 +93,20 @@ def read_problem(job: Words, model: Model, phases: Phases, first: int) -> Mask:
 def heat(job: Words, model: Model, phases: Phases, temperature: Lanes) -> None:
     phases.common[T] = temperature
     set_temperature(model, temperature)
-    pure_gases(job, model.n, temperature, phases.gases)
+    if job[OPTION.term_count]:
+        pure_gases(job, model.n, temperature, phases.gases)
 
 
 @njit
 def read_set(job: Words, model: Model, phases: Phases, first: int) -> int:
     """Reads the set and evaluates its phases. Returns the most that a lane has."""
     read_problem(job, model, phases, first)
-    heat(job, model, phases, batch.read_back(job, SET.T, first))
-    phases.common[P] = batch.read_back(job, SET.P, first)
-    phases.common[COUNT] = batch.read_back(job, SET.phase_count, first)
+    heat(job, model, phases, batch.read_back(job, FLASH.T, first))
+    phases.common[P] = batch.read_back(job, FLASH.P, first)
+    phases.common[COUNT] = batch.read_back(job, FLASH.phase_count, first)
     most = most_phases(phases, splat(True))
     for k in range(most):
-        state, frame, start = state_of(model, phases, k), frame_of(model, phases, k), first_row(model, k)
+        state, frame, start = state_of(model, phases, k), frame_of(model, phases, k), rows_with(model, k)
         present, x = is_present(phases, k), fractions(frame)
         for i in range(model.n):
             x[i] = where(present & (phases.z[i] > 0), batch.read_back(job, start + PHASE.fractions + i, first), 0.0)
@@ -173,19 +169,26 @@ def total(model: Model, phases: Phases, most: int, kind: int) -> Lanes:
 
 
 @njit
-def write_phase(
-    job: Words, model: Model, first: int, k: int, present: Mask, share: Lanes, rho: Lanes, x: Block
-) -> None:
-    start = first_row(model, k)
-    batch.write_row(job, start + PHASE.share, first, where(present, share, nan))
-    batch.write_row(job, start + PHASE.rho, first, where(present, rho, nan))
+def list_phase(model: Model, answer: Block, k: int, present: Mask, share: Lanes, rho: Lanes, x: Block) -> None:
+    listed = listed_phase(model, answer, k)
+    listed[PHASE.share], listed[PHASE.rho] = where(present, share, nan), where(present, rho, nan)
     for i in range(model.n):
-        batch.write_row(job, start + PHASE.fractions + i, first, where(present, x[i], nan))
+        listed[PHASE.fractions + i] = where(present, x[i], nan)
 
 
 @njit
-def write_common(job: Words, phases: Phases, first: int, status: Lanes) -> None:
-    batch.write_row(job, SET.status, first, status)
-    batch.write_row(job, SET.T, first, phases.common[T])
-    batch.write_row(job, SET.P, first, phases.common[P])
-    batch.write_row(job, SET.phase_count, first, phases.common[COUNT])
+def new_answer(model: Model) -> Block:
+    answer = allocate(model, rows_with(model, MOST_PHASES))
+    for number in range(rows_with(model, 0)):
+        answer[number] = splat(nan)
+    return answer
+
+
+@njit
+def write_set(job: Words, model: Model, phases: Phases, answer: Block, first: int, status: Lanes) -> None:
+    """Completes an answer whose phases are listed."""
+    answer[FLASH.status], answer[FLASH.phase_count] = status, phases.common[COUNT]
+    answer[FLASH.T], answer[FLASH.P] = phases.common[T], phases.common[P]
+    summarise(model, answer)
+    batch.read_fractions(job, ARGUMENT.composition, first, composition(model, answer, Z), model.n)
+    batch.write(job, first, answer, rows_with(model, MOST_PHASES))

@@ -1,15 +1,18 @@
 """What a set of phases amounts to: how far it is from a specification, and its caloric properties."""
 
+from math import nan
+
 from fastvle_kernels.layout import DENSITY, GAS_CONSTANT
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, splat, where
 from fastvle_kernels.numbers.linear import dot
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.flash.interface import MOST_PHASES
+from fastvle_kernels.solvers.flash.answer import rows_with
+from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES
 from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, open_model
 from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
-from fastvle_kernels.solvers.specified.interface import KIND, OPTION, PROPERTY, SET
+from fastvle_kernels.solvers.specified.interface import KIND, OPTION, PROPERTY, SET, TOTAL
 from fastvle_kernels.solvers.specified.phases import (
     COUNT,
     SHARE,
@@ -17,7 +20,6 @@ from fastvle_kernels.solvers.specified.phases import (
     P,
     Phases,
     T,
-    first_row,
     frame_of,
     is_present,
     new_phases,
@@ -57,10 +59,21 @@ def excess(job: Words) -> None:
     for first in batch.groups(job):
         most = read_set(job, model, phases, first)
         if kind == KIND.beta:
-            value = _vapor_share(model, phases, batch.read_back(job, SET.beta, first))
+            value = _vapor_share(model, phases, batch.read_back(job, FLASH.beta, first))
         else:
             value = total(model, phases, most, kind)
         batch.write_row(job, SET.excess, first, excess_over(kind, value, phases.common[SOUGHT], phases.common[T]))
+
+
+@njit
+def totals(job: Words) -> None:
+    model = open_model(job)
+    phases = new_phases(model)
+    for first in batch.groups(job):
+        most = read_set(job, model, phases, first)
+        for number, kind in ((TOTAL.h, KIND.h), (TOTAL.s, KIND.s), (TOTAL.u, KIND.u), (TOTAL.v, KIND.v)):
+            value = where(is_present(phases, 0), unit(kind, phases.common[T]) * total(model, phases, most, kind), nan)
+            batch.write_row(job, rows_with(model, MOST_PHASES) + number, first, value)
 
 
 @njit
@@ -95,4 +108,4 @@ def properties(job: Words) -> None:
             KIND.h, temperature
         )
         answer[PROPERTY.dv_dP] = _volume_change(model, phases, system, most, BY_HELD, steps) / pressure
-        batch.write(job, first, answer, len(PROPERTY), first_row(model, MOST_PHASES))
+        batch.write(job, first, answer, len(PROPERTY), rows_with(model, MOST_PHASES))

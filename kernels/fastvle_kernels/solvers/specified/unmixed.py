@@ -38,10 +38,11 @@ from fastvle_kernels.solvers.specified.phases import (
     T,
     frame_of,
     heat,
+    list_phase,
+    new_answer,
     new_phases,
     read_problem,
-    write_common,
-    write_phase,
+    write_set,
 )
 from fastvle_kernels.solvers.specified.quantities import quantity, unit
 
@@ -181,7 +182,7 @@ def unmixed(job: Words) -> None:
     model = open_model(job)
     phases = new_phases(model)
     frame, common = frame_of(model, phases, 0), phases.common
-    estimate, best = allocate(model, ESTIMATE), allocate(model, ESTIMATE)
+    estimate, best, answer = allocate(model, ESTIMATE), allocate(model, ESTIMATE), new_answer(model)
     for first in batch.groups(job):
         valid = read_problem(job, model, phases, first) & (abs(common[HELD]) < inf) & (abs(common[SOUGHT]) < inf)
         copy(phases.z, fractions(frame), model.n)
@@ -197,7 +198,7 @@ def unmixed(job: Words) -> None:
         splits = valid & (best[VAPOR_SHARE] < 1)
         common[P] = best[PRESSURE]
         common[COUNT] = where(splits, 2.0, where(valid, 1.0, 0.0))
-        write_common(job, phases, first, where(valid, where(solved, OK, NOT_CONVERGED), INVALID))
-        write_phase(job, model, first, 0, valid, best[VAPOR_SHARE], best[VAPOR], phases.z)
+        list_phase(model, answer, 0, valid, best[VAPOR_SHARE], best[VAPOR], phases.z)
         for k in range(1, MOST_PHASES):
-            write_phase(job, model, first, k, splits & (k == 1), 1 - best[VAPOR_SHARE], best[LIQUID], phases.z)
+            list_phase(model, answer, k, splits & (k == 1), 1 - best[VAPOR_SHARE], best[LIQUID], phases.z)
+        write_set(job, model, phases, answer, first, where(valid, where(solved, OK, NOT_CONVERGED), INVALID))
