@@ -69,6 +69,11 @@ def comparison() -> Any:
 
 
 @picture
+def bands() -> Any:
+    return ionic_liquid_fits()["q-quadratic"].plot(overlay=True, bands=True)
+
+
+@picture
 def residuals() -> Any:
     return ionic_liquid_fits()["q-quadratic"].plot_residuals()
 

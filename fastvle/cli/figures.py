@@ -20,6 +20,7 @@ OF_COMPARISONS = (*OF_CURVES, "residuals")
 
 def add_curve_arguments(group: Any) -> None:
     group.add_argument("--overlay", action="store_true", help="draw all isotherms on one axis, not in a panel each")
+    group.add_argument("--bands", action="store_true", help="draw the 95 %% prediction bands about the curves")
 
 
 def add_figure_arguments(group: Any, kinds: Iterable[str] = FIGURES) -> None:
@@ -29,8 +30,9 @@ def add_figure_arguments(group: Any, kinds: Iterable[str] = FIGURES) -> None:
 
 
 def check_curve_options(arguments: argparse.Namespace, kinds: Iterable[str]) -> None:
-    if arguments.overlay and not set(OF_CURVES) & set(kinds):
-        raise ValueError("--overlay is for a figure of curves, and none is asked for")
+    for name in ("overlay", "bands"):
+        if getattr(arguments, name) and not set(OF_CURVES) & set(kinds):
+            raise ValueError(f"--{name} is for a figure of curves, and none is asked for")
 
 
 def asked_figures(arguments: argparse.Namespace) -> dict[str, str]:
@@ -53,7 +55,7 @@ def check_figures(arguments: argparse.Namespace, *inputs: str | None) -> None:
 
 
 def curve_options(kind: str, arguments: argparse.Namespace) -> dict[str, Any]:
-    return {"overlay": arguments.overlay or None, "xy": kind == "xy"}
+    return {"overlay": arguments.overlay or None, "xy": kind == "xy", "bands": arguments.bands}
 
 
 def figure_of(subject: Any, kind: str, arguments: argparse.Namespace, files: Sequence[str] = ()) -> Any:

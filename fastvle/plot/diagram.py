@@ -115,18 +115,33 @@ def _draw_binary(sheet: Sheet, diagram: Diagram) -> tuple[Any, bool]:
     return levels, bool(diagram.three_phases)
 
 
+def _with_vapor(diagram: Diagram) -> tuple[list[Region], Any]:
+    """The regions of vapor and liquid that meet at three phases, and which of the diagram's points lie apart."""
+    if not diagram.three_phases:
+        return [], np.ones(len(diagram.T), dtype=bool)
+    assert diagram._section is not None
+    regions = [one for found in diagram.three_phases for one in regions_at(diagram._section, found) if one.has_vapor]
+    return regions, _apart_from_regions(diagram, {round(one.denser[-1]) for one in regions if one.ending == COMPLETE})
+
+
+def bubble_curves(diagram: Diagram) -> Any:
+    """x1, and P or T, along the bubble curves that are drawn, with NaN between two curves."""
+    (regions, chosen), level = _with_vapor(diagram), diagram.P if diagram.kind == "pxy" else diagram.T
+    points = np.where(chosen & diagram.ok, [diagram.x1, level], np.nan)
+    curves = [points[:, diagram.branch == branch] for branch in range(len(diagram.endings))]
+    curves += [np.array([region.denser, region.level]) for region in regions]
+    gap = np.full((2, 1), np.nan)
+    return np.hstack([gap, *(part for curve in curves for part in (curve, gap))])
+
+
 def _draw_xy(sheet: Sheet, diagram: Diagram) -> tuple[Any, bool]:
     """Where the liquid splits, the vapor keeps its composition from one liquid to the other."""
-    ax, chosen, reached = sheet.ax, np.ones(len(diagram.T), dtype=bool), set()
+    ax, (regions, chosen) = sheet.ax, _with_vapor(diagram)
     for found in diagram.three_phases:
-        assert diagram._section is not None
         vapor, *liquids = found.phases.x[:, 0]
         ax.plot(liquids, [vapor] * 2, **THREE_PHASES)
-        for region in (region for region in regions_at(diagram._section, found) if region.has_vapor):
-            _draw_region(ax, region, [(region.denser, region.lighter, LIQUID, "equilibrium")])
-            reached |= {round(region.denser[-1])} if region.ending == COMPLETE else set()
-    if diagram.three_phases:
-        chosen = _apart_from_regions(diagram, reached)
+    for region in regions:
+        _draw_region(ax, region, [(region.denser, region.lighter, LIQUID, "equilibrium")])
     _curve(ax, diagram, diagram.x1, diagram.y1, chosen, LIQUID, "equilibrium")
     for point in (point for point in diagram.critical_points if point.ok):
         ax.plot(point.z1, point.z1, **CRITICAL)

@@ -9,6 +9,7 @@ from fastvle.equilibrium.bubble_dew import bubble_pressure
 from fastvle.equilibrium.diagrams import pxy, txy
 from fastvle.equilibrium.status import quietly
 from fastvle.plot import style
+from fastvle.plot.bands import band_level, draw_bands, has_bands
 from fastvle.plot.diagram import add_diagram
 from fastvle.plot.legends import Entry, entry, figure_legend, place_legends
 from fastvle.plot.overlay import Sheet
@@ -59,6 +60,8 @@ def _draw_series(study: Study, ax: Any, series: list[Series], xy: bool, bands: f
             sets = {study.sources[file]: study.data[one.points[files == file]] for file in np.unique(files)}
             data = sets if study.names_sources else [*sets.values()]
             sheet = add_diagram(diagram, data, ax, label=label, units=study.units, xy=xy, largest=largest)
+            if bands and has_bands(fit):
+                draw_bands(fit, one, diagram, sheet, bands)
     if study.names_sources:
         sheet.sources = list(dict.fromkeys([*sheet.sources, *study.sources]))
     return sheet
@@ -100,9 +103,10 @@ def _draw_rest(study: Study, ax: Any, rest: Indices) -> list[Entry]:
 
 
 def plot_fit(
-    study: Study, *, ax: Any = None, overlay: bool | None = None, xy: bool = False, bands: float | None = None
+    study: Study, *, ax: Any = None, overlay: bool | None = None, xy: bool = False, bands: bool | float = False
 ) -> Any:
     """Phase diagrams for a binary's isotherms, isobars and isopleths. Other data is drawn point by point."""
+    level = band_level(bands, study.fits.values())
     series, isopleths = _with_curves(study, xy) if _is_binary_boundary(study) else ([], [])
     if not series and (xy or bands or overlay or ax is not None):
         raise ValueError("this figure needs a binary's isotherms or isobars, and the fit has none: draw the plain one")
@@ -111,7 +115,7 @@ def plot_fit(
     if ax is not None:
         if overlay is False:
             raise ValueError("overlay=False asks for a panel for each series, and ax for one axis: choose one")
-        return _on_axes(study, ax, xy, bands)
+        return _on_axes(study, ax, xy, level)
     groups = _grouped(series, len(study.fits), overlay, xy)
     rest = outside(study.data, series + isopleths)[: 0 if xy else None]
     count = len(groups) + bool(isopleths) + bool(len(rest))
@@ -119,7 +123,7 @@ def plot_fit(
     figure, axes = study.panels(count, inches=None if is_uniform else style.PANEL_INCHES)
     legends = []
     for panel, group in zip(axes, groups, strict=False):
-        sheet = _draw_series(study, panel, group, xy, bands)
+        sheet = _draw_series(study, panel, group, xy, level)
         legends.append(sheet.finish(legend=False))
         panel.set_title(sheet.held(sheet.layers[0].condition) if len(group) == 1 else "", fontsize=style.TITLE_POINTS)
     if isopleths:

@@ -36,6 +36,7 @@ PHASES = {"liquid": DOT, "vapor": DOT | {"mfc": "white"}}
 # It then holds every point, and reaches down by a factor DEEPEST from the lowest diagram's top, or to HIGHEST_FLOOR.
 FLAT_SHARE, DECADES, DEEPEST, HIGHEST_FLOOR = 0.25, 30.0, 300.0, 1e5
 BEYOND_POINTS = 1.5  # an isotherm that never closes is shown up to this times the highest measured pressure
+BELOW_POINTS = 50.0  # K; liquids that split so far below an isobar's points, and twice their range, are not shown
 HIGHEST_LINEAR = 2e8  # Pa
 MARGIN = 0.05
 MOST_FRACTIONS = 3  # of a feed that is named by its composition
@@ -99,6 +100,7 @@ class Sheet:
     others: list[Any] = dataclasses.field(default_factory=list)  # lines of ours that belong to no layer
     sources: list[str] = dataclasses.field(default_factory=list)  # of a whole figure, whose panels mark them alike
     title: str = ""
+    band_level: float = 0.0
     is_log: bool = False  # by our choice
     limits: tuple[float, float] | None = None  # of the vertical axis, as we left them
 
@@ -229,11 +231,39 @@ class Sheet:
         marks = [entry(role, color=MARK, **look)._replace(rank=3) for role, look in MARKS.items() if role in roles]
         return [*entries, *sources, *marks, *(other for other in labelled(self.ax) if other.handle not in ours)]
 
+    def _clip_unseen(self) -> set[str]:
+        """Returns the roles with no point in view. A three-phase line overhangs the frame only while it is in view."""
+        (low, high), seen, roles = sorted(self.ax.get_ylim()), set(), set()
+        for role, line in (pair for layer in self.layers for pair in layer.lines if pair[0] in (*MARKS, "two liquids")):
+            up = np.asarray(line.get_ydata())
+            roles.add(role)
+            if is_seen := bool(((low <= up) & (up <= high)).any()):
+                seen.add(role)
+            if role == "three phases":
+                line.set_clip_on(not is_seen)
+        return set() if self.others else roles - seen
+
+    def _band_entries(self) -> list[Entry]:
+        from matplotlib.patches import Patch
+
+        if not any(layer.fills for layer in self.layers):
+            return []
+        shades = {"the curve": style.INNER + style.OUTER, "a new point": style.OUTER}
+        return [
+            Entry(Patch(color=MARK, alpha=0.7 * alpha, lw=0), f"{100 * self.band_level:g} % band of {what}", rank=4)
+            for what, alpha in shades.items()
+        ]
+
     def _levels(self) -> tuple[list[Any], Any]:
         """What each layer needs of the vertical axis, and the measured levels."""
         measured = np.array([y for points in self.points for bars in points.bars.values() for y in bars[0].get_ydata()])
         highest = BEYOND_POINTS * measured.max() if len(measured) else np.inf
         levels = [np.minimum(layer.levels, highest if layer.is_open else np.inf) for layer in self.layers]
+        if self.kind == "txy" and len(measured):
+            coldest = measured.min() - max(2 * np.ptp(measured), BELOW_POINTS / self.T.scale)
+            levels = [
+                own[own > coldest] if layer.is_cut else own for own, layer in zip(levels, self.layers, strict=True)
+            ]
         return [own for own in levels if len(own)], measured
 
     def _set_limits(self) -> bool:
@@ -267,7 +297,7 @@ class Sheet:
     def finish(self, *, legend: bool = True) -> list[Entry]:
         """Brings the styles, the title, the limits and the legend up to date. Returns the legend's entries."""
         ax, (first, *others) = self.ax, self.layers
-        shared, texts = self._condition_texts()
+        may_grow, (shared, texts) = self._set_limits(), self._condition_texts()
         is_plain = (
             not others
             and first.label is None
@@ -277,9 +307,10 @@ class Sheet:
             and len(self.points) < 2
         )
         entries = labelled(ax) if is_plain else self._style(texts)
+        unseen = self._clip_unseen()
+        entries = [one for one in entries if one.text not in unseen] + self._band_entries()
         if not self.others and (not others or ax.get_title() == self.title):
             self.set_title(shared)
-        may_grow = self._set_limits()
         if legend:
             place_legend(ax, entries, may_grow=may_grow)
         self.limits = ax.get_ylim() if may_grow else None

@@ -11,7 +11,7 @@ from fastvle.plot.legends import Entry, entry, figure_legend
 from fastvle.plot.study import Study
 from fastvle.plot.style import LIQUID, MARK
 from fastvle.regression.residuals import RELATIVE, Residuals
-from fastvle.regression.series import FEWEST_ON_CURVE, outside
+from fastvle.regression.series import FEWEST_ON_CURVE, Series, outside
 
 MOST_QUANTITIES, MOST_GROUPS = 12, 15
 RANGES = 6  # of temperature, where there are more than MOST_GROUPS series
@@ -35,6 +35,15 @@ def _temperature_ranges(study: Study, among: Indices) -> list[tuple[str, Indices
     return [(names[number], among[place == number], False) for number in np.unique(place)]
 
 
+def _marked_series(study: Study) -> list[Series]:
+    """A grid of a few temperatures goes by those, even if it lies on one isobar, as densities do."""
+    T = study.data.T
+    groups, levels = isotherms(T), len(np.unique(T))
+    if len(groups) <= MOST_GROUPS and levels == len(groups) and FEWEST_ON_CURVE * levels <= len(T):
+        return [Series("T", T[group[0]], group) for group in groups]
+    return study.series
+
+
 class Marking:
     """A colour for each isotherm, isobar or range of temperature, and a shape for each file.
 
@@ -42,8 +51,9 @@ class Marking:
     """
 
     def __init__(self, study: Study, among: Indices) -> None:
-        groups = [(study.held(one), np.intersect1d(one.points, among), one.held == "P") for one in study.series]
-        groups += [("T unknown", np.intersect1d(outside(study.data, study.series), among), False)]
+        series = _marked_series(study)
+        groups = [(study.held(one), np.intersect1d(one.points, among), one.held == "P") for one in series]
+        groups += [("T unknown", np.intersect1d(outside(study.data, series), among), False)]
         groups = [group for group in groups if len(group[1])]
         is_scattered = len(groups) > MOST_GROUPS or RANGES < len(groups) > len(among) / FEWEST_ON_CURVE
         if is_scattered and np.isfinite(study.data.T[among]).any():

@@ -17,6 +17,7 @@ COLORS = (LIQUID, VAPOR, LIQUIDS, MARK, "#CC79A7", "#E69F00", "#56B4E9")  # of O
 LIGHTEST = 0.78  # along the colour map; beyond, a line is too pale on white
 DASHES = ("-", "--", "-.", ":", (0, (8, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)), (0, (2, 3)), (0, (8, 1.5, 3, 1.5)))
 MARKERS = "os^Dv<>pPXhd"
+INNER, OUTER = 0.35, 0.15  # opacity of the band of a curve, and of that of a new measurement
 PANEL_INCHES = (4.6, 3.7)
 TITLE_POINTS, LEGEND_POINTS = 10, 8
 LETTER_WIDTH = 0.54  # on average, as a share of the font's size

@@ -60,7 +60,7 @@ def _field(result: Any, field: str) -> Any:
     raise ValueError(f'a band is of a real-valued field of the result, such as "P" or "y1", not of {field!r:.60}')
 
 
-def _predicted(fit: "Fit", calculation: Callable[..., Any], field: str, arguments: dict[str, Any]) -> tuple[Any, Any]:
+def predicted(fit: "Fit", calculation: Callable[..., Any], field: str, arguments: dict[str, Any]) -> tuple[Any, Any]:
     """The result, and the field's derivatives over (parameter, ...)."""
     result = None
     if calculation in EXACT:
@@ -76,6 +76,15 @@ def _predicted(fit: "Fit", calculation: Callable[..., Any], field: str, argument
 
     steps = {name: STEP * (high - low) for name, (low, high) in fit.bounds.items()}
     return result, np.array([(moved(name, step) - moved(name, -step)) / (2 * step) for name, step in steps.items()])
+
+
+def standard_error(fit: "Fit", slopes: Any, uncertainty: Any) -> Any:
+    """Of a prediction with these derivatives over (parameter, ...), and the `uncertainty` of a new measurement."""
+    is_free = np.isinf(list(fit.errors.values()))
+    covariance = np.where(is_free | is_free[:, None], 0.0, fit.covariance)
+    variance = np.maximum(np.einsum("i...,ij,j...->...", slopes, covariance, slopes), 0)
+    variance = variance + np.where((slopes[is_free] != 0).any(axis=0), math.inf, 0.0)
+    return np.sqrt(variance + fit.reduced_chi_square * uncertainty**2)
 
 
 def band(
@@ -95,14 +104,11 @@ def band(
         raise ValueError("uncertainty is a standard deviation, and cannot be negative")
     factor = statistics.interval_factor(fit.degrees_of_freedom, level)
 
-    result, slopes = _predicted(fit, calculation, field, arguments)
-    value, is_free = _field(result, field), np.isinf(list(fit.errors.values()))
+    result, slopes = predicted(fit, calculation, field, arguments)
+    value = _field(result, field)
     try:
         uncertainty = np.broadcast_to(uncertainty, np.shape(value))
     except ValueError:
         raise ValueError(f"uncertainty has the shape {uncertainty.shape}, and {field} {np.shape(value)}") from None
-    covariance = np.where(is_free | is_free[:, None], 0.0, fit.covariance)
-    variance = np.maximum(np.einsum("i...,ij,j...->...", slopes, covariance, slopes), 0)
-    variance = variance + np.where((slopes[is_free] != 0).any(axis=0), math.inf, 0.0)
-    error = np.sqrt(variance + fit.reduced_chi_square * uncertainty**2)
+    error = standard_error(fit, slopes, uncertainty)
     return Band(value, error, value - factor * error, value + factor * error, level, result.status)

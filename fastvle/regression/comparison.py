@@ -65,6 +65,7 @@ class Comparison:
         *,
         overlay: bool | None = None,
         xy: bool = False,
+        bands: bool | float = False,
         ax: Any = None,
         sources: Sequence[str] | None = None,
         units: Any = None,
@@ -73,7 +74,9 @@ class Comparison:
         from fastvle.plot.fit import plot_fit
         from fastvle.plot.study import Study
 
-        return plot_fit(Study({row.name: row.fit for row in self}, units, sources), ax=ax, overlay=overlay, xy=xy)
+        return plot_fit(
+            Study({row.name: row.fit for row in self}, units, sources), ax=ax, overlay=overlay, xy=xy, bands=bands
+        )
 
     def plot_residuals(self, *, sources: Sequence[str] | None = None, units: Any = None) -> Any:
         """A Matplotlib figure with a row of residuals for each model, best first, on the same scales."""

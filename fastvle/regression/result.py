@@ -168,6 +168,7 @@ class Fit:
         *,
         overlay: bool | None = None,
         xy: bool = False,
+        bands: bool | float = False,
         ax: Any = None,
         label: str | None = None,
         sources: Sequence[str] | None = None,
@@ -176,12 +177,13 @@ class Fit:
         """A Matplotlib figure of the model through the data, with error bars: a panel for each isotherm or isobar.
 
         `overlay` puts the isotherms on one axis and the isobars on another, and so does a given `ax`. `xy` draws y1
-        against x1. `label` names the model in the legend, and `sources` the datasets.
+        against x1. `bands` adds prediction bands, at 95 % or the level given. `label` names the model in the legend,
+        and `sources` the datasets.
         """
         from fastvle.plot.fit import plot_fit
         from fastvle.plot.study import Study
 
-        return plot_fit(Study({label: self}, units, sources), ax=ax, overlay=overlay, xy=xy)
+        return plot_fit(Study({label: self}, units, sources), ax=ax, overlay=overlay, xy=xy, bands=bands)
 
     def plot_residuals(self, *, sources: Sequence[str] | None = None, units: Any = None) -> Any:
         """A Matplotlib figure of each quantity's residuals, marked by dataset and temperature, with error bars."""

@@ -113,3 +113,12 @@ def test_an_isotherm_that_never_closes_is_cut_above_its_points():
     assert diagram.endings == ("open",) and diagram.plot().get_yscale() == "log"
     ax = diagram.plot(fv.Dataset(T=250, P=[2e6, 8e6], x1=[0.01, 0.03]))
     assert ax.get_yscale() == "linear" and 8 < ax.get_ylim()[1] < 16
+
+
+@pytest.mark.filterwarnings("ignore::fastvle.EquilibriumWarning")
+def test_liquids_that_split_far_below_the_points_stay_out_of_the_figure():
+    diagram = fv.txy(fv.PengRobinson(["ethanol", "water"], fv.QQuadratic(k=-0.096, q=1.117)), P=3e5)
+    assert diagram.three_phases and diagram.three_phases[-1].T < 300
+    ax = diagram.plot(fv.Dataset(T=[385, 395], P=3e5, x1=[0.5, 0.05]))
+    assert ax.get_ylim()[0] > 350 and "three phases" not in texts(ax.get_legend())
+    assert_readable(ax.figure)
