@@ -12,13 +12,21 @@ from fastvle.benchmarking.systems import collect, folder_entries
 from fastvle.cli import benchmark
 from fastvle.cli.candidates import add_candidate_arguments, candidates
 from fastvle.cli.data_options import reading_options
+from fastvle.cli.figures import (
+    OF_COMPARISONS,
+    add_figure_arguments,
+    asked_figures,
+    check_figures,
+    figure_of,
+    write_figure,
+)
 from fastvle.cli.fit_options import add_fit_arguments, fit_options_from, measurements_from
 from fastvle.cli.model_options import (
     add_model_arguments,
     model_from,
     settings_from,
 )
-from fastvle.cli.output import printable, protect_inputs, report
+from fastvle.cli.output import add_units_argument, printable, protect_inputs, report
 from fastvle.cli.values import names_in
 from fastvle.data.dataset import Dataset
 from fastvle.models.combining import COMBINING_RULES
@@ -38,6 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--by", choices=CHOICES, default=CHOICES[0], help="the criterion that ranks (auto)")
     parser.add_argument("--table", metavar="FILE", help=f"write the ranking as {', '.join(FORMATS)}")
     parser.add_argument("--force", action="store_true", help="replace a file that holds something else")
+    add_figure_arguments(group := parser.add_argument_group("figures"), OF_COMPARISONS)
+    add_units_argument(group, ("K", "Pa", "mol/m3", "m3/mol"), "of the figures")
     add_model_arguments(parser)
     group = parser.add_argument_group("what to compare", conflict_handler="resolve")
     add_candidate_arguments(group, "saved models, or FILE.py:CLASS (pr; ism with --combining)")
@@ -114,6 +124,16 @@ def _compare_rules(
     for row in record["ranking"]:
         row["unfitted"] = summary(plain[row["name"]])
     _report(arguments, record, str(table), table)
+    _draw(ranked, arguments)
+
+
+def _draw(comparison: Comparison, arguments: argparse.Namespace) -> None:
+    """The points are named by their files, where each dataset of the fits is one of several."""
+    is_by_file = 1 < len(arguments.data) == len(comparison.best.datasets)
+    files = [os.path.basename(path) for path in arguments.data if os.path.isfile(path) and path[-5:].lower() != ".json"]
+    names = files if is_by_file and len(files) == len(arguments.data) else ()
+    for kind, path in asked_figures(arguments).items():
+        write_figure(figure_of(comparison, kind, arguments, names), path, arguments.force)
 
 
 def _report(arguments: argparse.Namespace, record: dict[str, Any], text: str, table: Table) -> None:
@@ -137,6 +157,8 @@ def _one_system(arguments: argparse.Namespace) -> list[Dataset]:
 def _benchmark(arguments: argparse.Namespace) -> None:
     if arguments.set or arguments.combining is not None:
         raise ValueError("--set and --combining are for one system, and the folder has several: name the files of one")
+    if asked_figures(arguments).keys() - {"curves"} or arguments.overlay or arguments.bands or arguments.units:
+        raise ValueError("the folder has several systems, whose one figure is that of --plot, without further options")
     logging.getLogger("fastvle").info("there are several systems, so this is a benchmark: see fastvle benchmark --help")
     benchmark.add_arguments(parser := argparse.ArgumentParser())
     benchmark.run(argparse.Namespace(**vars(parser.parse_args(["DATA"])) | vars(arguments)))
@@ -147,6 +169,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.table:
         table_format(arguments.table)
         protect_inputs(arguments.table, *files, *arguments.model)
+    check_figures(arguments, *files, *arguments.model)
+    if arguments.units and not asked_figures(arguments):
+        raise ValueError("--units is for figures, and none is asked for")
     if files and all(path.lower().endswith(".json") for path in files):
         steering = ("model", "mixing", "components", "set", "fit", "bounds", "objective", "unreachable", "exclude")
         if any(getattr(arguments, name) for name in (*steering, *OPTIONS)) or arguments.combining is not None:
@@ -173,3 +198,4 @@ def run(arguments: argparse.Namespace) -> None:
                 fits[name] = _fitted(name, model, datasets, names, options)
     comparison = compare(fits, by=arguments.by)
     _report(arguments, _record(comparison), str(comparison), comparison.to_table())
+    _draw(comparison, arguments)

@@ -53,6 +53,12 @@ def test_diagram_draws_several_isotherms_and_models(run, drawn):
     assert texts(drawn["b.png"].axes[0].get_legend()) == ["10 bar", "20 bar"]
 
 
+def test_compare_draws_its_models(run, drawn):
+    run("compare _iso$therms$.csv isobar.csv --plot a.png --plot-residuals b.png --units degC")
+    assert texts(drawn["a.png"].legends[0])[:4] == ["pr q", "pr vdw", r"_iso\$therms\$.csv", "isobar.csv"]
+    assert drawn["a.png"].axes[2].get_ylabel() == "$T$ / °C" and len(drawn["b.png"].axes) == 4
+
+
 def test_saved_fits_are_drawn_alone_and_together(run, drawn):
     run("fit _iso$therms$.csv -o _vdw.json"), run("fit _iso$therms$.csv --mixing q -o q.json")
     run("plot _vdw.json q.json --overlay"), run("plot q.json --show region --axes q12 k12")
@@ -67,6 +73,8 @@ def test_saved_fits_are_drawn_alone_and_together(run, drawn):
     [
         ("fit co2-butane --overlay --plot-residuals r.png", "--overlay is for a figure of curves"),
         ("fit co2-butane --plot a.png --plot-region a.png", "--plot and --plot-region need different files"),
+        ("compare co2-butane --bands", "--bands is for a figure of curves"),
+        ("compare co2-butane --units bar", "--units is for figures"),
         ("diagram co2-butane --pxy 300,320", "several diagrams make a figure"),
         ("diagram co2-butane --txy all -o a.png", "isobars, and there is none"),
         ("diagram --components CO2 n-butane --pt --versus srk", "leave out --versus"),
