@@ -2,73 +2,23 @@
 
     python examples/soft_saft_refit.py -o fastvle/models/soft_saft/parameters/refitted.json --force
 
-Without `-o` it only prints how well the bundled sets, and the paper's, follow the same correlations.
+`fastvle reproduce belkadi2010 --only refitted` shows how well the bundled sets follow the same correlations.
 """
 
 import argparse
 import json
 import warnings
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
 
-import chemicals
-import numpy as np
-from chemicals import dippr, vapor_pressure, volume
-from scipy.optimize import brentq
 from tqdm import tqdm
 
 import fastvle as fv
 from fastvle.files import write_text
+from fastvle.reproduction.saturation_curves import OTHERS, PAPER, Reference, reference
 
-NITRILES = ("acetonitrile", "propionitrile", "butyronitrile", "isobutyronitrile", "valeronitrile", "hexanenitrile")
-PAPER = (*NITRILES, "carbon tetrachloride", "benzene", "carbon dioxide")
-OTHERS = ("methane", "ethane", "propane", "butane", "pentane", "hexane", "heptane", "octane")
-OTHERS += ("methanol", "ethanol", "1-propanol")
 CLASSICAL = tuple(name for name in PAPER if name != "benzene")  # no refit betters benzene's published set
 FITTED = ("m", "sigma", "epsilon", "epsilon_hb", "phi", "L")  # those of them that a fluid has
 BOUNDS = {"m1": (1, 6), "phi1": (2, 20), "L1": (0.9, 2), "epsilon_hb1": (2000, 12000)}
-
-REDUCED_T = np.array([*np.arange(0.5, 0.96, 0.05), 0.98])
 NEARLY_CRITICAL = 0.998
-HANDBOOK, ESTIMATES = "the correlations of Perry's handbook", "estimates from Tb, Tc, Pc and one density"
-
-
-class Reference(NamedTuple):
-    """A real fluid's saturation curve."""
-
-    source: str
-    Tc: float
-    lowest_T: float
-    P: Callable[[float], float]
-    rho: Callable[[float], float]
-
-    def points(self) -> fv.Dataset:
-        T = np.array([T for T in self.Tc * REDUCED_T if self.lowest_T < T])
-        P, rho = np.vectorize(self.P)(T), np.vectorize(self.rho)(T)
-        return fv.Dataset(T=T, P=P, rho=rho, u_P=0.035 * P, u_rho=0.01 * rho)
-
-
-def _estimated(cas: str) -> Reference:
-    """Ambrose and Walton's curve through the normal boiling point, and Rackett's through the density at 20 C."""
-    Tc, Pc, Tb = chemicals.Tc(cas), chemicals.Pc(cas), chemicals.Tb(cas)
-    density = chemicals.miscdata.CRC_organic_data.rho[cas] * 1000 / chemicals.MW(cas)
-    omega = brentq(lambda omega: chemicals.Ambrose_Walton(Tb, Tc, Pc, omega) - 101325, 0, 1)
-    Z = brentq(lambda Z: chemicals.Rackett(293.15, Tc, Pc, Z) * density - 1, 0.1, 0.4)
-    P, rho = (
-        partial(chemicals.Ambrose_Walton, Tc=Tc, Pc=Pc, omega=omega),
-        partial(chemicals.Rackett, Tc=Tc, Pc=Pc, Zc=Z),
-    )
-    return Reference(ESTIMATES, Tc, 0.0, P, lambda T: 1 / rho(T))
-
-
-def reference(name: str) -> Reference:
-    cas = chemicals.CAS_from_any(name)
-    if cas not in vapor_pressure.Psat_data_Perrys2_8.index:
-        return _estimated(cas)
-    row = vapor_pressure.Psat_data_Perrys2_8.loc[cas]
-    P, rho = row["C1":"C5"].tolist(), volume.rho_data_Perry_8E_105_l.loc[cas, "C1":"C4"].tolist()
-    return Reference(HANDBOOK, row.Tmax, row.Tmin, lambda T: dippr.EQ101(T, *P), lambda T: dippr.EQ105(T, *rho))
 
 
 def _fitted(model: fv.Model, data: list[fv.Dataset]) -> fv.Model:
@@ -116,38 +66,13 @@ def parameter_file() -> str:
     return '{\n "format_version": 1,\n' + ",\n".join(parts) + "\n}\n"
 
 
-def deviations(model: fv.Model, real: Reference) -> str:
-    """The mean (and the largest) deviation in density and in pressure, where there are two phases, and Tc, Pc."""
-    data, critical = real.points(), fv.critical_point(model)
-    data = data[data.T < critical.T]
-    found = fv.saturation(model, T=data.T)
-    errors = (100 * abs(found.rho_liquid / data.rho - 1), 100 * abs(found.P / data.P - 1))
-    cells = [f"{error.mean():.1f} ({error.max():.1f})" for error in errors]
-    return " | ".join([*cells, f"{critical.T:.1f}, {critical.P / 1e6:.2f}"])
-
-
-def report() -> None:
-    for crossover in (fv.Crossover(), None):
-        print(f"\n| {'crossover' if crossover else 'classical'} | real Tc / K, Pc / MPa |", end=" ")
-        print("by name: density, % | pressure, % | Tc, Pc | paper's: density, % | pressure, % | Tc, Pc |")
-        print("|---" * 8 + "|")
-        for name in PAPER + OTHERS * bool(crossover):
-            real, sets = reference(name), ("best", "paper") if name in PAPER else ("best",)
-            cells = [deviations(fv.SoftSAFT(name, crossover=crossover, parameter_set=which), real) for which in sets]
-            label = name + " (estimates)" * (real.source == ESTIMATES)
-            print(f"| {label} | {real.Tc:.1f}, {real.P(real.Tc) / 1e6:.2f} |", " | ".join([*cells, "| |"][:2]), "|")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("-o", "--output", help="fit anew, and write the sets to this file")
+    parser.add_argument("-o", "--output", required=True, help="the file for the sets")
     parser.add_argument("--force", action="store_true", help="replace the file if it exists")
     arguments = parser.parse_args()
     warnings.filterwarnings("ignore", ".*extrapolated")  # methane at half its critical temperature
-    if arguments.output:
-        write_text(arguments.output, parameter_file(), force=arguments.force)
-    else:
-        report()
+    write_text(arguments.output, parameter_file(), force=arguments.force)
 
 
 if __name__ == "__main__":

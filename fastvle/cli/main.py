@@ -29,6 +29,7 @@ COMMANDS = {
     "plot": "draw the objective surface of a scan, or saved fits",
     "export": "write a calculation as a C header and an object file that needs no Python",
     "compile": "compile ahead of time into the cache, as for a container or a cluster",
+    "reproduce": "write the tables and figures of a paper behind the models, beside its values",
 }
 MISTAKE, INTERRUPTED = 2, 130
 

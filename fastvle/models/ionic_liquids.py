@@ -49,20 +49,20 @@ IONIC_LIQUIDS = (
 )
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """Without case, subscripts, brackets, charges, hyphens or spaces."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).lower())
 
 
 _BY_NAME = {
-    _plain(name): liquid
+    plain_name(name): liquid
     for liquid in IONIC_LIQUIDS
     for name in (liquid.cas, *(cation + anion for cation in liquid.cation for anion in liquid.anion))
 }
 
 
 def ionic_liquid(component: Component) -> IonicLiquid | None:
-    return _BY_NAME.get(_plain(component.cas or component.name))
+    return _BY_NAME.get(plain_name(component.cas or component.name))
 
 
 def with_bundled_constants(component: Component, keys: Sequence[str]) -> Component:

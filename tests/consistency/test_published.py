@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import fastvle as fv
-from tests.consistency.paper import EXAMPLES, PARTS, Table
+from fastvle.reproduction.area_tables import PARTS
+from tests.consistency.paper import EXAMPLES, Table
 
 TOLERANCES = {"P": 0.15, "y2": 0.5, "A_P": 1.5, "A_phi": 0.6, "dA": 1.5, "large dA": 1}
 TABLE_14_TOLERANCES = {"P": 0.5, "y2": 2, "A_P": 3.5, "A_phi": 2, "dA": 2.5, "large dA": 1}

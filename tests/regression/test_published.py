@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import fastvle as fv
-from examples import souza_tables as paper
 from fastvle.regression import statistics
+from fastvle.reproduction import souza2015 as paper
+from fastvle.reproduction.measurements import Measurements
+from fastvle.reproduction.rows import printed
 from tests.fluids import SHARED_DATA, needs_shared_data
 from tests.regression.synthetic import lenient
 
@@ -25,30 +27,39 @@ INDEPENDENT = {
     373.0: (8, 7.7, 5.1, 0.0891, 1.0617, 1.8),
 }
 UNSOLVED_THERE = {348.4: 7}  # a point that those dP at the paper's parameters leave out
-MISPRINTED_AIC_RATIOS = {"CO2 + ethanol": 0.37}
+MISPRINTED_AIC_RATIOS = {"carbon dioxide + ethanol": 0.37}
+FILES = {
+    "2-butanol": "co2_2-butanol_elizalde-solis2010.csv",
+    "styrene": "co2_styrene_tenorio-neto2013.csv",
+    "hydrogen sulfide": "co2_h2s_chapoy2013.csv",
+    "ethanol": "co2_ethanol_galicia-luna2000.csv",
+}
 
 
 @needs_shared_data
-@pytest.mark.parametrize(("file", "row"), [(file, row) for file, rows in paper.TABLE_1.items() for row in rows])
-def test_table_1(file, row):
-    T, k_vdw, _, k, q, _ = row
-    data, (N, dP_vdw, dP_q, k12, q12, dP) = paper.isotherm(SHARED_DATA / "vle", file, T), INDEPENDENT[T]
-    *published, refit = paper.table_1_row(data, k_vdw, k, q)
+@pytest.mark.parametrize("T", INDEPENDENT)
+def test_table_1(T):
+    (row,) = [row for row in printed("souza2015", 1) if row["T_K"] == T]
+    (measured,) = paper.points_of(row, Measurements([SHARED_DATA / "vle" / FILES[row["component2"]]]))
+    data, (N, dP_vdw, dP_q, k12, q12, dP) = measured.data, INDEPENDENT[T]
+    published, refit = map(paper.models(row).get, ("vdW", "q")), paper.refit(row, data)
     assert (len(data), refit.n_failed) == (N, 0)
-    at_published = [fv.fit(result.model, data, [], exclude=UNSOLVED_THERE.get(T, [])).dP for result in published]
+    at_published = [fv.fit(model, data, [], exclude=UNSOLVED_THERE.get(T, [])).dP for model in published]
     assert [*at_published, refit.dP] == pytest.approx([dP_vdw, dP_q, dP], abs=0.051)
     assert refit.parameters == pytest.approx({"k12": k12, "q12": q12}, abs=3e-4)
 
 
-@pytest.mark.parametrize("system", paper.TABLES_2_AND_3)
-def test_tables_2_and_3(system):
-    N, F_q, F_vdw, aic_ratio, f_ratio, critical = paper.TABLES_2_AND_3[system]
+@pytest.mark.parametrize(("sums", "ratios"), list(zip(printed("souza2015", 2), printed("souza2015", 3), strict=True)))
+def test_tables_2_and_3(sums, ratios):
+    system, N, F_q, F_vdw = "{component1} + {component2}".format(**sums), sums["N"], sums["F_q"], sums["F_vdw"]
+    aic_ratio, f_ratio = sums["AIC_ratio"], ratios["F_ratio"]
+    critical = [ratios[f"critical_{level}"] for level in paper.SIGNIFICANCES]
     ratio = statistics.criteria(F_q, 2, N).aic / statistics.criteria(F_vdw, 1, N).aic
     assert ratio == pytest.approx(MISPRINTED_AIC_RATIOS.get(system, aic_ratio), abs=0.006)
     test = statistics.f_test(F_vdw, 1, F_q, 2, N)
     assert test.ratio == pytest.approx(f_ratio, abs=0.06)
     assert [test.critical(level) for level in paper.SIGNIFICANCES] == pytest.approx(critical, abs=0.1)
-    assert (test.p_value > 0.01) == (system == "CO2 + acetic acid")
+    assert (test.p_value > 0.01) == (system == "carbon dioxide + acetic acid")
 
 
 @needs_shared_data

@@ -68,7 +68,7 @@ def _row(table: Any, critical_column: str, component: Component) -> Any:
     return None
 
 
-def _tabulated_density(component: Component, T: Any) -> tuple[Any, str] | None:
+def tabulated_density(component: Component, T: Any) -> tuple[Any, str] | None:
     from chemicals import dippr, volume
 
     if (row := _row(volume.rho_data_VDI_PPDS_2, "Tc", component)) is not None:
@@ -96,7 +96,7 @@ def saturated_liquid(component: Component, reduced_T: Any) -> Liquid | None:
     from chemicals.volume import Yamada_Gunn
 
     Tc, T = component.Tc, component.Tc * np.asarray(reduced_T)
-    pressure, density = _tabulated_pressure(component, T), _tabulated_density(component, T)
+    pressure, density = _tabulated_pressure(component, T), tabulated_density(component, T)
     is_estimate = density is None
     if pressure is None or density is None:
         if not (constants := known(component, "Pc", "omega")):

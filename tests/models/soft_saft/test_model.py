@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import fastvle as fv
-from examples.soft_saft_refit import OTHERS, PAPER, reference
 from fastvle.cli.main import main
+from fastvle.reproduction.saturation_curves import OTHERS, PAPER, reference
 from tests.models.soft_saft.models import COARSE, CROSSOVER, paper
 
 CHAIN = {"m": 1.5, "sigma": 3.5, "epsilon": 200.0}
