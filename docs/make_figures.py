@@ -83,6 +83,15 @@ def likelihood_region() -> Any:
     return butane_fit().confidence_region().plot()
 
 
+@picture
+def consistency() -> Any:
+    P = BUTANE.P.copy()
+    P[9] *= 1.04
+    test = fv.check_data(BUTANE.replace(P=P))[0].area
+    assert test is not None
+    return test.plot()[0].figure
+
+
 def write(name: str, folder: Path) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fv.EquilibriumWarning)  # of the unstable stretches, which are not drawn

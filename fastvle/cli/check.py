@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import math
 import sys
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -14,20 +15,21 @@ from fastvle.cli.output import report
 from fastvle.cli.values import in_si, named_numbers
 from fastvle.consistency.area import METHODS
 from fastvle.consistency.area_results import SCOPE
+from fastvle.consistency.candidates import default_model
+from fastvle.consistency.checks import SeriesCheck
 from fastvle.consistency.classical import ClassicalLimits
-from fastvle.consistency.findings import FAIL, NOT_APPLICABLE
+from fastvle.consistency.findings import NOT_APPLICABLE
 from fastvle.consistency.limits import Limits
-from fastvle.consistency.screening import SeriesCheck, check_data, default_model
+from fastvle.consistency.screening import check_data
 from fastvle.consistency.series import require_binary
-from fastvle.consistency.verdict import AreaLimits
+from fastvle.consistency.verdict import MEANINGS, AreaLimits
 from fastvle.data.dataset import Dataset
 from fastvle.data.reading import located
-from fastvle.models.model import Model
 from fastvle.plot.style import file_format, save
 from fastvle.tables import table
 
 SomeLimits = TypeVar("SomeLimits", bound=Limits)
-HEADINGS = ("file", "series", "points", "area test", "passed", "quality", "suspect points", "failed, or why not tested")
+HEADINGS = ("file", "series", "points", "area test", "passed", "quality", "suspect points", "model", "cause")
 
 
 def _limit_names(kind: type[Limits]) -> list[str]:
@@ -35,7 +37,7 @@ def _limit_names(kind: type[Limits]) -> list[str]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Unless a model is chosen, it is Peng-Robinson with the Wong-Sandler rule."
+    parser.epilog = "Unless a model is chosen, it is Peng-Robinson with the Wong-Sandler rule, or another that fits."
     parser.add_argument("paths", nargs="+", metavar="FILE|FOLDER", help="measurements, or a bundled example")
     parser.add_argument("--all-tests", action="store_true", help="also the area test where the classical tests apply")
     parser.add_argument("--isotherms", nargs="+", metavar="T", help="interpolate isopleths to these, in K or as 40degC")
@@ -43,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace the figure if it exists")
     group = parser.add_argument_group("tests")
     group.add_argument("--method", choices=METHODS, default=METHODS[0], help="of the area test (corrected)")
-    group.add_argument("--steps", action="store_true", help="print the table of every step of the area test")
+    group.add_argument("--steps", action="store_true", help="print every fit of the area test, with its table")
     fitted = group.add_mutually_exclusive_group()
     fitted.add_argument("--parameters", "--fit", nargs="+", metavar="NAME", help="to fit (the model's pair parameters)")
     fitted.add_argument("--no-fit", action="store_true", help="take the model as it is")
@@ -88,10 +90,12 @@ def _options(arguments: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def _model(arguments: argparse.Namespace, data: Dataset) -> Model:
-    if arguments.model or arguments.mixing or cubic_options(arguments):
-        return model_from(arguments, data)
-    return default_model(components_from(arguments, data), data).replace(**settings_from(arguments))
+def _model(arguments: argparse.Namespace, data: Dataset) -> dict[str, Any]:
+    """The model, if anything was said of it, or else the components to choose one for."""
+    if arguments.model or arguments.mixing or arguments.combining or cubic_options(arguments):
+        return {"model": model_from(arguments, data)}
+    components, settings = components_from(arguments, data), settings_from(arguments)
+    return {"model": default_model(components, data).replace(**settings)} if settings else {"components": components}
 
 
 def _checked(path: str, arguments: argparse.Namespace, options: dict[str, Any]) -> Iterator[Checked]:
@@ -101,7 +105,7 @@ def _checked(path: str, arguments: argparse.Namespace, options: dict[str, Any]) 
         name = f"{path}, set {number}" if len(datasets) > 1 else path
         try:
             require_binary(data)
-            yield Checked(name, data, check_data(data, _model(arguments, data), **options))
+            yield Checked(name, data, check_data(data, **_model(arguments, data), **options))
         except ValueError as error:
             yield Checked(name, data, [], str(error))
 
@@ -119,19 +123,21 @@ def _files(paths: Sequence[str]) -> Iterator[str]:
 
 def _rows(checked: Checked) -> Iterator[list[str]]:
     if checked.error:
-        yield [checked.name, *"------", checked.error]
+        yield [checked.name, *"-------", checked.error]
     for check in checked.checks:
         run = {name: finding.outcome for name, finding in check.findings.items() if finding.outcome != NOT_APPLICABLE}
-        failed = [name for name, outcome in run.items() if outcome == FAIL]
+        failed, area = check.failed, check.area
+        causes = [area.cause] if area and area.verdict != "TC" else []
         yield [
             checked.name,
             check.label,
             str(len(check.points)),
-            check.area.verdict if check.area else "-",
+            area.verdict if area else "-",
             f"{len(run) - len(failed)} of {len(run)}" if run else "-",
             "-" if math.isnan(check.classical.quality) else f"{check.classical.quality:.2f}",
             " ".join(str(point + 1) for point in check.suspects) or "-",
-            ", ".join(failed) or ("-" if run or check.area else NOT_APPLICABLE),
+            area.model._title() if area else "-",
+            "; ".join([*causes, *failed]) or ("-" if run or area else NOT_APPLICABLE),
         ]
 
 
@@ -150,6 +156,9 @@ def _screen(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
             results.append(Checked(file, None, [], str(error).removeprefix(f"{file}: ")))
     rows = [[" ".join(cell.split()) for cell in row] for checked in results for row in _rows(checked)]
     text = table(HEADINGS, rows, left=len(HEADINGS))
+    if areas := [check.area for checked in results for check in checked.checks if check.area]:
+        counts = Counter(area.verdict for area in areas)
+        text += "\n\nArea test: " + ", ".join(f"{counts[name]} {MEANINGS[name]}" for name in MEANINGS if counts[name])
     report(arguments, {"datasets": [checked.to_dict() for checked in results]}, text)
 
 

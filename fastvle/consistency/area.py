@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastvle.consistency.area_results import AreaStep, AreaTest
+from fastvle.consistency.corrected import CorrectedIsotherm
 from fastvle.consistency.deviations import S_Y_UNMEASURED, Isotherm, bubbles
 from fastvle.consistency.fitting import Bounds, fitted, search_box
 from fastvle.consistency.series import ISOTHERM, kind_of, mixed_points, require_binary
-from fastvle.consistency.verdict import FEWEST_POINTS, AreaLimits, decide
+from fastvle.consistency.verdict import FEWEST_POINTS, AreaLimits
 from fastvle.counts import switch
 from fastvle.data.dataset import Dataset
 from fastvle.data.series import Indices
@@ -85,40 +86,42 @@ def area_test(
 ) -> AreaTest:
     """Tests one binary isotherm, with or without y: Alvarez and Aznar, Open Thermodyn. J. 2 (2008) 25.
 
-    It shows whether the model follows the values and the slopes of the pressures. It cannot find a systematic
-    error, and a failure may be the model's. `method="published"` judges each area deviation whole, as the paper
-    does; `"corrected"` takes out the error of the trapezoid rule, with which error-free data can fail.
+    It shows whether the model follows the values and the slopes of the pressures, and the vapor. It cannot find a
+    smooth error in P-x data, and a failure may be the model's. `method="published"` judges each area deviation
+    whole, as the paper does, and can fail error-free data. `"corrected"` takes out the error of the trapezoid rule,
+    allows for the points' uncertainties where an area or y2 is small, and finds points off the trend of the others.
 
     The `parameters` (the model's pair parameters unless named) are fitted within `bounds` at each step;
     `fit=False` takes the model as it is. The fit weighs pressures by `sP` (Pa) or `sP_percent`, or else by the
-    data's `u_P`, or else by 0.1 %. If the heavy component is `involatile`, which by default is judged from its vapor
-    pressure, the fit also draws each unmeasured y2 toward zero. Pure end points and incomplete rows take no part.
+    data's `u_P`, or else by 0.1 %. If the heavy component is `involatile`, the fit also draws each unmeasured y2
+    toward zero; unless that is given, the published method judges it from the vapor pressure, and the corrected one
+    does not assume it. Pure end points and incomplete rows take no part.
     """
     require_binary(data, model)
     corrected, limits = not choice("method", method, METHODS), AreaLimits.or_default(limits)
     box = search_box(model, fit, parameters, bounds)
     points, heavy = _ordered_points(data)
     if involatile is None:
-        involatile = _is_involatile(model, data[points], heavy)
+        involatile = not corrected and _is_involatile(model, data[points], heavy)
     involatile = switch("involatile", involatile)
-    isotherm = Isotherm(data[points], pressure_weights(data, sP, sP_percent)[points], heavy, involatile, corrected)
+    kind = CorrectedIsotherm if corrected else Isotherm
+    isotherm = kind(data[points], pressure_weights(data, sP, sP_percent)[points], heavy, involatile)
 
     steps: list[AreaStep] = []
     while True:
         model = fitted(model, functools.partial(isotherm.trial_residuals, model), box)
-        found = isotherm.deviations(model, {})
-        dy2 = np.where(np.isnan(isotherm.y2), 0, found.dy2)
-        verdict, worst, reason = decide(found.dP, found.dA_data if corrected else found.dA, dy2, len(steps), limits)
+        found, objective, allowed, (verdict, worst, reason) = isotherm.judged(model, len(steps), limits)
         step = AreaStep(
             model=model,
             parameters={name: model.parameters[name] for name in (box.bounds if box else ())},
-            objective=isotherm.objective(found),
+            objective=objective,
             points=points,
             status=bubbles(model, isotherm.data.T, isotherm.data.x, {}, stability=True).status,
             z=isotherm.slope_scores(model, found.P),
             removed=None if worst is None else int(points[worst]),
             reason=reason,
             **vars(found),
+            **vars(allowed),
         )
         steps.append(step)
         if worst is None:

@@ -3,35 +3,38 @@
 import dataclasses
 import itertools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastvle.consistency.deviations import Deviations
-from fastvle.consistency.verdict import MEANINGS, AreaLimits
+from fastvle.consistency.findings import another_model, mixture_name, model_name
+from fastvle.consistency.verdict import MEANINGS, OTHER_MODEL, Allowances, AreaLimits, in_plain_words
 from fastvle.data.dataset import Dataset
 from fastvle.data.messages import numbered
 from fastvle.data.series import Indices
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.status import Status
 from fastvle.models.model import Model
-from fastvle.tables import table
+from fastvle.tables import Column, Table, table
 
 LARGE_QUADRATURE_ERROR = 5.0  # per cent
 LARGE_SCORE = 3.0
 SCOPE = (
-    "The area test shows whether the model follows the values and slopes of the pressures. P-x data hold nothing more "
-    "to check: a systematic error passes, and a failure may be the model's."
+    "The area test shows whether a model that obeys the Gibbs-Duhem equation follows the data. In P-x data a smooth "
+    "systematic error passes, and a failure may be the model's."
 )
 
 
 @dataclass(frozen=True, eq=False)
-class AreaStep(Deviations):
+class AreaStep(Deviations, Allowances):
     """One fit. Arrays run over `points`, the indices in the dataset, or over the intervals between them.
 
     `P` and `y2` are the model's, and 2 is the heavy component. Deviations are in per cent, and
     1 + dA/100 = (1 + dA_quad/100)(1 + dA_data/100): `dA_quad` is the error of the trapezoid rule, and `dA_data` the
     part that depends on the measurements. `z` is the misfit of each interval's slope in standard uncertainties.
+    `dA_limit` and `dy2_limit` are what the method held each deviation to. In the corrected method, a point is off the
+    trend of the others where `stray_P` or `stray_y` exceeds 1.
     """
 
     model: Model
@@ -48,15 +51,33 @@ class AreaStep(Deviations):
         return values | {"status": [Status(code).name for code in self.status]}
 
 
-@dataclass(frozen=True, eq=False)
+class Attempt(NamedTuple):
+    """One of the models that `check_data` tried, with what it alone would say."""
+
+    model: str
+    verdict: str
+    removed: list[int]
+    cause: str
+    used: bool
+
+    def __str__(self) -> str:
+        outcome = {"TC": "consistent", "NFC": f"consistent without {numbered(sorted(self.removed))}"}
+        return f"{self.model}: {outcome.get(self.verdict, 'does not follow the data')}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class AreaTest:
-    """`verdict` is "TC", "NFC", "TI" or "other model". Indices count from 0; the printed text counts from 1."""
+    """`verdict` is "TC", "NFC", "TI" or "other model", and `conclusion` says it in words, with its cause.
+
+    `tried` has the models among which `check_data` chose. Indices count from 0; the printed text counts from 1.
+    """
 
     verdict: str
     steps: list[AreaStep]
     method: str
     limits: AreaLimits
     data: Dataset = dataclasses.field(repr=False)
+    tried: list[Attempt] = dataclasses.field(default_factory=list)
 
     @property
     def removed(self) -> list[int]:
@@ -69,21 +90,54 @@ class AreaTest:
         return self.steps[-1].model
 
     @property
+    def model_name(self) -> str:
+        return model_name(self.model, self.steps[-1].parameters)
+
+    @property
+    def cause(self) -> str:
+        """Why the verdict is what it is."""
+        if self.verdict != "NFC":
+            removals = f" ({len(self.removed)} removed already)" if self.removed else ""
+            return in_plain_words(self.steps[-1].reason) + removals
+        reasons = {step.removed: step.reason for step in self.steps[:-1]}
+        parts = []
+        for reason in dict.fromkeys(reasons.values()):
+            points = sorted(point for point in self.removed if reasons[point] == reason)
+            parts.append(
+                f"{numbered(points)} {'is' if len(points) == 1 else 'are each'} removed, as {in_plain_words(reason)}"
+            )
+        return "; ".join([*parts, "the rest are consistent"])
+
+    @property
+    def conclusion(self) -> str:
+        text = f"{MEANINGS[self.verdict]}: {self.cause}"
+        if self.verdict in ("TI", OTHER_MODEL):
+            searched = len(self.tried) > 1
+            doubt = (
+                f"None of the {len(self.tried)} models tried does better" if searched else "The model may be at fault"
+            )
+            text += f". {doubt}; {another_model(self.model, searched)}"
+        return text
+
+    @property
     def cautions(self) -> list[str]:
         """What the verdict does not say."""
         first, last, published = self.steps[0], self.steps[-1], self.method == "published"
-        starts, judged = last.points[:-1], last.dA if published else last.dA_data
+        starts, reached = last.points[:-1], np.isin(last.status, (Status.OK, Status.UNSTABLE))
         coarse = published & np.isfinite(first.dA_data) & ~(np.abs(first.dA_quad) <= LARGE_QUADRATURE_ERROR)
         rise = np.diff(last.P)
         flagged = {
             "the model has no bubble point at": last.points[np.isnan(last.P)],
+            "the end of the model's curve stands in for its bubble point at": last.points[
+                np.isfinite(last.P) & ~reached
+            ],
             "the model's liquid would split at": last.points[last.status == Status.UNSTABLE],
             "the areas vanish, and their ratio means little, at the pressure extremum near": starts[1:][
-                rise[1:] * rise[:-1] < 0
+                published & (rise[1:] * rise[:-1] < 0)
             ],
             f"the trapezoid rule alone is over {LARGE_QUADRATURE_ERROR:g} % off after": first.points[:-1][coarse],
             "the pressure is within 5 % but the area over 10 % off after": starts[
-                (np.abs(last.dP[:-1]) < 5) & (np.abs(judged) > 10)
+                published & (np.abs(last.dP[:-1]) < 5) & (np.abs(last.dA) > 10)
             ],
             f"the slope is over {LARGE_SCORE:g} standard uncertainties off after": starts[np.abs(last.z) > LARGE_SCORE],
         }
@@ -101,12 +155,41 @@ class AreaTest:
     def to_dict(self) -> dict[str, Any]:
         return {
             "verdict": self.verdict,
+            "conclusion": self.conclusion,
             "removed": self.removed,
             "method": self.method,
             "model": self.model._title(),
+            "tried": [attempt._asdict() for attempt in self.tried],
             "cautions": self.cautions,
             "steps": [step.to_dict() for step in self.steps],
         }
+
+    def to_table(self, step: int = 0) -> Table:
+        """A row for each point of one step, by default the first, with the area that starts at that point."""
+        shown = self.steps[step]
+        data = self.data[shown.points]
+
+        def of_area(name: str, unit: str = "%") -> Column:
+            return Column(name, np.append(getattr(shown, name), np.nan), unit, ".3g")
+
+        columns = [
+            Column("index", shown.points),
+            Column("x1", data.x1),
+            Column("y1", data.y1),
+            Column("P", data.P, "Pa"),
+            Column("P_model", shown.P, "Pa"),
+            Column("y2_model", shown.y2),
+            *(Column(name, getattr(shown, name), "%", ".3g") for name in ("dP", "dy2", "dy2_limit")),
+            *map(of_area, ("dA", "dA_quad", "dA_data", "dA_limit")),
+            of_area("z", ""),
+            *(Column(name, getattr(shown, name), form=".2f") for name in ("stray_P", "stray_y")),
+            Column("removed", np.isin(shown.points, self.removed)),
+        ]
+        return Table(columns, f"Area test of {mixture_name(self.data, self.model)}", [self.conclusion])
+
+    def to_dataframe(self, step: int = 0) -> Any:
+        """`to_table` as a pandas DataFrame."""
+        return self.to_table(step).to_dataframe()
 
     def table(self, step: int = -1) -> str:
         """The points and areas of one step. An area stands on the line of the point that starts it."""
@@ -122,18 +205,23 @@ class AreaTest:
             "dA_quad/%": (shown.dA_quad, ".1f"),
             "dA_data/%": (shown.dA_data, ".1f"),
         }
+        if self.method != "published":
+            columns["limit/%"] = (shown.dA_limit, ".0f")
         cells = (["-" if np.isnan(v) else format(v, style) for v in values] for values, style in columns.values())
         return table(list(columns), itertools.zip_longest(*cells, fillvalue=""), left=0)
 
     def summary(self, every_step: bool = False) -> str:
-        lines = [f"area test ({self.method}): {self.verdict}, {MEANINGS[self.verdict]}", self.model._title()]
-        for number, step in enumerate(self.steps):
+        """The conclusion and the models; with `every_step`, each fit and its table too."""
+        lines = [f"area test ({self.method}): {self.conclusion}", f"model used: {self.model_name}"]
+        lines += [f"also tried: {attempt}" for attempt in self.tried if not attempt.used]
+        for number, step in enumerate(self.steps if every_step else ()):
             fitted = "".join(f"{name} = {value:.5g}, " for name, value in step.parameters.items())
             action = self.verdict if step.removed is None else f"{numbered([step.removed])} is removed"
             lines.append(f"step {number + 1}: {fitted}objective {step.objective:.5g}; {action}: {step.reason}")
-            if every_step or number == 0:
-                lines.append(self.table(number))
+            lines.append(self.table(number))
         return "\n".join(lines + [f"caution: {caution}" for caution in self.cautions])
 
-    def __str__(self) -> str:
-        return f"{self.summary()}\n{SCOPE}"
+    def __repr__(self) -> str:
+        points = self.steps[0].points
+        where = f"{mixture_name(self.data, self.model)} at {np.median(self.data.T[points]):.5g} K, {len(points)} points"
+        return f"{where}\n{self.summary()}"

@@ -13,13 +13,14 @@ import numpy as np
 
 from fastvle.consistency import smoothing
 from fastvle.consistency.activities import Activities, Calculated, VaporPressures, activities, value_and_slope
-from fastvle.consistency.findings import NOT_APPLICABLE, Finding, NotApplicable
+from fastvle.consistency.findings import FAIL, NOT_APPLICABLE, Finding, NotApplicable, mixture_name
 from fastvle.consistency.limits import Limits
 from fastvle.consistency.series import ISOBAR, ISOTHERM, require_binary
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Floats
 from fastvle.models.cubic.equations import PengRobinson
 from fastvle.models.model import Model
+from fastvle.tables import Column, Table
 
 FEWEST_COMPLETE = 6  # one more than the parameters of the fitted functions
 FEWEST_TO_EXTRAPOLATE = 8
@@ -177,6 +178,36 @@ TESTS: dict[str, Callable[[Activities, ClassicalLimits], Finding]] = {
     "infinite-dilution": _infinite_dilution,
     "end-point": _end_point,
 }
+FAILURES = {
+    "redlich-kister": "the areas of ln(gamma1/gamma2) above and below zero differ",
+    "herington": "the areas of ln(gamma1/gamma2) differ by more than the range of T explains",
+    "van-ness": "no NRTL fit follows both the pressure and the vapor",
+    "van-ness-direct": "ln(gamma1/gamma2) scatters about the slope of gE/RT",
+    "fredenslund": "the vapor is not the one that the pressures imply",
+    "point": "ln(gamma1/gamma2) is not the slope of gE/RT",
+    "infinite-dilution": "gE/RT and ln(gamma1/gamma2) disagree at infinite dilution",
+    "end-point": "the pressures do not meet the pure components' vapor pressures",
+    "predicted-vapor": "the vapor is not the one that the pressures imply",
+}
+
+
+def conclusion_of(findings: Mapping[str, Finding]) -> str:
+    """In words, with the cause of each failure; empty if no test applies."""
+    run = [name for name, finding in findings.items() if finding.outcome != NOT_APPLICABLE]
+    count = f"{len(run)} test{'s' * (len(run) > 1)}"
+    if failed := [f"{FAILURES[name]} ({name})" for name in run if findings[name].outcome == FAIL]:
+        return f"fails {len(failed)} of {count}: {'; '.join(failed)}"
+    return f"passes {len(run)} of {count}" if run else ""
+
+
+def findings_table(findings: Mapping[str, Finding], title: str) -> Table:
+    columns = [
+        Column("test", list(findings)),
+        Column("outcome", [finding.outcome for finding in findings.values()]),
+        Column("values", [finding.listed_values for finding in findings.values()]),
+        Column("remark", [finding.remark for finding in findings.values()]),
+    ]
+    return Table(columns, title)
 
 
 def _factor(values: list[float], limit: float) -> float:
@@ -209,13 +240,14 @@ def _quality(points: Activities, findings: Mapping[str, Finding]) -> float:
     return float(np.mean(factors) / np.maximum(values["end-point"] or 1, 1).mean())
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ClassicalTests(Mapping[str, Finding]):
     """A `Finding` by the name of each test. `quality` is at most 1, and NaN if no test applies."""
 
     _findings: Mapping[str, Finding]
     quality: float = math.nan
     _activities: Activities | None = dataclasses.field(default=None, repr=False)
+    _mixture: str = ""
 
     def __getitem__(self, name: str) -> Finding:
         return self._findings[name]
@@ -235,7 +267,18 @@ class ClassicalTests(Mapping[str, Finding]):
         findings = {name: dataclasses.asdict(finding) for name, finding in self.items()}
         return {"tests": findings, "quality": self.quality, "Psat_sources": self.Psat_sources}
 
-    def __str__(self) -> str:
+    def to_table(self) -> Table:
+        """A row for each test."""
+        return findings_table(self, f"Classical tests of {self._mixture}")
+
+    def to_dataframe(self) -> Any:
+        """`to_table` as a pandas DataFrame."""
+        return self.to_table().to_dataframe()
+
+    def __repr__(self) -> str:
+        return f"{self._mixture}: {conclusion_of(self) or 'not tested'}\n{self.summary()}"
+
+    def summary(self) -> str:
         if len({str(finding) for finding in self.values()}) == 1:
             return f"classical tests: {next(iter(self.values()))}"
         lines = [f"{name:18} {finding}" for name, finding in self.items()]
@@ -266,14 +309,15 @@ def classical_tests(
         raise ValueError("Psat must have one entry for each of the two components")
     model = PengRobinson(data.as_components()) if vapor is None else vapor if isinstance(vapor, Model) else None
     limits = ClassicalLimits.or_default(limits)
+    mixture = mixture_name(data, model)
     try:
         points = activities(data, model, Psat)
     except NotApplicable as reason:
-        return ClassicalTests(dict.fromkeys(TESTS, Finding(NOT_APPLICABLE, str(reason))))
+        return ClassicalTests(dict.fromkeys(TESTS, Finding(NOT_APPLICABLE, str(reason))), _mixture=mixture)
     findings = {}
     for name, test in TESTS.items():
         try:
             findings[name] = test(points, limits)
         except NotApplicable as reason:
             findings[name] = Finding(NOT_APPLICABLE, str(reason))
-    return ClassicalTests(findings, _quality(points, findings), points)
+    return ClassicalTests(findings, _quality(points, findings), points, mixture)

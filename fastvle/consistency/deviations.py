@@ -10,10 +10,11 @@ The gas is the model's at its own bubble point. Only A_P holds the measured pres
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
+from fastvle.consistency.verdict import Allowances, AreaLimits, Decision, decide
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Composition, Floats
 from fastvle.equilibrium.bubble_dew import solve_points
@@ -40,9 +41,13 @@ class Deviations:
     dA_data: Floats
 
 
+def as_columns(parameters: Mapping[str, Floats]) -> dict[str, Floats]:
+    return {name: values[:, None] for name, values in parameters.items()}
+
+
 def bubbles(model: Model, T: Floats, x: Floats, parameters: Mapping[str, Floats], **options: Any) -> Equilibrium:
     """Arrays over (parameter set, point), or over the points alone if `parameters` is empty."""
-    columns = {name: values[:, None] for name, values in parameters.items()}
+    columns = as_columns(parameters)
     return solve_points(model, True, "T", T, Composition("x", list(x.T), False), parameters=columns, **options)
 
 
@@ -58,17 +63,15 @@ def _per_cent(value: Floats, reference: Floats) -> Floats:
 class Isotherm:
     """Mixed points in order of the light component's fraction; `heavy` is the position of the other component.
 
-    With an `involatile` heavy component, the objective takes 0 for each y2 that was not measured. With
-    `across_poles`, it takes dA_data where dA is undefined because Z passes through 1.
+    With an `involatile` heavy component, the objective takes 0 for each y2 that was not measured.
     """
 
     data: Dataset
     s_P: Floats
     heavy: int
     involatile: bool
-    across_poles: bool
 
-    def without(self, position: int) -> "Isotherm":
+    def without(self, position: int) -> Self:
         kept = np.arange(len(self.data)) != position
         return replace(self, data=self.data[kept], s_P=self.s_P[kept])
 
@@ -79,34 +82,54 @@ class Isotherm:
         return np.where(y2 > 0, y2, np.nan)
 
     def deviations(self, model: Model, parameters: Mapping[str, Floats]) -> Deviations:
-        data, bubble = self.data, bubbles(model, self.data.T, self.data.x, parameters)
-        columns = {name: values[:, None] for name, values in parameters.items()}
-        y = Composition("y", [bubble.y[..., 0], bubble.y[..., 1]], False)
-        gas = solve_state(model, data.T, "rho", bubble.rho_vapor, y, parameters=columns)
-        y2, excess = bubble.y[..., self.heavy], gas.Z - 1
+        bubble = bubbles(model, self.data.T, self.data.x, parameters)
+        return self._deviations(model, bubble.P, bubble.y, bubble.rho_vapor, parameters)
+
+    def _deviations(
+        self, model: Model, P: Floats, y: Floats, rho: Floats, parameters: Mapping[str, Floats]
+    ) -> Deviations:
+        """From the model's pressure, and the composition and density of its gas."""
+        data, fractions = self.data, Composition("y", [y[..., 0], y[..., 1]], False)
+        gas = solve_state(model, data.T, "rho", rho, fractions, parameters=as_columns(parameters))
+        y2, excess = y[..., self.heavy], gas.Z - 1
         with np.errstate(all="ignore"):
             phi1, phi2 = np.exp(gas.ln_phi[..., 1 - self.heavy]), np.exp(gas.ln_phi[..., self.heavy])
             A_phi = _trapezoids((1 - y2) / (y2 * excess * phi1), phi1) + _trapezoids(1 / (excess * phi2), phi2)
             A_phi[excess[..., 1:] * excess[..., :-1] <= 0] = np.nan  # a pole lies between the points
-            A_P, A_model = (_trapezoids(1 / (P * y2), P) for P in (data.P, bubble.P))
-            of_points = _per_cent(bubble.P, data.P), _per_cent(y2, self.y2)
+            A_P, A_model = (_trapezoids(1 / (pressure * y2), pressure) for pressure in (data.P, P))
+            of_points = _per_cent(P, data.P), _per_cent(y2, self.y2)
             of_areas = _per_cent(A_phi, A_P), _per_cent(A_phi, A_model), _per_cent(A_model, A_P)
-        return Deviations(bubble.P, y2, *of_points, A_P, A_phi, *of_areas)
+        return Deviations(P, y2, *of_points, A_P, A_phi, *of_areas)
 
-    def _residuals(self, found: Deviations) -> Floats:
-        dA = np.where(np.isnan(found.dA), found.dA_data, found.dA) if self.across_poles else found.dA
+    def _joined(self, first: Floats, P: Floats, y2: Floats) -> Floats:
+        """The residuals `first`, and those of the model's P and y2."""
         measured = np.isfinite(self.y2)
-        dy2 = (found.y2 - np.nan_to_num(self.y2))[..., measured | self.involatile]
+        dy2 = (y2 - np.nan_to_num(self.y2))[..., measured | self.involatile]
         s_y = S_Y_MEASURED if measured.any() else S_Y_UNMEASURED
-        residuals = np.concatenate([dA / 100, (found.P - self.data.P) / self.s_P, dy2 / s_y], axis=-1)
+        residuals = np.concatenate([first, (P - self.data.P) / self.s_P, dy2 / s_y], axis=-1)
         return np.where(np.isfinite(residuals), residuals, np.nan)
 
-    def trial_residuals(self, model: Model, parameters: Mapping[str, Floats]) -> Floats:
-        return self._residuals(self.deviations(model, parameters))
+    @staticmethod
+    def _sum_of_squares(residuals: Floats) -> float:
+        return float(np.square(np.nan_to_num(residuals, nan=FAILED_RESIDUAL)).sum())
 
-    def objective(self, found: Deviations) -> float:
-        """The paper's eq 23."""
-        return float(np.square(np.nan_to_num(self._residuals(found), nan=FAILED_RESIDUAL)).sum())
+    def trial_residuals(self, model: Model, parameters: Mapping[str, Floats]) -> Floats:
+        """Those of the paper's eq 23."""
+        found = self.deviations(model, parameters)
+        return self._joined(found.dA / 100, found.P, found.y2)
+
+    def judged(
+        self, model: Model, n_removed: int, limits: AreaLimits
+    ) -> tuple[Deviations, float, Allowances, Decision]:
+        """The deviations of one fit, its objective, what they are held to, and what follows."""
+        found, unmeasured = self.deviations(model, {}), np.isnan(self.y2)
+        objective = self._sum_of_squares(self._joined(found.dA / 100, found.P, found.y2))
+        untested = np.full_like(found.dP, np.nan)
+        allowed = Allowances(
+            np.full_like(found.dA, limits.dA), np.where(unmeasured, np.nan, limits.dy2), untested, untested
+        )
+        decision = decide(found.dP, found.dA, np.where(unmeasured, 0, found.dy2), n_removed, limits)
+        return found, objective, allowed, decision
 
     def slope_scores(self, model: Model, P: Floats) -> Floats:
         """The change of ln(P_model/P) over each interval, in standard uncertainties; NaN where u_P is unknown."""

@@ -25,7 +25,11 @@ def search_box(model: Model, fit: bool, names: Sequence[str] | None, bounds: Bou
         if names is not None or bounds is not None:
             raise ValueError("fit=False takes the model as it is: leave out parameters and bounds")
         return None
-    names = usual_parameters(model) if names is None else [names] if isinstance(names, str) else list(names)
+    if names is None:
+        names = usual_parameters(model)
+        if not names and not bounds:
+            return None  # a predictive model
+    names = [names] if isinstance(names, str) else list(names)
     if not names:
         raise ValueError("name at least one parameter to fit, or pass fit=False")
     return Box.around(model._having(names), names, bounds or {})

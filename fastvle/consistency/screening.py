@@ -1,16 +1,16 @@
 """Splitting a dataset into its series, and giving each the tests that apply."""
 
-import dataclasses
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastvle.consistency.area import METHODS, MOST_POINTS, area_test, heavy_component, pressure_weights
 from fastvle.consistency.area_results import AreaTest
-from fastvle.consistency.classical import ClassicalLimits, ClassicalTests, classical_tests
-from fastvle.consistency.findings import NOT_APPLICABLE, Finding
+from fastvle.consistency.candidates import Candidate, alternatives, best_test, default_model
+from fastvle.consistency.checks import Checks, SeriesCheck
+from fastvle.consistency.classical import ClassicalLimits, classical_tests
+from fastvle.consistency.findings import FAIL, NOT_APPLICABLE, PASS, Finding, mixture_name, model_name
 from fastvle.consistency.fitting import search_box
 from fastvle.consistency.isopleths import Isopleths
 from fastvle.consistency.series import (
@@ -24,87 +24,19 @@ from fastvle.consistency.series import (
     split,
     usable_points,
 )
-from fastvle.consistency.vapor import predicted_vapor
+from fastvle.consistency.vapor import has_vapors, predicted_vapor
 from fastvle.consistency.verdict import FEWEST_POINTS, AreaLimits
 from fastvle.counts import switch
 from fastvle.data.dataset import Dataset
 from fastvle.data.messages import numbered
 from fastvle.data.series import Indices
 from fastvle.equilibrium.arguments import choice
-from fastvle.models.activity.local_composition import NRTL, UNIQUAC
 from fastvle.models.component import Component
-from fastvle.models.cubic.equations import PengRobinson
-from fastvle.models.cubic.excess_gibbs import WongSandler
 from fastvle.models.model import Model
 from fastvle.quantities import without_units
 
 ZERO_CELSIUS, ROUND_STEP = 273.15, 5.0  # K
-NEAR_BOYLE = 2.5  # times Tc; around a gas's Boyle temperature and above, Wong-Sandler's covolume has a pole
 LEFT_TO_CLASSICAL = "the classical tests cover this series"
-
-
-def default_model(components: Sequence[Component], data: Dataset) -> Model:
-    """The model of Alvarez and Aznar, with NRTL in place of UNIQUAC where r and q are unknown.
-
-    A gas as light as hydrogen gets the quadratic mixing rule instead.
-    """
-    model = PengRobinson(components, WongSandler(NRTL(), cross="orbey-sandler"))
-    if (data.T > NEAR_BOYLE * model.pure.Tc.min()).any():
-        return PengRobinson(model.components)
-    try:
-        return dataclasses.replace(model, mixing=WongSandler(UNIQUAC(), cross="orbey-sandler"))
-    except ValueError:
-        return model
-
-
-@dataclass(frozen=True, eq=False)
-class SeriesCheck:
-    """The tests of one series. `points` and all other indices count from 0 in `data`.
-
-    `data` is the set that was checked, or an isotherm interpolated from it. `area` is None where that test was not
-    run, and `notes` say why.
-    """
-
-    label: str
-    data: Dataset = dataclasses.field(repr=False)
-    points: Indices
-    area: AreaTest | None
-    vapor: Finding
-    classical: ClassicalTests
-    notes: list[str]
-
-    @property
-    def findings(self) -> dict[str, Finding]:
-        return {"predicted-vapor": self.vapor, **self.classical}
-
-    @property
-    def suspects(self) -> list[int]:
-        """The points that any test removed or marked."""
-        marked = {point for finding in self.findings.values() for point in finding.suspects}
-        return sorted(marked.union(self.area.removed if self.area else ()))
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "series": self.label,
-            "points": self.points.tolist(),
-            "verdict": self.area.verdict if self.area else NOT_APPLICABLE,
-            "suspects": self.suspects,
-            **self.classical.to_dict(),
-            "tests": {name: dataclasses.asdict(finding) for name, finding in self.findings.items()},
-            "area_test": self.area.to_dict() if self.area else None,
-            "notes": self.notes,
-        }
-
-    def summary(self, every_step: bool = False) -> str:
-        lines = [self.area.summary(every_step)] if self.area else []
-        lines += [f"{'predicted-vapor':18} {self.vapor}", str(self.classical), *self.notes]
-        for i in self.suspects:
-            values = f"T = {self.data.T[i]:g} K, P = {self.data.P[i]:.0f} Pa, x1 = {self.data.x1[i]:g}"
-            lines.append(f"suspect: {numbered([i])} ({values})")
-        return "\n  ".join([f"{self.label}, {len(self.points)} points", *"\n".join(lines).splitlines()])
-
-    def __str__(self) -> str:
-        return self.summary()
 
 
 class _Series(NamedTuple):
@@ -171,8 +103,8 @@ def _without_repeats(data: Dataset, points: Indices) -> Indices:
     return np.array(kept)
 
 
-def _area(model: Model, data: Dataset, **options: Any) -> tuple[AreaTest | None, list[str]]:
-    """The test and its notes."""
+def _area_points(data: Dataset) -> tuple[Dataset | None, list[str]]:
+    """What the area test takes, if it applies, and notes on that."""
     points = mixed_points(data)
     if kind_of(data) != ISOTHERM:
         return None, [f"area test: {NOT_APPLICABLE}: needs an isotherm"]
@@ -183,7 +115,42 @@ def _area(model: Model, data: Dataset, **options: Any) -> tuple[AreaTest | None,
     notes = (
         [f"left out of the area test for repeating a neighbour's x or P: {numbered(repeats)}"] if len(repeats) else []
     )
-    return area_test(model, _only(data, distinct), **options), notes
+    return _only(data, distinct), notes
+
+
+def _vapor(data: Dataset, candidates: list[Candidate], fit: bool, limits: ClassicalLimits) -> tuple[Finding, str, int]:
+    """The first pass, or else the first failure, with its model and the number tried.
+
+    Only a prediction from the pressures overturns a failure: of several joint fits, one would follow a biased vapor.
+    """
+    found: dict[str, Finding] = {}
+    for model, parameters, bounds in candidates:
+        box, failed = search_box(model, fit, parameters, bounds), any(one.outcome == FAIL for one in found.values())
+        finding = predicted_vapor(model, data, box, limits, searched=len(candidates) > 1, jointly=not failed)
+        found[model_name(model, box.bounds if box else ())] = finding
+        if finding.outcome == PASS or not has_vapors(data):
+            break
+    used = min(found, key=lambda name: (PASS, FAIL, NOT_APPLICABLE).index(found[name].outcome))
+    return found[used], used, len(found)
+
+
+def _with_models(
+    data: Dataset, candidates: list[Candidate], limits: ClassicalLimits, options: dict[str, Any]
+) -> tuple[AreaTest | None, Finding, list[str]]:
+    """The tests that need an equation of state, and their notes."""
+    area, (isotherm, notes) = None, _area_points(data)
+    if isotherm is not None:
+
+        def run(candidate: Candidate) -> AreaTest:
+            return area_test(
+                candidate.model, isotherm, parameters=candidate.parameters, bounds=candidate.bounds, **options
+            )
+
+        area = best_test(map(run, candidates))
+    vapor, used, n_tried = _vapor(data, candidates, options["fit"], limits)
+    if has_vapors(data) and (n_tried > 1 or not area or used != area.model_name):
+        notes.append(f"model used for the predicted vapor: {used}" + f", of {n_tried} tried" * (n_tried > 1))
+    return area, vapor, notes
 
 
 def check_data(
@@ -199,37 +166,50 @@ def check_data(
     classical_limits: ClassicalLimits | None = None,
     isotherms: Sequence[float] | None = None,
     all_tests: bool = False,
-) -> list[SeriesCheck]:
+    components: Sequence[Component | str] | None = None,
+) -> Checks:
     """Finds the isotherms, isobars and isopleths of a binary dataset, and gives each the tests that apply.
 
     The tests that need an equation of state run only where the classical ones cannot, unless `all_tests` is set.
-    `model` is Peng-Robinson with the Wong-Sandler rule unless given. Isopleths are interpolated to the temperatures
-    `isotherms`, or to up to three round ones. The other keywords are those of `area_test`.
+    A given `model` is the only one used. Otherwise it is Peng-Robinson with the Wong-Sandler rule, for the data's
+    components or for `components`. Where that does not fit, others are tried, unless the method is "published",
+    `parameters` are named or `fit` is False. Isopleths are interpolated to the temperatures `isotherms`, or to up to
+    three round ones. The other keywords are those of `area_test`.
     """
     require_binary(data, model)
     if not len(usable_points(data)):
         raise ValueError("no point has T, P and a phase composition, so there is nothing to test")
     if is_single_phase(data):
         raise ValueError("these are densities of one phase, and the consistency tests are for phase equilibria")
-    if model is None and not data.components:
+    if model is not None and components is not None:
+        raise ValueError("a model has its own components: give either model or components")
+    if model is None and components is None and not data.components:
         raise ValueError("the data name no components: give a model of them")
-    model = model or default_model(data.as_components(), data)
+    searching = model is None and method != "published" and parameters is None and switch("fit", fit)
+    model = model or default_model(data.as_components() if components is None else components, data)
+    require_binary(data, model)
     # Mistakes are refused even if no series gets the area test.
     choice("method", method, METHODS)
     all_tests, isotherms = switch("all_tests", all_tests), without_units("T", isotherms)
     pressure_weights(data, sP, sP_percent)
-    box = search_box(model, fit, parameters)
+    search_box(model, fit, parameters)
     limits = ClassicalLimits.or_default(classical_limits)
-    options = {"method": method, "fit": fit, "parameters": parameters, "sP": sP, "sP_percent": sP_percent}
-    checks = []
+    options = {"method": method, "fit": fit, "sP": sP, "sP_percent": sP_percent, "limits": area_limits}
+    checks = Checks()
     for label, whole, points, notes in _all_series(data, isotherms):
         series = _only(whole, points)
         classical = classical_tests(series, vapor=model, limits=limits)
         if all_tests or classical["van-ness"].outcome == NOT_APPLICABLE:
-            area, area_notes = _area(model, series, limits=area_limits, **options)
-            vapor = predicted_vapor(model, series, box, limits)
+            ends_tested = classical["end-point"].outcome != NOT_APPLICABLE
+            candidates = [
+                Candidate(model, parameters),
+                *(alternatives(model, series, ends_tested) if searching else ()),
+            ]
+            area, vapor, area_notes = _with_models(series, candidates, limits, options)
         else:
             area, area_notes = None, [f"area test: {NOT_APPLICABLE}: {LEFT_TO_CLASSICAL}"]
             vapor = Finding(NOT_APPLICABLE, LEFT_TO_CLASSICAL)
-        checks.append(SeriesCheck(label, whole, points, area, vapor, classical, notes + area_notes))
+        checks.append(
+            SeriesCheck(label, whole, points, area, vapor, classical, notes + area_notes, mixture_name(data, model))
+        )
     return checks

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastvle.consistency.classical import SUSPECT, ClassicalLimits
 from fastvle.consistency.deviations import bubbles
-from fastvle.consistency.findings import NOT_APPLICABLE, Finding
+from fastvle.consistency.findings import NOT_APPLICABLE, Finding, another_model
 from fastvle.consistency.fitting import fitted
 from fastvle.consistency.series import mixed_points
 from fastvle.consistency.verdict import FEWEST_POINTS
@@ -32,21 +32,30 @@ def _deviations(model: Model, data: Dataset, box: Box | None, compared: Any) -> 
     return 100 * np.abs(bubble.P / data.P - 1), np.abs(bubble.y1 - data.y1)
 
 
-def predicted_vapor(model: Model, data: Dataset, box: Box | None, limits: ClassicalLimits) -> Finding:
+def has_vapors(data: Dataset) -> bool:
+    return int((data.y[mixed_points(data)].min(axis=1) > 0).sum()) >= FEWEST_POINTS
+
+
+def predicted_vapor(
+    model: Model, data: Dataset, box: Box | None, limits: ClassicalLimits, *, searched: bool, jointly: bool
+) -> Finding:
     """Fits the parameters in `box` to the bubble pressures alone, and compares the model's y with the measured.
 
-    Pressures may leave a flexible model's vapor undecided, so the data fail only if a joint fit misses them too.
+    Pressures may leave a flexible model's vapor undecided, so with `jointly` a joint fit must miss it too.
+    `searched` says that other models are tried as well.
     """
+    if not has_vapors(data):
+        return Finding(NOT_APPLICABLE, f"needs {FEWEST_POINTS} or more points with both x and y")
     points = mixed_points(data)
     data = data[points]
-    if np.count_nonzero(has_y := data.y.min(axis=1) > 0) < FEWEST_POINTS:
-        return Finding(NOT_APPLICABLE, f"needs {FEWEST_POINTS} or more points with both x and y")
+    has_y = data.y.min(axis=1) > 0
     dP, dy = _deviations(model, data, box, np.zeros_like(has_y))
     if np.isfinite(dy[has_y]).mean() < LEAST_SHARE_SOLVED or np.nanmean(dP) > LARGEST_MEAN_DP:
-        return Finding(NOT_APPLICABLE, f"the model does not follow the pressures to {LARGEST_MEAN_DP:g} %: try another")
+        advice = another_model(model, searched)
+        return Finding(NOT_APPLICABLE, f"the model does not follow the pressures to {LARGEST_MEAN_DP:g} %: {advice}")
     values = {"dy": float(np.nanmean(dy)), "dP": float(np.nanmean(dP))}
     passed, criterion = values["dy"] <= limits.dy, f"dy <= {limits.dy:g}"
-    if box and not passed:
+    if box and jointly and not passed:
         dP, dy = _deviations(model, data, box, has_y)
         values |= {"joint_dy": float(np.nanmean(dy)), "joint_dP": float(np.nanmean(dP))}
         passed = values["joint_dy"] <= limits.dy and values["joint_dP"] < values["dP"] + limits.dP

@@ -7,12 +7,26 @@ import numpy as np
 
 from fastvle.consistency.activities import Activities
 from fastvle.consistency.area_results import AreaTest
+from fastvle.consistency.checks import SeriesCheck
 from fastvle.consistency.deviations import bubbles
-from fastvle.consistency.findings import FAIL, NOT_APPLICABLE
-from fastvle.consistency.screening import SeriesCheck
+from fastvle.consistency.findings import FAIL, NOT_APPLICABLE, mixture_name
 from fastvle.consistency.series import ISOBAR, kind_of
+from fastvle.consistency.verdict import MEANINGS
 from fastvle.data.dataset import Dataset
-from fastvle.plot.style import FAINT, LIQUID, MARK, VAPOR, literal, new_axes, pressure_unit
+from fastvle.equilibrium.arguments import Floats
+from fastvle.plot.style import (
+    FAINT,
+    LEGEND_POINTS,
+    LIQUID,
+    LIQUIDS,
+    MARK,
+    VAPOR,
+    finish_legend,
+    fitted_title,
+    literal,
+    new_axes,
+    pressure_unit,
+)
 
 PANELS_SIZE = (4.6, 5.8)  # inches, for one series
 MOST_ACROSS, MOST_SERIES = 3, 24
@@ -45,9 +59,10 @@ def _measurements(ax: Any, data: Dataset, points: Any, marked: list[int], mark: 
 
 def _finish(upper: Any, lower: Any, data: Dataset) -> None:
     lower.set_xlabel(f"mole fraction of {literal(data.components[0]) if data.components else 'component 1'}")
-    for ax in (upper, lower):
-        if ax.get_legend_handles_labels()[0]:
-            ax.legend(fontsize="small")
+    finish_legend(upper)
+    if lower.get_legend_handles_labels()[0]:  # outside, where its markers cannot be taken for points
+        spacing = {"columnspacing": 0.6, "handletextpad": 0.1, "borderaxespad": 0, "frameon": False}
+        lower.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=LEGEND_POINTS, **spacing)
 
 
 def plot_area_test(test: AreaTest, axes: Any = None) -> Any:
@@ -57,27 +72,45 @@ def plot_area_test(test: AreaTest, axes: Any = None) -> Any:
     unit = _measurements(upper, data, first.points, test.removed, "removed")
     kept = data[test.steps[-1].points]
     x = np.linspace(kept.x[0], kept.x[-1], 200)
-    upper.plot(
-        x[:, 0],
-        bubbles(test.model, np.median(kept.T, keepdims=True), x, {}).P / unit,
-        color=LIQUID,
-        lw=1,
-        label="last fit",
-    )
-    upper.set_title(f"area test ({test.method}): {test.verdict}", fontsize="medium")
-
-    x1 = data.x1[first.points]
-    middles = (x1[1:] + x1[:-1]) / 2
-    lower.axhspan(-test.limits.dA, test.limits.dA, color=FAINT, alpha=0.15, lw=0)
-    lower.axhspan(-test.limits.dP, test.limits.dP, color=LIQUID, alpha=0.12, lw=0)
-    lower.plot(x1, first.dP, "o", color=LIQUID, markersize=4, label="pressure")
-    lower.plot(middles, first.dA_data, "D", color=VAPOR, markersize=4, label="area, from the data")
-    lower.plot(middles, first.dA_quad, "+", color=MARK, label="area, from the quadrature")
-    lower.set_yscale("symlog", linthresh=test.limits.dA, linscale=1.5)
-    lower.yaxis.set_major_formatter("{x:g}")
-    lower.set_ylabel("deviation of the first fit / %")
+    curve = bubbles(test.model, np.median(kept.T, keepdims=True), x, {})
+    upper.plot(x[:, 0], curve.P / unit, color=LIQUID, lw=1, label="last fit")
+    if np.isfinite(kept.y1).any():
+        upper.plot(curve.y1, curve.P / unit, color=VAPOR, lw=1)
+    upper.set_title(f"{_system(mixture_name(data, test.model))}\n{MEANINGS[test.verdict]}", fontsize="medium")
+    (_published_deviations if test.method == "published" else _shares_of_limits)(lower, test, data.x1[first.points])
     _finish(upper, lower, data)
     return axes
+
+
+def _system(text: str) -> str:
+    return fitted_title(text, PANELS_SIZE[0] - 0.6)
+
+
+def _published_deviations(ax: Any, test: AreaTest, x1: Floats) -> None:
+    first, middles = test.steps[0], (x1[1:] + x1[:-1]) / 2
+    ax.axhspan(-test.limits.dA, test.limits.dA, color=FAINT, alpha=0.15, lw=0)
+    ax.axhspan(-test.limits.dP, test.limits.dP, color=LIQUID, alpha=0.12, lw=0)
+    ax.plot(x1, first.dP, "o", color=LIQUID, markersize=4, label="pressure")
+    ax.plot(middles, first.dA_data, "D", color=VAPOR, markersize=4, label="area, from the data")
+    ax.plot(middles, first.dA_quad, "+", color=MARK, label="area, from the quadrature")
+    ax.set_yscale("symlog", linthresh=test.limits.dA, linscale=1.5)
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.set_ylabel("deviation of the first fit / %")
+
+
+def _shares_of_limits(ax: Any, test: AreaTest, x1: Floats) -> None:
+    """Each deviation has a limit of its own, so one band serves only for their ratios."""
+    first, middles = test.steps[0], (x1[1:] + x1[:-1]) / 2
+    ax.axhspan(-1, 1, color=FAINT, alpha=0.15, lw=0)
+    ax.plot(x1, first.dP / test.limits.dP, "o", color=LIQUID, markersize=4, label="pressure")
+    ax.plot(middles, first.dA_data / first.dA_limit, "D", color=LIQUIDS, markersize=4, label="area")
+    if np.isfinite(first.dy2).any():
+        ax.plot(x1, first.dy2 / first.dy2_limit, "s", color=VAPOR, markersize=4, fillstyle="none", label="vapor")
+    if (off := (stray := np.maximum(first.stray_P, first.stray_y)) > 1).any():
+        ax.plot(x1[off], stray[off], "x", color=MARK, markersize=7, label="off the trend")
+    span = max(1.6, *np.abs(ax.get_ylim()))
+    ax.set_ylim(-span, span)
+    ax.set_ylabel("first fit's deviation / its limit")
 
 
 def _activity_coefficients(ax: Any, points: Activities) -> None:
@@ -89,15 +122,16 @@ def _activity_coefficients(ax: Any, points: Activities) -> None:
 
 
 def _plot_check(check: SeriesCheck, axes: Any) -> None:
+    heading = f"{_system(check.mixture)}\n{check.label}"
     if check.area:
         upper, _ = plot_area_test(check.area, axes)
-        upper.set_title(f"{check.label}\n{upper.get_title()}", fontsize="medium")
+        upper.set_title(f"{heading}\n{MEANINGS[check.area.verdict]}", fontsize="medium")
         return
     upper, lower = map(new_axes, axes)
     _measurements(upper, check.data, check.points, check.suspects, "suspect")
     outcomes = [finding.outcome for finding in check.findings.values() if finding.outcome != NOT_APPLICABLE]
     result = f"{outcomes.count(FAIL)} of {len(outcomes)} tests failed" if outcomes else "no test applies"
-    upper.set_title(f"{check.label}\n{result}", fontsize="medium")
+    upper.set_title(f"{heading}\n{result}", fontsize="medium")
     if (points := check.classical._activities) and len((complete := points.complete()).data):
         _activity_coefficients(lower, complete)
     else:

@@ -55,12 +55,13 @@ def test_isopleths_are_interpolated_to_round_temperatures():
     np.testing.assert_allclose(chosen.data.P, bubble_points(320, chosen.data.x1).P, rtol=1e-3)
 
 
-def test_the_predicted_vapor_catches_the_bias_that_the_area_test_passes():
+def test_the_predicted_vapor_catches_a_bias_that_the_area_test_sees_in_one_point():
     data = fv.read_data("co2-butane")
     assert fv.check_data(data)[0].vapor.values["dy"] == pytest.approx(0.0054, abs=1e-4)
     (good,), (biased,) = fv.check_data(data[:17]), fv.check_data(changed(data[:17], y1=data.y1[:17] + 0.015))
     assert (good.vapor.outcome, good.vapor.values["dy"]) == ("pass", pytest.approx(0.0036, abs=1e-4))
-    assert (biased.vapor.outcome, biased.area.verdict) == ("fail", "TC")
+    assert (biased.vapor.outcome, biased.area.verdict) == ("fail", "NFC")
+    assert biased.area.removed == [0]  # whose y1 is small, so the bias is a large share of it
     assert fv.check_data(data, CO2_BUTANE.replace(k12=0), fit=False)[0].vapor.outcome == "not applicable"
 
 
@@ -117,7 +118,7 @@ def test_a_figure_is_drawn_and_replaces_nothing(tmp_path, capsys):
     assert main(["check", "co2-bmimno3-blanchard-313", "--plot", str(figure)]) == 2
     assert figure.read_text() == drawn
     check(capsys, "co2-bmimno3-blanchard-313", "--plot", figure, "--force")
-    assert "area test (corrected): TI" in figure.read_text()
+    assert "not fully consistent (NFC)" in figure.read_text()
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,97 @@
+"""The models that `check_data` tries, from the paper's to the most flexible, and the choice among them."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fastvle.consistency.area_results import AreaTest, Attempt
+from fastvle.consistency.classical import REACH
+from fastvle.consistency.fitting import Bounds
+from fastvle.consistency.series import mixed_points
+from fastvle.consistency.verdict import OTHER_MODEL, VAPOR_MISSED
+from fastvle.data.dataset import Dataset
+from fastvle.models.activity.local_composition import NRTL, UNIQUAC
+from fastvle.models.component import Component
+from fastvle.models.cubic.equations import PengRobinson
+from fastvle.models.cubic.excess_gibbs import MHV1, WongSandler
+from fastvle.models.cubic.mixing import QQuadratic
+from fastvle.models.model import Model
+
+NEAR_BOYLE = 2.5  # times Tc; around a gas's Boyle temperature and above, Wong-Sandler's covolume has a pole
+VALUES_PER_PARAMETER = 2  # with fewer measured values, a model would follow their errors
+# A cubic's vapor pressure is proportional to Pc, which may move by these factors. It is what a measured trace in the
+# vapor is checked against, so it has only a cubic's usual error, unless the end-point test checks it instead.
+USUAL_PSAT_ERROR, FREE_PSAT = 1.05, 2.0
+
+
+class Candidate(NamedTuple):
+    model: Model
+    parameters: Sequence[str] | None = None
+    bounds: Bounds | None = None
+
+
+def _has_pole(model: Model, data: Dataset) -> bool:
+    return bool((data.T > NEAR_BOYLE * model.pure.Tc.min()).any())
+
+
+def default_model(components: Sequence[Component | str], data: Dataset) -> Model:
+    """The model of Alvarez and Aznar, with NRTL in place of UNIQUAC where r and q are unknown.
+
+    A gas as light as hydrogen gets the quadratic mixing rule instead.
+    """
+    model = PengRobinson(components, WongSandler(NRTL(), cross="orbey-sandler"))
+    if _has_pole(model, data):
+        return PengRobinson(model.components)
+    try:
+        return dataclasses.replace(model, mixing=WongSandler(UNIQUAC(), cross="orbey-sandler"))
+    except ValueError:
+        return model
+
+
+def _Pc_bounds(model: Model, data: Dataset, ends_tested: bool) -> Bounds:
+    factors = np.where(ends_tested & (data.x.max(axis=0) > 1 - REACH), FREE_PSAT, USUAL_PSAT_ERROR)
+    return {f"Pc{i + 1}": (Pc / factors[i], Pc * factors[i]) for i, Pc in enumerate(model.pure.Pc)}
+
+
+def alternatives(first: Model, data: Dataset, ends_tested: bool) -> Iterator[Candidate]:
+    """To the default model `first`, as far as the data have values enough to test them."""
+    data = data[mixed_points(data)]
+    if not len(data):
+        return
+    q, of_q, of_nrtl = PengRobinson(first.components, QQuadratic()), ["k12", "q12"], ["A12", "A21", "alpha12"]
+    pure = _Pc_bounds(first, data, ends_tested)
+    candidates = [
+        Candidate(q, of_q),
+        Candidate(q, [*of_q, "l12"]),
+        Candidate(q, [*of_q, *pure], pure),
+        Candidate(PengRobinson(first.components, MHV1()), [*of_nrtl, *pure], pure),
+    ]
+    if not _has_pole(first, data):
+        virial = PengRobinson(first.components, WongSandler(cross="orbey-sandler"))
+        candidates.insert(2, Candidate(virial, ["k12", *of_nrtl]))
+        candidates.append(Candidate(virial, ["k12", *of_nrtl, *pure], pure))
+    n_values = len(data) + np.count_nonzero(data.y.min(axis=1) > 0)
+    yield from (one for one in candidates if n_values >= VALUES_PER_PARAMETER * len(one.parameters or ()))
+
+
+def _rank(test: AreaTest) -> tuple[float, float]:
+    """Lower is better. The first fits have the same points and weights, so their objectives can be compared."""
+    removed = len(test.removed) if test.verdict in ("TC", "NFC") else np.inf
+    return removed, test.steps[0].objective
+
+
+def best_test(runs: Iterable[AreaTest]) -> AreaTest:
+    """The first that finds the data consistent, or else the one that keeps the most points, or fits best."""
+    tests: list[AreaTest] = []
+    for test in runs:
+        tests.append(test)
+        if test.verdict == "TC":
+            break
+    best = min(tests, key=_rank)
+    tried = [Attempt(test.model_name, test.verdict, test.removed, test.cause, test is best) for test in tests]
+    # Each model obeys Gibbs-Duhem. If they follow the pressures and none gives the vapor, that tells against the data.
+    blamed = len(tests) > 1 and best.verdict == OTHER_MODEL and VAPOR_MISSED in best.cause
+    verdict = "TI" if blamed else best.verdict
+    return dataclasses.replace(best, verdict=verdict, tried=tried)

@@ -1,0 +1,140 @@
+"""The corrected area test, whose limits allow for what the errors of the points do to an area.
+
+With the trapezoid error taken out, an area's deviation compares A = ((r - 1)/y2_i + (1 - 1/r)/y2_j)/2 at the model's
+and at the measured ratio r = P_j/P_i. Errors u in ln P move it by
+
+    u_A = dA/dln r sqrt(u_i^2 + u_j^2),        dA/dln r = (r/y2_i + 1/(r y2_j))/2
+
+however small A is. And A does vanish: dP/dx is proportional to (y - x) d2g/dx2, which is zero at an azeotrope, at a
+critical point and where the liquid starts to split, and r also tends to 1 as points close up. No limit on the ratio
+alone can hold there. So the paper's limit, which stands for the model's misfit, and k u_A add in quadrature, and
+likewise for y2. Where an area is well measured, this is the paper's limit.
+
+A model's misfit is smooth in x, and a bad point's is not. So each point is also compared with the trend of the others.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fastvle.consistency.deviations import S_Y_MEASURED, Deviations, Isotherm, as_columns
+from fastvle.consistency.verdict import Allowances, AreaLimits, Decision, decide, may_remove
+from fastvle.equilibrium.arguments import Composition, Floats
+from fastvle.equilibrium.nearest import solve_nearest
+from fastvle.models.model import Model
+
+# An unstated uncertainty is at most this share of the scarcer component, or nothing would be asked of a dilute phase.
+DILUTE_X, DILUTE_Y = 0.02, 0.2
+SLOPE_STEP = 1e-4  # of the scarcer component's fraction
+POINTS_PER_TERM, MOST_TERMS = 3, 10  # of the polynomial that stands for the trend of the misfits
+FEWEST_FOR_TREND = 5
+
+
+class _Curve(NamedTuple):
+    """The model's bubble points or, for a liquid that it does not reach, the nearest end of its curve."""
+
+    P: Floats
+    x2: Floats
+    y: Floats
+    rho_vapor: Floats
+
+
+def coverage(count: int, false_alarm: float, freedom: float = np.inf) -> float:
+    """The multiple of its standard error that any of `count` errors exceeds in at most `false_alarm` % of sets."""
+    from scipy.special import ndtri, stdtrit
+
+    tail = false_alarm / 100 / (2 * count)
+    return float(-ndtri(tail) if freedom == np.inf else -stdtrit(freedom, tail))
+
+
+def stray_scores(x: Floats, misfit: Floats, u: Floats, false_alarm: float) -> Floats:
+    """How far each misfit lies from a polynomial through the others, where 1 is the most that chance allows.
+
+    That is the externally studentized residual, which must be significant both by the uncertainties `u` and by the
+    scatter of the other points. The score is 0 where the misfit is unknown, or there are too few to show a trend.
+    """
+    scores, known = np.zeros_like(x), np.isfinite(misfit / u)
+    if (n := int(known.sum())) < FEWEST_FOR_TREND:
+        return scores
+    x, u, terms = x[known], u[known], min(n // POINTS_PER_TERM + 1, MOST_TERMS)
+    basis = np.linalg.qr(
+        np.polynomial.chebyshev.chebvander(2 * (x - x.min()) / np.ptp(x) - 1, terms - 1) / u[:, None]
+    ).Q
+    scaled = misfit[known] / u
+    residuals = scaled - basis @ (scaled @ basis)
+    squares = residuals**2 / np.maximum(1 - np.square(basis).sum(axis=1), 1e-9)
+    freedom = n - terms - 1
+    scatter = np.sqrt(np.maximum(residuals @ residuals - squares, 0) / freedom)
+    most = np.maximum(coverage(n, false_alarm), coverage(n, false_alarm, freedom) * scatter)
+    scores[known] = np.sqrt(squares) / most
+    return scores
+
+
+@dataclass(frozen=True, eq=False)
+class CorrectedIsotherm(Isotherm):
+    def _curve(self, model: Model, x: Floats, parameters: Mapping[str, Floats]) -> _Curve:
+        found = solve_nearest(
+            model, True, "T", self.data.T, Composition("x", list(x.T), False), as_columns(parameters), None
+        )
+        return _Curve(found["P"], found["x"][self.heavy], np.moveaxis(found["y"], 0, -1), found["rho_vapor"])
+
+    def trial_residuals(self, model: Model, parameters: Mapping[str, Floats]) -> Floats:
+        """The paper's without the areas, which add only the trapezoid error and their poles to the pressures."""
+        curve = self._curve(model, self.data.x, parameters)
+        beyond = (curve.x2 - self.data.x[:, self.heavy]) / S_Y_MEASURED
+        return self._joined(beyond, curve.P, curve.y[..., self.heavy])
+
+    def judged(
+        self, model: Model, n_removed: int, limits: AreaLimits
+    ) -> tuple[Deviations, float, Allowances, Decision]:
+        data, curve = self.data, self._curve(model, self.data.x, {})
+        k, y2 = coverage(len(data), limits.false_alarm), curve.y[:, self.heavy]
+        u_P, u_y = self._uncertainties(model, curve, limits)
+        # Each fraction is 1 less the other, so the limit holds for the scarcer, whichever is called heavy.
+        y_allowed = np.hypot(limits.dy2 / 100 * np.fmin(*np.where(self.y2 > 0, data.y.T, curve.y.T)), k * u_y)
+        # A liquid just past the model's critical point is compared with that point, as closely as a vapor would be.
+        reached = np.abs(curve.x2 - data.x[:, self.heavy]) <= y_allowed
+        P, rho_vapor = (np.where(reached, values, np.nan) for values in (curve.P, curve.rho_vapor))
+        found = self._deviations(model, P, np.where(reached[:, None], curve.y, np.nan), rho_vapor, {})
+
+        r = data.P[1:] / data.P[:-1]
+        with np.errstate(all="ignore"):
+            u_A = (r / y2[:-1] + 1 / (r * y2[1:])) / 2 * np.hypot(u_P[:-1], u_P[1:])
+            misfits = (np.log(P / data.P), u_P), (found.y2 - self.y2, u_y)
+            allowed = Allowances(
+                np.hypot(limits.dA, 100 * k * u_A / found.A_P),
+                100 * y_allowed / self.y2,
+                *(stray_scores(data.x1, misfit, u, limits.false_alarm) for misfit, u in misfits),
+            )
+        objective = self._sum_of_squares(self.trial_residuals(model, {}))
+        return found, objective, allowed, self._decision(found, allowed, n_removed, limits)
+
+    def _uncertainties(self, model: Model, curve: _Curve, limits: AreaLimits) -> tuple[Floats, Floats]:
+        """Of ln P and of y at the reported x, so with the error of x carried along the model's curve."""
+        data, scarce = self.data, self.data.x.min(axis=1)
+        moved = self._curve(model, data.x + np.outer(SLOPE_STEP * scarce, [1, -1]), {})
+        u_x = _stated(data.u_x, np.minimum(limits.u_x / 100, DILUTE_X * scarce))
+        u_y = _stated(data.u_y, np.minimum(limits.u_y / 100, DILUTE_Y * np.fmax(data.y.min(1), curve.y.min(1))))
+        by_x = np.nan_to_num([np.log(moved.P / curve.P), moved.y[:, 0] - curve.y[:, 0]]) * u_x / (SLOPE_STEP * scarce)
+        return np.hypot(np.fmax(data.u_P / data.P, limits.u_P / 100), by_x[0]), np.hypot(u_y, by_x[1])
+
+    def _decision(self, found: Deviations, allowed: Allowances, n_removed: int, limits: AreaLimits) -> Decision:
+        """A stray point goes first, since it drags the fit and puts its neighbours out too."""
+        strays = np.array([allowed.stray_P, allowed.stray_y])
+        quantity, worst = np.unravel_index(strays.argmax(), strays.shape)
+        if strays.max() > 1:
+            if not may_remove(len(found.dP), n_removed):
+                return Decision(
+                    "TI", None, "points are still off the trend, and too few would be left by another removal"
+                )
+            return Decision(None, int(worst), f"its {('pressure', 'vapor')[quantity]} is off the trend of the others")
+        dy2 = np.where(np.isnan(self.y2), 0, found.dy2 * limits.dy2 / allowed.dy2_limit)
+        return decide(found.dP, found.dA_data * limits.dA / allowed.dA_limit, dy2, n_removed, limits)
+
+
+def _stated(u: Floats, default: Floats) -> Floats:
+    """The uncertainty of either fraction of a binary phase."""
+    stated = np.fmax(*u.T)
+    return np.where(stated > 0, stated, default)
