@@ -14,7 +14,7 @@ from fastvle.prepared.recipes import KINDS, make_recipe
 from fastvle_kernels.compiler.standalone import NATIVE
 
 CALCULATIONS = {calculation.__name__: calculation for calculation in KINDS}
-OPTIONS = ("stability", "branch", "phase", "max_phases", "extra")
+OPTIONS = ("stability", "branch", "phase", "max_phases")
 
 
 def _words(values: list[str] | None) -> list[str] | None:
@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.saved and arguments.model:
         raise ValueError("give the model once: as MODEL.json or with --model")
-    arguments.model, arguments.extra = arguments.saved or arguments.model, _words(arguments.extra)
+    arguments.model = arguments.saved or arguments.model
     stem = Path(arguments.output.removesuffix(".o").removesuffix(".h"))
     paths = [stem.parent / f"{stem.name}{suffix}" for suffix in (".h", ".o")]
     for path in paths:  # before the wait for the compiler
@@ -55,8 +55,8 @@ def run(arguments: argparse.Namespace) -> None:
             )
     model = model_from(arguments)
     options = {name: value for name in OPTIONS if (value := getattr(arguments, name)) is not None}
-    given, parameters = _words(arguments.given), _words(arguments.parameters)
-    recipe = make_recipe(CALCULATIONS[arguments.calculation], model, given, parameters, options)
+    given, parameters, extra = map(_words, (arguments.given, arguments.parameters, arguments.extra))
+    recipe = make_recipe(CALCULATIONS[arguments.calculation], model, given, parameters, extra, options)
     warn_of_unset_pairs(model, parameters)
     header, code = export(recipe, stem.name, arguments.cpu)
     for path, content in zip(paths, (header.encode(), code), strict=True):

@@ -21,8 +21,10 @@ def gas_options(table: Floats) -> dict[str, Any]:
 
 def warn_of_range(model: Model, T: Any, x: Floats) -> None:
     """Of each component that is present at a temperature outside the range of its heat capacity."""
-    outside = []
-    for i, (component, row) in enumerate(zip(model.components, model._gas_table, strict=True)):
+    table, outside = model._gas_table, []
+    if isinstance(T, float) and model._gas_range[0] <= T <= model._gas_range[1]:  # a scalar call would notice the rest
+        return
+    for i, (component, row) in enumerate(zip(model.components, table, strict=True)):
         low, high = row[GAS.T_min], row[GAS.T_max]
         if np.any(((T < low) | (T > high)) & (x[..., i] > 0)):
             outside.append(f"{component.name} ({low:g} to {high:g} K)")

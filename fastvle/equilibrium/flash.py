@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastvle.counts import whole_number
 from fastvle.equilibrium.arguments import Composition, Floats, composition, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
-from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY, gas_options, molar_mass, warn_of_range
+from fastvle.equilibrium.caloric import gas_options, molar_mass, warn_of_range
 from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import Source, source_of, with_source
-from fastvle.equilibrium.fields import Counts, Reals
+from fastvle.equilibrium.fields import Counts, Reals, as_counts
 from fastvle.equilibrium.phases import Phases
-from fastvle.equilibrium.results import Equilibrium, first_fraction, report
+from fastvle.equilibrium.records import Plan, Row, solve_scalar
+from fastvle.equilibrium.results import Equilibrium, built, first_fraction, report
 from fastvle.equilibrium.specified import flash_plan
 from fastvle.equilibrium.state import solve_state
 from fastvle.equilibrium.status import as_status, quietly
@@ -23,7 +23,8 @@ from fastvle.models.model import Model
 from fastvle_kernels.solvers.flash.interface import FLASH, LIKENESS, MOST_PHASES, PHASE, phase_row
 from fastvle_kernels.solvers.specified.interface import PROPERTIES, PROPERTY, set_rows
 
-PAIRS = (("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
+PAIRS = (("T", "P"), ("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
+_PAIR_OF = {frozenset(pair): pair for pair in PAIRS}
 THIN_GAS = 1e-2  # mol/m3; below it the equations of equilibrium lose the Joule-Thomson coefficient in rounding
 NO_RISE = 1e-15  # K mol/J; a smaller dT/dh is rounding, of either sign
 
@@ -172,16 +173,50 @@ class Flash(Equilibrium):
         return [batch.row(set_rows(n) + number) for number in PROPERTY]
 
 
-def _specifications(**values: Any) -> dict[str, Floats]:
-    """The two that are given, checked, in the order of PAIRS."""
+def _specifications(**values: Any) -> dict[str, Any]:
+    """The two that are given, in the order of PAIRS."""
     given = [name for name, value in values.items() if value is not None]
-    if not (pair := next((pair for pair in PAIRS if set(pair) == set(given)), None)):
+    if not (pair := _PAIR_OF.get(frozenset(given))):
         choices = "T and P, P and h, P and s, T and v, u and v, T and beta, or P and beta"
         raise ValueError(f"flash needs {choices}; it was given {' and '.join(given) or 'none of these'}")
-    checked = {name: (positive if name in ("T", "P", "v") else numbers)(name, values[name]) for name in pair}
+    return {name: values[name] for name in pair}
+
+
+def _solve_arrays(
+    model: Model, plan: Plan, given: dict[str, Any], feed: Composition, parameters: Parameters, threads: int | None
+) -> Batch:
+    checked = {name: (positive if name in ("T", "P", "v") else numbers)(name, value) for name, value in given.items()}
     if "beta" in checked and (outside := (checked["beta"] < 0) | (checked["beta"] > 1)).any():
         raise ValueError(f"beta is a share and must lie between 0 and 1; got {checked['beta'][outside][0]:g}")
-    return checked
+    batch = Batch(model, checked, [feed], parameters, threads)
+    if plan.given == PAIRS[0]:
+        batch.arrange(LIKENESS)
+    batch.walk(plan.stages, **(gas_options(model._gas_table) if plan.needs_gases else {}))
+    return batch
+
+
+def _result(solved: Batch | Row, model: Model, max_phases: int, parameters: Parameters, threads: int | None) -> Flash:
+    n, row, first = len(model.components), solved.row, FLASH.fractions
+    fields = {
+        "T": row(FLASH.T),
+        "P": row(FLASH.P),
+        "x": solved.rows(first, n),
+        "y": solved.rows(first + n, n),
+        "rho_liquid": row(FLASH.rho_liquid),
+        "rho_vapor": row(FLASH.rho_vapor),
+        "status": as_status(row(FLASH.status)),
+        "z": solved.rows(first + 2 * n, n),
+        "beta": row(FLASH.beta),
+        "n_phases": as_counts(row(FLASH.phase_count)),
+    }
+    kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
+    rows, listed = solved.output, slice(phase_row(n, 0), phase_row(n, max_phases))
+    if isinstance(solved, Row):
+        origin = model, fields["T"], fields["P"], rows[listed, None], kept, threads
+    else:
+        origin = model, rows[FLASH.T].copy(), rows[FLASH.P].copy(), rows[listed], kept, threads
+    object.__setattr__(result := built(Flash, fields), "_kept", tuple.__new__(_Origin, origin))
+    return result
 
 
 def flash(
@@ -211,36 +246,15 @@ def flash(
     Every answer has passed the tangent-plane test. Arguments broadcast, and so do the arrays in `parameters`.
     `derivatives` names arguments and parameters, such as ("P", "z1", "k12"), for the result's `derivative`.
     """
-    max_phases = whole_number("max_phases", max_phases, 2, MOST_PHASES)
-    feed = composition(model, "z", z, z1)
-    is_plain = T is not None and P is not None and h is s is u is v is beta is None
-    if is_plain:  # a scalar call would notice the general check
-        given = {"T": positive("T", T), "P": positive("P", P)}
+    if T is not None and P is not None and h is s is u is v is beta is None:  # a scalar call would notice the search
+        given = {"T": T, "P": P}
     else:
         given = _specifications(T=T, P=P, h=h, s=s, u=u, v=v, beta=beta)
     plan = flash_plan(model, tuple(given), max_phases, branch)
-    n, fractions = len(model.components), FLASH.fractions
-    batch = Batch(model, given, [feed], parameters, threads)
-    if is_plain:
-        batch.arrange(LIKENESS)
-    batch.walk(plan.stages, **(gas_options(plan.gas_table(model)) if plan.gas_table else {}))
-    kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
-    result = Flash(
-        T=batch.row(FLASH.T),
-        P=batch.row(FLASH.P),
-        x=batch.rows(fractions, n),
-        y=batch.rows(fractions + n, n),
-        rho_liquid=batch.row(FLASH.rho_liquid),
-        rho_vapor=batch.row(FLASH.rho_vapor),
-        status=as_status(batch.row(FLASH.status)),
-        z=batch.rows(fractions + 2 * n, n),
-        beta=batch.row(FLASH.beta),
-        n_phases=batch.row(FLASH.phase_count).astype(np.int8),
+    solved = solve_scalar(model, plan, tuple(given.values()), z, z1, parameters, threads) or _solve_arrays(
+        model, plan, given, composition(model, "z", z, z1), parameters, threads
     )
-    rows = batch.output
-    listed = rows[phase_row(n, 0) : phase_row(n, max_phases)]
-    origin = _Origin(model, rows[FLASH.T].copy(), rows[FLASH.P].copy(), listed, kept, threads)
-    object.__setattr__(result, "_kept", origin)
+    result = _result(solved, model, int(max_phases), parameters, threads)
     if derivatives is not None:
         attach(result, model, "flash", tuple(given), derivatives, parameters, threads)
     report(
@@ -250,6 +264,6 @@ def flash(
         limit="" if v is None else "v must lie above the model's least volume",
         varied=parameters,
     )
-    if not is_plain and NEED_HEAT_CAPACITY.intersection(given):
+    if plan.needs_gases:
         warn_of_range(model, result.T, result.z)
     return result

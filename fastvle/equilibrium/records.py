@@ -33,7 +33,7 @@ class Plan:
     given: tuple[str, ...]  # the arguments before the composition
     rows: int
     options: Options
-    gas_table: Callable[[Model], Floats] | None = None  # for stages that take GAS_OPTION
+    needs_gases: bool = False  # the options of GAS_OPTION, which come from the model
 
 
 class Form(NamedTuple):
@@ -53,7 +53,7 @@ def link_records(
 ) -> tuple[Linked, Any]:
     """The linked stages and their job, for these words of FORM. No model's numbers are set yet."""
     plan, n, varying = form.plan, len(model.components), len(form.parameters)
-    names = [*plan.options, *(("gas_table", "term_count") if plan.gas_table else ())]
+    names = [*plan.options, *(("gas_table", "term_count") if plan.needs_gases else ())]
     linked = Linked(RECORDS, names, n, varying, memory, plan.stages)
     linked.set_options(plan.options)
     job = linked.empty_job()
@@ -84,9 +84,8 @@ class OnePoint:
 
     def bind(self, model: Model) -> None:
         self._model = None  # until all of it is set
-        if gas_table := self.form.plan.gas_table:
-            self._gases = gas_table(model)
-            self.linked.set_options(gas_options(self._gases))
+        if self.form.plan.needs_gases:
+            self.linked.set_options(gas_options(model._gas_table))
         self.linked.set_model(model._vector)
         self._model = model
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.described import AnyResult
 from fastvle.equilibrium.differentiable import Differentiable
 from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.status import ModelWarning, Result, Status, Statuses, is_quiet, warn, warn_caller
@@ -39,6 +40,13 @@ def report(
         warn(status, ", and ".join(filter(None, (model.domain, limit))))
     if caution := model._caution(T, two_phases):
         warn_caller(caution)
+
+
+def built(kind: type[AnyResult], fields: dict[str, Any]) -> AnyResult:
+    """A frozen dataclass with all of its fields, in a third of its constructor's time, which a scalar call notices."""
+    result = object.__new__(kind)
+    object.__setattr__(result, "__dict__", fields)
+    return result
 
 
 def first_fraction(composition: Any) -> Any:

@@ -1,13 +1,15 @@
 """The stages of a flash for a model, at any two specifications."""
 
 import functools
-import operator
+from typing import cast
 
 from fastvle.counts import whole_number
 from fastvle.equilibrium.arguments import choice, component_count
 from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY
 from fastvle.equilibrium.records import Plan
 from fastvle.models.model import Model
+from fastvle_kernels.solvers.declaration import Solver
+from fastvle_kernels.solvers.driving.interface import first_solver
 from fastvle_kernels.solvers.flash.interface import MOST_PHASES
 from fastvle_kernels.solvers.specified.interface import KIND
 from fastvle_kernels.solvers.specified.stages import Limits, stages
@@ -21,14 +23,14 @@ def _plan(
         raise ValueError("only a flash at given beta has a retrograde branch")
     held, sought = (getattr(KIND, name) for name in given)
     work = stages(n, held, sought, max_phases, retrograde, endless, limits, totals)
-    gas_table = operator.attrgetter("_gas_table") if totals or given[1] in NEED_HEAT_CAPACITY else None
-    return Plan(work, given, work[0].work.rows(n, {}), {}, gas_table)  # type: ignore[union-attr]
+    rows = cast(Solver, first_solver(work)).rows(n, {})
+    return Plan(work, given, rows, {}, needs_gases=totals or given[1] in NEED_HEAT_CAPACITY)
 
 
 def flash_plan(
     model: Model, given: tuple[str, ...], max_phases: int = MOST_PHASES, branch: str = "normal", totals: bool = False
 ) -> Plan:
-    """`given` is T and P, or one of `flash.PAIRS`. With `totals`, the rows of TOTAL follow those of the phases."""
+    """`given` is one of `flash.PAIRS`. With `totals`, the rows of TOTAL follow those of the phases."""
     most = max_phases if max_phases is MOST_PHASES else whole_number("max_phases", max_phases, 2, MOST_PHASES)
     n, retrograde = component_count(model), choice("branch", branch, ("normal", "retrograde")) == 1
     return _plan(n, given, most, retrograde, bool(model._without_critical_points), model._limit_positions, totals)

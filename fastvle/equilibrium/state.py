@@ -33,6 +33,7 @@ from fastvle_kernels.layout import GAS_CONSTANT, OK
 from fastvle_kernels.solvers.driving.interface import Stage
 from fastvle_kernels.solvers.flash.interface import TESTED_STATE
 from fastvle_kernels.solvers.phase.interface import DERIVATIVE, DERIVATIVES, IDEAL, IDEAL_GASES, STATE, STATES
+from fastvle_kernels.solvers.specified.interface import STATE_TOTALS
 
 PHASES = ("liquid", "vapor", "stable")  # in the order of the kernels' roots
 NEARLY_IDEAL = 1e-8  # a gas that departs less has h_res linear in P, and an expansivity that rounds to 1/T
@@ -236,13 +237,18 @@ def _read_only(value: Any) -> Any:
 
 
 @functools.cache
-def _plan(n: int, given: str, root: int, stability: bool) -> Plan:
-    stages = Stage(STATES), *[Stage(TESTED_STATE, (OK,))] * stability
-    return Plan(stages, ("T", given), STATES.rows(n, {}), {"density_given": given == "rho", "root": root})
+def _plan(n: int, given: str, root: int, stability: bool, totals: bool) -> Plan:
+    stages = Stage(STATES), *[Stage(TESTED_STATE, (OK,))] * stability, *[Stage(STATE_TOTALS)] * totals
+    rows, options = (STATE_TOTALS if totals else STATES).rows(n, {}), {"density_given": given == "rho", "root": root}
+    return Plan(stages, ("T", given), rows, options, needs_gases=totals)
 
 
-def state_plan(model: Model, given: tuple[str, str], phase: str = "stable", stability: bool = False) -> Plan:
-    return _plan(component_count(model), given[1], choice("phase", phase, PHASES), switch("stability", stability))
+def state_plan(
+    model: Model, given: tuple[str, str], phase: str = "stable", stability: bool = False, totals: bool = False
+) -> Plan:
+    """With `totals`, which is for records alone, the rows of TOTAL follow the state's."""
+    root = choice("phase", phase, PHASES)
+    return _plan(component_count(model), given[1], root, switch("stability", stability), totals)
 
 
 def _result(solved: Batch | Row, model: Model, phase: str, parameters: Parameters, threads: int | None) -> State:

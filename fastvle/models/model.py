@@ -23,6 +23,7 @@ from fastvle.quantities import without_units
 from fastvle_kernels.compiler.program import Program
 from fastvle_kernels.compiler.properties import Formula, Variables
 from fastvle_kernels.numbers.expression import Number
+from fastvle_kernels.solvers.phase.interface import GAS
 
 MOST_COMPONENTS = 64
 OWNERS = {  # the likeliest reasons for an unknown parameter
@@ -234,6 +235,11 @@ class Model(Part):
     @functools.cached_property
     def _gas_table(self) -> NDArray[np.float64]:
         return gas_table(self._gases)
+
+    @functools.cached_property
+    def _gas_range(self) -> tuple[float, float]:
+        """The temperatures between which every heat capacity holds."""
+        return float(self._gas_table[:, GAS.T_min].max()), float(self._gas_table[:, GAS.T_max].min())
 
     @functools.cached_property
     def _molar_masses(self) -> list[float]:

@@ -1,6 +1,5 @@
 """A prepared calculation as a C header and an object file."""
 
-import math
 import re
 import textwrap
 from collections.abc import Iterable
@@ -80,9 +79,9 @@ def _comment(lines: Iterable[str]) -> str:
 def _members(fields: Iterable[Field], units: dict[str, str]) -> str:
     lines = []
     for field in fields:
-        unit = units.get(field.name)
+        unit = units.get(field.name.rpartition(".")[2])
         sizes = "".join(f"[{size}]" for size in field.shape)
-        lines.append(f"    {'int64_t' if field.kind is int else 'double'} {field.name}{sizes};")
+        lines.append(f"    {'int64_t' if field.kind is int else 'double'} {field.name.replace('.', '_')}{sizes};")
         lines[-1] += f"  /* {_comment([unit]).removeprefix(' * ')} */" if unit else ""
     return "\n".join(lines)
 
@@ -123,8 +122,8 @@ def export(recipe: Recipe, name: str, cpu: str = NATIVE) -> tuple[str, bytes]:
         raise ValueError("nothing can be exported while NUMBA_DISABLE_JIT is set")
     check_name(name)
     processor = processor_named(cpu)
-    fields = sorted(recipe.fields, key=lambda field: (field.kind is int, field.name != "status" and field.kind is int))
+    fields = sorted(recipe.fields, key=lambda field: field.kind is int)  # the status is the first whole number
     header = _header(recipe, name, fields, processor)
-    rows = [field.row + k for field in fields for k in range(math.prod(field.shape))]
+    rows = [row for field in fields for row in field.rows]
     whole = sum(field.kind is int for field in fields)
     return header, object_file(image_of(recipe, rows, whole), name, len(rows) - whole, processor)

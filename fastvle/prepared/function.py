@@ -87,6 +87,7 @@ def prepare(
     *,
     given: Sequence[str] | None = None,
     parameters: Sequence[str] | None = None,
+    extra: Sequence[str] | None = None,
     **options: Any,
 ) -> Callable[..., Any]:
     """A function that solves one point in microseconds, called alike from Python and inside Numba's `@njit`.
@@ -95,9 +96,10 @@ def prepare(
     keywords, such as `stability=False`. The function takes by position the values of `given`, by default the
     calculation's usual ones, and then those of the model's `parameters` named. A composition is a 1-D array.
 
-    It returns a named tuple with the ordinary result's main fields, the same answer and the same status. It never
-    warns, and a value that is out of range gives the status INVALID. Any number of threads may call it at once.
+    It returns a named tuple with the ordinary result's main fields, the same answer and the same status. `extra`
+    adds any of "h", "s", "u" and "v" to those of a state or flash, and "phases" to a flash's. It never warns, and a
+    value that is out of range gives the status INVALID. Any number of threads may call it at once.
     """
-    recipe = make_recipe(calculation, model, given, parameters, options)
+    recipe = make_recipe(calculation, model, given, parameters, extra, options)
     warn_of_unset_pairs(model, recipe.form.parameters)
-    return Prepared(recipe, (calculation, model, {"given": given, "parameters": parameters, **options}))
+    return Prepared(recipe, (calculation, model, {"given": given, "parameters": parameters, "extra": extra, **options}))

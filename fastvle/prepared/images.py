@@ -18,8 +18,7 @@ def image_of(recipe: Recipe, kept: Sequence[int], whole_count: int = 0) -> Image
     linked, job = link_records(model, form, kept, memory, whole_count)
     linked.set_model(model._vector)
     linked.set(linked.settings, SETTING.parameters, model._vector)
-    if form.plan.gas_table:
-        table = form.plan.gas_table(model)
-        linked.set_options(gas_options(table) | {"gas_table": table})
+    if form.plan.needs_gases:
+        linked.set_options(gas_options(model._gas_table) | {"gas_table": model._gas_table})
     linked.load_all()
     return make_image(linked, job)

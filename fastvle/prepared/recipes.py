@@ -1,26 +1,32 @@
 """What `prepare` makes of a calculation and its keywords: a plan, the order of its arguments, and its fields."""
 
-import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from fastvle.equilibrium import bubble_dew
 from fastvle.equilibrium.arguments import component_count
-from fastvle.equilibrium.flash import flash
+from fastvle.equilibrium.flash import PAIRS, flash
 from fastvle.equilibrium.records import Form, Plan
 from fastvle.equilibrium.specified import flash_plan
 from fastvle.equilibrium.state import state, state_plan
 from fastvle.models.model import Model
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
-from fastvle_kernels.solvers.flash.interface import FLASH
-from fastvle_kernels.solvers.phase.interface import STATE
+from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE, phase_row
+from fastvle_kernels.solvers.phase.interface import STATE, STATES
+from fastvle_kernels.solvers.specified.interface import TOTAL
 
 
 class Field(NamedTuple):
-    name: str
+    name: str  # "phases.x" is x of the field `phases`
     row: int  # its first
     shape: tuple[int, ...] = ()
     kind: type = float
+    step: int = 1  # from the rows of one entry of its first axis to the next's
+
+    @property
+    def rows(self) -> list[int]:
+        count, width = (*self.shape, 1, 1)[:2]
+        return [self.row + self.step * i + j for i in range(count) for j in range(width)]
 
 
 class Recipe(NamedTuple):
@@ -46,6 +52,7 @@ class Kind(NamedTuple):
     options: tuple[str, ...]
     plan: Callable[..., Plan]
     fields: Callable[[int], list[Field]]
+    extras: Callable[[int, Mapping[str, Any]], list[Field]] | None = None
 
 
 def _two_phases(bubble: bool) -> Callable[[int], list[Field]]:
@@ -84,15 +91,40 @@ def _flash_fields(n: int) -> list[Field]:
     return [T, P, x, y, liquid, vapor, status, z, beta, count]
 
 
-FLASHES = (("T", "P"), ("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
+def _totals(first: int) -> list[Field]:
+    return [Field(name, first + row) for name, row in TOTAL._asdict().items()]
+
+
+def _state_extras(n: int, options: Mapping[str, Any]) -> list[Field]:
+    return _totals(STATES.rows(n, {}))
+
+
+def _flash_extras(n: int, options: Mapping[str, Any]) -> list[Field]:
+    count, first, step = options.get("max_phases", MOST_PHASES), phase_row(n, 0), PHASE.fractions + n
+    return [
+        *_totals(phase_row(n, MOST_PHASES)),
+        Field("phases.beta", first + PHASE.share, (count,), step=step),
+        Field("phases.x", first + PHASE.fractions, (count, n), step=step),
+        Field("phases.rho", first + PHASE.rho, (count,), step=step),
+    ]
+
+
 KINDS: dict[Callable[..., Any], Kind] = {
     bubble_dew.bubble_pressure: _boundary(True, "T"),
     bubble_dew.bubble_temperature: _boundary(True, "P"),
     bubble_dew.dew_pressure: _boundary(False, "T"),
     bubble_dew.dew_temperature: _boundary(False, "P"),
     bubble_dew.saturation: _boundary(True, "TP", options=()),
-    state: Kind(("T", "P", "x"), "x", (("T", "P"), ("T", "rho")), ("phase", "stability"), state_plan, _state_fields),
-    flash: Kind(("T", "P", "z"), "z", FLASHES, ("max_phases", "branch"), flash_plan, _flash_fields),
+    state: Kind(
+        ("T", "P", "x"),
+        "x",
+        (("T", "P"), ("T", "rho")),
+        ("phase", "stability"),
+        state_plan,
+        _state_fields,
+        _state_extras,
+    ),
+    flash: Kind(("T", "P", "z"), "z", PAIRS, ("max_phases", "branch"), flash_plan, _flash_fields, _flash_extras),
 }
 
 
@@ -100,7 +132,7 @@ def _names(keyword: str, value: Any) -> tuple[str, ...]:
     if isinstance(value, str):
         return (value,)
     if not isinstance(value, list | tuple) or not all(isinstance(name, str) for name in value):
-        raise ValueError(f"{keyword} must be a tuple of names, whose values each call gives; not {value!r:.60}")
+        raise ValueError(f"{keyword} must be a tuple of names, not {value!r:.60}")
     if twice := [name for name in value if value.count(name) > 1]:
         raise ValueError(f"{keyword} names {twice[0]} twice")
     return tuple(value)
@@ -120,27 +152,40 @@ def _split_given(name: str, kind: Kind, n: int, given: tuple[str, ...]) -> tuple
     return numbers[0], "".join(compositions)
 
 
-def _check_options(calculation: Callable[..., Any], kind: Kind, options: Iterable[str]) -> None:
+def _check_options(name: str, kind: Kind, options: Iterable[str]) -> None:
     for option in options:
         if option not in kind.options:
             takes = f"takes the options {' and '.join(kind.options)}" if kind.options else "takes no options"
             is_value = any(option in choice for choice in kind.choices) or option.rstrip("1") == kind.letter
             hint = "; name it in `given`, and pass its value to each call" if is_value else ""
-            known = option in inspect.signature(calculation).parameters
-            raise (ValueError if known else TypeError)(f"a prepared {calculation.__name__} {takes}, not {option}{hint}")
+            raise ValueError(f"a prepared {name} {takes}, not {option}{hint}")
 
 
-def make_recipe(calculation: Any, model: Model, given: Any, parameters: Any, options: Mapping[str, Any]) -> Recipe:
+def _extra_fields(name: str, kind: Kind, n: int, extra: tuple[str, ...], options: Mapping[str, Any]) -> list[Field]:
+    offered = kind.extras(n, options) if kind.extras else []
+    names = dict.fromkeys(field.name.partition(".")[0] for field in offered)
+    if unknown := [each for each in extra if each not in names]:
+        has = f"the extra fields {', '.join(names)}" if names else "no extra fields"
+        raise ValueError(f"a prepared {name} has {has}, so not {unknown[0]}")
+    return [field for each in extra for field in offered if field.name.partition(".")[0] == each]
+
+
+def make_recipe(
+    calculation: Any, model: Model, given: Any, parameters: Any, extra: Any, options: Mapping[str, Any]
+) -> Recipe:
     if not (callable(calculation) and (kind := KINDS.get(calculation))):
         known = ", ".join(each.__name__ for each in KINDS)
         raise ValueError(f"only fastvle's functions {known} can be prepared; not {calculation!r:.60}")
     name, n = calculation.__name__, component_count(model)
     if calculation is bubble_dew.saturation:
         bubble_dew.require_pure(model)
-    _check_options(calculation, kind, options)
+    _check_options(name, kind, options)
     arguments = kind.usual if given is None else _names("given", given)
     numbers, composition = _split_given(name, kind, n, arguments)
     varied = () if parameters is None else _names("parameters", parameters)
     fractions = 1 if composition.endswith("1") else n * bool(composition)
-    form = Form(kind.plan(model, numbers, **options), fractions, varied)
-    return Recipe(name, model._having(varied), form, arguments, composition, tuple(kind.fields(n)), options)
+    further = () if extra is None else _names("extra", extra)
+    totals = {"totals": True} if kind.extras and set(further) & set(TOTAL._fields) else {}
+    form = Form(kind.plan(model, numbers, **options, **totals), fractions, varied)
+    fields = *kind.fields(n), *_extra_fields(name, kind, n, further, options)
+    return Recipe(name, model._having(varied), form, arguments, composition, fields, options)

@@ -30,7 +30,22 @@ def _point(fields: tuple[str, ...], values: tuple[Any, ...]) -> Any:
 def _value(field: Field) -> str:
     if field.kind is int:
         return f"{'as_status' if field.name == 'status' else 'int'}(rows[{field.row}])"
-    return f"rows[{field.row}:{field.row + field.shape[0]}]" if field.shape else f"rows[{field.row}]"
+    if len(field.shape) == 2:  # each row of it ends where an entry does
+        (count, width), skipped = field.shape, field.step - field.shape[1]
+        start = field.row - skipped
+        return f"rows[{start}:{start + count * (skipped + width)}].reshape({count}, {field.step})[:, {skipped}:]"
+    step = f":{field.step}" if field.step > 1 else ""
+    return f"rows[{field.row}:{field.rows[-1] + 1}{step}]" if field.shape else f"rows[{field.row}]"
+
+
+def _values(recipe: Recipe) -> dict[str, str]:
+    """The expression of each field of the result."""
+    values, phases = {}, []
+    for field in recipe.fields:
+        name, _, inner = field.name.partition(".")
+        phases += [_value(field)] if inner else []
+        values[name] = f"Phases({', '.join(phases)})" if inner else _value(field)
+    return values
 
 
 def _numbers(recipe: Recipe) -> list[str]:
@@ -42,7 +57,8 @@ def _numbers(recipe: Recipe) -> list[str]:
 
 def _defined(recipe: Recipe, body: list[str], names: dict[str, Any]) -> Callable[..., Any]:
     arguments = [*recipe.arguments, *_numbers(recipe)[: len(recipe.form.parameters)]]
-    scope = names | {"Point": point_type(tuple(field.name for field in recipe.fields))}
+    inner = tuple(field.name.partition(".")[2] for field in recipe.fields if "." in field.name)
+    scope = names | {"Point": point_type(tuple(_values(recipe))), "Phases": point_type(inner)}
     exec("\n    ".join([f"def {recipe.name}({', '.join(arguments)}):", *body]), scope)
     return scope[recipe.name]
 
@@ -50,7 +66,7 @@ def _defined(recipe: Recipe, body: list[str], names: dict[str, Any]) -> Callable
 def for_python(recipe: Recipe, **names: Any) -> Callable[..., Any]:
     """It needs `solve` for the inputs, `fractions` to list a composition, and `as_status`."""
     inputs = [*_numbers(recipe), *[f"*fractions({recipe.composition})"] * recipe.takes_array]
-    body = [f"rows = solve({', '.join(inputs)})", f"return new(Point, ({', '.join(map(_value, recipe.fields))}))"]
+    body = [f"rows = solve({', '.join(inputs)})", f"return new(Point, ({', '.join(_values(recipe).values())}))"]
     return _defined(recipe, body, names | {"new": tuple.__new__})
 
 
@@ -64,5 +80,5 @@ def for_numba(recipe: Recipe, **names: Any) -> Callable[..., Any]:
         body.append(f"if len({z}) != {n}: raise ValueError('{z} must have the {n} components')")
         body.append(f"for i in range({n}): rows[{start + len(numbers)} + i] = {z}[i]")
     body.append("if fails(rows): raise MemoryError('no memory is left for this thread')")
-    body.append(f"return Point({', '.join(map(_value, recipe.fields))})")
+    body.append(f"return Point({', '.join(_values(recipe).values())})")
     return _defined(recipe, body, names | {"as_status": int})

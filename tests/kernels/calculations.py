@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import fastvle as fv
-from fastvle.equilibrium import batch, cubic_roots, start_grid
+from fastvle.equilibrium import batch, cubic_roots, records, start_grid
 from fastvle.equilibrium.arguments import Composition
 from fastvle.equilibrium.caloric import gas_options
 from fastvle.equilibrium.nearest import solve_nearest
@@ -77,6 +77,7 @@ CALCULATIONS = {
     "state at a density": lambda: fv.state(CO2_BUTANE, T=300, rho=[100, 1e4, 1e6], x1=0.5),
     "derivatives": lambda: fv.state(CO2_BUTANE, T=300, P=8e6, x1=X1).cp_res,
     "ideal gas": lambda: fv.state(CO2_BUTANE, T=300, P=8e6, x1=X1).s,
+    "one state with its totals": lambda: fv.prepare(fv.state, CO2_BUTANE, extra=["s"])(300, 8e6, [0.5, 0.5]),
     "vapor root": lambda: fv.state(CO2_BUTANE, T=300, P=1e6, x1=X1, phase="vapor"),
     "roots by iteration": lambda: fv.state(SAFT, T=250, P=np.geomspace(1e3, 1e8, 16), phase="liquid"),
     "roots beside ripples": lambda: fv.state(CROSSOVER, T=260, P=[1e5, 2e6, 1e7]),
@@ -156,7 +157,7 @@ def main(path=None):
         kernels.add(name)
         return entry_point(name)
 
-    batch.entry_point = cubic_roots.entry_point = linking.entry_point = noting
+    records.entry_point = batch.entry_point = cubic_roots.entry_point = linking.entry_point = noting
     results = {name: numbers_of(name) for name in CALCULATIONS}
     if path:
         Path(path).write_bytes(pickle.dumps((results, kernels)))

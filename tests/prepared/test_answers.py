@@ -1,12 +1,16 @@
 """One point at a time, every stage gives the answer of the ordinary call on arrays, to the last bit."""
 
+import operator
+import warnings
+
+import numba
 import numpy as np
 import pytest
 
 import fastvle as fv
 from fastvle import Status
 from tests.conformance.suite import CASES, bubble_point, each
-from tests.fluids import CO2, CO2_BUTANE, CO2_BUTANOL, WET, WITH_A_POLE, reference
+from tests.fluids import CO2, CO2_BUTANE, CO2_BUTANOL, WET, WITH_A_POLE, allow_failures, reference
 from tests.prepared.points import assert_same_as_arrays
 
 MODELS = {"near two liquids": CO2_BUTANOL, "wet": WET, "with a pole": WITH_A_POLE}
@@ -47,6 +51,35 @@ def test_bubble_and_dew_points(name, calculation, given, letter, options):
 def test_flashes(name, max_phases):
     statuses = assert_same_as_arrays(fv.flash, MODELS[name], *hard_states(MODELS[name], 150), max_phases=max_phases)
     assert {Status.OK, Status.INVALID} <= statuses
+
+
+@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("pair", ["P h", "P s", "T v", "u v", "T beta", "P beta"])
+def test_flashes_at_other_specifications(name, pair):
+    """Some of the values are those of other states, and may have no answer."""
+    states, parameters = hard_states(MODELS[name], 24)
+    with warnings.catch_warnings(action="ignore"):
+        flashed = fv.flash(MODELS[name], **states, parameters=parameters)
+        given = {each: getattr(flashed, each).copy() for each in pair.split()}
+    given[pair.split()[1]][:6] = np.roll(given[pair.split()[1]][:6], 1)
+    statuses = assert_same_as_arrays(fv.flash, MODELS[name], given | {"z": states["z"]}, parameters)
+    assert {Status.OK, Status.INVALID} <= statuses
+
+
+@allow_failures
+@pytest.mark.parametrize("compiled", [False, True])
+def test_extra_fields(compiled):
+    (T, P, z), totals = hard_states(WET)[0].values(), ("h", "s", "u", "v")
+    for calculation, letter, extra in ((fv.state, "x", totals), (fv.flash, "z", (*totals, "phases"))):
+        function = fv.prepare(calculation, WET, extra=extra)
+        call = numba.njit(lambda function, *values: function(*values)) if compiled else operator.call
+        points = [call(function, *values) for values in zip(T, P, z, strict=True)]
+        whole = calculation(WET, T=T, P=P, **{letter: z})
+        for name in totals:
+            np.testing.assert_allclose([getattr(each, name) for each in points], getattr(whole, name), rtol=1e-9)
+    assert whole.n_phases.max() == 3
+    for name in ("beta", "x", "rho"):
+        np.testing.assert_array_equal([getattr(each.phases, name) for each in points], getattr(whole.phases, name))
 
 
 @pytest.mark.parametrize("phase", ["liquid", "vapor", "stable"])

@@ -2,9 +2,11 @@
 
 import gc
 import pickle
+import runpy
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -130,6 +132,8 @@ def test_the_wrong_number_of_arguments(bubble):
         (fv.flash, {"T": 300}, "name it in `given`"),
         (fv.flash, {"threads": 2}, "takes the options max_phases and branch"),
         (fv.flash, {"branch": "retrograde"}, "only a flash at given beta"),
+        (fv.state, {"extra": ["phases"]}, "has the extra fields h, s, u, v, so not phases"),
+        (fv.dew_pressure, {"extra": ["h"]}, "has no extra fields"),
         (fv.state, {"phase": "gas"}, "phase must be one of"),
         (fv.dew_pressure, {"stability": "no"}, "stability must be True or False"),
     ],
@@ -160,4 +164,16 @@ from tests.fluids import CO2_BUTANE
 assert fv.prepare(fv.bubble_pressure, CO2_BUTANE)(320, [0.3, 0.7]).status == 0
 sys.exit("numba" in sys.modules)
 """
-    assert subprocess.run([sys.executable, "-c", script], cwd=fv.__path__[0] + "/..").returncode == 0
+    assert subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2]).returncode == 0
+
+
+def test_a_vessel_that_vents_its_vapor_keeps_the_entropy_of_the_rest():
+    """The example integrates the energy, so dS = s_vapor dn is an independent check."""
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "blow_down.py"))
+    _, T, P, beta, amount = example["blow_down"](example["full"], 1.0).T
+    assert P[-1] < 3e5 < P[-2] and (np.diff(T) < 0).all() and ((beta > 0) & (beta < 1)).all()
+    tie = fv.flash(example["model"], T=T, P=P, z1=0.5)
+    inside = fv.flash(example["model"], T=T, P=P, z=beta[:, None] * tie.y + (1 - beta[:, None]) * tie.x)
+    vented = np.trapezoid(fv.state(example["model"], T=T, rho=tie.rho_vapor, x=tie.y).s, amount)
+    assert amount[-1] * inside.s[-1] - amount[0] * inside.s[0] == pytest.approx(vented, rel=1e-4)
+    np.testing.assert_allclose(amount * inside.v, example["VOLUME"], rtol=1e-7)

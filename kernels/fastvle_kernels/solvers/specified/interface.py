@@ -7,7 +7,7 @@ from fastvle_kernels.layout import THERMAL
 from fastvle_kernels.solvers.declaration import Options, Slots, Solver, option_slots, slots
 from fastvle_kernels.solvers.driving.interface import Driver
 from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, UNLABELLED, phase_row
-from fastvle_kernels.solvers.phase.interface import GAS_OPTION
+from fastvle_kernels.solvers.phase.interface import GAS_OPTION, STATES
 
 LOWEST_T, HIGHEST_T = 2.0, 1e4  # K; no answer is sought outside
 
@@ -43,6 +43,15 @@ UNMIXED = Solver("specified.unmixed:unmixed", ARGUMENT, set_rows, OPTION, THERMA
 NEWTON = Solver("specified.newton:newton", ARGUMENT, set_rows, OPTION, THERMAL)
 EXCESS = Solver("specified.totals:excess", ARGUMENT, set_rows, OPTION, THERMAL)
 PROPERTIES, TOTALS = _of_the_whole("properties", len(PROPERTY)), _of_the_whole("totals", len(TOTAL))
+STATE_LINK = slots("totals")
+STATE_TOTALS = Driver(
+    "specified.of_state:state_totals",
+    STATES.arguments,
+    lambda n, options: STATES.rows(n, options) + len(TOTAL),
+    GAS_OPTION,
+    links=STATE_LINK,
+    linked={"totals": TOTALS},
+)
 
 # Each driver uses some of these. `flash` takes T, and then P or v. `look` is the first answer at T and P.
 LINK = slots("unmixed look flash excess newton verdict saturated starts narrow")
