@@ -159,3 +159,11 @@ def test_other_commands_show_the_units_asked_for(run, capsys):
         printed(f"{diagram} {options} --units psi -o a.svg --force", capsys)
         assert label in Path("a.svg").read_text() and ("$x_1$ " in Path("a.svg").read_text()) == ("--xy" in options)
     assert row(printed("data co2-butane --units bar", capsys), "  P_bar") == ["8.62", "to", "81.64"]
+
+
+def test_check_takes_and_shows_units(run, capsys):
+    check = "check co2-butane --set k12=0.13 --model pr --no-fit"
+    text = printed(f"{check} --units bar,degC --steps --plot a.svg", capsys)
+    assert "isotherm at 71.11 degC, 8.62 to 81.64 bar, 18 points" in text and "P/bar" in text and "Pa" not in text
+    assert "$P$ / bar" in Path("a.svg").read_text() and "71.11 °C" in Path("a.svg").read_text("utf-8")
+    assert run(f"{check} --sP 5kPa") == run(f"{check} --sP 5000") != run(check)

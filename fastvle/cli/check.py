@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from fastvle.cli.data_options import add_data_arguments, datasets_from
 from fastvle.cli.model_options import add_model_arguments, components_from, cubic_options, model_from, settings_from
-from fastvle.cli.output import report
+from fastvle.cli.output import add_units_argument, report
 from fastvle.cli.values import in_si, named_numbers
 from fastvle.consistency.area import METHODS
 from fastvle.consistency.area_results import SCOPE
@@ -27,6 +27,7 @@ from fastvle.data.dataset import Dataset
 from fastvle.data.reading import located
 from fastvle.plot.style import file_format, save
 from fastvle.tables import table
+from fastvle.units import Units, all_in_si
 
 SomeLimits = TypeVar("SomeLimits", bound=Limits)
 HEADINGS = ("file", "series", "points", "area test", "passed", "quality", "suspect points", "model", "cause")
@@ -43,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--isotherms", nargs="+", metavar="T", help="interpolate isopleths to these, in K or as 40degC")
     parser.add_argument("--plot", metavar="FILE", help="draw a figure, as .png, .pdf, .svg or .jpg")
     parser.add_argument("--force", action="store_true", help="replace the figure if it exists")
+    add_units_argument(parser, what="of the text and the figure (JSON is in SI)")
     group = parser.add_argument_group("tests")
     group.add_argument("--method", choices=METHODS, default=METHODS[0], help="of the area test (corrected)")
     group.add_argument("--steps", action="store_true", help="print every fit of the area test, with its table")
@@ -50,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     fitted.add_argument("--parameters", "--fit", nargs="+", metavar="NAME", help="to fit (the model's pair parameters)")
     fitted.add_argument("--no-fit", action="store_true", help="take the model as it is")
     weight = group.add_mutually_exclusive_group()
-    weight.add_argument("--sP", type=float, metavar="PA", help="weight of the pressures (the data's u_P, or 0.1 %%)")
+    weight.add_argument("--sP", metavar="P", help="weight of the pressures, in Pa or as 5kPa (u_P, or 0.1 %%)")
     weight.add_argument("--sP-percent", type=float, metavar="PERCENT", help="the same, relative")
     for option, kind in (("--area-limit", AreaLimits), ("--classical-limit", ClassicalLimits)):
         group.add_argument(
@@ -81,9 +83,11 @@ def _limits(kind: type[SomeLimits], option: str, texts: Sequence[str]) -> SomeLi
 
 
 def _options(arguments: argparse.Namespace) -> dict[str, Any]:
-    passed_on = ("method", "parameters", "sP", "sP_percent", "all_tests")
+    passed_on = ("method", "parameters", "sP_percent", "all_tests")
     return {name: getattr(arguments, name) for name in passed_on} | {
-        "isotherms": arguments.isotherms and [in_si("T", text) for text in arguments.isotherms],
+        "isotherms": arguments.isotherms
+        and [T for text in arguments.isotherms for T in all_in_si("T", text.split(","))],
+        "sP": None if arguments.sP is None else in_si("P", arguments.sP),
         "fit": not arguments.no_fit,
         "area_limits": _limits(AreaLimits, "--area-limit", arguments.area_limit),
         "classical_limits": _limits(ClassicalLimits, "--classical-limit", arguments.classical_limit),
@@ -121,7 +125,7 @@ def _files(paths: Sequence[str]) -> Iterator[str]:
                 yield str(file)
 
 
-def _rows(checked: Checked) -> Iterator[list[str]]:
+def _rows(checked: Checked, units: Units) -> Iterator[list[str]]:
     if checked.error:
         yield [checked.name, *"-------", checked.error]
     for check in checked.checks:
@@ -130,7 +134,7 @@ def _rows(checked: Checked) -> Iterator[list[str]]:
         causes = [area.cause] if area and area.verdict != "TC" else []
         yield [
             checked.name,
-            check.label,
+            check.label_in(units),
             str(len(check.points)),
             area.verdict if area else "-",
             f"{len(run) - len(failed)} of {len(run)}" if run else "-",
@@ -154,7 +158,7 @@ def _screen(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
             results += _checked(file, arguments, options)
         except (ValueError, OSError) as error:
             results.append(Checked(file, None, [], str(error).removeprefix(f"{file}: ")))
-    rows = [[" ".join(cell.split()) for cell in row] for checked in results for row in _rows(checked)]
+    rows = [[" ".join(cell.split()) for cell in row] for checked in results for row in _rows(checked, arguments.units)]
     text = table(HEADINGS, rows, left=len(HEADINGS))
     if areas := [check.area for checked in results for check in checked.checks if check.area]:
         counts = Counter(area.verdict for area in areas)
@@ -162,16 +166,18 @@ def _screen(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
     report(arguments, {"datasets": [checked.to_dict() for checked in results]}, text)
 
 
-def _details(checked: Checked, every_step: bool) -> str:
+def _details(checked: Checked, every_step: bool, units: Units) -> str:
     components = " + ".join(checked.data.components if checked.data else ())
     title = f"{checked.name}: {components}" if components else checked.name
     if checked.error:
         return f"{title}\nnot tested: {checked.error}"
-    return "\n\n".join([title, *(check.summary(every_step) for check in checked.checks)])
+    return "\n\n".join([title, *(check.summary(every_step, units) for check in checked.checks)])
 
 
 def run(arguments: argparse.Namespace) -> None:
     options, path = _options(arguments), arguments.paths[0]
+    if arguments.units and arguments.json and not arguments.plot:
+        raise ValueError("--units is for the text and the figure: the JSON is in SI")
     if len(arguments.paths) > 1 or Path(path).is_dir():
         return _screen(arguments, options)
     if arguments.plot:
@@ -182,8 +188,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.plot:
         from fastvle.plot.consistency import plot_checks
 
-        save(plot_checks(checks), arguments.plot, arguments.force)
-    parts = [_details(checked, arguments.steps) for checked in results]
+        save(plot_checks(checks, arguments.units), arguments.plot, arguments.force)
+    parts = [_details(checked, arguments.steps, arguments.units) for checked in results]
     if any(check.area for check in checks):
         parts.append(SCOPE)
     report(arguments, {"datasets": [checked.to_dict() for checked in results]}, "\n\n".join(parts))

@@ -17,6 +17,7 @@ from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.status import Status
 from fastvle.models.model import Model
 from fastvle.tables import Column, Table, table
+from fastvle.units import SI, Units
 
 LARGE_QUADRATURE_ERROR = 5.0  # per cent
 LARGE_SCORE = 3.0
@@ -191,13 +192,14 @@ class AreaTest:
         """`to_table` as a pandas DataFrame."""
         return self.to_table(step).to_dataframe()
 
-    def table(self, step: int = -1) -> str:
+    def table(self, step: int = -1, units: Units = SI) -> str:
         """The points and areas of one step. An area stands on the line of the point that starts it."""
         shown = self.steps[step]
+        units = units if "Pa" in units else Units.parse("MPa")
         columns = {
             "point": (shown.points + 1, "d"),
             "x1": (self.data.x1[shown.points], ".4f"),
-            "P/MPa": (self.data.P[shown.points] / 1e6, ".5g"),
+            f"P/{units.name('Pa')}": (units.convert(self.data.P[shown.points], "Pa"), ".5g"),
             "dP/%": (shown.dP, ".2f"),
             "y2 model": (shown.y2, ".3g"),
             "dy2/%": (shown.dy2, ".1f"),
@@ -210,7 +212,7 @@ class AreaTest:
         cells = (["-" if np.isnan(v) else format(v, style) for v in values] for values, style in columns.values())
         return table(list(columns), itertools.zip_longest(*cells, fillvalue=""), left=0)
 
-    def summary(self, every_step: bool = False) -> str:
+    def summary(self, every_step: bool = False, units: Units = SI) -> str:
         """The conclusion and the models; with `every_step`, each fit and its table too."""
         lines = [f"area test ({self.method}): {self.conclusion}", f"model used: {self.model_name}"]
         lines += [f"also tried: {attempt}" for attempt in self.tried if not attempt.used]
@@ -218,7 +220,7 @@ class AreaTest:
             fitted = "".join(f"{name} = {value:.5g}, " for name, value in step.parameters.items())
             action = self.verdict if step.removed is None else f"{numbered([step.removed])} is removed"
             lines.append(f"step {number + 1}: {fitted}objective {step.objective:.5g}; {action}: {step.reason}")
-            lines.append(self.table(number))
+            lines.append(self.table(number, units))
         return "\n".join(lines + [f"caution: {caution}" for caution in self.cautions])
 
     def __repr__(self) -> str:

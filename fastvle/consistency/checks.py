@@ -1,8 +1,11 @@
 """The results of `check_data`."""
 
 import dataclasses
+import re
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from fastvle.consistency.area_results import AreaTest
 from fastvle.consistency.classical import ClassicalTests, conclusion_of, findings_table
@@ -11,6 +14,7 @@ from fastvle.data.dataset import Dataset
 from fastvle.data.messages import numbered
 from fastvle.data.series import Indices
 from fastvle.tables import Column, Table
+from fastvle.units import SI, Units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,13 +79,27 @@ class SeriesCheck:
             "notes": self.notes,
         }
 
-    def summary(self, every_step: bool = False) -> str:
-        lines = [self.area.summary(every_step)] if self.area else [self.conclusion]
+    def label_in(self, units: Units) -> str:
+        """With the temperature or pressure that it names in these units, and the range of the other if it has one."""
+        label = self.label
+        for si, kind, values in (("K", "isotherm", self.data.T), ("Pa", "isobar", self.data.P)):
+            if si not in units:
+                continue
+            own = values[self.points]
+            if label.startswith(kind):
+                label = re.sub(r"(?<= at )\S+ \w+", units.show(np.median(own), si, ".5g"), label)
+            else:
+                label += f", {units.convert(own.min(), si):.5g} to {units.show(own.max(), si, '.5g')}"
+        return label
+
+    def summary(self, every_step: bool = False, units: Units = SI) -> str:
+        lines = [self.area.summary(every_step, units)] if self.area else [self.conclusion]
         lines += [f"{'predicted-vapor':18} {self.vapor}", self.classical.summary(), *self.notes]
         for i in self.suspects:
-            values = f"T = {self.data.T[i]:g} K, P = {self.data.P[i]:.0f} Pa, x1 = {self.data.x1[i]:g}"
+            P = units.show(self.data.P[i], "Pa", "g" if "Pa" in units else ".0f")
+            values = f"T = {units.show(self.data.T[i], 'K')}, P = {P}, x1 = {self.data.x1[i]:g}"
             lines.append(f"suspect: {numbered([i])} ({values})")
-        return "\n  ".join([f"{self.label}, {len(self.points)} points", *"\n".join(lines).splitlines()])
+        return "\n  ".join([f"{self.label_in(units)}, {len(self.points)} points", *"\n".join(lines).splitlines()])
 
     def __repr__(self) -> str:
         return f"{self.mixture}, {self.summary()}"

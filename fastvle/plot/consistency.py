@@ -21,12 +21,14 @@ from fastvle.plot.style import (
     LIQUIDS,
     MARK,
     VAPOR,
+    Axis,
+    axis_of,
     finish_legend,
     fitted_title,
     literal,
     new_axes,
-    pressure_unit,
 )
+from fastvle.units import SI, Units
 
 PANELS_SIZE = (4.6, 5.8)  # inches, for one series
 MOST_ACROSS, MOST_SERIES = 3, 24
@@ -43,18 +45,18 @@ def _new_figure(count: int) -> tuple[Any, list[Any]]:
     return figure, [cell.subplots(2, sharex=True) for cell in cells]
 
 
-def _measurements(ax: Any, data: Dataset, points: Any, marked: list[int], mark: str) -> float:
-    """Draws P, or an isobar's T, against composition, and returns the size of the axis's unit."""
+def _measurements(ax: Any, data: Dataset, points: Any, marked: list[int], mark: str, units: Units) -> Axis:
+    """Draws P, or an isobar's T, against composition, and returns that axis."""
     isobaric = kind_of(data[points]) == ISOBAR
-    unit, label = (1.0, "$T$ / K") if isobaric else pressure_unit(data.P[points].max())
-    values = (data.T if isobaric else data.P) / unit
+    axis = axis_of("T" if isobaric else "P", data.P[points].max(), units)
+    values = axis.shown(data.T if isobaric else data.P)
     ax.plot(data.x1[points], values[points], "o", color=LIQUID, markersize=4, label="liquid")
     if np.isfinite(data.y1[points]).any():
         ax.plot(data.y1[points], values[points], "s", color=VAPOR, markersize=4, fillstyle="none", label="vapor")
     if marked:
         ax.plot(data.x1[marked], values[marked], "x", color=MARK, markersize=9, label=mark)
-    ax.set_ylabel(label)
-    return unit
+    ax.set_ylabel(axis.label)
+    return axis
 
 
 def _finish(upper: Any, lower: Any, data: Dataset) -> None:
@@ -65,17 +67,17 @@ def _finish(upper: Any, lower: Any, data: Dataset) -> None:
         lower.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=LEGEND_POINTS, **spacing)
 
 
-def plot_area_test(test: AreaTest, axes: Any = None) -> Any:
+def plot_area_test(test: AreaTest, axes: Any = None, units: Units = SI) -> Any:
     """The last fit through the points, above the deviations of the first fit."""
     upper, lower = axes = [new_axes(ax) for ax in (_new_figure(1)[1][0] if axes is None else axes)]
     first, data = test.steps[0], test.data
-    unit = _measurements(upper, data, first.points, test.removed, "removed")
+    axis = _measurements(upper, data, first.points, test.removed, "removed", units)
     kept = data[test.steps[-1].points]
     x = np.linspace(kept.x[0], kept.x[-1], 200)
     curve = bubbles(test.model, np.median(kept.T, keepdims=True), x, {})
-    upper.plot(x[:, 0], curve.P / unit, color=LIQUID, lw=1, label="last fit")
+    upper.plot(x[:, 0], axis.shown(curve.P), color=LIQUID, lw=1, label="last fit")
     if np.isfinite(kept.y1).any():
-        upper.plot(curve.y1, curve.P / unit, color=VAPOR, lw=1)
+        upper.plot(curve.y1, axis.shown(curve.P), color=VAPOR, lw=1)
     upper.set_title(f"{_system(mixture_name(data, test.model))}\n{MEANINGS[test.verdict]}", fontsize="medium")
     (_published_deviations if test.method == "published" else _shares_of_limits)(lower, test, data.x1[first.points])
     _finish(upper, lower, data)
@@ -121,14 +123,14 @@ def _activity_coefficients(ax: Any, points: Activities) -> None:
     ax.plot(x1, points.g, "+", color=MARK, label="$g^E/RT$")
 
 
-def _plot_check(check: SeriesCheck, axes: Any) -> None:
-    heading = f"{_system(check.mixture)}\n{check.label}"
+def _plot_check(check: SeriesCheck, axes: Any, units: Units) -> None:
+    heading = f"{_system(check.mixture)}\n{check.label_in(units).replace('deg', '°')}"
     if check.area:
-        upper, _ = plot_area_test(check.area, axes)
+        upper, _ = plot_area_test(check.area, axes, units)
         upper.set_title(f"{heading}\n{MEANINGS[check.area.verdict]}", fontsize="medium")
         return
     upper, lower = map(new_axes, axes)
-    _measurements(upper, check.data, check.points, check.suspects, "suspect")
+    _measurements(upper, check.data, check.points, check.suspects, "suspect", units)
     outcomes = [finding.outcome for finding in check.findings.values() if finding.outcome != NOT_APPLICABLE]
     result = f"{outcomes.count(FAIL)} of {len(outcomes)} tests failed" if outcomes else "no test applies"
     upper.set_title(f"{heading}\n{result}", fontsize="medium")
@@ -140,10 +142,10 @@ def _plot_check(check: SeriesCheck, axes: Any) -> None:
     _finish(upper, lower, check.data)
 
 
-def plot_checks(checks: Sequence[SeriesCheck]) -> Any:
+def plot_checks(checks: Sequence[SeriesCheck], units: Units = SI) -> Any:
     if len(checks) > MOST_SERIES:
         raise ValueError(f"a figure holds up to {MOST_SERIES} series, and there are {len(checks)}: split the file")
     figure, panels = _new_figure(len(checks))
     for check, axes in zip(checks, panels, strict=True):
-        _plot_check(check, axes)
+        _plot_check(check, axes, units)
     return figure
