@@ -23,8 +23,9 @@ PLACES = {
     "center": (0.5, 0.5),
 }
 HEADROOM = (0.1, 0.2, 0.3)  # by which the vertical axis may grow to make a place
-FULLEST = 0.94  # share of a figure's width that a legend below it may take
-MOST_ROWS = 22  # in a column beside the axes
+FULLEST = 0.92  # share of a figure's width that a legend below it may take
+LEEWAY = (1.08, 1.03)  # in width and height, since the size of text depends a little on the resolution
+ROW_POINTS, FEWEST_ROWS = 1.35 * LEGEND_POINTS, 8  # of a column beside the axes
 
 
 class Entry(NamedTuple):
@@ -76,7 +77,7 @@ def _clear_place(ax: Any, legend: Any) -> str | None:
     from matplotlib.transforms import Bbox
 
     point = ax.figure.dpi / 72
-    size, room = legend.get_window_extent().size, ax.bbox.padded(-legend.borderaxespad * LEGEND_POINTS * point)
+    size, room = legend.get_window_extent().size * LEEWAY, ax.bbox.padded(-legend.borderaxespad * LEGEND_POINTS * point)
     if (size > room.size).any():
         return None
     strokes = list(_strokes(ax))
@@ -142,12 +143,13 @@ def place_legend(ax: Any, entries: Sequence[Entry] | None = None, *, may_grow: b
     with np.errstate(all="ignore"):
         if not entries or _inside(ax, entries) or (may_grow and _with_headroom(ax, entries)):
             return
-    beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": _columns(entries)}
+    beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": _columns(ax, entries)}
     _make_room(ax, _inches(_legend(ax, entries, **beside)))
 
 
-def _columns(entries: Sequence[Entry]) -> int:
-    return -(-sum(1 + one.text.count("\n") for one in entries) // MOST_ROWS)
+def _columns(ax: Any, entries: Sequence[Entry]) -> int:
+    rows = max(int(72 * ax.bbox.height / ax.figure.dpi / ROW_POINTS) - 1, FEWEST_ROWS)
+    return -(-sum(1 + one.text.count("\n") for one in entries) // rows)
 
 
 def place_legends(figure: Any, axes: Sequence[Any], legends: Sequence[Sequence[Entry]], *, may_grow: bool) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fastvle.equilibrium.status import warn_caller
 from fastvle.plot import style
 from fastvle.plot.legends import Entry, entry, figure_legend, place_legend
 from fastvle.plot.study import Study
@@ -14,7 +15,8 @@ from fastvle.regression.region import Region
 
 NODES = 101  # along each side of the grid on which the boundary is drawn
 WIDER = 1.3  # that grid, than the region's points
-MOST_WIDENINGS = 4
+GROWTH, MOST_WIDENINGS = 3.0, 24
+THINNEST = 1e-8  # of the distance between the bounds: the grid's first size, if the points all coincide
 MOST_PARAMETERS = 6
 CORNER_PANEL = (2.5, 2.3)  # inches
 SHADE = "#B3D5E8"
@@ -44,26 +46,33 @@ def _profile(region: Region, ax: Any, name: str) -> list[Entry]:
     return []
 
 
-def _boundary(region: Region, ax: Any, names: Sequence[str]) -> None:
-    """The contour of the objective, on a grid that lies along the region however thin that is."""
-    points, bounds = np.array([region.points[n] for n in names]), np.array([region._fit.bounds[n] for n in names])
-    centre, spread = points.mean(axis=1, keepdims=True), np.ptp(points, axis=1, keepdims=True)
-    spread = np.maximum(spread, 1e-12 * np.ptp(bounds, axis=1, keepdims=True))
+def _nodes_along(points: Any, unit: Any, least: Any, wider: float) -> Any:
+    """A grid that lies along the points, however thin their cloud is."""
+    centre, spread = points.mean(axis=1, keepdims=True), np.maximum(np.ptp(points, axis=1, keepdims=True), least)
     turned = np.linalg.svd((points - centre) / spread, full_matrices=False)[0]
-    reach = np.abs(turned.T @ ((points - centre) / spread)).max(axis=1)[:, None]
+    reach = np.abs(turned.T @ ((points - centre) / spread)).max(axis=1, keepdims=True)
+    return centre + spread * (turned @ (wider * np.where(reach > THINNEST, reach, 1) * unit))
+
+
+def _boundary(region: Region, ax: Any, names: Sequence[str]) -> None:
+    """The contour of the objective. The grid grows until it holds the region, which may be a ridge to the bounds."""
+    points, bounds = np.array([region.points[n] for n in names]), np.array([region._fit.bounds[n] for n in names])
     unit = np.array(np.meshgrid(*[np.linspace(-1, 1, NODES)] * 2)).reshape(2, -1)
-    for widening in range(1, MOST_WIDENINGS + 1):
-        nodes = centre + spread * (turned @ (WIDER**widening * reach * unit))
+    for widening in range(MOST_WIDENINGS):
+        nodes = _nodes_along(points, unit, THINNEST * np.ptp(bounds, axis=1)[:, None], GROWTH if widening else WIDER)
         allowed = np.clip(nodes, bounds[:, :1], bounds[:, 1:])
         F = _ceiling(region, region._misfit(dict(zip(names, allowed, strict=True))))
-        if not ((region.limit >= F) & (abs(unit).max(axis=0) == 1) & (nodes == allowed).all(axis=0)).any():
+        is_inside = (region.limit >= F) & (nodes == allowed).all(axis=0)
+        points = np.c_[points, nodes[:, is_inside]]
+        if not (is_inside & (abs(unit).max(axis=0) == 1)).any():
             break
+    else:
+        warn_caller("the likelihood region runs on beyond what is drawn of it", UserWarning)
     grid = *nodes.reshape(2, NODES, NODES), F.reshape(NODES, NODES)
     ax.contourf(*grid, [-np.inf, region.limit], colors=[SHADE])
     ax.contour(*grid, [region.limit], colors=[LIQUID], linewidths=1.4)
-    inside = np.c_[points, allowed[:, region.limit >= F]]
-    for values, limits, set_limits in zip(inside, bounds, (ax.set_xlim, ax.set_ylim), strict=True):
-        margin = 0.15 * np.ptp(values) or 1e-6 * np.ptp(limits)
+    for values, limits, set_limits in zip(points, bounds, (ax.set_xlim, ax.set_ylim), strict=True):
+        margin = 0.15 * np.ptp(values) or THINNEST * np.ptp(limits)
         set_limits(np.clip([values.min() - margin, values.max() + margin], *limits))
 
 

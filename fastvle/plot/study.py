@@ -13,6 +13,7 @@ from fastvle.regression.series import Series, series_of
 from fastvle.units import Units
 
 COLUMNS = 3
+TITLE_LINE = 0.2  # inches
 SMALL_PANEL = (3.4, 2.9)  # inches: two fill the width of a page
 
 
@@ -61,7 +62,9 @@ class Study:
         columns = columns or (2 if count == 4 else min(count, COLUMNS))
         rows = -(-count // columns)
         width, height = inches or (SMALL_PANEL if count > 1 else style.PANEL_INCHES)
-        figure = pyplot.figure(figsize=(width * columns, height * rows + 0.2), layout="constrained")
         name = style.system_name([component.name for component in self.first.model.components])
-        figure.suptitle(style.fitted_title(name, width * columns - 0.3), fontsize=style.TITLE_POINTS)
+        title = style.fitted_title(name, width * columns - 0.3)
+        size = width * columns, height * rows + TITLE_LINE * len(title.splitlines())
+        figure = pyplot.figure(figsize=size, layout="constrained")
+        figure.suptitle(title, fontsize=style.TITLE_POINTS)
         return figure, [style.new_axes(figure.add_subplot(rows, columns, number + 1)) for number in range(count)]

@@ -118,7 +118,7 @@ def fitted_title(text: str, inches: float) -> str:
 
 def system_name(components: Sequence[str]) -> str:
     names = [f"{name}\N{NO-BREAK SPACE}({i})" for i, name in enumerate(components, 1)]
-    return " + ".join(names) if len(names) <= 4 else f"{len(names)} components"
+    return " + ".join(names if names[1:] else components) if len(names) <= 4 else f"{len(names)} components"
 
 
 def pressure_unit(largest: float) -> tuple[float, str]:

@@ -135,3 +135,12 @@ def test_regions_of_one_parameter_and_of_three():
     assert region.plot("k12_T", "q12").axes[0].get_xlabel() == "k12_T / (1/K)"
     with pytest.raises(ValueError, match="l12 was not fitted"):
         region.plot("k12", "l12")
+
+
+@pytest.mark.filterwarnings("ignore::fastvle.FitWarning")
+def test_a_ridge_that_the_data_leave_open_is_drawn_up_to_the_bounds():
+    """One isotherm fixes only the sum of k12 and its slope times T - 298.15 K."""
+    result = fitted(TRUE, points(T=[340]), ["k12", "k12_T"])
+    [ax] = result.confidence_region(samples=64).plot().axes
+    sides = zip((ax.get_xlim(), ax.get_ylim()), result.bounds.values(), strict=True)
+    assert sum(np.isclose(limits, bounds).sum() for limits, bounds in sides) >= 2
