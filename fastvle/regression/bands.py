@@ -27,9 +27,11 @@ from fastvle.equilibrium.fields import Reals
 from fastvle.equilibrium.flash import flash
 from fastvle.equilibrium.sensitivities import NoExactDerivative
 from fastvle.equilibrium.state import state
-from fastvle.equilibrium.status import Statuses, quietly
+from fastvle.equilibrium.status import Statuses, quietly, status_names, summary
+from fastvle.equilibrium.tabulation import UNITS
 from fastvle.regression import statistics
 from fastvle.regression.least_squares import STEP
+from fastvle.tables import Column, Table, system_name
 
 if TYPE_CHECKING:
     from fastvle.regression.result import Fit
@@ -38,7 +40,7 @@ EXACT = (bubble_pressure, bubble_temperature, dew_pressure, dew_temperature, sat
 BY_DIFFERENCES = (critical_point, azeotrope)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Band:
     """A prediction `value` with its standard `error`, and the interval from `low` to `high` at the confidence `level`.
 
@@ -51,6 +53,24 @@ class Band:
     high: Reals
     level: float
     status: Statuses
+    field: str = "value"
+    components: tuple[str, ...] = ()
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with a row for each value, in C order."""
+        further = (1,) * (np.ndim(self.value) - np.ndim(self.status))  # such as the components of y
+        status = np.broadcast_to(np.reshape(self.status, np.shape(self.status) + further), np.shape(self.value))
+        unit = UNITS.get(self.field, "")
+        columns = [Column(name, np.ravel(getattr(self, name)), unit) for name in ("value", "error", "low", "high")]
+        return Table([*columns, Column("status", status_names(status.ravel()))]).to_dataframe()
+
+    def __repr__(self) -> str:
+        values = f"{np.size(self.value):,} values"
+        if not np.ndim(self.value):
+            unit = UNITS.get(self.field, "")
+            values = f"{self.value:.6g}, from {self.low:.6g} to {self.high:.6g} {unit}".rstrip()
+        facts = "; ".join(filter(None, [values, summary(self.status)]))
+        return f"<Band of {self.field} at {100 * self.level:g} % for {system_name(self.components)}: {facts}>"
 
 
 def _field(result: Any, field: str) -> Any:
@@ -111,4 +131,5 @@ def band(
     except ValueError:
         raise ValueError(f"uncertainty has the shape {uncertainty.shape}, and {field} {np.shape(value)}") from None
     error = standard_error(fit, slopes, uncertainty)
-    return Band(value, error, value - factor * error, value + factor * error, level, result.status)
+    low, high = value - factor * error, value + factor * error
+    return Band(value, error, low, high, level, result.status, field, result.components)

@@ -92,3 +92,12 @@ def test_refusals(files, options, reason, capsys):
     assert main(["fit", "a.csv", *options.split()]) == 2
     out, err = capsys.readouterr()
     assert not out and reason in err
+
+
+def test_a_band_prints_briefly_and_has_a_row_for_each_value():
+    result = fv.fit(MODEL, "co2-butane")
+    band = result.band(fv.bubble_pressure, "y", T=344.26, x1=X1)
+    assert repr(band) == "<Band of y at 95 % for carbon dioxide + n-butane: 10 values>"
+    assert band.to_dataframe()["high"].tolist() == band.high.ravel().tolist()
+    one = result.band(fv.bubble_pressure, "P", T=344.26, x1=0.3)
+    assert f"to {one.high:.6g} Pa" in repr(one) and one.to_dataframe()["status"].tolist() == ["OK"]
