@@ -23,6 +23,11 @@ def numbers(name: str, value: Any) -> Floats:
     return _real(name, value if type(value) in PLAIN else without_units(name, value))
 
 
+def copied(parameters: Any) -> dict[str, Floats] | None:
+    """For a result to keep, since the caller may change the arrays."""
+    return {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
+
+
 def _real(name: str, value: Any) -> Floats:
     try:
         array = np.asarray(value)

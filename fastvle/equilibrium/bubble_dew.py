@@ -16,23 +16,13 @@ from fastvle.equilibrium.arguments import (
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import with_source
-from fastvle.equilibrium.records import Plan, Row, solve_scalar
-from fastvle.equilibrium.results import Equilibrium, report
+from fastvle.equilibrium.outputs import of_two_phases
+from fastvle.equilibrium.records import Plan, solve_scalar
+from fastvle.equilibrium.results import Equilibrium, built, report
 from fastvle.equilibrium.stages import plan, run_stages
-from fastvle.equilibrium.status import as_status
 from fastvle.models.model import Model
-from fastvle_kernels.solvers.coexistence.interface import ANSWER
 
 BRANCHES = ("normal", "retrograde")
-
-
-def _result(solved: Batch | Row, n: int, bubble: bool) -> Equilibrium:
-    row = solved.row
-    y, x = solved.rows(ANSWER.fractions, n), solved.rows(ANSWER.fractions + n, n)
-    rho_vapor, rho_liquid = row(ANSWER.rho_incipient), row(ANSWER.rho_feed)
-    if not bubble:
-        x, y, rho_liquid, rho_vapor = y, x, rho_vapor, rho_liquid
-    return Equilibrium(row(ANSWER.T), row(ANSWER.P), x, y, rho_liquid, rho_vapor, as_status(row(ANSWER.status)))
 
 
 def solve_points(
@@ -51,7 +41,7 @@ def solve_points(
     n, retrograde = len(model.components), choice("branch", branch, BRANCHES) == 1
     batch = Batch(model, {given: positive(given, value)}, [feed], parameters, threads)
     run_stages(batch, bubble, given == "P", retrograde, stability=switch("stability", stability) and n > 1)
-    return _result(batch, n, bubble)
+    return Equilibrium(**of_two_phases(n, bubble).of_batch(batch))
 
 
 def plan_for(model: Model, bubble: bool, given: str, branch: str, stability: bool) -> Plan:
@@ -80,8 +70,8 @@ def _reported(
     threads: int | None,
 ) -> Equilibrium:
     how = plan_for(model, bubble, given, branch, stability)
-    if point := solve_scalar(model, how, (value,), full, first, parameters, threads):
-        result = _result(point, len(model.components), bubble)
+    if (rows := solve_scalar(model, how, (value,), full, first, parameters, threads)) is not None:
+        result = built(Equilibrium, how.outputs.of_point(rows))
     else:
         feed = composition(model, "x" if bubble else "y", full, first)
         options: Any = {"branch": branch, "stability": stability, "parameters": parameters, "threads": threads}

@@ -4,7 +4,7 @@ import reprlib
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from fastvle.equilibrium.arguments import numbers
+from fastvle.equilibrium.arguments import copied
 from fastvle.models.model import Model
 
 if TYPE_CHECKING:
@@ -99,7 +99,7 @@ set_source = vars(Described)["_source"].__set__  # (result, model): the one stor
 def with_source(result: AnyResult, model: Model, parameters: Any = None) -> AnyResult:
     """Tells a new result its model, and the `parameters` that replaced the model's own."""
     if parameters:
-        set_source(result, source_of(model, {name: numbers(name, v).copy() for name, v in parameters.items()}))
+        set_source(result, source_of(model, copied(parameters)))
     else:
         set_source(result, model)
     return result

@@ -26,10 +26,3 @@ else:
     Reals = np.float64 | NDArray[np.float64]
     Counts = np.int8 | NDArray[np.int8]
     Truths = bool | NDArray[np.bool_]
-
-
-_COUNTS = {float(count): np.int8(count) for count in range(8)}
-
-
-def as_counts(values: Any) -> Any:
-    return values.astype(np.int8) if values.ndim else _COUNTS[values]

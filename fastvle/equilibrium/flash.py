@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastvle.equilibrium.arguments import Composition, Floats, composition, numbers, positive
+from fastvle.equilibrium.arguments import Composition, Floats, composition, copied, numbers, positive
 from fastvle.equilibrium.batch import Batch, Parameters
 from fastvle.equilibrium.caloric import gas_options, molar_mass, warn_of_range
 from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import Source, source_of, with_source
-from fastvle.equilibrium.fields import Counts, Reals, as_counts
+from fastvle.equilibrium.fields import Counts, Reals
 from fastvle.equilibrium.phases import Phases
-from fastvle.equilibrium.records import Plan, Row, solve_scalar
+from fastvle.equilibrium.records import Plan, solve_scalar
 from fastvle.equilibrium.results import Equilibrium, built, first_fraction, report
 from fastvle.equilibrium.specified import flash_plan
 from fastvle.equilibrium.state import solve_state
-from fastvle.equilibrium.status import as_status, quietly
+from fastvle.equilibrium.status import quietly
 from fastvle.models.model import Model
 from fastvle_kernels.solvers.flash.interface import FLASH, LIKENESS, MOST_PHASES, PHASE, phase_row
 from fastvle_kernels.solvers.specified.interface import PROPERTIES, PROPERTY, set_rows
@@ -195,30 +195,6 @@ def _solve_arrays(
     return batch
 
 
-def _result(solved: Batch | Row, model: Model, max_phases: int, parameters: Parameters, threads: int | None) -> Flash:
-    n, row, first = len(model.components), solved.row, FLASH.fractions
-    fields = {
-        "T": row(FLASH.T),
-        "P": row(FLASH.P),
-        "x": solved.rows(first, n),
-        "y": solved.rows(first + n, n),
-        "rho_liquid": row(FLASH.rho_liquid),
-        "rho_vapor": row(FLASH.rho_vapor),
-        "status": as_status(row(FLASH.status)),
-        "z": solved.rows(first + 2 * n, n),
-        "beta": row(FLASH.beta),
-        "n_phases": as_counts(row(FLASH.phase_count)),
-    }
-    kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
-    rows, listed = solved.output, slice(phase_row(n, 0), phase_row(n, max_phases))
-    if isinstance(solved, Row):
-        origin = model, fields["T"], fields["P"], rows[listed, None], kept, threads
-    else:
-        origin = model, rows[FLASH.T].copy(), rows[FLASH.P].copy(), rows[listed], kept, threads
-    object.__setattr__(result := built(Flash, fields), "_kept", tuple.__new__(_Origin, origin))
-    return result
-
-
 def flash(
     model: Model,
     *,
@@ -251,10 +227,16 @@ def flash(
     else:
         given = _specifications(T=T, P=P, h=h, s=s, u=u, v=v, beta=beta)
     plan = flash_plan(model, tuple(given), max_phases, branch)
-    solved = solve_scalar(model, plan, tuple(given.values()), z, z1, parameters, threads) or _solve_arrays(
-        model, plan, given, composition(model, "z", z, z1), parameters, threads
-    )
-    result = _result(solved, model, int(max_phases), parameters, threads)
+    n = len(model.components)
+    listed = slice(phase_row(n, 0), phase_row(n, int(max_phases)))
+    if (rows := solve_scalar(model, plan, tuple(given.values()), z, z1, parameters, threads)) is not None:
+        result = built(Flash, plan.outputs.of_point(rows))
+        origin = model, result.T, result.P, rows[listed, None], copied(parameters), threads
+    else:
+        batch = _solve_arrays(model, plan, given, composition(model, "z", z, z1), parameters, threads)
+        result, rows = built(Flash, plan.outputs.of_batch(batch)), batch.output
+        origin = model, rows[FLASH.T].copy(), rows[FLASH.P].copy(), rows[listed], copied(parameters), threads
+    object.__setattr__(result, "_kept", tuple.__new__(_Origin, origin))
     if derivatives is not None:
         attach(result, model, "flash", tuple(given), derivatives, parameters, threads)
     report(

@@ -1,5 +1,6 @@
 """One point at a time, with every stage in compiled code: the short way of scalar calls and of `prepare`."""
 
+import functools
 import math
 import struct
 from collections.abc import Callable, Mapping, Sequence
@@ -11,13 +12,14 @@ import numpy as np
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.batch import usual_kernels
 from fastvle.equilibrium.caloric import gas_options
+from fastvle.equilibrium.outputs import Outputs
 from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.cache import expecting
 from fastvle_kernels.compiler.linking import Linked
 from fastvle_kernels.compiler.program import address, entry_point
 from fastvle_kernels.compiler.workspace import Workspace, workspace
-from fastvle_kernels.solvers.declaration import COLUMN, Options
+from fastvle_kernels.solvers.declaration import COLUMN, STATUS_ROW, Options
 from fastvle_kernels.solvers.driving.interface import RECORD_OPTION, RECORDS, Stages
 
 NUMBERS = frozenset((float, int, np.float64))
@@ -33,6 +35,7 @@ class Plan:
     given: tuple[str, ...]  # the arguments before the composition
     rows: int
     options: Options
+    outputs: Outputs
     needs_gases: bool = False  # the options of GAS_OPTION, which come from the model
 
 
@@ -78,9 +81,8 @@ class OnePoint:
         self.linked, job = link_records(model, form, range(form.plan.rows), lambda t: workspace(model._program(t)))
         self._inputs, self._outputs = np.zeros(len(form.bounds(len(model.components)))), np.zeros(form.plan.rows)
         job[RECORD_OPTION.inputs], job[RECORD_OPTION.outputs] = address(self._inputs), address(self._outputs)
-        self._pack: Any = struct.Struct(f"{len(self._inputs)}d").pack_into
+        self._pack = functools.partial(struct.Struct(f"{len(self._inputs)}d").pack_into, self._inputs.data, 0)
         self._kernel, self._job = entry_point(RECORDS.path), address(job)
-        self._words = memoryview(self.linked.words)  # type: ignore[arg-type]
 
     def bind(self, model: Model) -> None:
         self._model = None  # until all of it is set
@@ -93,29 +95,16 @@ class OnePoint:
         """The rows of the answer. An input that is out of its range makes it INVALID."""
         if model is not self._model:
             self.bind(model)
-        self._pack(self._inputs, 0, *inputs)
-        self._words[layout.ARENA] = self._words[layout.ARENA_START]
+        self._pack(*inputs)
         if self._kernel(self._job):
             raise self.linked.failure()
         return self._outputs.copy()
 
 
-class Row:
-    """One point's answer, which is read like a `Batch`."""
-
-    __slots__ = ("output", "row")
-
-    def __init__(self, output: Floats) -> None:
-        self.output, self.row = output, output.__getitem__
-
-    def rows(self, first: int, count: int) -> Floats:
-        return self.output[first : first + count]
-
-
 def solve_scalar(
     model: Model, plan: Plan, given: tuple[Any, ...], full: Any, first: Any, parameters: Any, threads: Any
-) -> Row | None:
-    """None unless the arguments are plain numbers within their ranges: the general way then reads or refuses them."""
+) -> Floats | None:
+    """Its rows. None unless the arguments are plain numbers in range: the general way then reads or refuses them."""
     n, kind = len(model.components), type(full)
     if first is not None:
         inputs = (*given, first) if n == 2 and full is None else None
@@ -140,4 +129,4 @@ def solve_scalar(
         with expecting([RECORDS.path, *usual_kernels(plan.stages)], threads):
             kept[form] = OnePoint(model, Form(*form))
             output = kept[form].solve(model, *inputs)
-    return None if output[0] == layout.INVALID else Row(output)
+    return None if output.item(STATUS_ROW) == layout.INVALID else output

@@ -6,6 +6,7 @@ from typing import cast
 from fastvle.counts import whole_number
 from fastvle.equilibrium.arguments import choice, component_count
 from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY
+from fastvle.equilibrium.outputs import of_flash
 from fastvle.equilibrium.records import Plan
 from fastvle.models.model import Model
 from fastvle_kernels.solvers.declaration import Solver
@@ -24,7 +25,7 @@ def _plan(
     held, sought = (getattr(KIND, name) for name in given)
     work = stages(n, held, sought, max_phases, retrograde, endless, limits, totals)
     rows = cast(Solver, first_solver(work)).rows(n, {})
-    return Plan(work, given, rows, {}, needs_gases=totals or given[1] in NEED_HEAT_CAPACITY)
+    return Plan(work, given, rows, {}, of_flash(n), needs_gases=totals or given[1] in NEED_HEAT_CAPACITY)
 
 
 def flash_plan(

@@ -3,6 +3,7 @@
 import functools
 
 from fastvle.equilibrium.batch import Batch
+from fastvle.equilibrium.outputs import of_two_phases
 from fastvle.equilibrium.records import Plan
 from fastvle.equilibrium.start_grid import make_start_grid
 from fastvle_kernels.compiler.program import address
@@ -18,7 +19,8 @@ def _options(bubble: bool, isobaric: bool, retrograde: bool, stability: bool, tr
 @functools.cache
 def plan(n: int, bubble: bool, given: str, retrograde: bool, stability: bool, endless: bool) -> Plan:
     work = stages(n == 2, bubble, given == "P", stability, False, endless and not retrograde)
-    return Plan(work, (given,), answer_rows(n), _options(bubble, given == "P", retrograde, stability))
+    options = _options(bubble, given == "P", retrograde, stability)
+    return Plan(work, (given,), answer_rows(n), options, of_two_phases(n, bubble))
 
 
 def run_stages(

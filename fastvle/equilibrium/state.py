@@ -15,8 +15,8 @@ from fastvle.equilibrium.arguments import (
     choice,
     component_count,
     composition,
+    copied,
     exactly_one,
-    numbers,
     positive,
 )
 from fastvle.equilibrium.batch import Batch, Parameters
@@ -25,14 +25,15 @@ from fastvle.equilibrium.derivatives import Names, attach
 from fastvle.equilibrium.described import Source, source_of
 from fastvle.equilibrium.differentiable import Differentiable
 from fastvle.equilibrium.fields import Reals
-from fastvle.equilibrium.records import Plan, Row, solve_scalar
-from fastvle.equilibrium.results import first_fraction, report
-from fastvle.equilibrium.status import Result, Statuses, as_status
+from fastvle.equilibrium.outputs import of_state
+from fastvle.equilibrium.records import Plan, solve_scalar
+from fastvle.equilibrium.results import built, first_fraction, report
+from fastvle.equilibrium.status import Result, Statuses
 from fastvle.models.model import Model
 from fastvle_kernels.layout import GAS_CONSTANT, OK
 from fastvle_kernels.solvers.driving.interface import Stage
 from fastvle_kernels.solvers.flash.interface import TESTED_STATE
-from fastvle_kernels.solvers.phase.interface import DERIVATIVE, DERIVATIVES, IDEAL, IDEAL_GASES, STATE, STATES
+from fastvle_kernels.solvers.phase.interface import DERIVATIVE, DERIVATIVES, IDEAL, IDEAL_GASES, STATES
 from fastvle_kernels.solvers.specified.interface import STATE_TOTALS
 
 PHASES = ("liquid", "vapor", "stable")  # in the order of the kernels' roots
@@ -230,17 +231,11 @@ class State(Differentiable, Result):
         return values
 
 
-def _read_only(value: Any) -> Any:
-    if value.ndim:
-        value.flags.writeable = False
-    return value
-
-
 @functools.cache
 def _plan(n: int, given: str, root: int, stability: bool, totals: bool) -> Plan:
     stages = Stage(STATES), *[Stage(TESTED_STATE, (OK,))] * stability, *[Stage(STATE_TOTALS)] * totals
     rows, options = (STATE_TOTALS if totals else STATES).rows(n, {}), {"density_given": given == "rho", "root": root}
-    return Plan(stages, ("T", given), rows, options, needs_gases=totals)
+    return Plan(stages, ("T", given), rows, options, of_state(n), needs_gases=totals)
 
 
 def state_plan(
@@ -251,20 +246,11 @@ def state_plan(
     return _plan(component_count(model), given[1], root, switch("stability", stability), totals)
 
 
-def _result(solved: Batch | Row, model: Model, phase: str, parameters: Parameters, threads: int | None) -> State:
-    n, row = len(model.components), solved.row
-    kept = {name: numbers(name, values).copy() for name, values in parameters.items()} if parameters else None
-    return State(
-        _read_only(row(STATE.T)),
-        _read_only(row(STATE.P)),
-        _read_only(row(STATE.rho)),
-        _read_only(solved.rows(STATE.fractions, n)),
-        row(STATE.Z),
-        solved.rows(STATE.fractions + n, n),
-        row(STATE.a_res),
-        as_status(row(STATE.status)),
-        _Origin(model, phase, kept, threads),
-    )
+def _result(fields: dict[str, Any], model: Model, phase: str, parameters: Parameters, threads: int | None) -> State:
+    for name in ("T", "P", "rho", "x") if fields["T"].ndim else ("x",):
+        fields[name].setflags(write=False)
+    fields["_origin"] = _Origin(model, phase, copied(parameters), threads)
+    return built(State, fields)
 
 
 def solve_state(
@@ -282,7 +268,7 @@ def solve_state(
     batch = Batch(model, {"T": positive("T", T), given: positive(given, value)}, [x], parameters, threads)
     plan = state_plan(model, ("T", given), phase, stability)
     batch.walk(plan.stages, **plan.options)
-    return _result(batch, model, phase, parameters, threads)
+    return _result(plan.outputs.of_batch(batch), model, phase, parameters, threads)
 
 
 def state(
@@ -308,8 +294,8 @@ def state(
     """
     given, value = "P" if rho is None and P is not None else exactly_one(P=P, rho=rho), rho if P is None else P
     plan = state_plan(model, ("T", given), phase, stability)
-    if point := solve_scalar(model, plan, (T, value), x, x1, parameters, threads):
-        result = _result(point, model, phase, parameters, threads)
+    if (rows := solve_scalar(model, plan, (T, value), x, x1, parameters, threads)) is not None:
+        result = _result(plan.outputs.of_point(rows), model, phase, parameters, threads)
     else:
         fractions = composition(model, "x", x, x1)
         result = solve_state(model, T, given, value, fractions, phase, parameters, threads, stability)

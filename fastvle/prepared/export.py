@@ -4,10 +4,11 @@ import re
 import textwrap
 from collections.abc import Iterable
 
+from fastvle.equilibrium.outputs import Field
 from fastvle.equilibrium.status import Status
 from fastvle.equilibrium.tabulation import UNITS
 from fastvle.prepared.images import image_of
-from fastvle.prepared.recipes import Field, Recipe
+from fastvle.prepared.recipes import Recipe
 from fastvle.version import __version__
 from fastvle_kernels.compiler.standalone import NATIVE, object_file, processor_named
 from fastvle_kernels.compiler.target import Processor

@@ -6,27 +6,14 @@ from typing import Any, NamedTuple
 from fastvle.equilibrium import bubble_dew
 from fastvle.equilibrium.arguments import component_count
 from fastvle.equilibrium.flash import PAIRS, flash
+from fastvle.equilibrium.outputs import Field
 from fastvle.equilibrium.records import Form, Plan
 from fastvle.equilibrium.specified import flash_plan
 from fastvle.equilibrium.state import state, state_plan
 from fastvle.models.model import Model
-from fastvle_kernels.solvers.coexistence.interface import ANSWER
-from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE, phase_row
-from fastvle_kernels.solvers.phase.interface import STATE, STATES
+from fastvle_kernels.solvers.flash.interface import MOST_PHASES, PHASE, phase_row
+from fastvle_kernels.solvers.phase.interface import STATES
 from fastvle_kernels.solvers.specified.interface import TOTAL
-
-
-class Field(NamedTuple):
-    name: str  # "phases.x" is x of the field `phases`
-    row: int  # its first
-    shape: tuple[int, ...] = ()
-    kind: type = float
-    step: int = 1  # from the rows of one entry of its first axis to the next's
-
-    @property
-    def rows(self) -> list[int]:
-        count, width = (*self.shape, 1, 1)[:2]
-        return [self.row + self.step * i + j for i in range(count) for j in range(width)]
 
 
 class Recipe(NamedTuple):
@@ -51,20 +38,7 @@ class Kind(NamedTuple):
     choices: tuple[tuple[str, ...], ...]  # the numbers that it can be given, each in the plan's order
     options: tuple[str, ...]
     plan: Callable[..., Plan]
-    fields: Callable[[int], list[Field]]
     extras: Callable[[int, Mapping[str, Any]], list[Field]] | None = None
-
-
-def _two_phases(bubble: bool) -> Callable[[int], list[Field]]:
-    def fields(n: int) -> list[Field]:
-        x, y = (ANSWER.fractions + n * is_feed for is_feed in (bubble, not bubble))
-        liquid, vapor = (ANSWER.rho_feed if is_feed else ANSWER.rho_incipient for is_feed in (bubble, not bubble))
-        return [
-            *(Field("T", ANSWER.T), Field("P", ANSWER.P), Field("x", x, (n,)), Field("y", y, (n,))),
-            *(Field("rho_liquid", liquid), Field("rho_vapor", vapor), Field("status", ANSWER.status, kind=int)),
-        ]
-
-    return fields
 
 
 def _boundary(bubble: bool, choices: str, options: tuple[str, ...] = ("branch", "stability")) -> Kind:
@@ -73,22 +47,7 @@ def _boundary(bubble: bool, choices: str, options: tuple[str, ...] = ("branch", 
 
     letter = "x" if bubble else "y"
     usual = (choices[0], letter) if options else (choices[0],)
-    return Kind(usual, letter, tuple((name,) for name in choices), options, plan, _two_phases(bubble))
-
-
-def _state_fields(n: int) -> list[Field]:
-    return [
-        *(Field(name, getattr(STATE, name)) for name in ("T", "P", "rho")),
-        *(Field("x", STATE.fractions, (n,)), Field("Z", STATE.Z), Field("ln_phi", STATE.fractions + n, (n,))),
-        *(Field("a_res", STATE.a_res), Field("status", STATE.status, kind=int)),
-    ]
-
-
-def _flash_fields(n: int) -> list[Field]:
-    x, y, z = (Field(name, FLASH.fractions + k * n, (n,)) for k, name in enumerate("xyz"))
-    T, P, liquid, vapor, beta = (Field(k, getattr(FLASH, k)) for k in ("T", "P", "rho_liquid", "rho_vapor", "beta"))
-    status, count = Field("status", FLASH.status, kind=int), Field("n_phases", FLASH.phase_count, kind=int)
-    return [T, P, x, y, liquid, vapor, status, z, beta, count]
+    return Kind(usual, letter, tuple((name,) for name in choices), options, plan)
 
 
 def _totals(first: int) -> list[Field]:
@@ -121,10 +80,9 @@ KINDS: dict[Callable[..., Any], Kind] = {
         (("T", "P"), ("T", "rho")),
         ("phase", "stability"),
         state_plan,
-        _state_fields,
         _state_extras,
     ),
-    flash: Kind(("T", "P", "z"), "z", PAIRS, ("max_phases", "branch"), flash_plan, _flash_fields, _flash_extras),
+    flash: Kind(("T", "P", "z"), "z", PAIRS, ("max_phases", "branch"), flash_plan, _flash_extras),
 }
 
 
@@ -187,5 +145,5 @@ def make_recipe(
     further = () if extra is None else _names("extra", extra)
     totals = {"totals": True} if kind.extras and set(further) & set(TOTAL._fields) else {}
     form = Form(kind.plan(model, numbers, **options, **totals), fractions, varied)
-    fields = *kind.fields(n), *_extra_fields(name, kind, n, further, options)
+    fields = *form.plan.outputs.fields, *_extra_fields(name, kind, n, further, options)
     return Recipe(name, model._having(varied), form, arguments, composition, fields, options)

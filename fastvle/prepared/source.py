@@ -8,7 +8,8 @@ from collections import namedtuple
 from collections.abc import Callable
 from typing import Any
 
-from fastvle.prepared.recipes import Field, Recipe
+from fastvle.equilibrium.outputs import Field
+from fastvle.prepared.recipes import Recipe
 
 
 @functools.cache

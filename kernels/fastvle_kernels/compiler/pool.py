@@ -45,8 +45,7 @@ def solve_pooled(job: Words) -> None:
     if seat[SEAT.copy]:
         own = words_at(seat[SEAT.copy] + pool[POOL.job])
         own[RECORD_OPTION.inputs], own[RECORD_OPTION.outputs] = job[CALL.inputs], job[CALL.outputs]
-        own[layout.LAST], model = job[CALL.count], words_at(own[layout.MODEL])
-        model[layout.ARENA] = model[layout.ARENA_START]
+        own[layout.LAST] = job[CALL.count]
         failed = fails(pool[POOL.kernel], seat[SEAT.copy] + pool[POOL.job])
     exchange(seat, 0)
     if failed:

@@ -23,8 +23,9 @@ POINTS_AT_ONCE = 496  # enough to fill the lanes of late stages, and no power of
 
 @njit
 def solve_records(job: Words) -> None:
-    form = words_at(job[RECORD_OPTION.form])
-    sheet = new_sheet(job, words_at(job[layout.MODEL])[DRIVER.given], form[FORM.rows], POINTS_AT_ONCE)
+    form, driver = words_at(job[RECORD_OPTION.form]), words_at(job[layout.MODEL])
+    driver[layout.ARENA] = driver[layout.ARENA_START]  # which spares its callers a step
+    sheet = new_sheet(job, driver[DRIVER.given], form[FORM.rows], POINTS_AT_ONCE)
     every, spare = new_points(job, POINTS_AT_ONCE), new_points(job, POINTS_AT_ONCE)
     kept, bounds, width = words_at(form[FORM.kept]), doubles_at(form[FORM.bounds]), form[FORM.output_count]
     given, reals = form[FORM.input_count], width - form[FORM.whole_count]
