@@ -21,6 +21,7 @@ from fastvle_kernels.interpreted.switch import INTERPRETED
 FLUIDS = ("methane", "ethane", "propane", "n-butane", "n-pentane")
 COMMON = (("pr", None, range(1, 6)), ("srk", None, range(1, 6)), ("pr", "q", (2,)))  # equation, mixing, components
 MODEL_OPTIONS = ("model", "mixing", "alpha", "shift", "combining", "components", "set")
+BAR = "{l_bar}{bar}| {elapsed}"  # the parts differ too much for a rate or a forecast
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,14 +54,22 @@ def _require_a_cache() -> None:
 def run(arguments: argparse.Namespace) -> None:
     _require_a_cache()
     cores, models, kernels = thread_count(arguments.threads), _models(arguments), all_kernels()
-    start, needed = time.perf_counter(), list(cache.missing(kernels))
-    bar = progress_bar(not arguments.quiet, total=len(models) + len(needed), desc="compiling", unit="part")
+    start, needed = time.perf_counter(), cache.missing(kernels)
+    bar = progress_bar(not arguments.quiet, total=len(models) + len(needed), desc="compiling", bar_format=BAR)
     with bar as advance, notices.silence(), cache.expecting(needed, cores):
         for model in models:
             for thermal in (False, True):
                 workspace(model._program(thermal))  # which compiles any model that this one calls
             advance(1)
-        cache.cached_kernels(needed, cores, done=lambda name: advance(1))
+        unfinished = set(needed.values())
+
+        def count(_: str) -> None:
+            """Whichever process has compiled them."""
+            finished = {symbol for symbol in unfinished if (cache.folder() / symbol).exists()}
+            unfinished.difference_update(finished)
+            advance(len(finished))
+
+        cache.cached_kernels(needed, cores, done=count)
     recipes = [model._program(thermal).recipe for model in models for thermal in (False, True)]
     if not all(map(cache.is_stored, [*recipes, *map(cache.kernel_recipe, kernels)])):
         raise ValueError(f"not everything could be written to {cache.folder()}: is the disk full?")

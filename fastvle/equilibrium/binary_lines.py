@@ -25,7 +25,6 @@ from fastvle.equilibrium.binary_states import (
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.cache import expecting
 from fastvle_kernels.solvers.binary.interface import (
-    BETWEEN,
     CRITICAL_LINE,
     END_POINT,
     FOLLOW,
@@ -155,7 +154,7 @@ def critical_lines(
     binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0, known_ends: States | None = None
 ) -> CriticalLines:
     """The limits only ever widen the search. Lines also start at `known_ends`, end points that were found otherwise."""
-    with expecting((solver.path for solver in (PURE, FOLLOW, WEAKEST_LIQUID, SOLVE, BETWEEN)), binaries.threads):
+    with expecting((solver.path for solver in (PURE, FOLLOW, WEAKEST_LIQUID, SOLVE)), binaries.threads):
         return _follow_lines(binaries, T_min, P_max, known_ends)
 
 

@@ -255,7 +255,7 @@ def _binary(model: Model, given: str, value: Any, **options: Any) -> Diagram:
         branches += _detached_branches(model, given, value, branches, **options)
     for branch in branches:
         branch.slots[:, 1 + (ANSWER.T if given == "T" else ANSWER.P)] = value
-    section = Section(model, given, float(value), options["spacing"], options.get("P_max", np.inf))
+    section = Section(model, given, float(value), options["spacing"], options.get("P_max", np.inf), options["threads"])
     return _assemble(model, kind, branches, options["threads"], section)
 
 

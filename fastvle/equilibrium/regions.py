@@ -31,6 +31,7 @@ class Section(NamedTuple):
     value: float
     spacing: float
     P_max: float
+    threads: int | None = None
 
 
 class Region(NamedTuple):
@@ -46,7 +47,7 @@ class Region(NamedTuple):
 
 def three_phases_on(section: Section) -> tuple[ThreePhase, ...]:
     """By rising pressure or temperature, each once."""
-    binaries = Binaries(section.model, {}, 1)
+    binaries = Binaries(section.model, {}, section.threads)
     states, status, _ = all_three_phases(binaries, section.given, np.zeros(1, dtype=int), np.array([section.value]))
     states = states[(status == layout.OK) & (section.P_max >= states.P)]
     states = states[np.argsort(states.T * states.P)]
