@@ -7,7 +7,9 @@ import pytest
 
 import fastvle as fv
 from fastvle.cli.main import main
+from fastvle.equilibrium.nearest import solve_nearest
 from fastvle.regression import fitting
+from fastvle.regression.calculations import as_feed
 from fastvle.regression.objective import Objective
 from tests.fluids import BUTANE, CO2_BUTANE, ETHANE, METHANE, PROPANE, allow_failures
 from tests.regression.synthetic import Q_RULE, VDW, bubble_points, lenient, with_impossible_point
@@ -24,6 +26,15 @@ def test_one_point_past_the_critical_line_does_not_rule_thirty_exact_ones():
     assert result.parameters["k12"] == pytest.approx(0.13, abs=0.002)
     assert result.residuals.failed.tolist() == [30]
     assert fv.fit(VDW, data, unreachable="penalty").parameters["k12"] == pytest.approx(-0.04, abs=0.002)
+
+
+def test_the_end_of_an_isotherm_is_its_critical_point_also_after_a_short_jump_across_it():
+    """Beside the critical azeotrope the phases hardly differ, so the step across the critical point is tiny."""
+    ethanol = fv.Component("ethanol", Tc=514.0, Pc=6.137e6, omega=0.644)
+    benzene = fv.Component("benzene", Tc=562.05, Pc=4.895e6, omega=0.21)
+    model, k12 = fv.PengRobinson([ethanol, benzene], fv.QQuadratic(q=1.5)), {"k12": np.linspace(0.0755, 0.077, 200)}
+    ends = solve_nearest(model, True, "T", np.array([514.03]), as_feed(np.array([[0.986], [0.014]])), k12, 1)
+    assert fv.critical_point(model, z1=ends["x"][0], parameters=k12).T == pytest.approx(514.03, abs=0.02)
 
 
 def binary(**point):

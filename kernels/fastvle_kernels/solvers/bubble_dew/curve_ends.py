@@ -165,6 +165,20 @@ def _offer_fold_in_jump(
 
 
 @njit
+def _step_back(
+    n: int, path: Continuation, end: Block, length: Lanes, critical: Lanes, share: Lanes, chosen: Mask
+) -> None:
+    """Moves the end from the critical point to that share of the jump. Past the jump its cubic would run wild, so
+    there a straight line goes on."""
+    inside = clip(share, 0.0, 1.0)
+    interpolate(n, path, length, inside, path.trial)
+    further = where(inside == share, 0.0, (share - inside) / (inside - critical))
+    for i in range(n + EXTRAS):
+        here = end[TRAIL.state + i]
+        end[TRAIL.state + i] = where(chosen, path.trial[i] + further * (path.trial[i] - here), here)
+
+
+@njit
 def offer_ends(
     model: Model,
     line: Line,
@@ -184,8 +198,7 @@ def offer_ends(
         share = critical_share(n, path, length, path.trial)
         nearer = _offer(n, path, end, length, share, splat(KIND.critical), splat(1.0), critical)
         offset = _critical_separation(model, line) * share / sqrt(overlap(n, path, path.before, path.before))
-        interpolate(n, path, length, where(solves[0], share - offset, share + offset), path.trial)
-        copy_where(nearer, path.trial, end + TRAIL.state, n + EXTRAS)
+        _step_back(n, path, end, length, share, where(solves[0], share - offset, share + offset), nearer)
         outer, outer_rate = where(solves[0], 0.0, 1.0), where(solves[0], rates[0], rates[1])
         _offer_fold_in_jump(n, path, end, length, share, outer, outer_rate, critical)
     touches &= ~step.jumped
