@@ -12,9 +12,10 @@ import numpy as np
 from fastvle.benchmarking.systems import Skipped, Systems
 from fastvle.benchmarking.trials import Key, Outcome
 from fastvle.data.messages import listed
-from fastvle.regression.comparison import Comparison, compare, deviation_column, parameter_columns, ranking
+from fastvle.regression.comparison import Comparison, compare, ranking
 from fastvle.regression.residuals import Residuals
 from fastvle.regression.result import DEVIATIONS, Fit
+from fastvle.regression.tabulation import deviation_column, parameter_columns
 from fastvle.tables import Column, Table
 
 TIE = 1e-6  # in AIC, as when `auto_model` chooses another of the models
@@ -105,7 +106,7 @@ class Benchmark:
             if len(fits := self._fits_to(system)) == len(self.models):
                 solved = np.all([np.isfinite(fit.residuals.calculated) for fit in fits.values()], axis=0)
                 if solved.any():
-                    common[system] = {label: _rows(fit.residuals, solved) for label, fit in fits.items()}
+                    common[system] = {label: fit.residuals._rows(solved) for label, fit in fits.items()}
         return common
 
     @property
@@ -265,10 +266,6 @@ def _among(kind: str, chosen: Iterable[str] | None, known: Collection[str]) -> t
         problem = f"there is no {kind} {unknown[0]!r:.60}" if names else f"no {kind} is chosen"
         raise ValueError(f"{problem}: choose from {listed(map(repr, known))}")
     return tuple(dict.fromkeys(names))
-
-
-def _rows(residuals: Residuals, chosen: Any) -> Residuals:
-    return Residuals(**{name: column[chosen] for name, column in vars(residuals).items()})
 
 
 def _counted(count: int, noun: str) -> str:

@@ -73,13 +73,13 @@ def benchmark(
         planned = trials.plan(models, systems, parameters, bounds, options, count)
 
     outcomes = {key: refusal for key, refusal in planned.items() if isinstance(refusal, Outcome)}
+    wanted = {key: trial for key, trial in planned.items() if isinstance(trial, Trial)}
     with contextlib.ExitStack() as stack:
         if path is not None:
             first_line = journal.header(list(models), systems, skipped, options, planned)
             done, append = stack.enter_context(journal.keeping(path, first_line, resume, force))
             stack.enter_context(_saying_how_to_go_on(path))
-            outcomes |= done
-        wanted = {key: trial for key, trial in planned.items() if key not in outcomes and isinstance(trial, Trial)}
+            outcomes |= {key: wanted.pop(key).restored(saved) for key, saved in done.items() if key in wanted}
         count = stack.enter_context(counting(progress, "fitting", "fits", len(wanted)))
 
         def deliver(key: Key, outcome: Outcome) -> None:

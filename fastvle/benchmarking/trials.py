@@ -62,6 +62,12 @@ class Trial:
             outcome = Outcome(None, _described(error), is_final=isinstance(error, ValueError))
         return outcome._replace(notes=self.notes, seconds=clock() - start)
 
+    def restored(self, saved: Outcome) -> Outcome:
+        """A file knows a user's class only by its name, which several may share."""
+        if saved.fit is None or not self.model._is_own:
+            return saved
+        return saved._replace(fit=dataclasses.replace(saved.fit, model=self.model.replace(**saved.fit.parameters)))
+
 
 def _described(error: Exception) -> str:
     return " ".join((str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}").split())

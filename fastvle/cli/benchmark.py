@@ -8,9 +8,10 @@ from typing import Any
 from fastvle.benchmarking import journal, trials
 from fastvle.benchmarking.result import Benchmark
 from fastvle.benchmarking.running import benchmark, load_benchmark
-from fastvle.benchmarking.systems import collect
+from fastvle.benchmarking.systems import Collected, collect
 from fastvle.cli.candidates import add_candidate_arguments, candidates
 from fastvle.cli.data_options import add_data_arguments, reading_options
+from fastvle.cli.figures import write_figure
 from fastvle.cli.fit_options import add_objective_arguments, add_search_arguments
 from fastvle.cli.model_options import add_cubic_arguments, cubic_options, model_from, takes_options
 from fastvle.cli.output import protect_inputs, report
@@ -18,6 +19,7 @@ from fastvle.cli.own_model import source_file
 from fastvle.cli.values import named_ranges, names_in
 from fastvle.equilibrium.status import quietly
 from fastvle.models.catalogue import EQUATIONS, MIXING_RULES
+from fastvle.plot.style import file_format
 from fastvle.regression.comparison import CHOICES
 from fastvle.scanning.cluster import connected
 from fastvle.tables import FORMATS, Table, save_tables, table_format
@@ -50,6 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_arguments(parser)
 
 
+def defaults() -> dict[str, Any]:
+    add_arguments(parser := argparse.ArgumentParser())
+    return vars(parser.parse_args(["DATA"]))
+
+
 def _builders(arguments: argparse.Namespace) -> dict[str, trials.Builder]:
     """A mistake in the names is refused here, or it would be reported as a failure of every system."""
     chosen = candidates(arguments)
@@ -73,8 +80,6 @@ def _check_outputs(arguments: argparse.Namespace, may_repeat: bool) -> list[str]
     for path in filter(None, (arguments.table, arguments.summary)):
         table_format(path)
     if arguments.plot:
-        from fastvle.plot.style import file_format
-
         file_format(arguments.plot)
     reports = list(filter(None, (arguments.table, arguments.summary, arguments.plot)))
     outputs = reports + [arguments.output] * bool(arguments.output)
@@ -86,7 +91,7 @@ def _check_outputs(arguments: argparse.Namespace, may_repeat: bool) -> list[str]
     return outputs
 
 
-def _fitted(arguments: argparse.Namespace) -> Benchmark:
+def _fitted(arguments: argparse.Namespace, found: Collected | None) -> Benchmark:
     if arguments.resume and not arguments.output:
         raise ValueError("--resume needs the file to go on with, as -o FILE.jsonl")
     if len(arguments.fit) > 1:
@@ -102,14 +107,12 @@ def _fitted(arguments: argparse.Namespace) -> Benchmark:
     if arguments.output:
         options |= {"path": arguments.output, "resume": arguments.resume, "force": arguments.force}
     with connected(arguments.scheduler) if arguments.scheduler else contextlib.nullcontext() as client:
-        found = collect(arguments.data, reading_options(arguments), not arguments.quiet).apart_from(outputs)
-        return benchmark(models, found, client=client, **options)
+        found = found or collect(arguments.data, reading_options(arguments), not arguments.quiet)
+        return benchmark(models, found.apart_from(outputs), client=client, **options)
 
 
 def _loaded(arguments: argparse.Namespace) -> Benchmark:
-    add_arguments(parser := argparse.ArgumentParser())
-    defaults = vars(parser.parse_args(["DATA"]))
-    steered = [name for name in defaults if name not in FOR_SAVED and getattr(arguments, name) != defaults[name]]
+    steered = any(getattr(arguments, name) != value for name, value in defaults().items() if name not in FOR_SAVED)
     if steered or len(arguments.data) > 1:
         raise ValueError("a saved benchmark is shown as it is: give it alone, without options for models or fitting")
     _check_outputs(arguments, may_repeat=True)
@@ -132,9 +135,10 @@ def _record(result: Benchmark) -> dict[str, Any]:
     }
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace, found: Collected | None = None) -> None:
+    """`found` is the data, if it has been read."""
     with quietly():  # what failed is printed in full
-        result = _loaded(arguments) if any(map(journal.is_benchmark, arguments.data)) else _fitted(arguments)
+        result = _loaded(arguments) if any(map(journal.is_benchmark, arguments.data)) else _fitted(arguments, found)
     report(arguments, _record(result) if arguments.json else None, str(result))
     if path := arguments.table:
         result.to_table(warnings=table_format(path) == "csv").save(path, force=arguments.force)
@@ -143,6 +147,4 @@ def run(arguments: argparse.Namespace) -> None:
     if not result.fits:
         raise ValueError("no model could be fitted to any system")
     if arguments.plot:
-        from fastvle.plot.style import save
-
-        save(result.plot(), arguments.plot, arguments.force)
+        write_figure(result.plot(), arguments.plot, arguments.force)

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from fastvle.benchmarking.systems import collect, folder_entries
+from fastvle.benchmarking.systems import Collected, collect, folder_entries
 from fastvle.cli import benchmark
 from fastvle.cli.candidates import add_candidate_arguments, candidates
 from fastvle.cli.data_options import reading_options
@@ -32,12 +32,13 @@ from fastvle.data.dataset import Dataset
 from fastvle.models.combining import COMBINING_RULES
 from fastvle.models.cubic.equations import OPTIONS
 from fastvle.models.model import Model
-from fastvle.regression.comparison import CHOICES, Comparison, compare, deviation_column, parameter_columns
+from fastvle.regression.comparison import CHOICES, SHOWN_UNITS, Comparison, compare
 from fastvle.regression.fitting import fit
 from fastvle.regression.matching import labelled, named_dataset
 from fastvle.regression.parameters import default_values, has_parameter, usual_parameters
 from fastvle.regression.result import Fit
 from fastvle.regression.saving import load_fit, summary
+from fastvle.regression.tabulation import deviation_column, parameter_columns
 from fastvle.tables import FORMATS, Column, Table, table_format
 
 
@@ -123,7 +124,7 @@ def _compare_rules(
     record, table = _record(ranked), Table(columns, title, [f"Ranked by {ranked.by}, since {ranked.reason}."])
     for row in record["ranking"]:
         row["unfitted"] = summary(plain[row["name"]])
-    _report(arguments, record, str(table), table)
+    _report(arguments, record, str(table.in_units(SHOWN_UNITS)), table)
     _draw(ranked, arguments)
 
 
@@ -142,26 +143,19 @@ def _report(arguments: argparse.Namespace, record: dict[str, Any], text: str, ta
         table.save(arguments.table, force=arguments.force)
 
 
-def _one_system(arguments: argparse.Namespace) -> list[Dataset]:
-    """The sets in folders, if all are of one system."""
+def _collected(arguments: argparse.Namespace) -> Collected:
     if arguments.components or arguments.exclude or arguments.data_index:
         raise ValueError("--components, --exclude and --index are not for a folder: name its files, as FOLDER/*.csv")
-    found = collect(arguments.data, reading_options(arguments))
-    if len(found.systems) > 1:
-        return []
-    for source, reason in found.skipped:
-        warnings.warn(f"{source} is left out: {reason}", stacklevel=1)
-    return list(*found.systems.values())
+    return collect(arguments.data, reading_options(arguments), not arguments.quiet)
 
 
-def _benchmark(arguments: argparse.Namespace) -> None:
+def _benchmark(arguments: argparse.Namespace, found: Collected) -> None:
     if arguments.set or arguments.combining is not None:
         raise ValueError("--set and --combining are for one system, and the folder has several: name the files of one")
     if asked_figures(arguments).keys() - {"curves"} or arguments.overlay or arguments.bands or arguments.units:
         raise ValueError("the folder has several systems, whose one figure is that of --plot, without further options")
     logging.getLogger("fastvle").info("there are several systems, so this is a benchmark: see fastvle benchmark --help")
-    benchmark.add_arguments(parser := argparse.ArgumentParser())
-    benchmark.run(argparse.Namespace(**vars(parser.parse_args(["DATA"])) | vars(arguments)))
+    benchmark.run(argparse.Namespace(**benchmark.defaults() | vars(arguments)), found)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -178,9 +172,14 @@ def run(arguments: argparse.Namespace) -> None:
             raise ValueError("saved fits are compared as they are: leave out the options for models and fitting")
         fits = {path: load_fit(path) for path in files}
     else:
-        datasets = measurements_from(arguments) if files == arguments.data else _one_system(arguments)
-        if not datasets:
-            return _benchmark(arguments)
+        if files == arguments.data:
+            datasets = measurements_from(arguments)
+        elif len((found := _collected(arguments)).systems) > 1:
+            return _benchmark(arguments, found)
+        else:
+            datasets = list(*found.systems.values())
+            for source, reason in found.skipped:
+                warnings.warn(f"{source} is left out: {reason}", stacklevel=1)
         options = fit_options_from(arguments, datasets)
         models = _models(arguments, datasets)
         variants = {label: _variants(model, arguments) for label, model in models.items()}

@@ -15,9 +15,10 @@ from fastvle.regression import statistics
 from fastvle.regression.kinds import KINDS
 from fastvle.regression.matching import with_molar_densities
 from fastvle.regression.parameters import default_values
-from fastvle.regression.result import DEVIATIONS, Fit
+from fastvle.regression.result import Fit
 from fastvle.regression.statistics import Criteria, FTest
-from fastvle.tables import Column, Table
+from fastvle.regression.tabulation import deviation_column, parameter_columns
+from fastvle.tables import Column, Table, system_name
 
 SAME_RESIDUAL = 1e-4  # in units of the uncertainty
 SAME_ADJUSTED_RESIDUAL = 1e-2  # a flat minimum fixes an orthogonal fit's sum of squares far better than its terms
@@ -29,6 +30,7 @@ HEADINGS = {
     "aicc": "AICc",
     "aic_unknown_variance": "AIC (unknown variance)",
 }
+SHOWN_UNITS = "cm3/mol"  # when printed
 NOT_NESTED = "neither model is the other with some parameters switched off"
 
 
@@ -108,7 +110,7 @@ class Comparison:
         return self.to_table().to_dataframe()
 
     def _title(self) -> str:
-        names = " + ".join(component.name for component in self.best.model.components)
+        names = system_name([component.name for component in self.best.model.components])
         first = "" if _weighs_unreached(row.fit for row in self.rows) else "failed points, then by "
         return f"{names}, {self.best.n_points} points; ranked by {first}{self.by}, since {self.reason}"
 
@@ -151,25 +153,13 @@ class Comparison:
             Column("p-value", [test.p_value for test in tests], form=".3g"),
         ]
         ranks = Table([dataclasses.replace(c, name=HEADINGS.get(c.name, c.name)) for c in self._ranking()])
-        parts = [ranks, "\n".join(values), Table(columns) if tests else "", "\n".join(self._remarks())]
+        parts = [
+            ranks.in_units(SHOWN_UNITS),
+            "\n".join(values),
+            Table(columns) if tests else "",
+            "\n".join(self._remarks()),
+        ]
         return "\n\n".join(filter(None, [self._title(), *map(str, parts)]))
-
-
-def deviation_column(quantity: str, values: Iterable[float], prefix: str = "") -> Column:
-    """Of mean deviations, as `Fit.deviations` gives them."""
-    unit, factor = DEVIATIONS[quantity]
-    symbol = {"rho": r"\rho", "V_excess": "V^E"}.get(quantity, quantity)
-    name, latex = f"{prefix}_d{quantity}".lstrip("_"), rf"{prefix} $\Delta {symbol}$".lstrip()
-    return Column(name, [factor * value for value in values], unit, ".3g", latex=latex, is_difference=True)
-
-
-def parameter_columns(fits: Collection[Fit | None]) -> Iterator[Column]:
-    """One for each parameter that any of them fits, with its standard errors."""
-    units = {name: fit.model._entries[name].unit for fit in fits if fit for name in fit.bounds}
-    values, errors = [fit.parameters if fit else {} for fit in fits], [fit.errors if fit else {} for fit in fits]
-    for name, unit in units.items():
-        found, spread = ([one.get(name, math.nan) for one in listed] for listed in (values, errors))
-        yield Column(name, found, unit, errors=spread, is_difference=True)
 
 
 def _named(fits: Iterable[Fit] | Mapping[str, Fit]) -> dict[str, Fit]:

@@ -1,7 +1,7 @@
 """A fit as tables: its parameters, its deviations by file and isotherm, and its residuals."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -47,17 +47,32 @@ def parameter_table(fit: Fit) -> Table:
     return Table(columns, _title(fit, "Parameters"), [note, *fit.warnings])
 
 
+def parameter_columns(fits: Sequence[Fit | None]) -> Iterator[Column]:
+    """A row for each fit, and a column for each parameter that any of them fits, with its standard errors."""
+    units = {name: fit.model._entries[name].unit for fit in fits if fit for name in fit.bounds}
+    values, errors = [fit.parameters if fit else {} for fit in fits], [fit.errors if fit else {} for fit in fits]
+    for name, unit in units.items():
+        found, spread = ([one.get(name, np.nan) for one in listed] for listed in (values, errors))
+        yield Column(name, found, unit, errors=spread, latex=_symbol(name), is_difference=True)
+
+
+def deviation_column(quantity: str, values: Sequence[float], prefix: str = "") -> Column:
+    """Of mean deviations, as `Fit.deviations` gives them."""
+    unit = _UNITS[quantity] if quantity == "V_excess" else DEVIATIONS[quantity][0]
+    symbol = {"rho": r"\rho", "V_excess": "V^E"}.get(quantity, quantity)
+    name, latex = f"{prefix}_d{quantity}".lstrip("_"), rf"{prefix} $\Delta {symbol}$".lstrip()
+    return Column(name, values, unit, ".3g", latex=latex, is_difference=True)
+
+
 def deviation_columns(parts: Sequence[Residuals]) -> list[Column]:
     """A row for each part."""
     columns = [
         Column("points", [len(np.unique(part.point)) for part in parts]),
         Column("failed", [len(part.failed) for part in parts]),
     ]
-    for name, (unit, _) in DEVIATIONS.items():
+    for name in DEVIATIONS:
         if any(len(part[name]) for part in parts):
-            values, unit = [part.deviation(name) for part in parts], _UNITS[name] if name == "V_excess" else unit
-            symbol = {"rho": r"\rho", "V_excess": "V^E"}.get(name, name)
-            columns.append(Column(f"d{name}", values, unit, ".3g", latex=rf"$\Delta {symbol}$", is_difference=True))
+            columns.append(deviation_column(name, [part.deviation(name) for part in parts]))
     return columns
 
 

@@ -105,6 +105,20 @@ def test_an_edited_formula_is_another_model(monkeypatch):
         benchmark({"own": with_factor(1.02)}, resume=True)
 
 
+def test_a_resumed_fit_has_its_own_class_among_several_of_one_name():
+    class Mine(fv.PengRobinson):
+        pass
+
+    first = Mine
+
+    class Mine(fv.PengRobinson):
+        pass
+
+    for resume in (False, True):
+        fits = benchmark({"first": first, "second": Mine}, resume=resume).fits
+        assert [type(fit.model) for fit in fits.values()] == [first, Mine] * 3
+
+
 def test_a_passing_fault_is_tried_again_and_a_refusal_is_not(monkeypatch, made):
     errors = [MemoryError(), *[ValueError("hopeless")] * 5]
     with monkeypatch.context() as patch:
@@ -196,14 +210,16 @@ def test_mistakes_cost_no_fit(folder, capsys, made, command, message):
 
 
 def test_compare_takes_a_folder(folder, run, capsys):
-    assert [row["systems"] for row in run("compare data --threads 1")["summary"]] == [3, 3]
+    assert [row["systems"] for row in run("compare data --threads 1 --table data/t.md")["summary"]] == [3, 3]
+    assert "ethane + propane" in Path("data/t.md").read_text()
 
     system = next(iter(TRUTHS))
     Path("one").mkdir()
     fv.write_data("one/a.csv", measured(system))
     fv.write_data("one/b.csv", swapped(measured(system, colder=30), ["butane", "CO2"]))
     Path("one/notes.pdf").write_bytes(b"%PDF")
-    assert main(["compare", "one", "--json"]) == 0
+    assert main(["compare", "one", "--json", "--plot", "one.png"]) == 0
+    assert Path("one.png").stat().st_size
     printed = capsys.readouterr()
     best = json.loads(printed.out)["ranking"][0]["fit"]
     assert (best["n_points"], best["parameters"]) == (16, approx(TRUTHS[system][2], abs=1e-6))
