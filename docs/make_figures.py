@@ -5,7 +5,9 @@ that of the PNG file. Draw only bundled examples and computed points.
 """
 
 import argparse
+import functools
 import io
+import tempfile
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +17,7 @@ from matplotlib import pyplot
 from PIL import Image
 
 import fastvle as fv
+from fastvle.cli.main import main
 
 DPI, COLORS = 110, 128
 PICTURES: dict[str, Callable[[], Any]] = {}
@@ -92,15 +95,30 @@ def consistency() -> Any:
     return test.plot()[0].figure
 
 
+def reproduced(paper: str, item: str) -> Image.Image:
+    with tempfile.TemporaryDirectory() as folder:
+        if main(["reproduce", paper, "--only", item, "-o", folder, "--quiet"]):
+            raise RuntimeError(f"{item} of {paper} could not be drawn")
+        image = Image.open(Path(folder, f"{item}.png")).convert("RGB")
+    return image.resize((image.width // 2, image.height // 2), Image.Resampling.LANCZOS)
+
+
+for paper, item in (("souza2015", "figure-4"), ("alvarez2008", "figure-1"), ("belkadi2010", "figure-1")):
+    PICTURES[f"validation/{paper[:-4]}-{item}"] = functools.partial(reproduced, paper, item)
+
+
+def rendered(figure: Any) -> Image.Image:
+    figure.savefig(content := io.BytesIO(), format="png", dpi=DPI)
+    pyplot.close(figure)
+    return Image.open(content).convert("RGB")
+
+
 def write(name: str, folder: Path) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fv.EquilibriumWarning)  # of the unstable stretches, which are not drawn
-        figure = PICTURES[name]().figure
-    figure.savefig(content := io.BytesIO(), format="png", dpi=DPI)
-    pyplot.close(figure)
-    Image.open(content).convert("RGB").quantize(COLORS, Image.Quantize.MAXCOVERAGE).save(
-        folder / f"{name}.png", optimize=True
-    )
+        drawn = PICTURES[name]()
+    image = drawn if isinstance(drawn, Image.Image) else rendered(drawn.figure)
+    image.quantize(COLORS, Image.Quantize.MAXCOVERAGE).save(folder / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":

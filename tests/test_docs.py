@@ -50,6 +50,6 @@ def test_a_model_of_ones_own_scans(tmp_path, monkeypatch):
 
 def test_a_command_remakes_the_pictures(tmp_path):
     script = runpy.run_path(str(ROOT / "docs" / "make_figures.py"))
-    assert {path.stem for path in (ROOT / "docs").rglob("*.png")} >= set(script["PICTURES"])
+    assert all((ROOT / "docs" / f"{name}.png").exists() for name in script["PICTURES"])
     script["write"]("isotherm", tmp_path)
     assert (tmp_path / "isotherm.png").read_bytes().startswith(b"\x89PNG")
