@@ -231,7 +231,7 @@ def flash(
     listed = slice(phase_row(n, 0), phase_row(n, int(max_phases)))
     if (rows := solve_scalar(model, plan, tuple(given.values()), z, z1, parameters, threads)) is not None:
         result = built(Flash, plan.outputs.of_point(rows))
-        origin = model, result.T, result.P, rows[listed, None], copied(parameters), threads
+        origin = model, rows[FLASH.T, None], rows[FLASH.P, None], rows[listed, None], copied(parameters), threads
     else:
         batch = _solve_arrays(model, plan, given, composition(model, "z", z, z1), parameters, threads)
         result, rows = built(Flash, plan.outputs.of_batch(batch)), batch.output
