@@ -22,7 +22,8 @@ FITS = {
 METHOD = (
     "Ours are the residuals of fits to P and y at the measured T and x, with one parameter set for each set of "
     "measurements, whatever its temperatures. dP is the mean of 100 |P_calc/P - 1| and dy that of |y_calc - y|. "
-    "NRTL's alpha is 0.3, and pure constants are looked up."
+    "NRTL's alpha is 0.3, and pure constants are looked up. A fit must reach every point, so points near a critical "
+    "one can hold it back."
 )
 
 

@@ -87,11 +87,14 @@ class Measurements:
             with warnings.catch_warnings(action="ignore"):  # doubts stay in the notes, and matter only if a set is used
                 sets = read_required_datasets(file, {"kind": "all"} if file.suffix.lower() == ".xml" else {})
             if not (named := [data for data in sets if data.components]):
-                raise ValueError(f"{file}: it names no components; add them with fastvle data --components")
+                raise ValueError("it names no components: give them as --components")
         except (ValueError, OSError) as error:
+            reason = str(error).removeprefix(f"{file}: ")
+            if " --" in reason:
+                reason += ". Such options belong to fastvle data, which converts the file with -o"
             if self.files[file]:
-                raise
-            self.skipped[name] = str(error).removeprefix(f"{file}: ")
+                raise ValueError(f"{file}: {reason}") from None
+            self.skipped[name] = reason
             return
         for number, data in enumerate(named):
             if len(data.components) <= 2:

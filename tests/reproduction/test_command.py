@@ -123,7 +123,7 @@ def test_files_that_cannot_be_read_are_listed_and_the_output_is_not_read(capsys)
         out, err = capsys.readouterr()
         assert (json.loads(out)["sets"], list(json.loads(out)["skipped"])) == (["good"], ["bad", "nameless"])
         assert "2 of the files could not be read" in err
-    assert "names no components" in Path("lab/out/index.md").read_text("utf-8")
+    assert re.search("names no components.*fastvle data", Path("lab/out/index.md").read_text("utf-8"))
 
 
 @pytest.mark.parametrize(
