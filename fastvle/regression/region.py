@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastvle.equilibrium.arguments import Floats, numbers
+from fastvle.equilibrium.status import warn_caller
 from fastvle.regression.objective import Objective
 from fastvle.regression.parameters import Box
 
-STEPS = 60
+STEPS, MOST_ROUNDS = 30, 16  # of one round; they go on while the walkers spread
+SETTLED = 1.1  # the most that the spread of any parameter may grow in the last round
+SHRINKS = 12  # halvings, among which a first step is drawn: a ridge may be far thinner than its errors say
 FEWEST_SAMPLES, MOST_SAMPLES = 16, 100_000
 WIDEST_START = 0.05  # of the distance between the bounds
 
@@ -76,10 +79,19 @@ def sample_region(
     random, k = np.random.default_rng(seed), len(centre)
     points = np.repeat(centre[:, None], samples, axis=1)
     steps = random.multivariate_normal(np.zeros(k), correlation, samples, check_valid="ignore").T
+    steps[:, ::2] = random.normal(size=steps[:, ::2].shape)  # or a correlation of 1 would keep all on one line
     steps *= np.minimum(errors, WIDEST_START)[:, None]
-    for _ in range(STEPS):
-        proposed = points + steps
-        within = ((proposed >= 0) & (proposed <= 1)).all(axis=0)
-        points = np.where(within & region.contains(**box.values(np.clip(proposed, 0, 1))), proposed, points)
-        steps = (random.permutation(points, axis=1) - random.permutation(points, axis=1)) * random.random(samples)
+    steps *= 0.5 ** random.integers(0, SHRINKS, samples)
+    for _ in range(MOST_ROUNDS):
+        spread = points.std(axis=1)
+        for _ in range(STEPS):
+            proposed = points + steps
+            within = ((proposed >= 0) & (proposed <= 1)).all(axis=0)
+            points = np.where(within & region.contains(**box.values(np.clip(proposed, 0, 1))), proposed, points)
+            first, second = (points[:, random.permutation(samples)] for _ in range(2))
+            steps = (first - second) * random.random(samples)
+        if (points.std(axis=1) <= SETTLED * spread).all():
+            break
+    else:
+        warn_caller("the likelihood region may reach further than its points", UserWarning)
     return dataclasses.replace(region, points=box.values(points))

@@ -49,6 +49,16 @@ def test_the_region_of_a_nearly_linear_fit_is_the_ellipse(fits):
     assert not region.contains(k12=result.parameters["k12"] + 3 * result.errors["k12"])
 
 
+def test_the_region_of_two_parameters_that_one_isotherm_cannot_tell_apart_runs_to_their_bounds():
+    data = fv.read_data("co2-butane")
+    with pytest.warns(fv.FitWarning, match="not identifiable"):
+        result = fv.fit(VDW, data, ["k12", "k12_T"])
+    slope = np.array(result.bounds["k12_T"])
+    ends = fv.fit(VDW, data, ["k12"]).parameters["k12"] - slope[::-1] * (data.T[0] - 298.15)
+    extent = result.confidence_region().extent
+    assert extent["k12_T"] == pytest.approx(slope, rel=0.02) and extent["k12"] == pytest.approx(ends, abs=0.01)
+
+
 def test_a_pure_end_points_y_is_no_degree_of_freedom():
     data = bubble_points(x1=np.array([0.0, 0.2, 0.4]))
     assert fv.fit(VDW, data).degrees_of_freedom == 5 - 1
