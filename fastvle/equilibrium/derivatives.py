@@ -5,18 +5,20 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from fastvle.equilibrium.arguments import Composition, Floats, numbers
-from fastvle.equilibrium.batch import Batch, Parameters
-from fastvle.equilibrium.caloric import gas_options, molar_mass, warn_of_range
+from fastvle.equilibrium.arguments import Floats, numbers
+from fastvle.equilibrium.batch import Parameters
+from fastvle.equilibrium.caloric import molar_mass, warn_of_range
 from fastvle.equilibrium.sensitivities import NoExactDerivative, Question, Table, question
 from fastvle.models.model import Model
 from fastvle_kernels.layout import GAS_CONSTANT, OK
 from fastvle_kernels.sensitivity.derivatives import CALORIC, RESIDUAL
-from fastvle_kernels.solvers.phase.interface import IDEAL, IDEAL_GASES
+from fastvle_kernels.solvers.flash.interface import PHASE
 
 Names: TypeAlias = str | Sequence[str] | None
 Piece: TypeAlias = tuple[Any, Table]  # the points that have one number of phases, or None for all; their derivatives
 AnyResult = TypeVar("AnyResult")
+
+NO_TABLE: Table = np.empty((0, 0)), {}, {}
 
 OF_TWO_PHASES = ("T", "P", "x", "y", "x1", "y1", "rho_liquid", "rho_vapor")
 OF_STATE = ("T", "P", "rho", "v", "x", "x1", "Z", "ln_phi", "a_res", "mass_density", *CALORIC, *RESIDUAL)
@@ -28,22 +30,6 @@ FIELDS = {
     "state": (*OF_STATE, *EXCESS),
     "flash": (*OF_TWO_PHASES, "z", "z1", "beta", "v", "mass_density", *CALORIC, *OF_PHASES),
 }
-FIRST_FRACTIONS = {"x1": "x", "y1": "y", "z1": "z"}
-
-
-def _columns(fractions: Floats) -> Any:
-    return fractions.tolist() if fractions.ndim == 1 else [fractions[..., i] for i in range(fractions.shape[-1])]
-
-
-def _pure_gases(model: Model, T: Any, threads: int | None) -> list[Any]:
-    """The inputs of `Gases`."""
-    options, found = gas_options(model._gas_table), []
-    for unit in np.eye(len(model.components)):
-        pure = Composition("x", [np.array(fraction) for fraction in unit], False)
-        batch = Batch(model, {"T": np.asarray(T), "rho": np.ones(())}, [pure], None, threads)
-        batch.run(IDEAL_GASES, **options)
-        found.append([batch.row(number) for number in (IDEAL.cp, IDEAL.h, IDEAL.s)])
-    return [row for rows in zip(*found, strict=True) for row in rows]
 
 
 class Derivatives:
@@ -54,45 +40,51 @@ class Derivatives:
     ) -> None:
         self.model, self.asked, self.threads, self.compiles = model, asked, threads, compiles
         self.kind, self.shape = asked.problem.kind, result.T.shape
-        self.pieces: dict[tuple[str, ...], list[Piece]] = {(): self._solve(result, (), parameters)}
+        pieces = self._solve(result, (), parameters)
+        self.pieces: dict[tuple[str, ...], list[Piece]] = {(): pieces}
+        # The short way to a single point's numbers.
+        self.rows, _, self.cells = pieces[0][1] if pieces and not self.shape else NO_TABLE
+
+    def _solve(self, result: Any, fields: tuple[str, ...], parameters: Parameters) -> list[Piece]:
+        arrays = [numbers(name, values) for name, values in parameters.items()] if parameters else []
+        if self.kind == "flash":
+            return self._solve_flash(result, fields, arrays)
+        if self.kind == "state":
+            phases = [(result._density if self.shape else result.rho + 0 * result.Z, result.x)]
+        elif self.kind == "bubble":
+            phases = [(result.rho_liquid, result.x), (result.rho_vapor, result.y)]
+        else:
+            phases = [(result.rho_vapor, result.y), (result.rho_liquid, result.x)]
+        columns = [*arrays, result.T, result.P]
+        for rho, x in phases:
+            columns += rho, *(np.moveaxis(x, -1, 0) if self.shape else x.tolist())
+        if not self.shape:
+            return [(None, self.asked.answer_one(len(phases), fields, columns))]
+        return [
+            (None, self.asked.answer(len(phases), fields, [*map(self._flat, columns)], self.threads, self.compiles))
+        ]
 
     def _flat(self, values: Any) -> Any:
         return (values if values.shape == self.shape else np.broadcast_to(values, self.shape)).reshape(-1)
 
-    def _solve(self, result: Any, fields: tuple[str, ...], parameters: Parameters) -> list[Piece]:
-        arrays = {name: numbers(name, values) for name, values in parameters.items()} if parameters else {}
-        if self.kind == "flash":
-            return self._solve_flash(result, fields, {name: self._flat(values) for name, values in arrays.items()})
-        if self.kind == "state":
-            phases = [result._density, *_columns(result.x)]
-        else:
-            liquid, vapor = [result.rho_liquid, *_columns(result.x)], [result.rho_vapor, *_columns(result.y)]
-            phases = liquid + vapor if self.kind == "bubble" else vapor + liquid
-        inputs = [result.T, result.P, *phases]
-        if self.shape:
-            inputs, arrays = [*map(self._flat, inputs)], {name: self._flat(values) for name, values in arrays.items()}
-        return [(None, self._answer(self.asked.problem.phases, fields, inputs, arrays))]
-
-    def _solve_flash(self, result: Any, fields: tuple[str, ...], arrays: dict[str, Floats]) -> list[Piece]:
-        T, P, by_phase, counts = result._origin.T, result._origin.P, result._by_phase, result._counts
-        if self.asked.problem.given == ("T", "P"):  # which leave the shares of more phases than components open
-            counts = np.where(counts > len(self.model.components), 0, counts)
-        else:  # with a phase left out, the others do not meet the specifications
-            counts = np.where(np.ravel(result.status) == OK, counts, 0)
-        pieces = []
-        for count in range(1, len(by_phase) + 1):
+    def _solve_flash(self, result: Any, fields: tuple[str, ...], arrays: list[Floats]) -> list[Piece]:
+        origin, n = result._origin, len(self.model.components)
+        size = PHASE.fractions + n
+        # T and P leave the shares of more phases than components open. Other specifications are not met where a phase
+        # is left out.
+        is_defined = result.n_phases <= n if self.asked.problem.given == ("T", "P") else result.status == OK
+        if not self.shape:
+            if not (is_defined and (count := int(result.n_phases))):
+                return []
+            listed = origin.listed.ravel().tolist()[count == 1 : count * size]  # a lone phase's share is no input
+            return [(0, self.asked.answer_one(count, fields, [*arrays, origin.T.item(), origin.P.item(), *listed]))]
+        pieces, counts = [], np.where(is_defined, result.n_phases, 0).ravel()
+        for count in range(1, len(origin.listed) // size + 1):
             if len(points := (counts == count).nonzero()[0]):
-                rows = by_phase[:count].reshape(-1, len(counts))[count == 1 :]  # a lone phase's share is no input
-                chosen = points if self.shape else 0
-                inputs = [T[chosen], P[chosen], *rows.take(chosen, axis=1)]
-                table = self._answer(count, fields, inputs, {name: values[chosen] for name, values in arrays.items()})
-                pieces.append((points, table))
+                every = [*map(self._flat, arrays), origin.T, origin.P, *origin.listed[count == 1 : count * size]]
+                columns = [column[points] for column in every]
+                pieces.append((points, self.asked.answer(count, fields, columns, self.threads, self.compiles)))
         return pieces
-
-    def _answer(self, phases: int, fields: tuple[str, ...], inputs: list[Any], arrays: dict[str, Floats]) -> Table:
-        if fields == CALORIC or self.asked.problem.needs_gases:
-            inputs += _pure_gases(self.model, inputs[0], self.threads)
-        return self.asked.answer(phases, fields, inputs, arrays, self.threads, self.compiles)
 
     def of(self, result: Any, field: str, name: str) -> Any:
         if not isinstance(name, str) or name not in self.asked.columns:
@@ -123,7 +115,7 @@ class Derivatives:
         values = np.full((result.T.size, *axes), np.nan)
         for points, table in pieces:
             own = _picked(table, field, column)
-            values[points, *map(slice, own.shape[1:])] = own
+            values[points, *map(slice, own.shape[1:])] = own if self.shape else own[0]
         return values.reshape((*self.shape, *axes))[()]
 
     def _of_mass_density(self, result: Any, name: str) -> Any:
@@ -142,7 +134,8 @@ class Derivatives:
         def of_pure_fluids(pick: Callable[[Any, int], Any], field: str) -> Floats:
             def change(pure: Any, i: int) -> Any:
                 rates = {"T": own("T"), "P": own("P")} | ({name: 1.0} if name in self.asked.varied else {})
-                attach(pure, self.model, "state", ("T", "P"), tuple(rates), result._origin.parameters, self.threads)
+                options = result._origin.parameters, self.threads, self.compiles
+                attach(pure, self.model, "state", ("T", "P"), tuple(rates), *options)
                 return sum(pick(pure.derivative(field, cause), i) * rate for cause, rate in rates.items())
 
             return result._of_pure_fluids(change)
@@ -164,12 +157,8 @@ class Derivatives:
 
 def _picked(table: Table, field: str, column: int) -> Floats:
     """A copy, over the points and then the field's own axes."""
-    if field in FIRST_FRACTIONS:
-        return table.rows[table.places[FIRST_FRACTIONS[field]].item(0, column)].copy()
-    places = table.places[field]
-    if places.ndim == 1:
-        return table.rows[places.item(column)].copy()
-    return np.moveaxis(table.rows[places[..., column]], -1, 0)
+    rows, own = table[0], table[1][field][..., column]
+    return np.moveaxis(rows[own], -1, 0) if own.ndim else rows[own.item()].copy()
 
 
 def attach(
@@ -183,7 +172,7 @@ def attach(
     compiles: bool = True,
 ) -> AnyResult:
     """Gives the result its derivatives by these names. `kind` and `given` are those of `Problem`."""
-    asked = question(model, kind, given, names, tuple(parameters or ()))
+    asked = question(model, kind, given, names, tuple(parameters) if parameters else ())
     if asked.columns:
         vars(result)["_sensitivities"] = Derivatives(result, model, asked, parameters, threads, compiles)
     return result

@@ -10,9 +10,12 @@ class Differentiable:
         The other arguments and parameters stay fixed, and the phases stay in equilibrium. A fraction such as "x1"
         rises while the others keep their proportions. It is NaN where the field is.
         """
-        if (held := vars(self).get("_sensitivities")) is None:
+        held = getattr(self, "_sensitivities", None)
+        if held is None:
             raise ValueError(
                 f"this result has no derivatives: give derivatives=({name!r},) to a bubble or dew point, "
                 "saturation, state or flash"
             )
+        if type(field) is type(name) is str and (cell := held.cells.get((field, name))):
+            return held.rows[cell]
         return held.of(self, field, name)

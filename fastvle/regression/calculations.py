@@ -1,5 +1,6 @@
 """What a model predicts at measured points, for many parameter sets at once."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Composition, Floats
 from fastvle.equilibrium.bubble_dew import solve_points
+from fastvle.equilibrium.derivatives import attach
 from fastvle.equilibrium.nearest import Found, solve_nearest
 from fastvle.equilibrium.parameter_sweep import Lines, Sets, sweep
+from fastvle.equilibrium.sensitivities import NoExactDerivative, question
 from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.state import solve_state
 from fastvle.equilibrium.status import Status
@@ -50,6 +53,15 @@ def as_feed(fractions: Floats) -> Composition:
 
 def _flattened(values: Floats) -> Floats:
     return values.reshape(*values.shape[:-2], -1)
+
+
+def first_set(values: Found) -> Found:
+    return {name: own[..., 0] for name, own in values.items()}
+
+
+def _unknown(found: Found, quantities: tuple[str, ...], count: int) -> Found:
+    """In place of the derivatives that a user's formula does not give."""
+    return {name: np.full_like(found[name][..., None, :], np.nan).repeat(count, axis=-2) for name in quantities}
 
 
 def parted(found: Found, compared: tuple[str, ...], has_ends: bool = True) -> Predicted:
@@ -126,6 +138,24 @@ class Boundaries:
             found["status"] = with_global_test(model, found["status"], *vapor, sets, effort.threads)
         return predicted
 
+    def _changes(self, model: Model, found: Found, sets: Sets, names: Sequence[str], threads: int | None) -> Found:
+        """Exact derivatives over (name, point), after an axis of components if any. The sets have a value for each
+        point. They are NaN at the end of a curve and beside a critical point."""
+        rho = np.where(found["status"] > UNSTABLE, np.nan, found["rho"])
+        liquid, vapor = [rho, *found["x"]], [found["rho_vapor"], *found["y"]]
+        columns = [*sets.values(), found["T"], found["P"], *(liquid + vapor if self.bubble else vapor + liquid)]
+        try:
+            asked = question(model, "bubble" if self.bubble else "dew", (self.given,), tuple(names), tuple(sets))
+            rows, places, _ = asked.answer(2, (), columns, threads, may_compile=False)
+        except NoExactDerivative:
+            return _unknown(found, self.gives, len(names))
+        return {name: rows[places["rho_liquid" if name == "rho" else name]] for name in self.gives}
+
+    def slopes(self, model: Model, sets: Sets, predicted: Predicted, threads: int | None) -> Found:
+        """Of the values at the first set, by its parameters, as `_changes` gives them."""
+        first = {name: np.full(len(self.value), values[0]) for name, values in sets.items()}
+        return self._changes(model, first_set(predicted.values), first, list(sets), threads)
+
 
 class Phases:
     """The densities or excess volumes of one phase."""
@@ -140,3 +170,14 @@ class Phases:
         values = {name: np.array(found.rho if name == "rho" else found.v_excess) for name in self._gives}
         status = np.where(np.isnan(values[self._gives[0]]) & found.ok, Status.INVALID, found.status)
         return parted({"status": status, **values}, self._gives, has_ends=False)
+
+    def slopes(self, model: Model, sets: Sets, predicted: Predicted, threads: int | None) -> Found:
+        """Exact derivatives of the values at the first set, over (parameter, point)."""
+        data, first = self._data, first_set(dict(sets))
+        found = solve_state(model, data.T, "P", data.P, as_feed(data.x.T), self._phase, first, threads)
+        try:
+            attach(found, model, "state", ("T", "P"), tuple(sets), first, threads, compiles=False)
+        except NoExactDerivative:
+            return _unknown(first_set(predicted.values), self._gives, len(sets))
+        fields = {name: "rho" if name == "rho" else "v_excess" for name in self._gives}
+        return {name: np.array([found.derivative(field, by) for by in sets]) for name, field in fields.items()}

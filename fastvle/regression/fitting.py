@@ -17,7 +17,7 @@ from fastvle.models.model import Model
 from fastvle.progress import PATIENCE_SECONDS, progress_bar
 from fastvle.regression import statistics
 from fastvle.regression.diagnosis import diagnose
-from fastvle.regression.least_squares import Minimum, ResidualFunction, minimise
+from fastvle.regression.least_squares import ExactFunction, Minimum, ResidualFunction, minimise
 from fastvle.regression.matching import FitWarning, Measurements, kept_points, labelled, read_paths
 from fastvle.regression.objective import Objective
 from fastvle.regression.parameters import Box, usual_parameters
@@ -35,13 +35,20 @@ MOST_RESIDUALS = 10**8  # of one generation, which takes a few GB
 
 
 def optimise(
-    residuals: ResidualFunction, costs: Costs, start: Floats, method: str, population: int, generations: int, seed: int
+    residuals: ResidualFunction,
+    costs: Costs,
+    start: Floats,
+    method: str,
+    population: int,
+    generations: int,
+    seed: int,
+    exact: ExactFunction | None = None,
 ) -> Minimum:
     """The global search, and then least squares from its best point."""
     random = np.random.default_rng(seed)
     if method in SEARCHES:
         start = SEARCHES[method](costs, first_generation(start, population, random), generations, random)
-    return minimise(residuals, costs, start, random)
+    return minimise(residuals, costs, start, random, exact)
 
 
 def _minimum(target: Objective, box: Box, search: dict[str, Any], threads: int | None, progress: bool | str) -> Minimum:
@@ -52,12 +59,17 @@ def _minimum(target: Objective, box: Box, search: dict[str, Any], threads: int |
             count(points.shape[1])
             return target.weighted_residuals(box.values(points), threads)
 
+        def exact(points: Floats) -> tuple[Floats, Floats]:
+            count(points.shape[1])
+            values, jacobian = target.linearised(box.values(points), threads)
+            return values, jacobian * box.widths
+
         def costs(points: Floats) -> Floats:
             count(points.shape[1])
             sums = target.sums(box.values(points), threads, rough=True)
             return cost(sums.misfit + sums.unreached, 0) if target.nearest else cost(sums.misfit, sums.n_failed)
 
-        return optimise(residuals, costs, box.point(target.model.parameters), **search)
+        return optimise(residuals, costs, box.point(target.model.parameters), **search, exact=exact)
 
 
 def fit(

@@ -10,7 +10,7 @@ from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Floats, choice
 from fastvle.equilibrium.parameter_sweep import Lines, Sets
 from fastvle.models.model import Model
-from fastvle.regression.calculations import Effort
+from fastvle.regression.calculations import Effort, Predicted
 from fastvle.regression.kinds import KINDS, assign, usual_kind
 from fastvle.regression.matching import (
     FitWarning,
@@ -22,6 +22,7 @@ from fastvle.regression.matching import (
 )
 from fastvle.regression.residuals import LARGEST_SQUARE, Residuals, points_are
 from fastvle.regression.terms import Block
+from fastvle_kernels.layout import UNSTABLE
 
 UNREACHABLE = ("nearest", "penalty")  # what a point without a solution costs
 
@@ -136,9 +137,28 @@ class Objective:
         The first `n_residuals` belong to `points`. With "penalty" they are NaN where there is no solution; with
         "nearest" they never are, and the distances from the ends of curves follow.
         """
+        return self._weighted(self._predictions(parameters, threads))
+
+    def linearised(self, parameters: Sets, threads: int | None = 1) -> tuple[Floats, Floats]:
+        """The `weighted_residuals`, and their exact Jacobian at the first set, over (residual, parameter).
+
+        It is NaN for a point that is not reached or is all but critical.
+        """
+        predictions, rows, distances = self._predictions(parameters, threads), [], []
+        for block, predicted in zip(self._blocks, predictions, strict=True):
+            slopes = block.calculation.slopes(self.model, parameters, predicted, threads)
+            rows += [term.jacobian(predicted, slopes) for term in block.terms]
+            if self.nearest:
+                is_missed = predicted.values["status"][:, :1] > UNSTABLE
+                distances.append(np.where(is_missed, np.nan, np.zeros(len(parameters))))
+        return self._weighted(predictions), np.concatenate(rows + distances)
+
+    def _predictions(self, parameters: Sets, threads: int | None) -> list[Predicted]:
+        return [block.calculation.predict(self.model, parameters, Effort(threads=threads)) for block in self._blocks]
+
+    def _weighted(self, predictions: list[Predicted]) -> Floats:
         rows, distances = [], []
-        for block in self._blocks:
-            predicted = block.calculation.predict(self.model, parameters, Effort(threads=threads))
+        for block, predicted in zip(self._blocks, predictions, strict=True):
             rows += [term.weighted(predicted) for term in block.terms]
             distances += [block.distances(predicted)] if self.nearest else []
         return np.concatenate(rows + distances)

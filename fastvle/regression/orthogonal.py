@@ -9,6 +9,9 @@ dew point has x and y exchanged. The Gauss-Newton method runs for all points and
 
 A point is not reached if the model has no solution at the measured T and x, and its nearest point is an end of the
 curve. A component that was measured as absent stays absent.
+
+Slopes are exact, except at the ends of curves and beside critical points, where they are differences. Those by the
+parameters let T* and x* follow to first order in the residuals, which gives the exact gradient of the sum.
 """
 
 from collections.abc import Sequence
@@ -20,13 +23,14 @@ from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.nearest import Found
 from fastvle.equilibrium.parameter_sweep import Sets
 from fastvle.models.model import Model
-from fastvle.regression.calculations import Boundaries, Effort
-from fastvle.regression.residuals import tempered
+from fastvle.regression.calculations import Boundaries, Effort, Predicted, first_set
+from fastvle.regression.residuals import tempered, tempering
 from fastvle_kernels.layout import UNSTABLE
 
 MOST_STEPS, MOST_ROUGH_STEPS = 60, 8
 TOLERANCE, ROUGH_TOLERANCE = 1e-11, 1e-4  # on the gain that a step promises, relative to one plus the cost
 TOLERANCE_AT_END = 1e-7  # the solvers' noise at a critical point
+SETTLED = 1e-6  # in the same measure: a search that ends with more to gain is held by something, such as an end
 NEW_END = 1e-4  # the gain, in the same measure, that tells an end from the one met before
 SHORTENING, SHORTENING_AT_END = 0.25, 0.5  # of a step that led uphill, or back to an end
 MOST_RETURNS = 6
@@ -88,23 +92,76 @@ class NearestPoints(Boundaries):
             moves[1 + largest, move, pairs] = -size
         return moves
 
+    def _along_moves(
+        self, model: Model, found: Found, sets: Sets, moves: Floats, by: Sets, threads: int | None
+    ) -> Found:
+        """Exact changes along each move, and then by each parameter in `by`, as `_changes` gives them."""
+        n, fractions = moves.shape[1], found[self.feed]
+        names = ["T", *(f"{self.feed}{i + 1}" for i in range(n) if n > 1)]
+        # A fraction's derivative takes from all others, which a move between two fractions gives back.
+        rates = np.concatenate([moves[:1], moves[1:] * (1 - fractions[:, None])])[: len(names)]
+        along = self._changes(model, found, sets, [*names, *by], threads)
+        for quantity, changes in along.items():
+            of_state = changes[..., : len(names), :]
+            if n > 2:  # a pure fluid's own fraction has no derivative, and does not move
+                of_state = np.where(rates.any(axis=1), of_state, 0.0)
+            moved = np.einsum("...cp,ckp->...kp", of_state, rates)
+            along[quantity] = np.concatenate([moved, changes[..., len(names) :, :]], axis=-2) if by else moved
+        return along
+
+    def _jacobian(self, found: Found, changes: Found, points: Any) -> Floats:
+        """Of `_residuals`, over (residual, change, pair)."""
+        rows = []
+        for quantity, component, values, uncertainties in self.columns:
+            own = changes[quantity] if component is None else changes[quantity][component]
+            if quantity == "P" and self.is_tempered:
+                own = own * tempering(found["P"] - values[points], values[points])
+            rows.append(np.where(np.isnan(values[points]), 0.0, own / uncertainties[points]))
+        return np.array(rows)
+
+    def _differences(
+        self, model: Model, points: Any, position: Floats, moves: Floats, sets: Sets, effort: Effort
+    ) -> Floats:
+        """The same along the moves, for the pairs that have no exact one."""
+        n, probes = moves.shape[1], position[:, None] + np.concatenate([moves, -moves], axis=1)
+        found = self.solve(model, points, probes[0], probes[1:], sets, effort)
+        jacobian, made = (
+            np.nan_to_num(values[:, :n] - values[:, n:]) / 2
+            for values in (self._residuals(found, points), self._position(found))
+        )
+        return jacobian * ((made * moves).sum(axis=0) > FOLLOWED * (moves**2).sum(axis=0))
+
     def _probe(self, model: Model, points: Any, position: Floats, sets: Sets, effort: Effort) -> tuple[Any, ...]:
         """What is found at each position, its cost, and the Gauss-Newton step with the gain that it promises."""
-        moves = self._moves(position)
-        n = moves.shape[1]
-        probes = position[:, None] + np.concatenate([np.zeros_like(moves[:, :1]), moves, -moves], axis=1)
-        found = self.solve(model, points, probes[0], probes[1:], sets, effort)
-        residuals = self._residuals(found, points)
-        centre = residuals[:, 0]
-        jacobian, made = (
-            np.nan_to_num(values[:, 1 : n + 1] - values[:, n + 1 :]) / 2
-            for values in (residuals, self._position(found))
-        )
-        jacobian *= (made * moves).sum(axis=0) > FOLLOWED * (moves**2).sum(axis=0)
+        moves, found = self._moves(position), self.solve(model, points, position[0], position[1:], sets, effort)
+        centre = self._residuals(found, points)
+        jacobian = self._jacobian(found, self._along_moves(model, found, sets, moves, {}, effort.threads), points)
+        if len(rest := np.flatnonzero(~np.isfinite(jacobian).all(axis=(0, 1)))):
+            chosen = {name: values[rest] for name, values in sets.items()}
+            jacobian[..., rest] = self._differences(
+                model, points[rest], position[:, rest], moves[..., rest], chosen, effort
+            )
         gradient = np.einsum("ikp,ip->pk", jacobian, np.nan_to_num(centre))
-        multiples = _descent(np.einsum("ikp,ilp->pkl", jacobian, jacobian), gradient, found["status"][0] > UNSTABLE)
+        multiples = _descent(np.einsum("ikp,ilp->pkl", jacobian, jacobian), gradient, found["status"] > UNSTABLE)
         step, promised = np.einsum("ckp,pk->cp", moves, multiples), -np.einsum("pk,pk->p", gradient, multiples)
-        return {name: values[..., 0, :] for name, values in found.items()}, (centre**2).sum(axis=0), step, promised
+        return found, (centre**2).sum(axis=0), step, promised
+
+    def slopes(self, model: Model, sets: Sets, predicted: Predicted, threads: int | None) -> Found:
+        found, points = first_set(predicted.values), np.arange(len(self.value))
+        first = {name: np.full(len(points), values[0]) for name, values in sets.items()}
+        n, residuals = len(found[self.feed]), np.nan_to_num(self._residuals(found, points))
+        changes = self._along_moves(model, found, first, self._moves(self._position(found)), sets, threads)
+        jacobian = self._jacobian(found, changes, points)
+        is_known = np.isfinite(jacobian).all(axis=(0, 1))
+        by_moves, by_parameters = np.split(np.where(is_known, jacobian, 0.0), [n], axis=1)
+        normal, nowhere = np.einsum("ikp,ilp->pkl", by_moves, by_moves), np.zeros(len(points), bool)
+        gradients = np.einsum("ikp,ijp->jpk", by_moves, np.concatenate([residuals[:, None], by_parameters], axis=1))
+        step, *followed = (_descent(normal, gradient, nowhere) for gradient in gradients)
+        is_known &= -np.einsum("pk,pk->p", gradients[0], step) < SETTLED * (1 + (residuals**2).sum(axis=0))
+        return {
+            name: np.where(is_known, own[..., n:, :] + np.einsum("...kp,jpk->...jp", own[..., :n, :], followed), np.nan)
+            for name, own in changes.items()
+        }
 
     def _found(self, model: Model, sets: Sets, effort: Effort) -> Found:
         count = max(map(len, sets.values()), default=1)

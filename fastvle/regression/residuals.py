@@ -26,6 +26,12 @@ def tempered(miss: Floats, measured: Floats) -> Floats:
     return np.where(miss > measured, measured * np.sqrt(1 + 2 * np.log(np.maximum(miss / measured, 1))), miss)
 
 
+def tempering(miss: Floats, measured: Floats) -> Floats:
+    """The slope of `tempered`."""
+    miss = np.maximum(miss, measured)
+    return measured**2 / (miss * tempered(miss, measured))
+
+
 def _sum_of_squares(weighted: Floats) -> float:
     return float(np.nansum(np.minimum(weighted**2, LARGEST_SQUARE)))
 

@@ -11,7 +11,7 @@ from fastvle.models.model import Model
 from fastvle.regression.calculations import Boundaries, Phases, Predicted, Unreached
 from fastvle.regression.kinds import Boundary, Kind, Phase, columns_of, measurements
 from fastvle.regression.orthogonal import Column, NearestPoints
-from fastvle.regression.residuals import LARGEST_SQUARE, RELATIVE, tempered
+from fastvle.regression.residuals import LARGEST_SQUARE, RELATIVE, tempered, tempering
 
 # Where the model has no curve to compare with, a quantity counts as missed by this many times its measured value (a
 # fraction, by this much). That is about as much as a pressure 2000 times too high counts.
@@ -75,6 +75,13 @@ class Term:
         if self._nearest and len((unreached := predicted.unreached).point):
             weighted[unreached.point, unreached.node] = self.at_ends(unreached)
         return weighted[self.rows]
+
+    def jacobian(self, predicted: Predicted, slopes: Found) -> Floats:
+        """Of the weighted residuals at the first set, over (point, parameter), from the calculation's `slopes`."""
+        weights = 1 / self.uncertainty
+        if self._is_tempered:
+            weights = weights * tempering(self.pick(predicted.values)[self.rows, 0] - self.measured, self.measured)
+        return (self.pick(slopes)[:, self.rows] * weights).T
 
 
 class Block:

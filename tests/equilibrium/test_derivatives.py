@@ -12,7 +12,7 @@ from fastvle.equilibrium.sensitivities import FEWEST_COMPILED
 from fastvle_kernels.layout import GAS_CONSTANT as R
 from fastvle_kernels.numbers.expression import with_derivatives
 from tests.fluids import BUTANE, CO2, CO2_BUTANE, DECANE, METHANE, WATER, WET, allow_failures, peng_robinson
-from tests.precise_equilibrium import PreciseEquilibrium, assert_derivatives
+from tests.precise_equilibrium import PreciseEquilibrium, assert_derivatives, errors
 
 
 def warmable(*components):
@@ -170,6 +170,15 @@ def test_many_components():
     found = fv.flash(model, T=350, P=1e6, z=z, derivatives=names)
     assert found.n_phases == 2
     assert_derivatives(found, precise_flash(model, found, {"T": 350, "P": 1e6}), ("beta", "x", "y", "v"), names)
+
+
+def test_beside_a_critical_point_derivatives_lose_digits_and_then_are_nan():
+    critical, names = fv.critical_point(BINARY, z1=0.5), ("T", "x1", "k12")
+    for distance, tolerance in ((1e-2, 1e-8), (1e-3, 1e-4)):
+        found = fv.bubble_pressure(BINARY, T=critical.T, x1=0.5 - distance, derivatives=names)
+        assert max(errors(found, precise_boundary(BINARY, found, "T", "x"), ("P", "y1"), names).values()) < tolerance
+    nearer = fv.bubble_pressure(BINARY, T=critical.T, x1=0.5 - np.array([3e-4, 1e-6]), derivatives=names)
+    assert nearer.ok.all() and np.isnan(nearer.derivative("P", "k12")).all()
 
 
 def test_a_critical_phase_alone_has_finite_derivatives():

@@ -1,5 +1,6 @@
 """One graph from a converged set of phases to the derivatives of its fields. It solves `equations`."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,14 +16,16 @@ from fastvle_kernels.numbers.jets import Jets
 from fastvle_kernels.sensitivity import equations, quantities
 from fastvle_kernels.sensitivity.elimination import solved
 from fastvle_kernels.sensitivity.phase import MU, Phase, others, phase_at, residual_table
-from fastvle_kernels.sensitivity.quantities import Gases
 
 CALORIC, RESIDUAL = ("h", "s", "u"), ("h_res", "g_res", "s_res")
+# The least sum of differences between two phases' partial densities, over the density. At a critical point the
+# equations are singular, and rounding grows with the fourth or fifth power of the approach: here to about 1e-4.
+CLOSEST = 0.005
 
 
 class Problem(NamedTuple):
-    """The inputs are T and P; each phase's share if it is a flash of several, its density and its fractions; and
-    then, if it `needs_gases`, the rows of `Gases`. A bubble or dew point has its given phase first."""
+    """The inputs are T and P; each phase's share if it is a flash of several, its density and its fractions.
+    A bubble or dew point has its given phase first."""
 
     kind: str  # "state", "bubble", "dew" or "flash"
     phases: int
@@ -32,7 +35,7 @@ class Problem(NamedTuple):
 
     @property
     def needs_gases(self) -> bool:
-        return not {*self.given, *self.fields}.isdisjoint(CALORIC)
+        return self.fields == CALORIC or not set(self.given).isdisjoint(CALORIC)
 
     @property
     def is_thermal(self) -> bool:
@@ -42,7 +45,7 @@ class Problem(NamedTuple):
 class _Linearised:
     """The phases, and in `rates` the change of each of their variables: a row over the unknowns and the causes."""
 
-    def __init__(self, formula: Formula, variables: Variables, problem: Problem) -> None:
+    def __init__(self, formula: Formula, variables: Variables, problem: Problem, gas_table: Number) -> None:
         self.problem, self.arguments = problem, Arguments(len(variables.parameters))
         take, table = self.arguments.take, residual_table(formula, variables)
         self.T, self.P = T, P = take(), take()
@@ -85,7 +88,7 @@ class _Linearised:
             if is_split:
                 self.rates[phase.share] = phi[k] + w.sum(axis=0) * phase.share
         if problem.needs_gases:
-            self.gases = gases = Gases(*(np.array([take() for _ in z]) for _ in Gases._fields))
+            self.gases = gases = quantities.ideal_gases(gas_table, T)
             self._add(gases.h, gases.cp[:, None] * dT)
             self._add(gases.s, (gases.cp - GAS_CONSTANT)[:, None] * ln_T)
 
@@ -138,6 +141,14 @@ class _Linearised:
         changes = self.changes([values[name] for name in names])
         return [(row - self.by.get(name, self.none)) / units[name] for name, row in zip(names, changes, strict=True)]
 
+    def blank(self) -> Number:
+        """0, or NaN where the first density is, or where two phases are all but critical."""
+        blank = where(self.phases[0].rho > 0, 0.0, math.nan)
+        for one, other in itertools.combinations(self.phases, 2):
+            distance = sum(abs(part) for part in one.x * one.rho - other.x * other.rho)
+            blank = where(distance > CLOSEST * one.rho, blank, math.nan)
+        return blank
+
     def entropy_poles(self) -> Number:
         """For each cause: the entropy of mixing has an infinite slope where an absent component enters; else 0."""
 
@@ -148,13 +159,13 @@ class _Linearised:
 
 
 def derivatives(
-    formula: Formula, variables: Variables, problem: Problem
+    formula: Formula, variables: Variables, problem: Problem, gas_table: Number
 ) -> tuple[Routines, dict[str, NDArray[np.intp]]]:
     """Also for each field, the outputs that hold its derivatives, over the field's own axes and then the causes.
 
-    All of them are NaN where the first phase's density is.
+    The table of ideal gases is read only if the problem `needs_gases`.
     """
-    system = _Linearised(formula, variables, problem)
+    system = _Linearised(formula, variables, problem, gas_table)
     m, rows = system.unknowns, np.array([*system.imbalances, *system.misses()], dtype=object)
     unknowns = solved(rows[:, :m], -rows[:, m:], pivoting=True)
     poles = system.entropy_poles()
@@ -172,7 +183,7 @@ def derivatives(
         found["z"] = system.dz[:, m:]
     found |= {name: system.by.get(name, system.none)[m:] for name in problem.given if name in found}
 
-    blank, outputs = where(system.phases[0].rho > 0, 0.0, math.nan), dict[Expression, int]()
+    blank, outputs = system.blank(), dict[Expression, int]()
     number = np.vectorize(lambda value: outputs.setdefault(blank + value, len(outputs)), otypes=[np.intp])
     places = {name: number(values) for name, values in found.items()}
     return Routines(system.arguments, list(outputs)), places

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastvle_kernels.layout import GAS_CONSTANT, TINY
-from fastvle_kernels.numbers.expression import Number, log, log1p, maximum, where
+from fastvle_kernels.layout import GAS_CONSTANT, OPTIONS, TINY
+from fastvle_kernels.numbers.expression import Kernel, Number, call_kernel, held, log, log1p, maximum, where
 from fastvle_kernels.sensitivity.phase import A_T, MU, A, Phase, Z
+from fastvle_kernels.solvers.phase.interface import GAS, IDEAL
 
 GAS_LIKE = 0.5  # in |Z - 1|; within it, Z - 1 has more digits from the formula than from the pressure
 
@@ -18,6 +19,14 @@ class Gases(NamedTuple):
     cp: Number
     h: Number
     s: Number
+
+
+def ideal_gases(table: Number, T: Number) -> Gases:
+    """From a table whose rows are those of GAS."""
+    n, context = len(table), [*[0] * OPTIONS, table, (table.shape[1] - GAS.terms) // 3]
+    kernel = Kernel("fastvle_kernels.sensitivity.pure_gases:gases", lambda: context)
+    rows = GAS_CONSTANT * np.array(call_kernel(kernel, [n, T], len(IDEAL) * n)).reshape(len(IDEAL), n)
+    return Gases(rows[IDEAL.cp], held(rows[IDEAL.h] * T), held(rows[IDEAL.s]))
 
 
 def caloric(phases: Sequence[Phase], T: Number, gases: Gases) -> dict[str, Number]:
