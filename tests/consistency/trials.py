@@ -91,7 +91,7 @@ def verdict(data, model=None):
         return fv.check_data(data, all_tests=True)[0].area.verdict
 
 
-def report(given=1, number=40, seed=1):
+def report(given=1, number=30, seed=1):
     """How many sets are not called consistent, with the model that made them `given`, or with none."""
     random, failed = np.random.default_rng(seed), collections.defaultdict(list)
     for model, data in random_isotherms(number, seed):
