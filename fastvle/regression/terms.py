@@ -16,6 +16,8 @@ from fastvle.regression.residuals import LARGEST_SQUARE, RELATIVE, tempered, tem
 # Where the model has no curve to compare with, a quantity counts as missed by this many times its measured value (a
 # fraction, by this much). That is about as much as a pressure 2000 times too high counts.
 NOTHING_TO_COMPARE = 4.0
+# An excess volume may be missed by many times its value, so a liquid's whole volume stands in for it, in m3/mol.
+LEAST_SCALE = {"V_excess": 1e-4}
 # Past this share of its T, a point's distance from the hottest end of a curve is tempered as a pressure's miss is.
 # Else one mistyped T would outweigh all other points.
 FAR_IN_T = 0.02
@@ -64,7 +66,7 @@ class Term:
             miss = tempered(miss, measured)
         if (unknown := np.isnan(miss)).any():
             scale = 1.0 if self.quantity in FRACTIONS else np.abs(measured[unknown]) + uncertainty[unknown]
-            miss[unknown] = NOTHING_TO_COMPARE * scale
+            miss[unknown] = NOTHING_TO_COMPARE * np.maximum(scale, LEAST_SCALE.get(self.quantity, 0.0))
         return miss / uncertainty if self.is_whole else np.where(np.isnan(measured), 0.0, miss / uncertainty)
 
     def weighted(self, predicted: Predicted) -> Floats:

@@ -204,3 +204,14 @@ def test_progress_shows_once_a_fit_is_long_unless_it_is_quiet(command, labels, c
     long = shown(1e-9)
     assert all(f"{label}: " in long for label in labels) and "parameter sets" in long
     assert shown(1e-9, "--quiet") == shown(1e6) == ""
+
+
+@pytest.mark.filterwarnings("ignore:.*estimate", "ignore::fastvle.FitWarning")
+def test_a_small_excess_volume_is_not_escaped_by_losing_the_liquid():
+    data = fv.Dataset(T=300, P=2e6, x1=[0.2, 0.4, 0.6, 0.8], V_excess=[1e-8, -1e-8, 1e-8, -1e-8])
+    model, options = fv.IhmSongMason(["water", "[bmim][PF6]"]), {"objective": "excess-volume"}
+    best = fv.fit(model, data, ["k12"], bounds={"k12": (-6, 0.7)}, **options)
+    k12 = np.linspace(0, 0.5, 2001)
+    V = fv.state(model, T=300, P=2e6, x1=data.x1, phase="liquid", parameters={"k12": k12[:, None]}).v_excess
+    assert best.n_failed == 0
+    assert best.parameters["k12"] == pytest.approx(k12[((V - data.V_excess) ** 2).sum(axis=1).argmin()], abs=3e-4)
