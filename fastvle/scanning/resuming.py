@@ -17,8 +17,9 @@ from fastvle.scanning.layout import open_hdf5
 EARLIER_DEFAULTS: dict[str, dict[str, Any]] = {
     "0.1.0": {"stability": False, "max_phases": 2},
     "0.2.0": {"stability": False, "max_phases": 2},
+    "0.3.0": {},
 }
-DATA_REMARKS = ("constants", "critical")  # what a dataset holds besides its measurements, and those releases lacked
+DATA_REMARKS = ("constants", "critical")  # what a dataset holds besides its measurements, and the first releases lacked
 
 
 def _defaults(function: Any) -> dict[str, Any]:

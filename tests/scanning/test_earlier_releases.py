@@ -1,6 +1,6 @@
-"""Each file in unfinished-0.1.0 was begun by that release with the call below, and stopped after its first block.
+"""Each file in unfinished-0.1.0 and -0.3.0 was begun by that release with the call below.
 
-Never write them again.
+It was stopped after its first block. Never write them again.
 """
 
 import shutil
@@ -33,15 +33,16 @@ CALLS = {  # the call, and what that release did where it says nothing
 pytestmark = pytest.mark.filterwarnings("ignore::fastvle.EquilibriumWarning")
 
 
-def unfinished(name, folder):
-    return Path(shutil.copyfile(Path(__file__).with_name("unfinished-0.1.0") / f"{name}.h5", folder / "scan.h5"))
+def unfinished(name, folder, release="0.1.0"):
+    return Path(shutil.copyfile(Path(__file__).with_name(f"unfinished-{release}") / f"{name}.h5", folder / "scan.h5"))
 
 
-@pytest.mark.parametrize("spelled_out", [False, True])
+@pytest.mark.parametrize(("release", "spelled_out"), [("0.1.0", False), ("0.1.0", True), ("0.3.0", False)])
 @pytest.mark.parametrize("name", CALLS)
-def test_the_call_that_began_a_scan_finishes_it(tmp_path, name, spelled_out):
-    (call, implied), path = CALLS[name], unfinished(name, tmp_path)
-    begun = fv.open_scan(path)
+def test_the_call_that_began_a_scan_finishes_it(tmp_path, name, release, spelled_out):
+    call, path = CALLS[name][0], unfinished(name, tmp_path, release)
+    begun, implied = fv.open_scan(path), CALLS[name][1] if release == "0.1.0" else {}
+    assert begun.description["fastvle_version"] == release != fv.__version__
     kept = {output: begun[output].ravel()[: begun.block_size] for output in begun.outputs}
     finished = fv.scan(path=path, resume=True, **call, **(implied if spelled_out else {}))
     afresh = fv.scan(path=tmp_path / "afresh.h5", outputs=list(begun.outputs), **call, **implied)

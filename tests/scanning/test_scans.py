@@ -238,3 +238,10 @@ def test_the_best_node_warns_if_it_solves_no_point(tmp_path):
     found = fv.scan(fv.PengRobinson(["CO2", "n-butane"]), {"k12": [0, 0.1]}, tmp_path / "a.h5", data=supercritical)
     with pytest.warns(fv.EquilibriumWarning, match="means nothing"):
         assert found.best_node()["n_failed"] == 2
+
+
+@pytest.mark.parametrize("names", ["T", ("T", "k12")])
+def test_derivatives_are_refused(tmp_path, names):
+    with pytest.raises(ValueError, match="a scan stores no derivatives"):
+        fv.scan(Q_RULE, GRID, tmp_path / "scan.h5", calculation=fv.bubble_pressure, T=300, x1=0.2, derivatives=names)
+    assert not list(tmp_path.iterdir())
