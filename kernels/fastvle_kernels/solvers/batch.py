@@ -9,7 +9,7 @@ from math import inf
 from fastvle_kernels import layout
 from fastvle_kernels.layout import WIDTH
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, splat
+from fastvle_kernels.numbers.lanes import Lanes, Mask, lane, splat
 from fastvle_kernels.numbers.linear import normalise
 from fastvle_kernels.numbers.memory import Block, Doubles, Words, doubles_at, lane_buffer, load, store, words_at
 from fastvle_kernels.solvers.declaration import COLUMN
@@ -28,14 +28,20 @@ def _point(job: Words, position: int) -> int:
 
 
 @njit_inline
+def is_alone(job: Words, first: int) -> bool:
+    """Whether every lane holds the same point, so that they can share its work."""
+    return first + 1 == job[layout.LAST]
+
+
+@njit_inline
 def _is_consecutive(job: Words, first: int) -> bool:
     return job[layout.INDICES] == 0 and first + WIDTH <= job[layout.LAST]
 
 
 @njit
 def _gather(job: Words, values: Doubles, stride: int, first: int) -> Lanes:
-    if stride == 0:
-        return splat(values[0])
+    if stride == 0 or is_alone(job, first):
+        return splat(values[stride * _point(job, first)])
     if stride == 1 and _is_consecutive(job, first):
         return load(values, first)
     gathered = lane_buffer()
@@ -111,6 +117,8 @@ def write_row(job: Words, row: int, first: int, value: Lanes) -> None:
     output = _output(job, row)
     if _is_consecutive(job, first):
         store(output, first, value)
+    elif is_alone(job, first):
+        output[_point(job, first)] = lane(value, 0)
     else:
         scattered = lane_buffer()
         store(scattered, 0, value)

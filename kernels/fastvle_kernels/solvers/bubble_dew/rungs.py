@@ -75,7 +75,7 @@ def _distance(model: Model, feed: Block, search: Search, walk: Walk, no_phase: B
     evaluate(model, feed, density(model, feed, p, STABLE), layout.POTENTIALS)
     defined = wanted = packing(feed) > 0
     if quick and model.n == 2:
-        wanted &= ~screen_phases(model, walk, feed, no_phase, p, defined)[0]
+        wanted &= ~screen_phases(model, walk, feed, no_phase, p, defined, False)[0]
     distance = splat(inf)
     if any_lane(wanted):
         copy(fractions(feed), search.z, model.n)

@@ -22,13 +22,13 @@ def is_final_split(bubble: bool, light: Block) -> Mask:
 
 
 @njit_inline
-def _screen_answer(model: Model, walk: Walk, light: Block, answer: Block, bubble: bool) -> Lanes:
+def _screen_answer(model: Model, walk: Walk, light: Block, answer: Block, bubble: bool, alone: bool) -> Lanes:
     """The status, which is OK or UNSTABLE in place of UNTESTED where that is clear. The temperature is set."""
     untested, z = answer[ANSWER.status] == UNTESTED, fractions_of(model, answer, True)
     pure = (z[0] == 0) | (z[1] == 0)
     evaluate_phase(model, answer, not bubble, light)
     p = answer[ANSWER.P] / (GAS_CONSTANT * answer[ANSWER.T])
-    stable, splits = screen_phases(model, walk, light, fractions_of(model, answer, bubble), p, untested & ~pure)
+    stable, splits = screen_phases(model, walk, light, fractions_of(model, answer, bubble), p, untested & ~pure, alone)
     status = where(splits & is_final_split(bubble, light), UNSTABLE, answer[ANSWER.status])
     return where(stable | (untested & pure), OK, status)
 
@@ -41,7 +41,8 @@ def screen(job: Words) -> None:
     for first in batch.groups(job):
         read_answer(job, model, first, answer)
         set_conditions(model, answer)
-        batch.write_row(job, ANSWER.status, first, _screen_answer(model, walk, light, answer, job[OPTION.bubble] != 0))
+        status = _screen_answer(model, walk, light, answer, job[OPTION.bubble] != 0, batch.is_alone(job, first))
+        batch.write_row(job, ANSWER.status, first, status)
 
 
 @njit
@@ -52,6 +53,6 @@ def solve_and_screen(job: Words) -> None:
     for first in batch.groups(job):
         solve_at_temperature(job, model, phases, start, first)
         if any_lane(phases.answer[ANSWER.status] == UNTESTED):
-            status = _screen_answer(model, walk, phases.incipient, phases.answer, job[OPTION.bubble] != 0)
-            phases.answer[ANSWER.status] = status
+            bubble, alone = job[OPTION.bubble] != 0, batch.is_alone(job, first)
+            phases.answer[ANSWER.status] = _screen_answer(model, walk, phases.incipient, phases.answer, bubble, alone)
         write_answer(job, model.n, phases, first)

@@ -26,7 +26,7 @@ from typing import NamedTuple
 from fastvle_kernels import layout
 from fastvle_kernels.layout import DENSITY, STIFFNESS, TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, lane, maximum, minimum, splat, where, with_lane
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.flash.descent import read_ln_phi
 from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW
@@ -206,19 +206,40 @@ def _first_step(start: Sample, gap: Lanes) -> Lanes:
     return where(start.known, minimum(in_well, LONGEST_STEP), LONGEST_STEP)
 
 
+@njit_inline
+def _in_turn(of_legs: Verdict, legs: int, samples: Lanes, starts: int) -> Verdict:
+    """The verdict of a walk that takes one after another the legs that the first lanes took, with so many samples."""
+    cleared, splits, total = True, False, float(starts)
+    for k in range(legs):
+        total += lane(samples, k)
+        splits |= cleared & (total <= MOST_SAMPLES) & (lane(where(of_legs.splits, 1.0, 0.0), k) > 0)
+        cleared &= (total <= MOST_SAMPLES) & (lane(where(of_legs.cleared, 1.0, 0.0), k) > 0)
+    return Verdict(cleared=splat(cleared), splits=splat(splits), hot=splat(any_lane(of_legs.hot)))
+
+
 @njit
 def walk_across(
-    model: Model, walk: Walk, one: Block, lightest: Lanes, other: Block, p: Lanes, active: Mask, strict: bool
+    model: Model,
+    walk: Walk,
+    one: Block,
+    lightest: Lanes,
+    other: Block,
+    p: Lanes,
+    active: Mask,
+    strict: bool,
+    alone: bool,
 ) -> Verdict:
     """`one` has the fractions of a phase under test, of packing `lightest`; `other` those of a denser one, or NaN.
 
     A `strict` walk gives up where it cannot vouch for every root: at a phase under test that is not its sample, at the
-    end of a root, or, with no gas, at two roots.
+    end of a root, or, with no gas, at two roots. If it is also `alone`, so that every lane holds the same point, each
+    leg has a lane.
     """
     trial, w, least_packing = walk.trial, fractions(walk.trial), _least_packing(model, lightest)
     has_one, has_other = least_packing == 0, other[0] == other[0]
     cleared = splits = hot = splat(False)
-    zero = leg = step = splat(0.0)
+    zero = leg = legs = step = samples = splat(0.0)
+    side_by_side = strict and alone and layout.WIDTH >= LEGS
     refused = splat(nan)  # where the last step failed; what was seen there is not passed over
     low = high = last = Sample(zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, cleared, cleared)
     starts = 2 if any_lane(has_one & has_other) else 1
@@ -237,6 +258,7 @@ def walk_across(
             scale = 1 / (place * place + (1 - place) * (1 - place))
             w[0] = where(splits, w[0], place * place * scale)
             w[1] = where(splits, w[1], (1 - place) * (1 - place) * scale)
+            samples += where(active, 1.0, 0.0)
         sample = _sample(model, walk, p, least_packing, place, is_phase)
         splits |= active & (sample.distance < CLEARLY_BELOW)
         active &= (sample.distance > CLEARLY_BELOW) & ~(sample.doubtful & strict)
@@ -246,7 +268,9 @@ def walk_across(
         if count < starts:
             low = _sample_where((place < low.place) | (count == 0), sample, low)
             high = _sample_where((place > high.place) | (count == 0), sample, high)
-            new_leg = splat(True)
+            new_leg, legs = splat(True), where(low.place < high.place, LEGS, IN_FROM_LOW)
+            for k in range(int(lane(legs, 0)) if side_by_side and count == starts - 1 else 0):
+                leg = with_lane(leg, k, float(k))
         else:
             length = abs(place - last.place)
             onward = _is_clear(last, sample, THIRD_PHASE_MARGIN if strict else -ON_PLANE)
@@ -258,7 +282,7 @@ def walk_across(
             last = _sample_where(onward, sample, last)
             new_leg = onward & (place == goal)
             leg += where(new_leg, 1.0, 0.0)
-            cleared |= new_leg & (leg == where(low.place < high.place, LEGS, IN_FROM_LOW))
+            cleared |= new_leg & ((leg == legs) | side_by_side)
             active &= ~cleared
         if not any_lane(active):
             break
@@ -266,4 +290,5 @@ def walk_across(
             from_high = (leg == TO_FIRST_FLUID) | (leg == IN_FROM_HIGH)
             last = _sample_where(new_leg, _sample_where(from_high, high, low), last)
             step = where(new_leg, _first_step(last, high.place - low.place), step)
-    return Verdict(cleared=cleared, splits=splits, hot=hot)
+    verdict = Verdict(cleared=cleared, splits=splits, hot=hot)
+    return _in_turn(verdict, int(lane(legs, 0)), samples, starts) if side_by_side else verdict

@@ -9,10 +9,10 @@ from math import log, nan
 from fastvle_kernels import layout
 from fastvle_kernels.layout import DENSITY
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
-from fastvle_kernels.numbers.linear import factor, solve
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, lane, maximum, minimum, splat, where, with_lane
+from fastvle_kernels.numbers.linear import copy_where, factor, solve
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.model_calls import Model, evaluate, packing_at, row, set_composition
+from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, packing_at, row, set_composition
 from fastvle_kernels.solvers.phase.density import outer_densities
 
 LIQUID_LIKE = 0.25  # a packing: about that of a cubic's critical point
@@ -62,6 +62,21 @@ def evaluate_at_pressure(model: Model, phase: Block, p: Lanes, last_packing: Lan
     divide = minimum(packing_at(phase, 0.5 * (liquid + vapor)), LIQUID_LIKE)
     evaluate(model, phase, where(last_packing > divide, liquid, vapor), level)
     read_ln_phi(model, phase, p, ln_phi)
+
+
+@njit
+def evaluate_both(model: Model, x: Block, y: Block, p: Lanes, last_packings: Block, level: int, ln_phi: Block) -> None:
+    """`evaluate_at_pressure` for two phases of a point that fills every lane, in the time of one.
+
+    `last_packings` has x's and y's, and `ln_phi` gets n values for each. Frames get only the rows of `layout`.
+    """
+    n, is_x = model.n, with_lane(splat(0.0), 0, 1.0) > 0
+    copy_where(is_x, fractions(x), fractions(y), n)
+    evaluate_at_pressure(model, y, p, where(is_x, last_packings[0], last_packings[1]), level, ln_phi)
+    for k in range(layout.HEAD + n * (layout.HESSIAN + n if level == layout.CURVATURE else 1)):
+        x[k], y[k] = splat(lane(y[k], 0)), splat(lane(y[k], 1))
+    for i in range(n):
+        ln_phi[i], ln_phi[n + i] = splat(lane(ln_phi[i], 0)), splat(lane(ln_phi[i], 1))
 
 
 @njit

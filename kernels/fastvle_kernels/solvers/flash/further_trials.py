@@ -47,7 +47,9 @@ def _walk(model: Model, search: Search, p: Lanes, wanted: Mask) -> Mask:
         one[i] = where(swapped, second[RATIOS + 2 + i], first[RATIOS + 2 + i])
         other[i] = where(swapped, first[RATIOS + 2 + i], second[RATIOS + 2 + i])
     lightest = minimum(first[PACKING], second[PACKING])
-    cleared, splits, _ = walk_across(model, walk, one, lightest, other, p, wanted & (z[0] * z[1] > 0), strict=False)
+    cleared, splits, _ = walk_across(
+        model, walk, one, lightest, other, p, wanted & (z[0] * z[1] > 0), strict=False, alone=False
+    )
     if any_lane(splits):
         for i in range(2):
             search.last[RATIOS + i], search.step[i] = splat(0.0), log(maximum(w[i], LEAST_FRACTION) / z[i])

@@ -14,7 +14,8 @@ MOST_PHASES = 4
 # How deep `examine` goes. A first look at the feed tries only the likeliest new phases. If OPPORTUNE, it goes on with
 # the whole test where most lanes need that, to the same effect as the test that is RESUMED from the output.
 # A binary's never does, since a walk over its compositions is quicker.
-FIRST_ONLY, OPPORTUNE, RESUMED = range(3)
+# A HASTY look is content with any start for a split, and a HASTY split takes Newton's steps at once.
+FIRST_ONLY, OPPORTUNE, RESUMED, HASTY = range(4)
 OPTION = option_slots("depth")
 COUNT = option_slots("phases most_phases")  # that every point of the job has, and that its answer may have
 
@@ -41,7 +42,10 @@ def _examining(depth: int) -> Solver:
 
 LIKENESS = Solver("flash.likeness:likeness", ARGUMENT, _rows, level=ENERGY)
 FIRST_LOOK, OPPORTUNE_LOOK, EXAMINE = _examining(FIRST_ONLY), _examining(OPPORTUNE), _examining(RESUMED)
-IMPROVE = Solver("flash.stages:improve", ARGUMENT, _rows)
+HASTY_LOOK = _examining(HASTY)
+IMPROVE, HASTY_SPLIT = (
+    Solver("flash.stages:improve", ARGUMENT, _rows, OPTION, preset={"depth": depth}) for depth in (RESUMED, HASTY)
+)
 ADD_PHASE = Solver("flash.further_phase:add_phase", ARGUMENT, _rows, COUNT)
 CLEAR = Solver("flash.screen:screen", ARGUMENT, _rows)
 LABEL = Solver("flash.stages:label", ARGUMENT, _rows)

@@ -18,7 +18,7 @@ def phase_shares(z: Block, K: Block, n: int, active: Mask, excess: Block) -> tup
     """1 - beta and beta, each to its own full precision, and held within [0, 1]. `excess` is working memory.
 
     The smaller share is solved for. Multiplied by the denominator of the nearest pole the sum is concave, so
-    Newton's method falls from 1/2 to the root without passing it.
+    Newton's method falls from 1/2 to the root without passing it. A binary's equation is linear.
     """
     at_half = splat(0.0)
     for i in range(n):
@@ -33,8 +33,8 @@ def phase_shares(z: Block, K: Block, n: int, active: Mask, excess: Block) -> tup
         # No fraction may exceed 1.
         least_share = maximum(where(ratio * z[i] > 1, (ratio * z[i] - 1) / excess[i], 0.0), least_share)
     active &= at_zero > 0
-    share = where(active, 0.5, 0.0)
-    for _ in range(ITERATIONS):
+    share = where(active, clip(-at_zero / (excess[0] * excess[1]), least_share, 0.5) if n == 2 else splat(0.5), 0.0)
+    for _ in range(0 if n == 2 else ITERATIONS):
         if not any_lane(active):
             break
         total = magnitude = slope = splat(0.0)

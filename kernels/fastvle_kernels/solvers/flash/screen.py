@@ -31,16 +31,18 @@ def new_walk(model: Model) -> Walk:
 
 
 @njit
-def screen_phases(model: Model, walk: Walk, light: Block, other: Block, p: Lanes, wanted: Mask) -> tuple[Mask, Mask]:
+def screen_phases(
+    model: Model, walk: Walk, light: Block, other: Block, p: Lanes, wanted: Mask, alone: bool
+) -> tuple[Mask, Mask]:
     """Where the evaluated phase `light` is clearly stable, and where it surely splits.
 
-    `other` has the fractions of a denser phase that coexists with it, or NaN.
+    `other` has the fractions of a denser phase that coexists with it, or NaN. For `alone` see `batch.is_alone`.
     """
     read_ln_phi(model, light, p, walk.plane)
     for i in range(2):
         walk.plane[i] += log(fractions(light)[i])
         wanted &= fractions(light)[i] > TINY
-    stable, splits, hot = walk_across(model, walk, fractions(light), packing(light), other, p, wanted, strict=True)
+    stable, splits, hot = walk_across(model, walk, fractions(light), packing(light), other, p, wanted, True, alone)
     if any_lane(stable & hot):
         stable &= ~(hot & may_have_pole(model, walk.trial))
     return stable, splits
@@ -59,5 +61,6 @@ def screen(job: Words) -> None:
         count, other = answer[FLASH.phase_count], composition(model, answer, X)
         for i in range(2):
             other[i] = where(count == 1, nan, other[i])
-        stable, _ = screen_phases(model, walk, light, other, pressure_over_RT(answer), count <= 2)
+        p = pressure_over_RT(answer)
+        stable, _ = screen_phases(model, walk, light, other, p, count <= 2, batch.is_alone(job, first))
         batch.write_row(job, FLASH.status, first, where(stable, where(count == 1, UNLABELLED, OK), UNTESTED))

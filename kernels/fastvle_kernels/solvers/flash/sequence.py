@@ -10,6 +10,8 @@ from fastvle_kernels.solvers.flash.interface import (
     EXAMINE,
     FIRST_LOOK,
     FURTHER_LINK,
+    HASTY_LOOK,
+    HASTY_SPLIT,
     IMPROVE,
     LABEL,
     OPPORTUNE_LOOK,
@@ -20,8 +22,15 @@ from fastvle_kernels.solvers.flash.interface import (
 
 FURTHER_SPLITS = {2: 5, 3: 8, 4: 10}  # of one feed, each of lower Gibbs energy than the last, by the phases allowed
 
-FIRST_ANSWER = Stage(FIRST_LOOK), Stage(IMPROVE, (UNSTABLE,))  # which is UNTESTED at best
 _LABEL = Stage(LABEL, (UNLABELLED,), of_all_points=True)
+
+
+def first_answer(n: int) -> Stages:
+    """It is UNTESTED at best. A binary is split in haste, and again with care where that fails, as beside a pole."""
+    split = Stage(IMPROVE, (UNSTABLE,))
+    if n != 2:
+        return Stage(FIRST_LOOK), split
+    return Stage(HASTY_LOOK), Stage(HASTY_SPLIT, (UNSTABLE,)), Stage(FIRST_LOOK, (NOT_CONVERGED, INVALID)), split
 
 
 def _test(n: int) -> Stages:
@@ -45,7 +54,7 @@ def _further_splits(n: int, max_phases: int) -> Work:
 @functools.cache
 def at_T_and_P(n: int, max_phases: int) -> Stages:
     """They leave the rows of FLASH, and from `phase_row(n, k)` on those of PHASE for each phase k."""
-    first = FIRST_ANSWER if n == 2 else (Stage(OPPORTUNE_LOOK), *FIRST_ANSWER[1:])
+    first = first_answer(n) if n == 2 else (Stage(OPPORTUNE_LOOK), *first_answer(n)[1:])
     rest = Stage(_further_splits(n, max_phases), (UNSTABLE, NOT_CONVERGED, INVALID), of_all_points=True)
     return *first, *_test(n), rest, _LABEL
 

@@ -20,10 +20,10 @@ from fastvle_kernels.solvers.flash.descent import (
     TRACE,
     add_hessian,
     evaluate_at_pressure,
+    evaluate_both,
     largest,
     rounding,
     solve_downhill,
-    substitutions,
 )
 from fastvle_kernels.solvers.flash.rachford_rice import phase_shares
 from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, is_defined, new_phase, packing
@@ -59,6 +59,7 @@ class Split(NamedTuple):
 @njit_inline
 def new_split(model: Model, z: Block) -> Split:
     n = model.n
+    of_both = allocate(model, 2 * n)  # these first hold ln phi of x and of y
     return Split(
         z=z,
         x=new_phase(model),
@@ -66,8 +67,8 @@ def new_split(model: Model, z: Block) -> Split:
         here=allocate(model, LN_K + n),
         last=allocate(model, LN_K + n),
         step=allocate(model, n),
-        gradient=allocate(model, n),
-        direction=allocate(model, n),
+        gradient=of_both + n,
+        direction=of_both,
         weights=allocate(model, n),
         matrix=allocate(model, 2 * n * n),
     )
@@ -101,12 +102,15 @@ def _balance(model: Model, split: Split, share: Lanes, active: Mask) -> Lanes:
 
 
 @njit_inline
-def _move(model: Model, split: Split, p: Lanes, share: Lanes, active: Mask, level: int) -> None:
+def _move(model: Model, split: Split, p: Lanes, share: Lanes, active: Mask, level: int, alone: bool) -> None:
     """Takes a share of the step, and finds the energy and its gradient there."""
     n, z, here, gradient, ln_phi = model.n, split.z, split.here, split.gradient, split.direction
     energy = _balance(model, split, share, active)
-    evaluate_at_pressure(model, split.x, p, split.last[X_PACKING], level, ln_phi)
-    evaluate_at_pressure(model, split.y, p, split.last[Y_PACKING], level, gradient)
+    if alone and layout.WIDTH > 1:
+        evaluate_both(model, split.x, split.y, p, split.last + X_PACKING, level, ln_phi)
+    else:
+        evaluate_at_pressure(model, split.x, p, split.last[X_PACKING], level, ln_phi)
+        evaluate_at_pressure(model, split.y, p, split.last[Y_PACKING], level, gradient)
     for i in range(n):
         gradient[i] = where(z[i] > 0, here[LN_K + i] + gradient[i] - ln_phi[i], 0.0)
     here[ENERGY] = energy + dot(z, ln_phi, n) + here[Y_SHARE] * dot(fractions(split.y), gradient, n)
@@ -145,18 +149,19 @@ def judge_step(rise: Lanes, residual: Lanes, last_residual: Lanes, noise: Lanes,
 
 
 @njit
-def converge(model: Model, split: Split, p: Lanes, active: Mask) -> tuple[Mask, Mask]:
-    """Follows the step from the last split downhill.
+def converge(model: Model, split: Split, p: Lanes, active: Mask, first_newton: int, alone: bool) -> tuple[Mask, Mask]:
+    """Follows the step from the last split downhill, by Newton's method from that iteration on.
 
-    Returns where that ends with two phases in equilibrium, and where it met compositions that the model lacks.
+    Returns where that ends with two phases in equilibrium, and where it met compositions that the model lacks. For
+    `alone` see `batch.is_alone`.
     """
     n, z, here, last = model.n, split.z, split.here, split.last
     share = splat(1.0)
     last_residual = splat(0.0)
     solved = blocked = splat(False)
     for iteration in range(ITERATIONS):
-        newton = iteration >= substitutions(n)
-        _move(model, split, p, share, active, layout.CURVATURE if newton else layout.POTENTIALS)
+        newton = iteration >= first_newton
+        _move(model, split, p, share, active, layout.CURVATURE if newton else layout.POTENTIALS, alone)
         blocked |= active & ~(is_defined(split.x) & is_defined(split.y))
         spread = largest(here + LN_K, z, n)
         residual = largest(split.gradient, z, n)

@@ -39,9 +39,11 @@ from fastvle_kernels.solvers.flash.answer import (
     rows_before,
     rows_with,
 )
+from fastvle_kernels.solvers.flash.descent import substitutions
 from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
 from fastvle_kernels.solvers.flash.interface import (
     FLASH,
+    HASTY,
     MOST_PHASES,
     OPPORTUNE,
     OPTION,
@@ -83,6 +85,7 @@ from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.properties import read_phase
 
 BARELY_BELOW = -1e-13  # a feed with this distance is split if it can be, and is stable otherwise
+WELL_BELOW = -0.01  # a trial with this distance is a start for a split, though it is no minimum
 WORTH_GOING_ON = 12  # lanes; fewer feeds that have passed the first look wait to be gathered with others
 
 
@@ -150,7 +153,7 @@ def examine(job: Words) -> None:
     n = model.n
     phase = new_phase(model)
     answer = allocate(model, rows_with(model, MOST_PHASES))
-    search = tangent_plane.new_search(model)
+    search = tangent_plane.new_search(model, WELL_BELOW if job[OPTION.depth] == HASTY else -inf)
     lowest = tangent_plane.known_point(model, search, tangent_plane.LOWEST)
     for first in batch.groups(job):
         if job[OPTION.depth] == RESUMED:
@@ -238,14 +241,16 @@ def improve(job: Words) -> None:
     rows = rows_with(model, 2)
     before, answer = allocate(model, rows), allocate(model, rows)
     split = new_split(model, composition(model, before, Z))
+    first_newton = 0 if job[OPTION.depth] == HASTY else substitutions(model.n)
     for first in batch.groups(job):
         resume(job, model, before, first, rows)
         copy(before, answer, rows)
-        single = before[FLASH.phase_count] == 1
+        single, p = before[FLASH.phase_count] == 1, pressure_over_RT(before)
         blocked = splat(False)
         for number in range(2 if any_lane(~single) else 1):
             _pair_with_trial(model, split, before, number)
-            solved, undefined = converge(model, split, pressure_over_RT(before), ~single | (number == X))
+            active = ~single | (number == X)
+            solved, undefined = converge(model, split, p, active, first_newton, batch.is_alone(job, first))
             _adopt(model, split, before, answer, solved)
             blocked |= undefined
         must_split = before[FLASH.trial_distance] < CLEARLY_BELOW

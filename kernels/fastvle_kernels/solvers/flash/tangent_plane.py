@@ -5,7 +5,7 @@ the tangent-plane distance (tpd) is sum w_i (u_i + ln phi_i - t_i). It is minimi
 A negative distance anywhere proves that the phases are not stable.
 """
 
-from math import exp, log, log1p, sqrt
+from math import exp, inf, log, log1p, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels import layout
@@ -77,6 +77,7 @@ class Search(NamedTuple):
     gradient: Block
     direction: Block
     matrix: Block
+    enough: float  # a trial ends below this distance
 
 
 @njit_inline
@@ -90,7 +91,7 @@ def known_point(model: Model, search: Search, number: int) -> Block:
 
 
 @njit_inline
-def new_search(model: Model) -> Search:
+def new_search(model: Model, enough: float = -inf) -> Search:
     n, size = model.n, point_size(model)
     return Search(
         z=allocate(model, n),
@@ -103,6 +104,7 @@ def new_search(model: Model) -> Search:
         gradient=allocate(model, n),
         direction=allocate(model, n),
         matrix=allocate(model, 2 * n * n),
+        enough=enough,
     )
 
 
@@ -256,10 +258,10 @@ def descend(model: Model, search: Search, p: Lanes, active: Mask, short_steps: b
         blocked |= active & ~is_defined(search.trial)
         downhill = active & (here[DISTANCE] <= last[DISTANCE] + RISE_IN_ROUNDINGS * rounding(search.trial))
         is_new &= ~_near_known_minimum(model, search, downhill)
-        active &= is_new
+        copy_where(downhill, here, last, point_size(model))
+        active &= is_new & ~(last[DISTANCE] < search.enough)
         if not any_lane(active):
             break
-        copy_where(downhill, here, last, point_size(model))
         stretch = _acceleration(model, search, share) if iteration and not newton else splat(1.0)
         allowed, arrived = _choose_direction(model, search, active & downhill, newton, stretch)
         copy_where(downhill, search.direction, search.step, n)

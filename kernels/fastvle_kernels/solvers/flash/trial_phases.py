@@ -15,6 +15,7 @@ from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.flash.descent import LIQUID_LIKE
 from fastvle_kernels.solvers.flash.interface import MOST_PHASES
 from fastvle_kernels.solvers.flash.tangent_plane import (
+    CLEARLY_BELOW,
     DISTANCE,
     FIRST,
     LONGEST_FALL,
@@ -44,6 +45,7 @@ from fastvle_kernels.solvers.phase.interface import LIQUID
 WIDEST_RATIO = 600.0  # in u; its exponential must not overflow
 NEARLY_PURE = 1e-4  # the most of the other components that short steps start with, per mole of its own
 EDGE_BISECTIONS = 14  # for the edge of the model's range, where a pure liquid lies beyond it
+GAS_LIKE = 0.06  # a packing
 BELOW_CEILING = 0.999  # a packing; at the ceiling itself a model may have a pole
 
 IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids comes one between two minima
@@ -149,7 +151,7 @@ def _try_each(
 ) -> tuple[Mask, Mask]:
     """Runs the trials of those numbers, and returns what `descend` does, for all together."""
     unfinished = blocked = splat(False)
-    for number in range(first, end):
+    for number in range(first, end if any_lane(wanted) else first):
         active = _start(model, search, p, number, wanted, short_steps)
         if any_lane(active):
             going, met_edge = descend(model, search, p, active, short_steps)
@@ -186,12 +188,21 @@ def _try_between_phases(model: Model, search: Search, p: Lanes, wanted: Mask) ->
 
 @njit_inline
 def first_trials(model: Model, search: Search, p: Lanes, wanted: Mask) -> tuple[Mask, Mask]:
-    """Begins a search with the likeliest new phases. Returns what `descend` does."""
+    """Begins a search with the likeliest new phases. Returns what `descend` does.
+
+    One that is content with `enough` only seeks a start for a split. It tries no gas beside a gas, and no liquid once
+    it has found a gas.
+    """
     lowest = known_point(model, search, LOWEST)
     lowest[DISTANCE] = splat(inf)
     lowest[PACKING] = splat(0.0)  # like no trial
     copy(search.z, fractions(search.trial), model.n)
-    return _try_each(model, search, p, 0, PURE_LIQUIDS, wanted, False)
+    hasty = search.enough > -inf
+    is_gas = (known_point(model, search, FIRST)[PACKING] < GAS_LIKE) & hasty
+    going, met_edge = _try_each(model, search, p, IDEAL_GAS, LIQUID_FEED, wanted & ~is_gas, False)
+    wanted &= ~((lowest[DISTANCE] < CLEARLY_BELOW) & hasty)
+    unfinished, blocked = _try_each(model, search, p, LIQUID_FEED, PURE_LIQUIDS, wanted, False)
+    return going | unfinished, met_edge | blocked
 
 
 @njit_inline

@@ -10,7 +10,7 @@ from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT as SATURATED_A
 from fastvle_kernels.solvers.declaration import Solver, slots
 from fastvle_kernels.solvers.driving.interface import WALK, Driver, Stage, Stages, Work, with_options
 from fastvle_kernels.solvers.flash.interface import MOST_PHASES
-from fastvle_kernels.solvers.flash.sequence import FIRST_ANSWER, at_T_and_P, verdict
+from fastvle_kernels.solvers.flash.sequence import at_T_and_P, first_answer, verdict
 from fastvle_kernels.solvers.specified.interface import (
     CONCLUDE,
     EXCESS,
@@ -52,7 +52,7 @@ def _narrowing(n: int, kinds: tuple[int, int], limits: Limits) -> Solver:
 @functools.cache
 def _one_answer(n: int, kinds: tuple[int, int], limits: Limits) -> Stages:
     """The first estimate's probes may step over a narrow range of T, so with limits INVALID is not the last word."""
-    short_way = _for(kinds, _correcting(SHORT_WAY, n, unmixed=UNMIXED, look=FIRST_ANSWER))
+    short_way = _for(kinds, _correcting(SHORT_WAY, n, unmixed=UNMIXED, look=first_answer(n)))
     return Stage(short_way), Stage(_narrowing(n, kinds, limits), (*UNSOLVED, INVALID) if any(limits) else UNSOLVED)
 
 
