@@ -164,9 +164,11 @@ def density(model: Model, phase: Block, p: Lanes, root: int) -> Lanes:
     liquid, vapor = outer_densities(model, phase, p)
     if root == VAPOR:
         return vapor
-    if root == LIQUID or not any_lane(liquid > vapor * (1 + SAME_ROOT)):
+    has_both = liquid > vapor * (1 + SAME_ROOT)
+    if root == LIQUID or not any_lane(has_both):
         return liquid
-    return where(gibbs_energy(model, phase, liquid, p) < gibbs_energy(model, phase, vapor, p), liquid, vapor)
+    is_liquid = gibbs_energy(model, phase, liquid, p) < gibbs_energy(model, phase, vapor, p)
+    return where(is_liquid | ~has_both, liquid, vapor)
 
 
 @njit
