@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -18,6 +19,7 @@ from fastvle.regression.result import DEVIATIONS, Fit
 from fastvle.regression.tabulation import deviation_column, parameter_columns
 from fastvle.tables import Column, Table
 
+AVERAGES = {"": np.mean, "median": np.median}  # over systems, by the start of their headings
 TIE = 1e-6  # in AIC, as when `auto_model` chooses another of the models
 MOST_CAUSES, MOST_SKIPPED, LONGEST_LINE = 2, 10, 160  # when printed; the causes of failure are for each model
 
@@ -124,7 +126,7 @@ class Benchmark:
         means = np.array([residuals[label].deviation(quantity) for residuals in self._common.values()])
         return means[np.isfinite(means)]
 
-    def _overall(self, label: str, quantity: str, average: Any = np.mean) -> float:
+    def _overall(self, label: str, quantity: str, average: Any) -> float:
         return float(average(means)) if len(means := self._deviations(label, quantity)) else math.nan
 
     def to_table(self, *, warnings: bool = False) -> Table:
@@ -179,7 +181,7 @@ class Benchmark:
             Column("wins", list(self.wins.values())),
         ]
         for quantity in self._quantities:
-            for prefix, average in (("", np.mean), ("median", np.median)):
+            for prefix, average in AVERAGES.items():
                 columns.append(
                     deviation_column(quantity, [self._overall(m, quantity, average) for m in self.models], prefix)
                 )
@@ -216,12 +218,14 @@ class Benchmark:
             Column("better", [count(pair, reference) for pair in pairs.values()]),
             Column("worse", [count(pair, label) for label, pair in pairs.items()]),
         ]
-        for name in self._quantities:
-            columns.append(deviation_column(name, [pair._overall(label, name) for label, pair in pairs.items()]))
-            columns.append(
-                deviation_column(name, [pair._overall(reference, name) for pair in pairs.values()], "reference")
-            )
-        title = f"Each against {reference} as the reference, over the systems and points that the two have in common"
+        for name, (kind, average) in itertools.product(self._quantities, AVERAGES.items()):
+            if not kind or name == self._quantities[0]:
+                own = [pair._overall(label, name, average) for label, pair in pairs.items()]
+                other = [pair._overall(reference, name, average) for pair in pairs.values()]
+                columns += [deviation_column(name, own, kind), deviation_column(name, other, f"ref {kind}".strip())]
+        title = (
+            f"Each against {reference} as the reference (ref), over the systems and points that the two have in common"
+        )
         return Table(columns, title, ["Better, worse: the systems in which it ranks above or below the reference."])
 
     def plot(self) -> Any:

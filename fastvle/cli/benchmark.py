@@ -24,7 +24,7 @@ from fastvle.regression.comparison import CHOICES
 from fastvle.scanning.cluster import connected
 from fastvle.tables import FORMATS, Table, save_tables, table_format
 
-FOR_SAVED = ("data", "by", "table", "summary", "plot", "force", "quiet")  # the options that need no fitting
+FOR_SAVED = ("data", "by", "table", "summary", "plot", "only", "force", "quiet")  # the options that need no fitting
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--table", metavar="FILE", help=f"write a row for each system and model, as {', '.join(FORMATS)}")
     add("--summary", metavar="FILE", help="write a row for each model, likewise")
     add("--plot", metavar="FILE", help="draw the deviations and the wins, as .png, .pdf or .svg")
+    add("--only", nargs="+", metavar="LABEL", help="show only these models of a saved benchmark")
     add("--force", action="store_true", help="replace files that hold something else")
     add_data_arguments(parser)
 
@@ -94,6 +95,8 @@ def _check_outputs(arguments: argparse.Namespace, may_repeat: bool) -> list[str]
 def _fitted(arguments: argparse.Namespace, found: Collected | None) -> Benchmark:
     if arguments.resume and not arguments.output:
         raise ValueError("--resume needs the file to go on with, as -o FILE.jsonl")
+    if arguments.only:
+        raise ValueError("--only is for a saved benchmark: choose the models to fit with --model and --mixing")
     if len(arguments.fit) > 1:
         raise ValueError("a benchmark takes --fit once; in Python, `parameters` may differ from model to model")
     if arguments.data_index:
@@ -116,7 +119,7 @@ def _loaded(arguments: argparse.Namespace) -> Benchmark:
     if steered or len(arguments.data) > 1:
         raise ValueError("a saved benchmark is shown as it is: give it alone, without options for models or fitting")
     _check_outputs(arguments, may_repeat=True)
-    return load_benchmark(arguments.data[0], by=arguments.by)
+    return load_benchmark(arguments.data[0], by=arguments.by).select(arguments.only)
 
 
 def _rows(table: Table) -> list[dict[str, Any]]:

@@ -60,7 +60,7 @@ def deviation_column(quantity: str, values: Sequence[float], prefix: str = "") -
     """Of mean deviations, as `Fit.deviations` gives them."""
     unit = _UNITS[quantity] if quantity == "V_excess" else DEVIATIONS[quantity][0]
     symbol = {"rho": r"\rho", "V_excess": "V^E"}.get(quantity, quantity)
-    name, latex = f"{prefix}_d{quantity}".lstrip("_"), rf"{prefix} $\Delta {symbol}$".lstrip()
+    name, latex = "_".join([*prefix.split(), f"d{quantity}"]), rf"{prefix} $\Delta {symbol}$".lstrip()
     return Column(name, values, unit, ".3g", latex=latex, is_difference=True)
 
 

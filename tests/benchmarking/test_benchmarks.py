@@ -139,7 +139,7 @@ def test_overall_deviations_are_over_common_systems_and_points():
     pair = result.against("vdw").to_dataframe().set_index("model").loc["fixed"]
     assert pair[["systems", "points", "better", "worse"]].tolist() == [3, 30, 0, 3]
     reached = [sets[0][:-1], *sets[1:]]
-    assert pair["reference_dP"] == approx(np.mean([deviation("vdw", *one) for one in zip(names, reached, strict=True)]))
+    assert pair["ref_dP"] == approx(np.mean([deviation("vdw", *one) for one in zip(names, reached, strict=True)]))
     assert result.select(["fixed"], names[:1]).wins == {"fixed": 1}
 
 

@@ -172,6 +172,8 @@ def test_the_command_writes_resumes_and_shows(folder, run, made):
     made.clear()
     assert main(command.split()) == 2
     assert run(f"{command} --resume") == record == run("benchmark data/run.jsonl --summary all.md")
+    assert main(["benchmark", "data/run.jsonl", "--only", "pr q", "--summary", "q.csv"]) == 0
+    assert [line.split(",")[0] for line in Path("q.csv").read_text().splitlines()] == ["model", "pr q"]
     assert not made
 
 
@@ -190,6 +192,7 @@ def test_the_command_reports_a_component_that_it_does_not_know(folder, run):
         ("benchmark data --model pr --mixing best", "unknown mixing rule"),
         ("benchmark data --model pcsaft --alpha twu", "option of pr and srk"),
         ("benchmark data --resume", "needs the file"),
+        ("benchmark data --only q", "for a saved benchmark"),
         ("benchmark data --index 0", "every set"),
         ("benchmark data --fit k12 --fit q12", "once"),
         ("benchmark data --table rows.doc", "table format"),
