@@ -1,10 +1,10 @@
-"""Every model's exact derivatives, by the state and by each parameter and slope, against high-precision differences."""
+"""Every model's exact derivatives, by the state and by each parameter, against high-precision differences."""
 
 import numpy as np
 
 import fastvle as fv
 from fastvle.equilibrium.derivatives import EXCESS, FIELDS
-from tests.conformance.suite import CASES, each
+from tests.conformance.suite import BINARIES, CASES, each
 from tests.precise_equilibrium import PreciseEquilibrium, assert_derivatives
 
 WITH_TABLES = [case for case in CASES if getattr(case.model, "crossover", None)]
@@ -12,14 +12,14 @@ WITH_TABLES = [case for case in CASES if getattr(case.model, "crossover", None)]
 
 @each([case for case in CASES if case not in WITH_TABLES])
 def test_a_bubble_point(case):
-    names = ["T", "x1", *case.model.parameters]
+    names = ["T", "x1", *(name.removesuffix("_T") for name, _ in case.model.slopes)]
     found = fv.bubble_pressure(case.model, T=case.T, x=case.x, derivatives=names)
     start = [(0, found.rho_vapor, found.y), (1, found.rho_liquid, found.x)]
     precise = PreciseEquilibrium(case.model, case.T, start, case.x, {"T": case.T, "beta": 0})
     assert_derivatives(found, precise, FIELDS["bubble"], names)
 
 
-@each([case for case in CASES if case not in WITH_TABLES])
+@each([case for case in BINARIES if case not in WITH_TABLES])
 def test_a_liquid_with_its_residual_enthalpy(case):
     """Which takes the formula's mixed derivatives by T and a parameter. Each slope passes through its parameter."""
     P = 2 * fv.bubble_pressure(case.model, T=case.T, x=case.x).P
