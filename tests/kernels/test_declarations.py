@@ -83,11 +83,11 @@ def test_too_few_rows_declared():
 
 
 def test_working_memory_is_reserved_before_any_is_used(monkeypatch):
-    expected, program = fv.flash(MODEL, T=400, P=5e6, z1=0.5), MODEL._program(False)
+    expected, program = fv.flash(MODEL, T=[400], P=5e6, z1=0.5), MODEL._program(False)
     workspace = Workspace(program)
     monkeypatch.setattr(program.local, "workspace", workspace)
     assert len(workspace.arena) == 1
-    assert fv.flash(MODEL, T=400, P=5e6, z1=0.5).beta == expected.beta
+    assert fv.flash(MODEL, T=[400], P=5e6, z1=0.5).beta == expected.beta
     assert workspace._arena_start < workspace.words[layout.ARENA] <= workspace._arena_start + workspace.arena.nbytes
 
 
