@@ -40,6 +40,12 @@ class _Origin(NamedTuple):
     threads: int | None
 
 
+def _origin_of(model: Model, rows: Floats, max_phases: int, parameters: Parameters, threads: int | None) -> _Origin:
+    n = len(model.components)
+    listed = rows[phase_row(n, 0) : phase_row(n, int(max_phases))]
+    return _Origin(model, rows[FLASH.T].copy(), rows[FLASH.P].copy(), listed, parameters, threads)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Flash(Equilibrium):
     """The feed `z` as `n_phases` phases, which `phases` lists.
@@ -64,7 +70,10 @@ class Flash(Equilibrium):
 
     @property
     def _origin(self) -> _Origin:
-        if not isinstance(origin := getattr(self, "_kept", None), _Origin):
+        if type(origin := getattr(self, "_kept", None)) is tuple:  # a scalar call has no time to make it
+            model, rows, *others = origin
+            object.__setattr__(self, "_kept", origin := _origin_of(model, rows[:, None], *others))
+        if not isinstance(origin, _Origin):
             raise ValueError("this Flash has only its fields: phases and properties need one that `flash` returned")
         return origin
 
@@ -173,19 +182,20 @@ class Flash(Equilibrium):
         return [batch.row(set_rows(n) + number) for number in PROPERTY]
 
 
-def _specifications(**values: Any) -> dict[str, Any]:
-    """The two that are given, in the order of PAIRS."""
+def _specifications(**values: Any) -> tuple[tuple[str, str], tuple[Any, Any]]:
+    """The names and values of the two that are given, in the order of PAIRS."""
     given = [name for name, value in values.items() if value is not None]
     if not (pair := _PAIR_OF.get(frozenset(given))):
         choices = "T and P, P and h, P and s, T and v, u and v, T and beta, or P and beta"
         raise ValueError(f"flash needs {choices}; it was given {' and '.join(given) or 'none of these'}")
-    return {name: values[name] for name in pair}
+    return pair, (values[pair[0]], values[pair[1]])
 
 
 def _solve_arrays(
-    model: Model, plan: Plan, given: dict[str, Any], feed: Composition, parameters: Parameters, threads: int | None
+    model: Model, plan: Plan, values: tuple[Any, Any], feed: Composition, parameters: Parameters, threads: int | None
 ) -> Batch:
-    checked = {name: (positive if name in ("T", "P", "v") else numbers)(name, value) for name, value in given.items()}
+    given = zip(plan.given, values, strict=True)
+    checked = {name: (positive if name in ("T", "P", "v") else numbers)(name, value) for name, value in given}
     if "beta" in checked and (outside := (checked["beta"] < 0) | (checked["beta"] > 1)).any():
         raise ValueError(f"beta is a share and must lie between 0 and 1; got {checked['beta'][outside][0]:g}")
     batch = Batch(model, checked, [feed], parameters, threads)
@@ -223,29 +233,22 @@ def flash(
     `derivatives` names arguments and parameters, such as ("P", "z1", "k12"), for the result's `derivative`.
     """
     if T is not None and P is not None and h is s is u is v is beta is None:  # a scalar call would notice the search
-        given = {"T": T, "P": P}
+        pair, values = PAIRS[0], (T, P)
     else:
-        given = _specifications(T=T, P=P, h=h, s=s, u=u, v=v, beta=beta)
-    plan = flash_plan(model, tuple(given), max_phases, branch)
-    n = len(model.components)
-    listed = slice(phase_row(n, 0), phase_row(n, int(max_phases)))
-    if (rows := solve_scalar(model, plan, tuple(given.values()), z, z1, parameters, threads)) is not None:
+        pair, values = _specifications(T=T, P=P, h=h, s=s, u=u, v=v, beta=beta)
+    plan = flash_plan(model, pair, max_phases, branch)
+    if (rows := solve_scalar(model, plan, values, z, z1, parameters, threads)) is not None:
         result = built(Flash, plan.outputs.of_point(rows))
-        origin = model, rows[FLASH.T, None], rows[FLASH.P, None], rows[listed, None], copied(parameters), threads
+        origin: tuple[Any, ...] = model, rows, max_phases, copied(parameters), threads
     else:
-        batch = _solve_arrays(model, plan, given, composition(model, "z", z, z1), parameters, threads)
-        result, rows = built(Flash, plan.outputs.of_batch(batch)), batch.output
-        origin = model, rows[FLASH.T].copy(), rows[FLASH.P].copy(), rows[listed], copied(parameters), threads
-    object.__setattr__(result, "_kept", tuple.__new__(_Origin, origin))
+        batch = _solve_arrays(model, plan, values, composition(model, "z", z, z1), parameters, threads)
+        result = built(Flash, plan.outputs.of_batch(batch))
+        origin = _origin_of(model, batch.output, max_phases, copied(parameters), threads)
+    object.__setattr__(result, "_kept", origin)
     if derivatives is not None:
-        attach(result, model, "flash", tuple(given), derivatives, parameters, threads)
-    report(
-        model,
-        result.status,
-        result.T,
-        limit="" if v is None else "v must lie above the model's least volume",
-        varied=parameters,
-    )
+        attach(result, model, "flash", pair, derivatives, parameters, threads)
+    limit = "" if v is None else "v must lie above the model's least volume"
+    report(model, result.status, result.T, True, limit, parameters)
     if plan.needs_gases:
         warn_of_range(model, result.T, result.z)
     return result

@@ -114,7 +114,8 @@ def solve_scalar(
         inputs = given if n == 1 and full is None else None
     if inputs is None or not (threads is None or (type(threads) is int and threads == 1)):
         return None
-    fractions, names = len(inputs) - len(given), tuple[str, ...]()
+    fractions = len(inputs) - len(given)
+    names: tuple[str, ...] = ()
     if parameters is not None:
         if not isinstance(parameters, Mapping):
             return None
