@@ -29,6 +29,20 @@ class VanDerWaals(fv.Model):
 SMOOTH, BROKEN = (VanDerWaals([METHANE, BUTANE], jump=jump) for jump in (0.0, -0.05))
 
 
+class Bounded(VanDerWaals):
+    """It is defined from 215 to 300 K, and tells no solver so."""
+
+    def max_density(self, T, x):
+        return fv.where(T < 215, np.nan, fv.where(T > 300, np.nan, super().max_density(T, x)))
+
+
+def test_a_vapor_fraction_is_sought_up_to_where_the_model_ends():
+    model, T = Bounded([METHANE, BUTANE]), np.array([[215.001], [216], [299], [299.999]])
+    share = {"beta": np.array([0.2, 0.4, 0.6]), "z1": 0.3}
+    P = fv.flash(model, T=T, **share).check().P
+    assert_allclose(fv.flash(model, P=P, **share).check().T / T, 1, rtol=1e-8)
+
+
 def test_a_curve_that_breaks_is_lost_and_ends_in_a_failed_point():
     assert fv.pxy(SMOOTH, T=300).endings == ("critical point",)
     with pytest.warns(fv.EquilibriumWarning, match="NOT_CONVERGED"):

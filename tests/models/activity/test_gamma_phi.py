@@ -102,6 +102,19 @@ def test_flashes_reach_the_ends_of_the_range(pair):
         assert found.check().T == pytest.approx(T, rel=1e-8)
 
 
+@allow_failures
+@pytest.mark.parametrize("width", [1e-9, 0.01, 3, 30])
+def test_a_vapor_fraction_is_found_where_the_bubble_and_dew_points_are_out_of_range(width):
+    model, rng = nrtl(fluids=["carbon dioxide", "water"]), np.random.default_rng(0)
+    T, z1, beta = rng.uniform(275, 300, 40), rng.uniform(0.1, 0.9, 40), rng.uniform(0.05, 0.95, 40)
+    P = fv.flash(model, T=T, beta=beta, z1=z1).check().P
+    limits = {"T_min2": T - width * rng.random(40), "T_max1": np.minimum(T + width * rng.random(40), 304)}
+    found = fv.flash(model, P=P, beta=beta, z1=z1, parameters=limits)
+    assert found.check().T == pytest.approx(T, rel=1e-8)
+    too_cold = fv.flash(model, P=P, beta=beta, z1=z1, parameters={"T_min2": T - 2, "T_max1": T - 1})
+    assert (too_cold.status == fv.Status.INVALID).all()
+
+
 @pytest.mark.parametrize(
     ("model", "names"),
     [

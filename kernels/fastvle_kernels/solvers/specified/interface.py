@@ -68,7 +68,8 @@ def _also(names: str) -> Slots:
 SHORT_WAY = _driver("short_way:short_way", OPTION)
 
 # The model is undefined below any of `floors` parameters, from the position `first_floor` on, and so for ceilings.
-NARROW_OPTION = _also("first_floor floors first_ceiling ceilings")
+LIMIT = slots("first_floor floors first_ceiling ceilings")
+NARROW_OPTION = _also(" ".join(LIMIT._fields))
 NARROW = _driver("narrowing:narrow", NARROW_OPTION)
 # It starts at the T or P in the output. For a vapor fraction it needs these rows instead: the values at which the
 # share is too small and too large, and whether the lightest phase counts even if it is a liquid.
@@ -76,7 +77,8 @@ BRACKET = slots("under over any_phase", first=FLASH.beta)
 
 START_OPTION = _also("retrograde from_bubble is_first")
 FROM_SATURATED = _driver("share_starts:from_saturated", START_OPTION, len(PROGRESS))
-SEARCH_ROWS = _driver("share_search:search_rows", _also("retrograde"), len(PROGRESS))
+SEARCH_OPTION = _also(" ".join(["retrograde", *LIMIT._fields]))
+SEARCH_ROWS = _driver("share_search:search_rows", SEARCH_OPTION, len(PROGRESS))
 
 CONCLUDE_OPTION = _also("max_phases")
 CONCLUDE = _driver("conclusion:conclude", CONCLUDE_OPTION)

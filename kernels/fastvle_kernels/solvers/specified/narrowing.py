@@ -23,7 +23,6 @@ from fastvle_kernels.solvers.driving.calls import (
     list_chunk,
     new_points,
     own_sheet,
-    parameter,
     point,
     put,
     run_on,
@@ -60,6 +59,7 @@ from fastvle_kernels.solvers.specified.sets import (
     new_sets,
     new_trials,
     set_status,
+    temperature_limits,
     try_values,
     variable,
 )
@@ -127,12 +127,7 @@ def _begin(search: Search, slot: int) -> None:
     job, own, at, state = search.job, search.own, point(search.points, slot), _state(search, slot)
     state[STATE.below] = state[STATE.above] = nan
     state[STATE.failures] = state[STATE.was_proposed] = 0.0
-    floor, ceiling = 0.0, inf
-    for k in range(job[NARROW_OPTION.floors]):
-        floor = greater(floor, parameter(job, own, at, job[NARROW_OPTION.first_floor] + k))
-    for k in range(job[NARROW_OPTION.ceilings]):
-        ceiling = lesser(ceiling, parameter(job, own, at, job[NARROW_OPTION.first_ceiling] + k))
-    state[STATE.floor], state[STATE.ceiling] = floor, ceiling
+    state[STATE.floor], state[STATE.ceiling] = temperature_limits(job, NARROW_OPTION.first_floor, own, at)
     copy_problem(own, at, search.trials.sets, slot)
     search.trials.values[slot] = _first_value(job, own, at, state)
     if status_of(own, at) != INVALID or search.trials.values[slot] > 0:

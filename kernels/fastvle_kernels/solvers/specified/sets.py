@@ -18,6 +18,7 @@ from fastvle_kernels.solvers.driving.calls import (
     get,
     new_sheet,
     new_view,
+    parameter,
     point,
     put,
     read_argument_from,
@@ -28,12 +29,12 @@ from fastvle_kernels.solvers.driving.calls import (
     status_of,
     take,
 )
-from fastvle_kernels.solvers.driving.scalars import ln, square_root
+from fastvle_kernels.solvers.driving.scalars import greater, lesser, ln, square_root
 from fastvle_kernels.solvers.flash.answer import rows_with
 from fastvle_kernels.solvers.flash.further_splits import listed_row
 from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE, UNTESTED
 from fastvle_kernels.solvers.model_calls import open_model
-from fastvle_kernels.solvers.specified.interface import ARGUMENT, KIND, LINK, OPTION, SET
+from fastvle_kernels.solvers.specified.interface import ARGUMENT, KIND, LIMIT, LINK, OPTION, SET
 
 WITH_VALUES = 1 << OK | 1 << UNSTABLE
 RENAMED = 1e-3  # sets that are this alike, with shares further apart, differ only in which phase is the vapor
@@ -113,6 +114,17 @@ def keep_stable(job: Words, sets: Sheet, points: Points) -> None:
         set_status(sets, point(points, k), UNTESTED)
     run_on(job, LINK.verdict, sets, points)
     choose(sets, points, 1 << OK, points)
+
+
+@njit
+def temperature_limits(job: Words, options: int, own: Sheet, at: int) -> tuple[float, float]:
+    """Those of the point's model, or 0 and infinity. The job has the words of LIMIT from `options` on."""
+    floor, ceiling = 0.0, inf
+    for k in range(job[options + LIMIT.floors]):
+        floor = greater(floor, parameter(job, own, at, job[options + LIMIT.first_floor] + k))
+    for k in range(job[options + LIMIT.ceilings]):
+        ceiling = lesser(ceiling, parameter(job, own, at, job[options + LIMIT.first_ceiling] + k))
+    return floor, ceiling
 
 
 @njit

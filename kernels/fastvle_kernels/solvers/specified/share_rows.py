@@ -18,7 +18,8 @@ FINEST = 1e-7  # relative
 JUMP = 1e-3  # in that ln rho, over the finest interval
 
 # `doubt` says that the row could have missed a state. `next` is the first interval that has not had its turn.
-ROW = slots("length beta doubt is_wanted next nodes")
+# `before` and `after` are the places of failed flashes beyond its ends, where the model may end, or NaN.
+ROW = slots("length beta doubt is_wanted next before after nodes")
 # `value` is T or P, and `place` is ln P or -ln T. `ln_rho` is the lightest phase's. The excess is of a vapor's share,
 # or of any lightest phase's.
 NODE = slots("value place phase_count ln_rho vapor_excess any_excess")
@@ -51,6 +52,19 @@ def insert(row: Doubles, place: float) -> int:
     row[ROW.length] += 1
     row[cell_of(node, NODE.place)] = place
     return node
+
+
+@njit
+def note_failure(row: Doubles, place: float) -> None:
+    """Of a flash at that place."""
+    if length(row) == 0:
+        row[ROW.before], row[ROW.after] = lesser(row[ROW.before], place), greater(row[ROW.after], place)
+        return
+    first, last = of_node(row, 0, NODE.place), of_node(row, length(row) - 1, NODE.place)
+    if place < first and not place < row[ROW.before] < first:
+        row[ROW.before] = place
+    if place > last and not last < row[ROW.after] < place:
+        row[ROW.after] = place
 
 
 @njit

@@ -5,6 +5,7 @@ is crossed. Then come the other saturated states as starts, and a longer and fin
 to end well.
 """
 
+from math import inf, nan
 from typing import NamedTuple
 
 from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK, UNSTABLE
@@ -41,8 +42,8 @@ from fastvle_kernels.solvers.specified.interface import (
     OPEN,
     OPTION,
     PROGRESS,
+    SEARCH_OPTION,
     SET,
-    START_OPTION,
 )
 from fastvle_kernels.solvers.specified.sets import (
     Trials,
@@ -57,9 +58,11 @@ from fastvle_kernels.solvers.specified.sets import (
     new_trials,
     of_phase,
     set_status,
+    temperature_limits,
     try_values,
 )
 from fastvle_kernels.solvers.specified.share_rows import (
+    FINEST,
     NODE,
     NODE_SIZE,
     ROW,
@@ -72,6 +75,7 @@ from fastvle_kernels.solvers.specified.share_rows import (
     may_hide,
     next_crossing,
     next_jump,
+    note_failure,
     of_node,
 )
 from fastvle_kernels.solvers.specified.share_starts import progress, set_progress, solve_from
@@ -79,15 +83,16 @@ from fastvle_kernels.solvers.specified.share_starts import progress, set_progres
 # From the vapor's side. A row spans the middle two, and goes on to the outer ones where an answer may lie beyond.
 SPAN_IN_T, SPAN_IN_P = (2500.0, 1500.0, 50.0, 4.0), (1e-100, 1e-2, 2e8, 4.8e9)
 WIDE_NODES, OUTER_NODES = 28, 10
+ENDS = 2  # further nodes, at the limits of a model or on the way to them
 CLOSE_NODES = 14  # among the bubble and dew points
 BESIDE = 1e-3  # relative; they reach this far beyond those points
 # A share may pass beta and return between two nodes, so a row without an answer is made finer.
 REFINEMENTS, HALVED_AT_ONCE = 48, 8
 
-MOST_NODES = WIDE_NODES + 2 * OUTER_NODES + CLOSE_NODES + REFINEMENTS * HALVED_AT_ONCE
+MOST_NODES = WIDE_NODES + ENDS + 2 * OUTER_NODES + CLOSE_NODES + REFINEMENTS * (HALVED_AT_ONCE + ENDS)
 ROW_SIZE = ROW.nodes + NODE_SIZE * MOST_NODES
 POINTS_AT_ONCE = 61
-FLASHES_AT_ONCE = POINTS_AT_ONCE * WIDE_NODES
+FLASHES_AT_ONCE = POINTS_AT_ONCE * (WIDE_NODES + ENDS)
 
 
 class Search(NamedTuple):
@@ -107,6 +112,12 @@ class Search(NamedTuple):
 @njit_inline
 def _span(job: Words) -> tuple[float, float, float, float]:
     return SPAN_IN_P if job[OPTION.held] == KIND.T else SPAN_IN_T
+
+
+@njit_inline
+def _direction(job: Words) -> float:
+    """A node's place is this times the logarithm of its value."""
+    return 1.0 if job[OPTION.held] == KIND.T else -1.0
 
 
 @njit
@@ -146,8 +157,11 @@ def _add_nodes(search: Search) -> None:
         count = count_of(sets, k) + (1 if status == UNSTABLE else 0)
         if ((status == UNSTABLE) | (status == NOT_CONVERGED)) and count <= MOST_PHASES:
             row[ROW.doubt] = 1.0
-        if status <= UNSTABLE:
-            node = insert(row, ln(value) if search.job[OPTION.held] == KIND.T else -ln(value))
+        place = _direction(search.job) * ln(value)
+        if status > UNSTABLE:
+            note_failure(row, place)
+        else:
+            node = insert(row, place)
             row[cell_of(node, NODE.value)], row[cell_of(node, NODE.phase_count)] = value, count
             row[cell_of(node, NODE.ln_rho)] = ln(of_phase(sets, 0, PHASE.rho, k))
             row[cell_of(node, NODE.vapor_excess)] = get(sets, SET.excess, k)
@@ -156,18 +170,25 @@ def _add_nodes(search: Search) -> None:
 
 
 @njit
+def _goes_on_denser(job: Words, row: Doubles) -> bool:
+    """Whether the feed is still split at an isotherm's last node, or still has a vapor at an isobar's."""
+    last = length(row) - 1
+    if last < 0:
+        return False
+    return of_node(row, last, NODE.phase_count) > 1 if job[OPTION.held] == KIND.T else has_vapor(row, last)
+
+
+@njit
 def _lengthen(search: Search) -> None:
-    """To its limit, each end at which the feed is still split or, for the cold end, still has a vapor."""
+    """To its limit, each end beyond which an answer may lie."""
     vapor_limit, vapor_end, dense_end, dense_limit = _span(search.job)
     is_isotherm = search.job[OPTION.held] == KIND.T
     for slot in range(size(search.points)):
         row = _row(search, slot)
         if row[ROW.is_wanted] and not begins_as_vapor(row):
             _order_evenly(search, slot, vapor_end, vapor_limit, OUTER_NODES, 1)
-        if row[ROW.is_wanted] and length(row) > 0:
-            last = length(row) - 1
-            if of_node(row, last, NODE.phase_count) > 1 if is_isotherm else has_vapor(row, last):
-                _order_evenly(search, slot, dense_end, dense_limit, OUTER_NODES, 1)
+        if row[ROW.is_wanted] and _goes_on_denser(search.job, row):
+            _order_evenly(search, slot, dense_end, dense_limit, OUTER_NODES, 1)
     _add_nodes(search)
     for slot in range(size(search.points)):
         row, at = _row(search, slot), point(search.points, slot)
@@ -198,11 +219,25 @@ def _order_middles(search: Search, slot: int, widths: Doubles) -> None:
 
 
 @njit
+def _order_ends(search: Search, slot: int) -> None:
+    """An answer may lie between an end of the row and that of the model, so this halves the way to a failed flash."""
+    job, row = search.job, _row(search, slot)
+    if length(row) == 0:
+        return
+    first, last = of_node(row, 0, NODE.place), of_node(row, length(row) - 1, NODE.place)
+    if first - row[ROW.before] > FINEST and not begins_as_vapor(row):
+        _order(search, slot, exponential(_direction(job) * (first + row[ROW.before]) / 2))
+    if row[ROW.after] - last > FINEST and _goes_on_denser(job, row):
+        _order(search, slot, exponential(_direction(job) * (last + row[ROW.after]) / 2))
+
+
+@njit
 def _refine(search: Search, widths: Doubles) -> None:
     for done in range(REFINEMENTS + 1):
         for slot in range(size(search.points)):
             if _row(search, slot)[ROW.is_wanted]:
                 _order_middles(search, slot, widths)
+                _order_ends(search, slot)
         if size(search.owners) == 0 or done == REFINEMENTS:
             break
         _add_nodes(search)
@@ -288,7 +323,7 @@ def _solve_jumps(search: Search, starts: Sheet, must_exist: Points, is_off_branc
         clear(search.owners)
         solve_from(search.job, search.own, search.points, starts, search.listed, is_off_branch)
         for k in range(size(must_exist)):
-            if not (search.job[START_OPTION.retrograde] and is_off_branch[point(must_exist, k)]):
+            if not (search.job[SEARCH_OPTION.retrograde] and is_off_branch[point(must_exist, k)]):
                 set_progress(search.own, PROGRESS.doubt, point(search.points, point(must_exist, k)), 1.0)
 
 
@@ -296,11 +331,17 @@ def _solve_jumps(search: Search, starts: Sheet, must_exist: Points, is_off_branc
 def _begin(search: Search) -> None:
     _, vapor_end, dense_end, _ = _span(search.job)
     for slot in range(size(search.points)):
-        row = _row(search, slot)
+        row, at = _row(search, slot), point(search.points, slot)
         row[ROW.length] = row[ROW.doubt] = 0.0
-        row[ROW.beta] = argument(search.own, ARGUMENT.sought, point(search.points, slot))
+        row[ROW.before] = row[ROW.after] = nan
+        row[ROW.beta] = argument(search.own, ARGUMENT.sought, at)
         set_status(search.found, slot, NO_SOLUTION)
         _order_evenly(search, slot, vapor_end, dense_end, WIDE_NODES - 1, 0)
+        floor, ceiling = temperature_limits(search.job, SEARCH_OPTION.first_floor, search.own, at)
+        if floor > 0:
+            _order(search, slot, floor)
+        if ceiling < inf:
+            _order(search, slot, ceiling)
     _add_nodes(search)
 
 
@@ -345,7 +386,7 @@ def search_rows(job: Words) -> None:
     )
     starts, must_exist = new_sets(job, POINTS_AT_ONCE), new_points(job, POINTS_AT_ONCE)
     widths, is_off_branch = new_doubles(job, MOST_NODES), new_words(job, POINTS_AT_ONCE)
-    normal = job[START_OPTION.retrograde] == 0
+    normal = job[SEARCH_OPTION.retrograde] == 0
     for first in chunks(job, POINTS_AT_ONCE):
         list_chunk(job, first, POINTS_AT_ONCE, search.points)
         _begin(search)

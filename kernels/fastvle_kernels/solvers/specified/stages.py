@@ -41,12 +41,20 @@ def _correcting(driver: Driver, n: int, **others: Work) -> Driver:
     return driver.linked_to(newton=NEWTON, verdict=verdict(n), **others)
 
 
+def _places(limits: Limits) -> dict[str, int]:
+    """The options of LIMIT."""
+    floors, ceilings = limits
+    return {
+        "first_floor": floors.start,
+        "floors": len(floors),
+        "first_ceiling": ceilings.start,
+        "ceilings": len(ceilings),
+    }
+
+
 def _narrowing(n: int, kinds: tuple[int, int], limits: Limits) -> Solver:
     flash = _one_answer(n, (KIND.T, KIND.v), NO_LIMITS) if kinds[0] == KIND.v else at_T_and_P(n, MOST_PHASES)
-    floors, ceilings = limits
-    places = {"first_floor": floors.start, "first_ceiling": ceilings.start}
-    driver = _correcting(NARROW, n, flash=flash, excess=EXCESS)
-    return _for(kinds, driver, floors=len(floors), ceilings=len(ceilings), **places)
+    return _for(kinds, _correcting(NARROW, n, flash=flash, excess=EXCESS), **_places(limits))
 
 
 @functools.cache
@@ -65,7 +73,7 @@ def _saturation(n: int, bubble: bool, isobaric: bool, retrograde: bool, endless:
 
 
 @functools.cache
-def _vapor_fraction(n: int, held: int, retrograde: bool, endless: bool) -> Stages:
+def _vapor_fraction(n: int, held: int, retrograde: bool, endless: bool, limits: Limits) -> Stages:
     kinds = held, KIND.beta
 
     def start(bubble: bool, upper: bool, is_first: bool = False) -> Stage:
@@ -76,8 +84,11 @@ def _vapor_fraction(n: int, held: int, retrograde: bool, endless: bool) -> Stage
 
     others = start(True, False), start(False, True), start(True, True)  # which are dear where they do not exist
     links: dict[str, Work] = {"flash": at_T_and_P(n, MOST_PHASES), "narrow": _narrowing(n, kinds, NO_LIMITS)}
-    search = _for(kinds, _correcting(SEARCH_ROWS, n, excess=EXCESS, starts=others, **links), retrograde=retrograde)
-    return start(False, False, is_first=True), *[start(False, True)] * retrograde, Stage(search, UNSOLVED)
+    driver = _correcting(SEARCH_ROWS, n, excess=EXCESS, starts=others, **links)
+    search = Stage(_for(kinds, driver, retrograde=retrograde, **_places(limits)), UNSOLVED)
+    # With no critical point a feed boils away at any pressure, if not within the model's range.
+    beyond = [Stage(INVALID, (NO_SOLUTION,))] * (endless and held == KIND.P and not retrograde)
+    return start(False, False, is_first=True), *[start(False, True)] * retrograde, search, *beyond
 
 
 def _conclusion(n: int, kinds: tuple[int, int], max_phases: int) -> Stage:
@@ -102,13 +113,13 @@ def stages(
     With `totals` the rows of TOTAL follow. Those, and a given h, s or u, need the options of GAS_OPTION. `endless` says
     that the model has no critical points.
     """
+    limits = NO_LIMITS if held == KIND.T else limits
     if sought == KIND.P:
         work = at_T_and_P(n, max_phases)
     elif sought == KIND.beta:
-        work = *_vapor_fraction(n, held, retrograde, endless), _conclusion(n, (held, sought), max_phases)
+        work = *_vapor_fraction(n, held, retrograde, endless, limits), _conclusion(n, (held, sought), max_phases)
     else:
-        work = _one_answer(n, (held, sought), NO_LIMITS if held == KIND.T else limits)
-        work = *work, _conclusion(n, (held, sought), max_phases)
+        work = *_one_answer(n, (held, sought), limits), _conclusion(n, (held, sought), max_phases)
     if not totals:
         return work
     first = work[0].work
