@@ -1,6 +1,8 @@
 """A prepared calculation as a C header and an object file."""
 
+import ctypes
 import re
+import sys
 import textwrap
 from collections.abc import Iterable
 
@@ -104,7 +106,7 @@ def _header(recipe: Recipe, name: str, outputs: list[Field], processor: Processo
     about = [
         f"{recipe.name}{f' with {options}' if options else ''}, exported by fastvle {__version__}.",
         f"Link with {name}.o, which is for the processor {processor.name} ({processor.triple}).",
-        *([f"The model is defined where {model.domain}."] if model.domain else []),
+        *([f"Limits of the model: {model.domain}."] if model.domain else []),
         "",
         *str(model).splitlines(),
     ]
@@ -122,6 +124,8 @@ def export(recipe: Recipe, name: str, cpu: str = NATIVE) -> tuple[str, bytes]:
     if INTERPRETED:
         raise ValueError("nothing can be exported while NUMBA_DISABLE_JIT is set")
     check_name(name)
+    if sys.platform != "win32" and hasattr(ctypes.CDLL(None), name):  # the linker would not say so
+        raise ValueError(f"the name {name!r} is that of a function of C's library, which the export would replace")
     processor = processor_named(cpu)
     fields = sorted(recipe.fields, key=lambda field: field.kind is int)  # the status is the first whole number
     header = _header(recipe, name, fields, processor)

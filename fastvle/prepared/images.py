@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from fastvle.equilibrium.caloric import gas_options
 from fastvle.equilibrium.records import link_records
 from fastvle.prepared.recipes import Recipe
+from fastvle_kernels import layout
 from fastvle_kernels.compiler.image import Image, make_image
 from fastvle_kernels.compiler.workspace import Workspace
 from fastvle_kernels.solvers.driving.interface import SETTING
@@ -21,4 +22,6 @@ def image_of(recipe: Recipe, kept: Sequence[int], whole_count: int = 0) -> Image
     if form.plan.needs_gases:
         linked.set_options(gas_options(model._gas_table) | {"gas_table": model._gas_table})
     linked.load_all()
+    for each in linked.with_inner():
+        each.words[layout.ARENA] = 0  # an address of this process, which would make each export differ
     return make_image(linked, job)

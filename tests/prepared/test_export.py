@@ -1,6 +1,7 @@
 """C programs that are linked with an export get Python's numbers."""
 
 import os
+import platform
 import shutil
 import subprocess
 
@@ -89,12 +90,52 @@ def test_a_c_program_gets_pythons_numbers(tmp_path, monkeypatch):
     np.testing.assert_allclose(found[-1, 3:], [state.rho, state.ln_phi[0]], rtol=1e-12)
 
 
+# It flushes tiny numbers to zero, as -ffast-math does, rounds upward and traps every exception.
+FAST_MATH = r"""
+#include <stdio.h>
+#include <xmmintrin.h>
+#include "cold.h"
+
+int main(void) {
+    const unsigned rude = 0xC040;
+    cold_input in = {.T = 1e3, .P = 1e5, .x = {1e-310, 1}};
+    cold_output out;
+    unsigned usual = _mm_getcsr(), after;
+    _mm_setcsr(rude);
+    int status = cold(&in, &out);
+    after = _mm_getcsr();
+    _mm_setcsr(usual);
+    printf("%.17g %.17g\n", out.rho, out.x[0]);
+    return status || after != rude;
+}
+"""
+
+
+@needs_c
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the program sets a register of x86")
+def test_the_callers_floating_point_settings_change_nothing_and_are_kept(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    CO2_BUTANE.save("model.json")
+    codes = set()
+    for _ in range(2):
+        assert main(["export", "model.json", "--calculation", "state", "-o", "cold", "--force"]) == 0
+        codes.add((tmp_path / "cold.o").read_bytes())
+    assert len(codes) == 1
+    (tmp_path / "main.c").write_text(FAST_MATH)
+    subprocess.run([CC, "main.c", "cold.o", "-o", "main"], check=True)
+    done = subprocess.run([tmp_path / "main"], capture_output=True, text=True, check=True)
+    np.testing.assert_allclose(
+        np.loadtxt([done.stdout]), [fv.state(CO2_BUTANE, T=1e3, P=1e5, x1=0).rho, 1e-310], rtol=1e-12
+    )
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
         ("--calculation pxy -o a", "invalid choice: 'pxy'"),
         ("--calculation flash -o my-flash", "'my-flash' cannot be used in C"),
         ("--calculation flash -o double", "no word of the language"),
+        ("--calculation flash -o pipe", "a function of C's library"),
         ("--calculation flash -o a --cpu pentium99", "'pentium99' is no processor"),
         ("--calculation flash -o a --no-stability", "not stability"),
         ("--calculation flash -o a --given T h z", "flash is given"),

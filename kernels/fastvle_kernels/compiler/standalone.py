@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import llvmlite.binding as llvm
 
@@ -20,13 +21,41 @@ llvm.initialize_native_target(); llvm.initialize_native_asmprinter()
 machine = llvm.Target.from_triple(sys.argv[1]).create_target_machine(sys.argv[2])
 machine.emit_object(llvm.parse_assembly("define void @f() { ret void }"))
 """
+
+
+class Control(NamedTuple):
+    """A family's register that says how numbers are rounded, flushed to zero and trapped, as LLVM's text."""
+
+    declarations: str
+    reset: str  # keeps the caller's, and sets what IEEE 754 has by default
+    restore: str
+
+
+X86 = Control(
+    "declare void @llvm.x86.sse.stmxcsr(ptr)\ndeclare void @llvm.x86.sse.ldmxcsr(ptr)",
+    """%callers = alloca i32
+  %own = alloca i32
+  call void @llvm.x86.sse.stmxcsr(ptr %callers)
+  store i32 u0x1F80, ptr %own
+  call void @llvm.x86.sse.ldmxcsr(ptr %own)""",
+    "call void @llvm.x86.sse.ldmxcsr(ptr %callers)",
+)
+ARM = Control(
+    "declare i64 @llvm.aarch64.get.fpcr()\ndeclare void @llvm.aarch64.set.fpcr(i64)",
+    "%callers = call i64 @llvm.aarch64.get.fpcr()\n  call void @llvm.aarch64.set.fpcr(i64 0)",
+    "call void @llvm.aarch64.set.fpcr(i64 %callers)",
+)
+CONTROLS = {"x86_64": X86, "aarch64": ARM, "arm64": ARM}  # by the first word of a triple
 ENTRIES = """
 declare ptr @calloc(i64, i64)
+{control.declarations}
 
 define i32 @"{name}_array"(i64 %count, ptr %inputs, ptr %outputs) nounwind {{
   %job = alloca [{job_size} x i64]
 {stores}
+  {control.reset}
   %failed = call i32 @{pooled}(ptr %job)
+  {control.restore}
   %result = sub i32 0, %failed
   ret i32 %result
 }}
@@ -43,9 +72,15 @@ define i32 @"{name}"(ptr %input, ptr %output) nounwind {{
 """
 
 
+def _family(processor: Processor) -> str:
+    return processor.triple.partition("-")[0]
+
+
 def processor_named(name: str) -> Processor:
     """One of this machine's family, by LLVM's name for it."""
     own = host()
+    if _family(own) not in CONTROLS:
+        raise ValueError(f"code can be exported for x86-64 and 64-bit Arm, but not for {own.triple}")
     if name == NATIVE:
         return own._replace(for_linker=True)
     trial = subprocess.run([sys.executable, "-c", TRIAL, own.triple, name], capture_output=True)
@@ -84,13 +119,14 @@ def _data(image: Image, symbols: dict[str | Program, str]) -> list[str]:
     ]
 
 
-def _entries(name: str, status: int, pooled: str) -> str:
+def _entries(name: str, status: int, pooled: str, control: Control) -> str:
     job = {CALL.pool: "ptr @fastvle.pool", CALL.inputs: "ptr %inputs", CALL.outputs: "ptr %outputs"}
     stores = [
         f"  %word{k} = getelementptr i64, ptr %job, i64 {k}\n  store {value}, ptr %word{k}"
         for k, value in (job | {CALL.count: "i64 %count"}).items()
     ]
-    return ENTRIES.format(name=name, job_size=len(CALL), stores="\n".join(stores), pooled=pooled, status=status)
+    words = {"name": name, "pooled": pooled, "status": status, "control": control}
+    return ENTRIES.format(job_size=len(CALL), stores="\n".join(stores), **words)
 
 
 def object_file(image: Image, name: str, status: int, processor: Processor) -> bytes:
@@ -102,7 +138,8 @@ def object_file(image: Image, name: str, status: int, processor: Processor) -> b
     }
     symbols, machine = {source: part.symbol for source, part in parts.items()}, target_machine(processor)
     declarations = [f"declare i32 @{symbol}(ptr)" for symbol in symbols.values()]
-    text = "\n".join([*declarations, *_data(image, symbols), _entries(name, status, symbols[POOLED])])
+    entries = _entries(name, status, symbols[POOLED], CONTROLS[_family(processor)])
+    text = "\n".join([*declarations, *_data(image, symbols), entries])
     context = llvm.create_context()
     module = llvm.parse_assembly(text, context)
     module.triple, module.data_layout = processor.triple, str(machine.target_data)
