@@ -234,7 +234,8 @@ class Model(Part):
 
     @functools.cached_property
     def _gas_table(self) -> NDArray[np.float64]:
-        return gas_table(self._gases)
+        """Kernels hold its address, so threads that ask at once must all get the one that is kept."""
+        return vars(self).setdefault("_gas_table", gas_table(self._gases))
 
     @functools.cached_property
     def _gas_range(self) -> tuple[float, float]:

@@ -15,6 +15,7 @@ from fastvle.equilibrium.status import STATUSES
 from fastvle.models.model import Model
 from fastvle.prepared.recipes import Recipe, make_recipe
 from fastvle.prepared.source import for_python
+from fastvle.quantities import without_units
 
 
 class Prepared:
@@ -37,7 +38,7 @@ class Prepared:
         if type(fractions) is np.ndarray:
             return fractions.tolist() if fractions.ndim == 1 else ()
         if type(fractions) in (list, tuple):
-            return fractions
+            return without_units(self._recipe.composition, fractions)
         return composition(self._recipe.model, self._recipe.composition, fractions, None).columns
 
     def __call__(self, *arguments: Any) -> Any:

@@ -10,6 +10,7 @@ from typing import Any
 
 from fastvle.equilibrium.outputs import Field
 from fastvle.prepared.recipes import Recipe
+from fastvle.quantities import PLAIN, without_units
 
 
 @functools.cache
@@ -66,9 +67,16 @@ def _defined(recipe: Recipe, body: list[str], names: dict[str, Any]) -> Callable
 
 def for_python(recipe: Recipe, **names: Any) -> Callable[..., Any]:
     """It needs `solve` for the inputs, `fractions` to list a composition, and `as_status`."""
-    inputs = [*_numbers(recipe), *[f"*fractions({recipe.composition})"] * recipe.takes_array]
+    labels = (*recipe.form.parameters, *_numbers(recipe)[len(recipe.form.parameters) :])
+    inputs = [
+        f"{number} if type({number}) in plain else in_SI(labels[{k}], {number})"
+        for k, number in enumerate(_numbers(recipe))
+    ]
+    inputs += [f"*fractions({recipe.composition})"] * recipe.takes_array
     body = [f"rows = solve({', '.join(inputs)})", f"return new(Point, ({', '.join(_values(recipe).values())}))"]
-    return _defined(recipe, body, names | {"new": tuple.__new__})
+    return _defined(
+        recipe, body, names | {"new": tuple.__new__, "plain": PLAIN, "in_SI": without_units, "labels": labels}
+    )
 
 
 def for_numba(recipe: Recipe, **names: Any) -> Callable[..., Any]:

@@ -112,6 +112,19 @@ def test_what_is_not_one_point_is_refused(bubble, arguments):
         bubble(*arguments)
 
 
+def test_units_are_converted_or_refused(bubble):
+    quantity = pytest.importorskip("pint").UnitRegistry().Quantity
+    assert bubble(quantity(46.85, "degC"), X).P == pytest.approx(bubble(320, X).P, rel=1e-12)
+    with pytest.raises(ValueError, match="T carries the unit degC"):
+        bubble(pytest.importorskip("xarray").DataArray(46.85, attrs={"units": "degC"}), X)
+
+
+def test_threads_that_make_a_models_heat_capacities_at_once_get_one_table():
+    """From Python 3.12 on, a cached property has no lock."""
+    model = CO2_BUTANE.replace(k12=0.1)
+    assert fv.Model._gas_table.func(model) is fv.Model._gas_table.func(model) is model._gas_table
+
+
 def test_the_wrong_number_of_arguments(bubble):
     with pytest.raises(TypeError, match=r"bubble_pressure\(T, x\) takes 2 arguments, not 1"):
         bubble(320)
