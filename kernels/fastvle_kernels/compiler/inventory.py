@@ -16,14 +16,14 @@ KERNEL_NAME = re.compile(r'"(fastvle_kernels\.[\w.]+:\w+)"')
 
 
 def declared_solvers() -> dict[str, tuple[str, Solver]]:
-    """By name: the first interface that has it, and the solver."""
+    """By name: the interface of its folder, and the solver."""
     found: dict[str, tuple[str, Solver]] = {}
     for interface in INTERFACES:
         for name, value in vars(importlib.import_module(interface)).items():
             members = value.items() if isinstance(value, dict) else enumerate(value) if type(value) is tuple else ()
             for key, each in [("", value), *(members if name.isupper() else ())]:
-                if isinstance(each, Solver):
-                    found.setdefault(f"{name}{key}", (interface, each))
+                if isinstance(each, Solver) and each.path.startswith(interface.removesuffix("interface")):
+                    found[f"{name}{key}"] = interface, each
     return found
 
 
