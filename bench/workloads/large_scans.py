@@ -1,12 +1,12 @@
 """Large scans: memory and rate against size, the cost of the file, two threads, and Dask."""
 
+import contextlib
 import itertools
 import json
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -76,20 +76,20 @@ def writing(paths: Iterator[Path]) -> Row:
     return Row("scan of bubble_pressure, 33 bytes a point", ours, "the same points, no file", bare, 0.8, note)
 
 
-def writers_share(name: str, scan: Callable[..., Any], client: Any) -> Row:
-    """The ratio is the number of worker threads that keep the writer busy. The scheduler shares its process."""
+@contextlib.contextmanager
+def two_workers() -> Iterator[Any]:
+    from distributed import Client, LocalCluster
 
-    def processor_time(**where: Any) -> float:
-        start = time.process_time()
-        points = scan(**where).points
-        return (time.process_time() - start) / points
-
-    return Row(f"Dask writer's CPU, {name}", processor_time(client=client), "a worker's", processor_time(threads=1))
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
+        yield client
 
 
 def in_parallel(paths: Iterator[Path]) -> Iterator[Row]:
-    from distributed import Client, LocalCluster
-
     data, grid = fv.read_data("co2-butane"), {"k12": "0:0.25:1000", "q12": "0.8:1.2:1000"}
     results = {}
 
@@ -97,25 +97,12 @@ def in_parallel(paths: Iterator[Path]) -> Iterator[Row]:
         return lambda: results.update({name: fv.scan(Q_RULE, grid, next(paths), data=data, **where)}), len(data) * 10**6
 
     one, two = best_times(call("one", threads=1), call("two", threads=2), rounds=5)
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
+    with two_workers() as client:
         (dask,) = best_times(call("dask", client=client), rounds=5)
-        scans = {
-            "over 18 points": lambda **where: fv.scan(Q_RULE, grid, next(paths), data=data, **where),
-            "bubble_pressure": lambda **where: fv.scan(
-                BINARY, states(400), next(paths), calculation=fv.bubble_pressure, **where
-            ),
-        }
-        shares = [writers_share(name, scan, client) for name, scan in scans.items()]
     for name in ("two", "dask"):
         require_agreement("a parallel scan", results[name]["objective"], results["one"]["objective"], 0)
     yield Row("1000 x 1000 (k12, q12) over 18 points, two threads", two, "one thread", one, 1.8)
     yield Row("the same on two Dask workers", dask, "two threads", two, 0.7)
-    yield from shares
 
 
 def run() -> Iterator[Row]:

@@ -57,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="the HDF5 file to write (scan.h5)")
     add("--outputs", nargs="+", metavar="NAME", help="store only these, besides n_failed or status")
     add("--dtype", choices=("float64", "float32"), help="the stored precision (float64)")
+    add("--parts", type=int, metavar="N", help="keep the values in N files, which a cluster's workers write themselves")
     add("--resume", action="store_true", help="compute only what the file lacks")
     add("--force", action="store_true", help="replace a file that holds something else")
 
@@ -112,6 +113,7 @@ def run(arguments: argparse.Namespace) -> None:
         "resume": arguments.resume,
         "force": arguments.force,
         "threads": arguments.threads,
+        "parts": arguments.parts,
         "block_size": arguments.block_size,
         "objective": arguments.objective,
         "unreachable": arguments.unreachable,
@@ -148,6 +150,7 @@ def _record(result: Scan, model: Model, output: str) -> dict[str, Any]:
         "seconds": result.seconds,
         "points_per_second": result.points / result.seconds,
     }
+    record |= {key: result.description[key] for key in ("parts", "parts_folder") if key in result.description}
     if "objective" in result.outputs:
         node = result.best_node()
         record |= {"best": {name: node.pop(name) for name in result.names}} | node
@@ -173,4 +176,6 @@ def _text(result: Scan, record: dict[str, Any]) -> str:
     lines.append(f"throughput:  {rate if result.points else 'nothing was left to compute'}")
     axes = " x ".join(f"{name} ({length})" for name, length in record["axes"].items())
     lines.append(f"{record['path']} holds {', '.join(result.outputs)} over {axes}")
+    if "parts" in record:
+        lines.append(f"its values are in {record['parts']} parts: keep the folder {record['parts_folder']} beside it")
     return "\n".join(lines)

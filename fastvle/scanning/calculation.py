@@ -71,7 +71,7 @@ class Calculation(Job):
             function = CALCULATIONS[function]
         keywords = _keywords(function)
         self.function, self.name = function, getattr(function, "__name__", type(function).__name__)
-        differentiates = function in CALCULATIONS.values() and keywords.pop("derivatives", None)
+        differentiates = function in CALCULATIONS.values() and keywords.pop("derivatives", None) is not None
         if differentiates and (fixed.get("derivatives") is not None or "derivatives" in grid.axes):
             raise ValueError(f"a scan stores no derivatives: call {self.name} with derivatives= on arrays instead")
         self.fixed = {name: _single(name, value, model) for name, value in fixed.items() if value is not None}

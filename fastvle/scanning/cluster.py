@@ -1,25 +1,27 @@
-"""Running blocks on a Dask cluster. Workers get all they need with each task, and never see the file."""
+"""Running blocks on a Dask cluster. Workers get all they need with each task."""
 
 import contextlib
 import functools
 import itertools
+import pickle
 import queue
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastvle.scanning.grid import Grid
-from fastvle.scanning.jobs import Columns, Job
+from fastvle.scanning.grid import Grid, Spaced
+from fastvle.scanning.jobs import Columns
 from fastvle.scanning.plan import Deliver, Plan
 from fastvle_kernels.compiler.program import address
 
 TASK_SECONDS = 0.5  # long beside the few milliseconds that Dask spends on a task
 MOST_TASKS_A_SECOND = 50  # a large cluster gets longer tasks
 TASK_BYTES = 2**23
+LISTED_VALUES = 2**12  # a first axis or samples with more travel in pieces, each with its block
 TASKS_PER_THREAD = 2
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 1  # workers come and go
@@ -66,10 +68,10 @@ def connected(scheduler: str) -> Iterator[Any]:
 
 
 @functools.lru_cache(maxsize=2)
-def _unpacked(job: bytes) -> Job:
+def _unpacked(plan: bytes) -> Plan:
     import cloudpickle
 
-    return cloudpickle.loads(job)
+    return cloudpickle.loads(plan)
 
 
 @functools.cache
@@ -82,12 +84,73 @@ def _fence_off_heap(thread: int) -> Any:
     return max([np.empty(HEAP_PIECE, np.uint8) for _ in range(HEAP_BYTES // HEAP_PIECE)], key=address)
 
 
-def scan_blocks(version: str, job: bytes, blocks: list[tuple[Grid, range, range]]) -> tuple[list[Columns], float]:
-    """The task: the results of some blocks, and the seconds that they took. A worker may have joined late."""
-    _require_version("a worker", _version_probe()(), version)
-    _fence_off_heap(threading.get_ident())
-    start = time.perf_counter()
-    return [_unpacked(job)(grid.at(cover), nodes) for grid, cover, nodes in blocks], time.perf_counter() - start
+class Work(NamedTuple):
+    """Some blocks of a pickled plan. `crops` has each one's own small grid, if the plan travels without its values."""
+
+    plan: bytes
+    blocks: list[int]
+    crops: dict[int, tuple[Grid, range]]
+
+    def compute(self, block: int) -> Columns:
+        _fence_off_heap(threading.get_ident())
+        plan = _unpacked(self.plan)
+        if not self.crops:
+            return plan.compute(block)
+        grid, cover = self.crops[block]
+        return plan.job(grid.at(cover), plan.nodes(block))
+
+    def results(self) -> tuple[list[Columns], float]:
+        """With the seconds that they took."""
+        start = time.perf_counter()
+        return [self.compute(block) for block in self.blocks], time.perf_counter() - start
+
+
+class Bundler:
+    """Bundles `count` blocks into tasks that take long enough, and that carry few enough bytes."""
+
+    def __init__(self, plan: Plan, count: int, results_travel: bool) -> None:
+        import cloudpickle
+
+        grid, self._plan, self._left, self._blocks_a_second = plan.grid, plan, count, 0.0
+        leading = list(grid.axes) if grid.paired else list(grid.axes)[:1]
+        self._crop = grid.shape[0] > LISTED_VALUES and not all(isinstance(grid.axes[n], Spaced) for n in leading)
+        if self._crop:
+            grid = Grid(grid.axes | dict.fromkeys(leading, Spaced(np.nan, np.nan, grid.shape[0])), grid.paired)
+        self._pickled = cloudpickle.dumps(Plan(plan.job, grid, plan.block_size))
+        sent = 8 * len(leading) * grid.shape[0] / grid.size if self._crop else 0
+        returned = sum(dtype.itemsize for dtype in plan.job.types.values()) if results_travel else 0
+        self._largest = int(TASK_BYTES // max(max(sent, returned) * plan.block_size, 8))
+
+    def take(self, blocks: Iterator[Any], threads: int) -> Work:
+        """The next few of these. It has no blocks if there are none."""
+        plan, timely = self._plan, int(max(TASK_SECONDS, threads / MOST_TASKS_A_SECOND) * self._blocks_a_second)
+        taken = list(
+            map(int, itertools.islice(blocks, max(min(timely, self._largest, self._left // (2 * threads)), 1)))
+        )
+        self._left -= len(taken)
+        crops = {block: plan.grid.around(plan.job.cover(plan.nodes(block))) for block in taken if self._crop}
+        return Work(self._pickled, taken, crops)
+
+    def note(self, blocks: int, seconds: float) -> None:
+        """What a task took."""
+        self._blocks_a_second = blocks / max(seconds, 1e-6)
+
+
+class Task(NamedTuple):
+    run: Callable[[], Any]  # on a worker
+    finish: Callable[[Any], None]  # here, with what that returned
+
+
+def _guarded(run: Callable[[], Any]) -> Callable[[], Any]:
+    """A worker may have joined late, and one of another version may not even be able to unpickle the task."""
+    version, pickled = _version_probe(), pickle.dumps(run)
+    wanted = version()
+
+    def scan_blocks() -> Any:
+        _require_version("a worker", version(), wanted)
+        return pickle.loads(pickled)()
+
+    return scan_blocks
 
 
 def _thread_count(client: Any) -> int:
@@ -97,34 +160,43 @@ def _thread_count(client: Any) -> int:
 
 
 def run_on_cluster(plan: Plan, blocks: Iterator[int], deliver: Deliver, client: Any, count: int) -> None:
-    """Bundles the `count` blocks into tasks. Dask runs the tasks of a lost worker again elsewhere."""
-    import cloudpickle
+    """The results of the `count` blocks come back to this process."""
+    bundler = Bundler(plan, count, results_travel=True)
+
+    def take(threads: int) -> Task | None:
+        def finish(returned: tuple[list[Columns], float]) -> None:
+            results, seconds = returned
+            for block, columns in zip(work.blocks, results, strict=True):
+                deliver(block, columns)
+            bundler.note(len(results), seconds)
+
+        work = bundler.take(blocks, threads)
+        return Task(work.results, finish) if work.blocks else None
+
+    run_tasks(client, take)
+
+
+def run_tasks(client: Any, take: Callable[[int], Task | None]) -> None:
+    """`take(threads)` gives a task if one is ready. Dask runs the tasks of a lost worker again elsewhere."""
     from distributed import KilledWorker
 
-    job, version = cloudpickle.dumps(plan.job), _version_probe()()
-    node_bytes = max(8 * len(plan.grid.axes), sum(dtype.itemsize for dtype in plan.job.types.values()))
-    largest, bundle = TASK_BYTES // (node_bytes * plan.block_size), 1
     threads, recount = 1, time.monotonic()
-    flying: dict[Any, list[int]] = {}
+    flying: dict[Any, Task] = {}
     landed: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
-        while count or flying:
+        while True:
             if time.monotonic() >= recount:
                 threads, recount = max(_thread_count(client), 1), time.monotonic() + RECOUNT_SECONDS
-            while count and len(flying) < TASKS_PER_THREAD * threads:
-                taken = list(itertools.islice(blocks, max(min(bundle, largest, count // (2 * threads)), 1)))
-                parts = [(*plan.grid.around(plan.job.cover(nodes)), nodes) for nodes in map(plan.nodes, taken)]
-                task = functools.partial(scan_blocks, version, job, parts)
-                future = client.submit(task, pure=False)
-                flying[future] = taken
+            while len(flying) < TASKS_PER_THREAD * threads and (task := take(threads)):
+                future = client.submit(_guarded(task.run), pure=False)
+                flying[future] = task
                 future.add_done_callback(landed.put)
-                count -= len(taken)
+            if not flying:
+                return
             with contextlib.suppress(queue.Empty):
                 future = landed.get(timeout=RECOUNT_SECONDS)
-                results, seconds = future.result()
-                for block, columns in zip(flying.pop(future), results, strict=True):
-                    deliver(block, columns)
-                bundle = int(max(TASK_SECONDS, threads / MOST_TASKS_A_SECOND) * len(results) / max(seconds, 1e-6))
+                flying[future].finish(future.result())
+                del flying[future]
                 future.release()
     except KilledWorker as error:
         raise OSError("the same task was running on several workers when they died: see the workers' logs") from error

@@ -2,16 +2,14 @@
 
 import hashlib
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastvle.scanning.grid import PIECE
-from fastvle.scanning.layout import CHECKSUM
-
-Region = tuple[slice, ...]
+from fastvle.scanning.grid import PIECE, boxes
+from fastvle.scanning.partition import CHECKSUM
 
 
 def checksum(columns: Iterable[NDArray[Any]]) -> int:
@@ -19,22 +17,11 @@ def checksum(columns: Iterable[NDArray[Any]]) -> int:
     return sum(int(column.view(f"<u{column.itemsize}").sum(dtype=np.uint64)) for column in columns) % 2**64
 
 
-def _boxes(shape: tuple[int, ...], first: int, last: int) -> Iterator[Region]:
-    """A few boxes that hold just the nodes from `first` up to `last`."""
-    while first < last:
-        steps = (math.prod(shape[axis + 1 :]) for axis in range(len(shape)))
-        axis, step = next((axis, step) for axis, step in enumerate(steps) if first % step == 0 and first + step <= last)
-        *outer, start = map(int, np.unravel_index(first, shape)[: axis + 1])
-        count = min((last - first) // step, shape[axis] - start)
-        yield (*(slice(i, i + 1) for i in outer), slice(start, start + count))
-        first += count * step
-
-
 def is_lost(file: Any, outputs: Mapping[str, Any], block: int, block_size: int) -> bool:
     """Whether a block that is marked as done differs from its checksum. `outputs` has the file's datasets."""
     shape = next(iter(outputs.values())).shape
     first, last = block * block_size, min((block + 1) * block_size, math.prod(shape))
-    found = checksum(dataset[box] for box in _boxes(shape, first, last) for dataset in outputs.values())
+    found = checksum(dataset[box] for box in boxes(shape, first, last) for dataset in outputs.values())
     # Zeros agree with a checksum that was lost too, and no two nodes fit the data exactly.
     return found != int(file[CHECKSUM][block]) or (found == 0 and "objective" in outputs and last - first > 1)
 

@@ -16,7 +16,8 @@ from fastvle.scanning.plan import Plan
 from fastvle.version import __version__
 from fastvle_kernels.compiler.program import describe_formula
 
-FORMAT, FORMAT_VERSION = "fastvle-scan", 1
+FORMAT, PART_FORMAT = "fastvle-scan", "fastvle-scan-part"
+SINGLE_FILE, IN_PARTS = 1, 2  # versions of the format. A single file keeps the one that every release reads.
 IN_JSON = ("model", "data", "fixed", "grid", "outputs")
 # The attributes that decide the results, with their names for a message.
 IDENTITY = {
@@ -31,6 +32,7 @@ IDENTITY = {
     "grid": "grid",
     "outputs": "choice of outputs",
     "block_size": "block size",
+    "parts": "number of parts",
 }
 CREDITS = ("source", "sources", "cas", "made_for")  # they change no result
 UNITS = {
@@ -69,7 +71,7 @@ def describe(plan: Plan) -> dict[str, Any]:
     job, grid = plan.job, plan.grid
     record = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": IN_PARTS if plan.parts else SINGLE_FILE,
         "fastvle_version": __version__,
         "numpy_version": np.__version__,
         "model": saving.to_dict(job.model),
@@ -77,6 +79,7 @@ def describe(plan: Plan) -> dict[str, Any]:
         "grid": {"samples": grid.paired, "axes": [_axis_record(name, axis) for name, axis in grid.axes.items()]},
         "outputs": {name: dtype.name for name, dtype in job.types.items()},
         "block_size": plan.block_size,
+        **({"parts": plan.parts} if plan.parts else {}),
     }
     if not all(type(part).__module__.startswith("fastvle.") for part in job.model._all_parts()):
         # A user's formula can change while its name and parameters stay the same.
@@ -90,8 +93,11 @@ def to_attributes(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def from_attributes(attributes: Mapping[str, Any], path: os.PathLike[str] | str) -> dict[str, Any]:
     if not isinstance(name := attributes.get("format"), str) or name != FORMAT:
+        if isinstance(name, str) and name == PART_FORMAT:
+            raise ValueError(f"{os.fspath(path)} is only a part of a scan: open the file beside its folder")
         raise ValueError(f"{os.fspath(path)} is an HDF5 file, but not a fastvle scan")
-    if not np.array_equal(version := attributes.get("format_version", "unknown"), FORMAT_VERSION):
+    version = attributes.get("format_version", "unknown")
+    if not any(np.array_equal(version, known) for known in (SINGLE_FILE, IN_PARTS)):
         raise ValueError(f"{os.fspath(path)} is a scan of format {version}: upgrade fastvle to read it")
     try:
         record = {key: json.loads(attributes[key]) for key in IN_JSON if key in attributes}

@@ -38,6 +38,7 @@ class Spaced:
 
 
 Axis: TypeAlias = Floats | Spaced
+Region: TypeAlias = tuple[slice, ...]
 
 
 def _along(axis: Axis, run: int, nodes: range) -> Floats:
@@ -96,6 +97,21 @@ def pieces(axis: Axis) -> Iterator[tuple[int, Floats]]:
     """All the values of an axis, each piece with the index of its first."""
     for first in range(0, len(axis), PIECE):
         yield first, axis[np.arange(first, min(first + PIECE, len(axis)))]
+
+
+def boxes(shape: tuple[int, ...], first: int, last: int) -> Iterator[Region]:
+    """A few boxes that hold just the nodes from `first` up to `last`."""
+    while first < last:
+        steps = (math.prod(shape[axis + 1 :]) for axis in range(len(shape)))
+        axis, step = next((axis, step) for axis, step in enumerate(steps) if first % step == 0 and first + step <= last)
+        *outer, start = map(int, np.unravel_index(first, shape)[: axis + 1])
+        count = min((last - first) // step, shape[axis] - start)
+        yield (
+            *(slice(i, i + 1) for i in outer),
+            slice(start, start + count),
+            *(slice(0, n) for n in shape[axis + 1 :]),
+        )
+        first += count * step
 
 
 class Samples:

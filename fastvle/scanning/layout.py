@@ -1,19 +1,21 @@
 """The HDF5 structure of a scan file (see docs/scan-format.md), and where its values lie."""
 
 import contextlib
+import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from fastvle.equilibrium.status import Status
-from fastvle.scanning.description import to_attributes, unit_of
-from fastvle.scanning.grid import SAMPLE
+from fastvle.scanning.description import IN_PARTS, PART_FORMAT, to_attributes, unit_of
+from fastvle.scanning.grid import SAMPLE, boxes
+from fastvle.scanning.partition import BEGUN, BLOCKS, MARKS, Partition
 from fastvle.scanning.plan import Plan
 
-BLOCKS = "blocks"
-DONE, CHECKSUM = f"{BLOCKS}/done", f"{BLOCKS}/checksum"
+Datasets: TypeAlias = dict[str, tuple[tuple[int, ...], np.dtype[Any]]]  # the shape and type of each
+
 ALIGNMENT = 8  # no number straddles two pages, so a kill cannot tear one
 
 
@@ -26,6 +28,11 @@ class Place(NamedTuple):
 
 def missing_value(dtype: np.dtype[Any]) -> Any:
     return np.nan if dtype.kind == "f" else -1
+
+
+def blank_value(name: str, dtype: np.dtype[Any]) -> Any:
+    """Of an output or a mark, where its block is not finished."""
+    return dtype.type(0 if name in MARKS else missing_value(dtype))
 
 
 @contextlib.contextmanager
@@ -60,13 +67,20 @@ def _opened(path: Path) -> Any:
         raise ValueError(f"{path} is a damaged HDF5 file: {error}") from None
 
 
-def datasets(plan: Plan) -> dict[str, tuple[tuple[int, ...], np.dtype[Any]]]:
-    """The shape and type of all that the file holds."""
+def datasets(plan: Plan) -> Datasets:
+    """All that the scan holds."""
     grid = plan.grid
     found: dict[str, Any] = {SAMPLE: (grid.shape, np.dtype("<i8"))} if grid.paired else {}
     found |= {name: ((len(axis),), np.dtype("<f8")) for name, axis in grid.axes.items()}
     found |= {name: (grid.shape, dtype) for name, dtype in plan.job.types.items()}
-    return found | {DONE: ((plan.blocks,), np.dtype("u1")), CHECKSUM: ((plan.blocks,), np.dtype("<u8"))}
+    found |= {name: ((plan.blocks,), dtype) for name, dtype in MARKS.items()}
+    return found | ({BEGUN: ((plan.parts,), np.dtype("u1"))} if plan.parts else {})
+
+
+def own_datasets(plan: Plan) -> Datasets:
+    """Those whose values are in the scan's file itself, and not in its parts."""
+    elsewhere = (*plan.job.types, *MARKS) if plan.parts else ()
+    return {name: form for name, form in datasets(plan).items() if name not in elsewhere}
 
 
 def _annotate(owner: Any, attributes: Mapping[str, Any]) -> None:
@@ -92,21 +106,62 @@ def _labels(name: str, plan: Plan) -> dict[str, Any]:
     return labels
 
 
-def lay_out(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Place]:
-    """Creates the file's structure, and leaves holes for its values."""
-    from h5py import File, h5d, h5ds, h5g, h5p, h5s, h5t
+def _new_file(path: Path) -> Any:
+    from h5py import File
+
+    return File(path, "x", libver=("earliest", "v110"), alignment_interval=ALIGNMENT)
+
+
+def _allocate(file: Any, wanted: Datasets) -> tuple[dict[str, Any], dict[str, Place]]:
+    """Creates datasets with holes for their values."""
+    from h5py import h5d, h5p, h5s, h5t
 
     settings = h5p.create(h5p.DATASET_CREATE)
     settings.set_alloc_time(h5d.ALLOC_TIME_EARLY)
     settings.set_fill_time(h5d.FILL_TIME_NEVER)
     settings.set_obj_track_times(False)
-    with File(path, "x", libver=("earliest", "v110"), alignment_interval=ALIGNMENT) as file:
+    made, places = {}, {}
+    for name, (shape, dtype) in wanted.items():
+        made[name] = h5d.create(file.id, name.encode(), h5t.py_create(dtype), h5s.create_simple(shape), settings)
+        places[name] = Place(made[name].get_offset(), dtype)
+    return made, places
+
+
+def _join(file: Any, name: str, partition: Partition) -> Any:
+    """Creates a virtual dataset. HDF5 looks for a source with a relative name beside the file, wherever that is."""
+    from h5py import h5d, h5p, h5s, h5t
+
+    shape, dtype, settings = partition.shape_of(name), partition.types[name], h5p.create(h5p.DATASET_CREATE)
+    settings.set_fill_value(np.array(blank_value(name, dtype)))
+    settings.set_obj_track_times(False)
+    for part in range(partition.n_parts):
+        share, target = partition.share(name, part), h5s.create_simple(shape)
+        target.select_none()
+        for box in boxes(shape, share.start, share.stop):
+            corner, lengths = zip(*((side.start, side.stop - side.start) for side in box), strict=True)
+            target.select_hyperslab(corner, (1,) * len(shape), block=lengths, op=h5s.SELECT_OR)
+        relative = f"{partition.folder.name}/{partition.path(part).name}".replace("%", "%%")  # % starts a pattern
+        source = partition.source(name, part).encode()
+        settings.set_virtual(target, os.fsencode(relative), source, h5s.create_simple((len(share),)))
+    return h5d.create(file.id, name.encode(), h5t.py_create(dtype), h5s.create_simple(shape), settings)
+
+
+def lay_out_part(path: Path, partition: Partition, part: int) -> dict[str, Place]:
+    with _new_file(path) as file:
+        _annotate(file.id, {"format": PART_FORMAT, "format_version": IN_PARTS})
+        return _allocate(file, partition.datasets(part))[1]
+
+
+def lay_out(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Place]:
+    """Creates the file's structure, and leaves holes for its values."""
+    from h5py import h5ds, h5g
+
+    with _new_file(path) as file:
         _annotate(file.id, to_attributes(record))
         h5g.create(file.id, BLOCKS.encode())
-        made, places = {}, {}
-        for name, (shape, dtype) in datasets(plan).items():
-            made[name] = h5d.create(file.id, name.encode(), h5t.py_create(dtype), h5s.create_simple(shape), settings)
-            places[name] = Place(made[name].get_offset(), dtype)
+        made, places = _allocate(file, own_datasets(plan))
+        if partition := Partition.of(path, record):
+            made |= {name: _join(file, name, partition) for name in partition.types}
         dimensions = [SAMPLE] if plan.grid.paired else list(plan.grid.axes)
         for name in dimensions:
             h5ds.set_scale(made[name], name.encode())
@@ -117,10 +172,10 @@ def lay_out(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Plac
     return places
 
 
-def places_in(file: Any, path: Path, plan: Plan) -> dict[str, Place]:
+def places_in(file: Any, path: Path, wanted: Datasets) -> dict[str, Place]:
     """Raises ValueError unless the open file is laid out as it was written."""
     places = {}
-    for name, (shape, dtype) in datasets(plan).items():
+    for name, (shape, dtype) in wanted.items():
         stored = file.get(name)
         is_same = getattr(stored, "shape", None) == shape and stored.dtype == dtype and stored.file == file
         if not is_same or (offset := stored.id.get_offset()) is None:

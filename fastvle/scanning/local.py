@@ -25,8 +25,7 @@ def run_on_threads(plan: Plan, blocks: Iterator[int], deliver: Deliver, threads:
         stop_signal.set(stop)
         try:
             while (block := take()) is not None:
-                nodes = plan.nodes(block)
-                deliver(block, plan.job(plan.grid.at(plan.job.cover(nodes)), nodes))
+                deliver(block, plan.compute(block))
         except BaseException as error:
             endings.put(error)
         else:

@@ -5,7 +5,7 @@ import functools
 import itertools
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,12 @@ from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.status import Status, status_names, warn_caller
 from fastvle.models import saving
 from fastvle.models.model import Model
-from fastvle.scanning.damage import Region, is_axis_lost, is_lost
+from fastvle.scanning.damage import is_axis_lost, is_lost
 from fastvle.scanning.description import difference, from_attributes
-from fastvle.scanning.grid import SAMPLE, Samples
-from fastvle.scanning.layout import CHECKSUM, DONE, missing_value, open_hdf5
+from fastvle.scanning.grid import SAMPLE, Region, Samples
+from fastvle.scanning.joined import JoinedFile
+from fastvle.scanning.layout import missing_value, open_hdf5
+from fastvle.scanning.partition import BEGUN, CHECKSUM, DONE, Partition
 from fastvle.tables import Column, Table, system_name
 
 SLAB = 2**19  # nodes in memory at a time
@@ -98,12 +100,22 @@ class Scan:
     def complete(self) -> bool:
         return bool(self.done.all())
 
+    @property
+    def lost_parts(self) -> dict[str, str]:
+        """Of a scan in parts: what is wrong with each file that cannot be read. Its blocks are not `done`."""
+        with self._opened() as file:
+            return file.lost_parts() if isinstance(file, JoinedFile) else {}
+
     @contextlib.contextmanager
     def _opened(self) -> Iterator[Any]:
         with open_hdf5(self.path) as file:
-            if found := difference(from_attributes(file.attrs, self.path), self.description):
+            if found := difference(stored := from_attributes(file.attrs, self.path), self.description):
                 raise ValueError(f"{self.path} now holds another scan ({found}): open it again")
-            yield file
+            if partition := Partition.of(self.path, stored):
+                with contextlib.closing(JoinedFile(file, partition)) as joined:
+                    yield joined
+            else:
+                yield file
 
     def _damaged(self, part: str) -> ValueError:
         return ValueError(f"{self.path} has lost {part}, as in a power cut: mend it with --resume (resume=True)")
@@ -136,11 +148,16 @@ class Scan:
             nodes = np.add.outer(nodes * length, along)
         return np.where(done[nodes // self.block_size], values, missing_value(dataset.dtype))[()]
 
+    def _reader(self, file: Any, output: str) -> Callable[[tuple[Any, ...]], Any]:
+        if isinstance(file, JoinedFile):  # it looks at the marks of only those parts that are read
+            return file[output].__getitem__
+        return functools.partial(self._finished_part, file[output], file[DONE][()] == 1)
+
     def _slabs(self, file: Any, output: str) -> Iterator[tuple[int, Region, Any]]:
         self._require(output)
-        done, dataset = file[DONE][()] == 1, file[output]
+        read = self._reader(file, output)
         for first, box in slabs(self.shape):
-            yield first, box, self._finished_part(dataset, done, box)
+            yield first, box, read(box)
 
     def read(self, output: str, **where: int | slice) -> Any:
         """An output as an array: all of it, or the part at some axes' indices, as in `read("P", T=3)`."""
@@ -151,7 +168,7 @@ class Scan:
                 raise ValueError(f"{name} takes an index or a slice, not {index!r}; to_xarray().sel takes values")
         with self._opened() as file:
             box = tuple(where.get(name, slice(None)) for name in self.dimensions)
-            return self._finished_part(file[output], file[DONE][()] == 1, box)
+            return self._reader(file, output)(box)
 
     def __getitem__(self, name: str) -> Any:
         """A whole output or axis."""
@@ -276,7 +293,7 @@ def _smallest(values: Floats, count: int) -> float:
 
 
 def open_scan(path: str | os.PathLike[str]) -> Scan:
-    """The scan in a file, finished or not."""
+    """The scan in a file, finished or not. It warns of lost parts, and reading their nodes is an error."""
     with open_hdf5(Path(path)) as file:
         description = from_attributes(file.attrs, path)
         try:
@@ -284,9 +301,17 @@ def open_scan(path: str | os.PathLike[str]) -> Scan:
             blocks = -(-math.prod(found.shape) // found.block_size)
             shapes: dict[str, Any] = {axis["name"]: (axis["count"],) for axis in description["grid"]["axes"]}
             shapes |= {**dict.fromkeys(found.outputs, found.shape), DONE: (blocks,), CHECKSUM: (blocks,)}
+            if partition := Partition.of(found.path, description):
+                shapes[BEGUN] = (partition.n_parts,)
             wrong = [name for name, shape in shapes.items() if getattr(file.get(name), "shape", None) != shape]
         except (KeyError, TypeError, ZeroDivisionError) as error:
             raise ValueError(f"{os.fspath(path)} is a damaged scan: {error!r}") from None
     if wrong:
         raise ValueError(f"{os.fspath(path)} is a damaged scan: {wrong[0]} is missing or has the wrong shape")
+    if partition and (lost := found.lost_parts):
+        warn_caller(
+            f"{os.fspath(path)} has lost {len(lost)} of its {partition.n_parts} parts: in {partition.folder}, "
+            f"{listed(map(' '.join, lost.items()))}. Put them back, or compute them again with --resume (resume=True)",
+            UserWarning,
+        )
     return found

@@ -41,6 +41,7 @@ class Begun(NamedTuple):
     block_size: int | None = None
     objective: str | None = None
     unreachable: str | None = None
+    parts: int | None = None
     options: Mapping[str, Any] = MappingProxyType({})  # of its calculation, other than the state
 
     def fixed(self, given: Mapping[str, Any], axes: Container[str]) -> dict[str, Any]:
@@ -59,7 +60,7 @@ def begun_with(path: Path, calculation: Any) -> Begun:
             options = {name: value for name, value in fixed.items() if name.rstrip("0123456789") not in STATE}
             real = "float32" if "float32" in stored["outputs"].values() else "float64"
             rules = stored.get("objective_name"), stored.get("unreachable")
-            return Begun(list(stored["outputs"]), real, stored["block_size"], *rules, options)
+            return Begun(list(stored["outputs"]), real, stored["block_size"], *rules, stored.get("parts"), options)
     return Begun()
 
 

@@ -24,6 +24,8 @@ from fastvle.scanning.cluster import check_workers, run_on_cluster
 from fastvle.scanning.grid import Grid, Samples
 from fastvle.scanning.jobs import Columns, Deviations, Job
 from fastvle.scanning.local import run_on_threads
+from fastvle.scanning.partition import MOST_PARTS, Partition
+from fastvle.scanning.parts import Parts, own_parts, remove_parts, require_shared_folder
 from fastvle.scanning.plan import Plan
 from fastvle.scanning.reading import Scan
 from fastvle.scanning.resuming import Begun, begun_with
@@ -48,6 +50,7 @@ def scan(
     force: bool = False,
     threads: int | None = None,
     client: Any = None,
+    parts: int | None = None,
     block_size: int | None = None,
     progress: bool = False,
     objective: str | None = None,
@@ -63,7 +66,8 @@ def scan(
     both as in `fit`.
 
     `resume` computes only the blocks that the file lacks. A file that holds anything but this scan is replaced only
-    with `force`. Blocks run on `threads` (all cores), or on the Dask cluster of `client`.
+    with `force`. Blocks run on `threads` (all cores), or on the Dask cluster of `client`. With `parts`, the values go
+    into that many files in a folder beside `path`, which the workers write themselves; `path` joins them.
     """
     component_count(model)
     resume, force, progress = switch("resume", resume), switch("force", force), switch("progress", progress)
@@ -73,22 +77,33 @@ def scan(
     block_size, fixed = begun.block_size if block_size is None else block_size, begun.fixed(fixed, nodes.axes)
     objective = begun.objective if objective is None else objective
     unreachable = begun.unreachable if unreachable is None else unreachable
+    parts = begun.parts if parts is None else whole_number("parts", parts, 1, MOST_PARTS)
     rules = {name: rule for name, rule in (("objective", objective), ("unreachable", unreachable)) if rule is not None}
     if block_size is not None:
         block_size = whole_number("block_size", block_size, 1, LARGEST_BLOCK)
     job = _job(model, nodes, data, calculation, fixed, _output_names(outputs), _real_type(dtype), rules)
-    plan = Plan(job, nodes, block_size or int(job.block_size(nodes)))
+    plan = Plan(job, nodes, block_size or int(job.block_size(nodes)), parts)
     if client is not None:
         check_workers(client)
+        if parts:
+            require_shared_folder(client, target)
 
     start = time.perf_counter()  # the first run's compiling is over
+    replaced = own_parts(target) if force and not resume else None
     with writing(target, plan, resume, force) as (writer, record), saying_how_to_go_on(path):
+        if replaced:
+            remove_parts(replaced)
         warn_caller(job.caution)
         warn_of_unset_pairs(model, nodes.axes)
-        computed = _fill(writer, resume, threads, client, progress)
+        with contextlib.closing(_store(writer, record, client)) as store:
+            computed = _fill(plan, store, resume, threads, client, progress)
         result = Scan(target, record, computed * job.points_per_node, time.perf_counter() - start)
+        if isinstance(store, Parts):
+            store.tidy()
+            if not result.complete:
+                raise OSError("parts were removed or changed while the scan ran")
         if calculation is not None:
-            failures = result.failures()
+            failures = (store if isinstance(store, Parts) else result).failures()
             counts = np.array([nodes.size - sum(failures.values()), *(failures.get(s.name, 0) for s in Status if s)])
             warn_caller(tally_summary(counts, model.domain))
     return result
@@ -145,10 +160,15 @@ def saying_how_to_go_on(path: str | os.PathLike[str]) -> Iterator[None]:
         ) from error
 
 
-def _fill(writer: Writer, resume: bool, threads: int, client: Any, progress: bool) -> int:
+def _store(writer: Writer, record: Mapping[str, Any], client: Any) -> Writer | Parts:
+    partition = Partition.of(writer.path, record)
+    return Parts(writer, partition, client) if partition else writer
+
+
+def _fill(plan: Plan, store: Writer | Parts, resume: bool, threads: int, client: Any, progress: bool) -> int:
     """Computes and writes the blocks that are wanted; returns the number of their nodes."""
-    plan, counting = writer.plan, threading.Lock()
-    wanted = np.flatnonzero(~writer.intact_blocks()) if resume else range(plan.blocks)
+    counting = threading.Lock()
+    wanted = np.flatnonzero(~store.intact_blocks()) if resume else range(plan.blocks)
     if not len(wanted):
         return 0
     nodes = (len(wanted) - 1) * plan.block_size + len(plan.nodes(int(wanted[-1])))
@@ -157,14 +177,19 @@ def _fill(writer: Writer, resume: bool, threads: int, client: Any, progress: boo
         progress, total=plan.grid.size * each, initial=(plan.grid.size - nodes) * each, unit=" points"
     ) as count:
 
-        def deliver(block: int, columns: Columns) -> None:
-            writer.write(block, columns)
+        def finished(block: int) -> None:
             with counting:
                 count(len(plan.nodes(block)) * each)
+
+        def deliver(block: int, columns: Columns) -> None:
+            store.write(block, columns)
+            finished(block)
 
         if client is None:
             with expecting(plan.job.kernels, threads):
                 run_on_threads(plan, map(int, wanted), deliver, min(threads, len(wanted)))
+        elif isinstance(store, Parts):
+            store.run_on_cluster(wanted, finished, resume)
         else:
             run_on_cluster(plan, map(int, wanted), deliver, client, len(wanted))
     return nodes

@@ -11,7 +11,7 @@ import math
 import os
 import shutil
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,13 +23,14 @@ from fastvle.scanning.damage import checksum
 from fastvle.scanning.description import describe, difference, from_attributes
 from fastvle.scanning.grid import SAMPLE, pieces
 from fastvle.scanning.jobs import Columns
-from fastvle.scanning.layout import CHECKSUM, DONE, Place, datasets, lay_out, missing_value, open_hdf5, places_in
+from fastvle.scanning.layout import Place, blank_value, datasets, lay_out, open_hdf5, own_datasets, places_in
 from fastvle.scanning.lock import beside, sole_writer
+from fastvle.scanning.partition import BEGUN, CHECKSUM, DONE, Partition, new_names
 from fastvle.scanning.plan import Plan
 from fastvle.scanning.resuming import as_resumed
 
 FILL_BYTES = 2**20
-STRUCTURE_BYTES = 2**16  # an allowance for HDF5's own records
+STRUCTURE_BYTES, PART_STRUCTURE_BYTES = 2**16, 2**13  # allowances for HDF5's own records
 
 
 def write_at(file: io.FileIO, offset: int, content: memoryview) -> None:
@@ -39,31 +40,77 @@ def write_at(file: io.FileIO, offset: int, content: memoryview) -> None:
         content = content[file.write(content) :]
 
 
-class Writer:
-    """An open scan file. Any thread may write a block."""
+class BlockFile:
+    """An open file with the outputs and marks of these nodes: a whole scan, or a part. Any thread may write a block."""
 
-    def __init__(self, path: Path, plan: Plan, places: Mapping[str, Place]) -> None:
-        self.plan, self._places = plan, places
+    def __init__(
+        self, path: Path, places: Mapping[str, Place], outputs: Sequence[str], nodes: range, block_size: int
+    ) -> None:
+        self.path, self.blocks = path, range(nodes.start // block_size, -(-nodes.stop // block_size))
+        self._places, self._outputs, self._size, self._block_size = places, outputs, len(nodes), block_size
         self._file, self._lock = io.FileIO(path, "r+"), threading.Lock()
 
     def close(self) -> None:
         with self._lock:
             self._file.close()
 
-    def _put(self, name: str, first: int, values: Any) -> None:
+    def put(self, name: str, first: int, values: Any) -> None:
         offset, dtype = self._places[name]
         write_at(self._file, offset + first * dtype.itemsize, np.ascontiguousarray(values, dtype).data.cast("B"))
 
-    def _get(self, name: str, items: range) -> NDArray[Any]:
+    def get(self, name: str, items: range) -> NDArray[Any]:
         offset, dtype = self._places[name]
         self._file.seek(offset + items.start * dtype.itemsize)
         return np.fromfile(self._file, dtype, len(items))
 
-    def _fill(self, name: str, count: int, value: Any) -> None:
+    def _fill(self, name: str, count: int) -> None:
         dtype = self._places[name].dtype
-        values = np.full(min(count, FILL_BYTES // dtype.itemsize), value, dtype)
+        values = np.full(min(count, FILL_BYTES // dtype.itemsize), blank_value(name, dtype))
         for first in range(0, count, len(values)):
-            self._put(name, first, values[: count - first])
+            self.put(name, first, values[: count - first])
+
+    def blank(self) -> None:
+        """Marks everything as missing. That also claims all the space on the disk."""
+        for name in (CHECKSUM, DONE):
+            self._fill(name, len(self.blocks))
+        sync(self._file.fileno())  # the bulk that follows need not reach the disk: its blocks are not marked as done
+        for name in self._outputs:
+            self._fill(name, self._size)
+
+    def read(self, name: str, block: int) -> NDArray[Any]:
+        first = self.blocks.index(block) * self._block_size
+        return self.get(name, range(first, min(first + self._block_size, self._size)))
+
+    def write(self, block: int, columns: Columns) -> None:
+        total, place = checksum(columns.values()), self.blocks.index(block)
+        with self._lock:
+            for name, column in columns.items():
+                self.put(name, place * self._block_size, column)
+            self.put(CHECKSUM, place, total)
+            self.put(DONE, place, 1)
+
+    def intact_blocks(self, among: Sequence[int] | None = None) -> NDArray[np.bool_]:
+        """Those marked as done whose values are all there: after a power cut, the disk may hold only the mark."""
+        blocks = self.blocks if among is None else among
+        span, places = (
+            range(blocks[0] - self.blocks.start, blocks[-1] - self.blocks.start + 1),
+            np.subtract(blocks, blocks[0]),
+        )
+        done, checksums = self.get(DONE, span)[places] == 1, self.get(CHECKSUM, span)[places]
+        for k in map(int, np.flatnonzero(done)):
+            total = checksum(self.read(name, blocks[k]) for name in self._outputs)
+            if total != int(checksums[k]) or not total:  # zeros agree with a checksum that was lost too
+                done[k] = False
+                self.put(DONE, self.blocks.index(blocks[k]), 0)
+        return done
+
+
+class Writer(BlockFile):
+    """An open scan file. That of a scan in parts has the axes, and no blocks."""
+
+    def __init__(self, path: Path, plan: Plan, places: Mapping[str, Place]) -> None:
+        super().__init__(path, places, tuple(plan.job.types), range(plan.grid.size), plan.block_size)
+        self.plan = plan
 
     def _axes(self) -> Iterator[tuple[str, int, NDArray[Any]]]:
         """The pieces of every axis, each with its dataset and the index of its first value."""
@@ -75,54 +122,39 @@ class Writer:
                     yield SAMPLE, first, np.arange(first, first + len(values))
 
     def blank(self) -> None:
-        """Writes the axes, and marks everything else as missing. That also claims all the space on the disk."""
-        plan = self.plan
         for piece in self._axes():
-            self._put(*piece)
-        for name in (CHECKSUM, DONE):
-            self._fill(name, plan.blocks, 0)
-        sync(self._file.fileno())  # the bulk that follows need not reach the disk: its blocks are not marked as done
-        for name, dtype in plan.job.types.items():
-            self._fill(name, plan.grid.size, missing_value(dtype))
+            self.put(*piece)
+        if self.plan.parts:
+            self.put(BEGUN, 0, np.zeros(self.plan.parts))
+            sync(self._file.fileno())
+        else:
+            super().blank()
 
     def mend_axes(self) -> None:
         for name, first, values in self._axes():
-            if not np.array_equal(self._get(name, range(first, first + len(values))), values):
-                self._put(name, first, values)
-
-    def write(self, block: int, columns: Columns) -> None:
-        total = checksum(columns.values())
-        with self._lock:
-            for name, column in columns.items():
-                self._put(name, block * self.plan.block_size, column)
-            self._put(CHECKSUM, block, total)
-            self._put(DONE, block, 1)
-
-    def intact_blocks(self) -> NDArray[np.bool_]:
-        """Those marked as done whose values are all there: after a power cut, the disk may hold only the mark."""
-        blocks = range(self.plan.blocks)
-        done, checksums = self._get(DONE, blocks) == 1, self._get(CHECKSUM, blocks)
-        for block in map(int, np.flatnonzero(done)):
-            total = checksum(self._get(name, self.plan.nodes(block)) for name in self.plan.job.types)
-            if total != int(checksums[block]) or not total:  # zeros agree with a checksum that was lost too
-                done[block] = False
-                self._put(DONE, block, 0)
-        return done
+            if not np.array_equal(self.get(name, range(first, first + len(values))), values):
+                self.put(name, first, values)
 
 
-def _create(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Place]:
-    draft = beside(path, "draft")
+@contextlib.contextmanager
+def creating(path: Path, draft: Path) -> Iterator[None]:
+    """Leaves no draft behind, and names the file in an error."""
     try:
-        places = lay_out(draft, plan, record)
-        with contextlib.closing(Writer(draft, plan, places)) as writer:
-            inherit_access(draft, path, writable=True)
-            writer.blank()
-        draft.replace(path)
+        yield
     except (OSError, RuntimeError) as error:  # h5py raises either
         number = getattr(error, "errno", None) or errno.EIO
         raise OSError(number, f"cannot be created: {os.strerror(number)}", str(path)) from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _create(path: Path, plan: Plan, record: Mapping[str, Any]) -> dict[str, Place]:
+    with creating(path, draft := beside(path, "draft")):
+        places = lay_out(draft, plan, record)
+        with contextlib.closing(Writer(draft, plan, places)) as writer:
+            inherit_access(draft, path, writable=True)
+            writer.blank()
+        draft.replace(path)
     return places
 
 
@@ -134,7 +166,7 @@ def _reopen(path: Path, plan: Plan, record: Mapping[str, Any], resume: bool) -> 
             compared = as_resumed(stored, record, getattr(plan.job, "function", None)) if resume else stored
             if found := difference(compared, record):
                 raise ValueError(f"{path} holds another scan ({found})")
-            return places_in(file, path, plan), stored
+            return places_in(file, path, own_datasets(plan)), stored
     except ValueError as error:
         if resume:
             raise ValueError(f"cannot resume: {error}") from None
@@ -147,12 +179,18 @@ def _size(count: float) -> str:
 
 
 def _require_space(path: Path, plan: Plan, reused: int = 0) -> None:
-    needed = STRUCTURE_BYTES + sum(math.prod(shape) * dtype.itemsize for shape, dtype in datasets(plan).values())
+    needed = STRUCTURE_BYTES + PART_STRUCTURE_BYTES * (plan.parts or 0)
+    needed += sum(math.prod(shape) * dtype.itemsize for shape, dtype in datasets(plan).values())
     if needed - reused > (free := shutil.disk_usage(path.parent).free):
         raise OSError(
             f"the scan needs {_size(needed)} of disk, and {path.parent} has {_size(free)} free: "
             "use fewer nodes or outputs, float32, or another disk"
         )
+
+
+def _bytes_held(path: Path, partition: Partition | None) -> int:
+    parts = map(partition.path, range(partition.n_parts)) if partition else ()
+    return sum(file.stat().st_size for file in (path, *parts) if file.exists())
 
 
 def checked_path(given: str | os.PathLike[str]) -> Path:
@@ -173,11 +211,14 @@ def writing(path: Path, plan: Plan, resume: bool, force: bool) -> Iterator[tuple
     """Gives the open file and its description. A file that holds the same scan is kept, so no result is lost."""
     with sole_writer(path):
         beside(path, "draft").unlink(missing_ok=True)  # left by a kill
-        held = path.stat().st_size if path.exists() else 0
-        is_new = not held or (force and not resume)
-        _require_space(path, plan, reused=0 if is_new else held)
-        record = describe(plan)
-        places, record = (_create(path, plan, record), record) if is_new else _reopen(path, plan, record, resume)
+        is_new = not path.exists() or not path.stat().st_size or (force and not resume)
+        if is_new:
+            _require_space(path, plan)
+            record = describe(plan) | (new_names(path) if plan.parts else {})
+            places = _create(path, plan, record)
+        else:
+            places, record = _reopen(path, plan, describe(plan), resume)
+            _require_space(path, plan, reused=_bytes_held(path, Partition.of(path, record)))
         with contextlib.closing(Writer(path, plan, places)) as writer:
             if not is_new:
                 writer.mend_axes()

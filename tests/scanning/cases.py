@@ -29,6 +29,11 @@ def contents(path):
     return found
 
 
+def values_in(path):
+    """As `contents`, less what only a scan in parts has."""
+    return {name: held for name, held in contents(path).items() if name != "blocks/part_begun"}
+
+
 def van_der_waals(attraction=27 / 64):
     """A model that no module defines, as in a user's script."""
 

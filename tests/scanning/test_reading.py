@@ -92,7 +92,7 @@ def test_format_1_still_opens():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda file: file.attrs.modify("format_version", 2), "format 2: upgrade"),
+        (lambda file: file.attrs.modify("format_version", 3), "format 3: upgrade"),
         (lambda file: file.attrs.pop("format"), "not a fastvle scan"),
         (lambda file: file.attrs.pop("grid"), "lacks the attribute grid"),
         (lambda file: file.attrs.modify("grid", "{"), "damaged"),
