@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib import pyplot
 from PIL import Image
 
@@ -22,6 +23,7 @@ from fastvle.cli.main import main
 DPI, COLORS = 110, 128
 PICTURES: dict[str, Callable[[], Any]] = {}
 BUTANE = fv.read_data("co2-butane")
+MODEL = fv.PengRobinson(["carbon dioxide", "n-butane"], fv.Quadratic(k=0.13))
 
 
 def picture(draw: Callable[[], Any]) -> Callable[[], Any]:
@@ -42,6 +44,60 @@ def ionic_liquid_fits() -> dict[str, fv.Fit]:
 @picture
 def isotherm() -> Any:
     return fv.pxy(butane_fit().model, T=344.26).plot(BUTANE)
+
+
+@picture
+def choosing() -> Any:
+    names = ["ethanol", "water"]
+    ax = fv.txy(fv.auto_model(names), P=101325).plot(label="auto_model: UNIFAC", units="degC")
+    return fv.txy(fv.PengRobinson(names, fv.Quadratic(k=0)), P=101325).plot(None, ax, label="Peng-Robinson, k12 = 0")
+
+
+@picture
+def retrograde() -> Any:
+    ax = fv.pxy(MODEL, T=344.26).plot(units="bar")
+    for branch in ("normal", "retrograde"):
+        point = 0.75, fv.dew_pressure(MODEL, T=344.26, y1=0.75, branch=branch).P / 1e5
+        ax.plot(*point, "ks")
+        ax.annotate(branch, point, xytext=(10, -3), textcoords="offset points")
+    return ax
+
+
+@picture
+def flash() -> Any:
+    figure, ax = pyplot.subplots(figsize=(5, 3.5), layout="constrained")
+    bar = np.linspace(1, 75, 600)
+    for T, dashes in ((280, ":"), (320, "-"), (360, "--")):
+        ax.plot(bar, fv.flash(MODEL, T=T, P=1e5 * bar, z1=0.5).beta, dashes, label=f"{T} K")
+    ax.set(xlabel="P / bar", ylabel="vapor fraction")
+    ax.legend()
+    return figure
+
+
+@picture
+def properties() -> Any:
+    figure, (left, right) = pyplot.subplots(1, 2, figsize=(7.6, 3.2), layout="constrained")
+    T = np.linspace(280, 380, 400)
+    for bar, dashes in ((90, "-"), (120, "--"), (200, ":")):
+        co2 = fv.state(MODEL, T=T, P=1e5 * bar, x1=1)
+        left.plot(T, co2.mass_density, dashes, label=f"{bar} bar")
+        right.plot(T, co2.cp, dashes)
+    left.set(xlabel="T / K", ylabel="density / (kg/m³)")
+    right.set(xlabel="T / K", ylabel="cp / (J/(mol K))")
+    left.legend(title="CO₂")
+    return figure
+
+
+@picture
+def envelope() -> Any:
+    return fv.envelope(fv.PengRobinson(["methane", "propane", "n-hexane"]), z=[0.7, 0.2, 0.1]).plot(units="bar")
+
+
+@picture
+def surface() -> Any:
+    model, grid = fv.PengRobinson(BUTANE.components, fv.QQuadratic()), {"k12": "0:0.25:100", "q12": "0.8:1.2:100"}
+    with tempfile.TemporaryDirectory() as folder:
+        return fv.scan(model, grid, Path(folder, "surface.h5"), data=BUTANE).plot()
 
 
 @picture

@@ -23,7 +23,13 @@ def _words(values: list[str] | None) -> list[str] | None:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("saved", nargs="?", metavar="MODEL.json", help="a saved model or fit; or use the options below")
-    parser.add_argument("--calculation", required=True, type=lambda text: text.replace("-", "_"), choices=CALCULATIONS)
+    parser.add_argument(
+        "--calculation",
+        required=True,
+        type=lambda text: text.replace("-", "_"),
+        choices=CALCULATIONS,
+        help="what to export",
+    )
     parser.add_argument("-o", "--output", required=True, metavar="NAME", help="of the functions, NAME.h and NAME.o")
     parser.add_argument("--force", action="store_true", help="replace those files")
     parser.add_argument("--given", nargs="+", metavar="NAME", help="the inputs, such as P h z (the usual ones)")
@@ -33,9 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cpu", default=NATIVE, help=processors)
     group = parser.add_argument_group("options of the calculation")
     group.add_argument("--stability", action=argparse.BooleanOptionalAction, help="the tangent-plane test")
-    group.add_argument("--branch", choices=BRANCHES)
-    group.add_argument("--phase", choices=PHASES)
-    group.add_argument("--max-phases", type=int, metavar="N")
+    group.add_argument("--branch", choices=BRANCHES, help="of two solutions (normal)")
+    group.add_argument("--phase", choices=PHASES, help="the density root of a state (stable)")
+    group.add_argument("--max-phases", type=int, metavar="N", help="of a flash, 2 to 4 (4)")
     add_model_arguments(parser)
 
 

@@ -61,16 +61,16 @@ def read_datasets(path: Any, **options: Any) -> list[Dataset]:
 
     Options supply what the file does not say. Nothing is guessed: an error names the option that it needs.
 
-    T, P: one value for all points; a number in SI (or in `T_unit`, `P_unit`), or text such as "1 atm".
-    T_unit, P_unit, density_unit: the unit of a column whose heading has none.
-    basis: of compositions whose headings have none: "mole" (the default), "mass", "mole%" or "mass%".
-    columns: headings for all columns in order, as ["T/K", "P/bar", "x1", "-"], or for some, as {"Druck": "P/bar"}.
-    components: names or Components in order. Those that the file names too are matched, and put in this order.
-    missing: the values or texts that mean "not measured".
-    coverage: the factor k of expanded uncertainties, U.
-    sheet: the name or index of one sheet of a workbook.
-    kind: which sets of a ThermoML record: "vle" (of mixtures; the default), "saturation", "density" or "all".
-    encoding, delimiter, decimal: of a text file, where they cannot be told from it.
+    - T, P: one value for all points; a number in SI (or in `T_unit`, `P_unit`), or text such as "1 atm".
+    - T_unit, P_unit, density_unit: the unit of a column whose heading has none.
+    - basis: of compositions whose headings have none: "mole" (the default), "mass", "mole%" or "mass%".
+    - columns: headings for all columns in order, as ["T/K", "P/bar", "x1", "-"], or for some, as {"Druck": "P/bar"}.
+    - components: names or Components in order. Those that the file names too are matched, and put in this order.
+    - missing: the values or texts that mean "not measured".
+    - coverage: the factor k of expanded uncertainties, U.
+    - sheet: the name or index of one sheet of a workbook.
+    - kind: which sets of a ThermoML record: "vle" (of mixtures; the default), "saturation", "density" or "all".
+    - encoding, delimiter, decimal: of a text file, where they cannot be told from it.
     """
     sets = []
     for one in path if is_list_of_files(path) else [path]:

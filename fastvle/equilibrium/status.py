@@ -19,6 +19,8 @@ _withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
 
 
 class Status(enum.IntEnum):
+    """What became of a point. Only OK is an equilibrium; UNSTABLE keeps its values, and the others have NaN."""
+
     OK = layout.OK  # converged, not trivial, both phases locally stable
     UNSTABLE = layout.UNSTABLE  # solves the equations, but a phase would split; the values are kept
     NO_SOLUTION = layout.NO_SOLUTION  # shown not to exist
@@ -45,7 +47,7 @@ class ModelWarning(UserWarning):
 
 
 class EquilibriumError(RuntimeError):
-    """The same, raised by a result's `check`."""
+    """Raised by a result's `check` if some points have a status other than OK."""
 
 
 def tally(status: Any) -> Any:

@@ -290,6 +290,7 @@ class Model(Part):
 
     @staticmethod
     def from_json(text: str) -> "Model":
+        """The model in a text written by `to_json`."""
         from fastvle.models.saving import from_json
 
         return from_json(text)

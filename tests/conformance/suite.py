@@ -11,9 +11,9 @@ import fastvle as fv
 from fastvle_kernels.layout import GAS_CONSTANT as R
 from tests.conformance import cases
 
-CONVERGED = 1e-10  # docs/calculations.md
+CONVERGED = 1e-10  # docs/reference/limits.md
 NEAR_CRITICAL = 1e-7  # the same page
-TANGENT_PLANE = 1e-8  # docs/flash.md
+TANGENT_PLANE = 1e-8  # docs/reference/limits.md
 SLOPE = 1e-4  # 1/K, about, and relative to the parameter
 
 
