@@ -14,7 +14,7 @@ from fastvle.equilibrium.arguments import Composition
 from fastvle.equilibrium.batch import Batch
 from fastvle.equilibrium.caloric import gas_options
 from fastvle.equilibrium.specified import flash_plan
-from tests.fluids import BUTANE, CO2, CO2_BUTANE, allow_failures
+from tests.fluids import BUTANE, CO2, CO2_BUTANE, WET, allow_failures
 from tests.other_flashes import FLASHES, model_of
 
 PROPERTIES = ("v", "mass_density", "h", "s", "u", "cp", "speed_of_sound", "joule_thomson")
@@ -275,6 +275,14 @@ def test_a_vapor_fraction_beyond_the_usual_span(names, k, state, held):
 @allow_failures
 def test_a_search_that_never_saw_the_vapor_is_no_proof():
     assert fv.flash(CO2_BUTANE, T=1, beta=0.9, z1=0.5).status == fv.Status.NOT_CONVERGED
+
+
+@allow_failures
+def test_rounding_at_an_absurd_pressure_gives_no_vapor_fraction():
+    """The share of the lighter fluid levels off below 0.27. Near 1e16 Pa the equations seem to hold for others."""
+    given = {"T": 652.6273564494049, "z": [0.23902570277285162, 0.45165027714945727, 0.3093240200776911]}
+    assert (fv.flash(WET, P=np.geomspace(1e8, 1e12, 20), **given).check().beta < 0.27).all()
+    assert (fv.flash(WET, beta=[0.3, *np.linspace(0.28, 0.9, 60)], **given).status == fv.Status.NO_SOLUTION).all()
 
 
 def test_a_flash_unpacks_into_the_fields_that_build_it():

@@ -53,6 +53,7 @@ from fastvle_kernels.solvers.specified.sets import (
 
 FLAT = 1e-9  # in d(ln T - ln P)/d(beta); a pure fluid's slope is zero, and counts as normal
 SAME_SHARE = 1e-9
+RUNAWAY = 1e12  # Pa; beyond it the densities are so near their ceilings that rounding alone can give the share
 POINTS_AT_ONCE = 496
 
 
@@ -77,7 +78,8 @@ def solve_from(job: Words, own: Sheet, points: Points, sets: Sheet, starts: Poin
     for k in range(count):
         slot = point(starts, k)
         is_off_branch[slot] = 1 if (get(sets, SET.slope, slot) > -FLAT) == retrograde else 0
-        if not (retrograde and is_off_branch[slot]):
+        has_run_away = variable(job) == FLASH.P and get(sets, FLASH.P, slot) > RUNAWAY
+        if not (has_run_away or (retrograde and is_off_branch[slot])):
             append(starts, slot)
     keep_stable(job, sets, starts)
     run_on(job, LINK.excess, sets, starts)
