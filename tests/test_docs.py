@@ -20,8 +20,8 @@ NUMBER = re.compile(r"(-?\d+\.\d*(?:e[-+]?\d+)?)")
 
 
 def same_line(shown, printed):
-    """Spacing aside, and with decimals to two units of the last digit shown or a part in 10,000."""
-    ours, theirs = NUMBER.split(shown), NUMBER.split(printed)
+    """But for spacing and versions, to a part in 10,000, or two units of the last digit but 0.02 at most."""
+    ours, theirs = (NUMBER.split(re.sub(r"chemicals [\d.]+", "", line)) for line in (shown, printed))
     if ["".join(words.split()) for words in ours[::2]] != ["".join(words.split()) for words in theirs[::2]]:
         return False
     return all(
