@@ -19,6 +19,7 @@ from fastvle.scanning.plan import Deliver, Plan
 from fastvle_kernels.compiler.program import address
 
 TASK_SECONDS = 0.5  # long beside the few milliseconds that Dask spends on a task
+PART_TASK_SECONDS = 2  # one that writes its own blocks loses none of them in a kill, so it can be longer
 MOST_TASKS_A_SECOND = 50  # a large cluster gets longer tasks
 TASK_BYTES = 2**23
 LISTED_VALUES = 2**12  # a first axis or samples with more travel in pieces, each with its block
@@ -119,11 +120,12 @@ class Bundler:
         self._pickled = cloudpickle.dumps(Plan(plan.job, grid, plan.block_size))
         sent = 8 * len(leading) * grid.shape[0] / grid.size if self._crop else 0
         returned = sum(dtype.itemsize for dtype in plan.job.types.values()) if results_travel else 0
+        self._seconds = TASK_SECONDS if results_travel else PART_TASK_SECONDS
         self._largest = int(TASK_BYTES // max(max(sent, returned) * plan.block_size, 8))
 
     def take(self, blocks: Iterator[Any], threads: int) -> Work:
         """The next few of these. It has no blocks if there are none."""
-        plan, timely = self._plan, int(max(TASK_SECONDS, threads / MOST_TASKS_A_SECOND) * self._blocks_a_second)
+        plan, timely = self._plan, int(max(self._seconds, threads / MOST_TASKS_A_SECOND) * self._blocks_a_second)
         taken = list(
             map(int, itertools.islice(blocks, max(min(timely, self._largest, self._left // (2 * threads)), 1)))
         )

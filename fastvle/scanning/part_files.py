@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from fastvle.scanning.layout import lay_out_part, open_hdf5, places_in
+from fastvle.scanning.layout import lay_out_part, places_in
 from fastvle.scanning.partition import Partition
 from fastvle.scanning.store import BlockFile, creating
 
-MISSING = "is missing"
+MISSING, DAMAGED, FOREIGN = "is missing", "is truncated or damaged", "is a foreign file"
 
 
 class UnsoundPart(ValueError):
@@ -30,19 +30,26 @@ class UnsoundPart(ValueError):
 
 @contextlib.contextmanager
 def reading_part(partition: Partition, part: int) -> Iterator[Any]:
-    """The open HDF5 file of a sound part."""
+    """The open HDF5 file of a sound part.
+
+    Opened by name, it would share stale buffers with any virtual dataset that this process has open on the scan.
+    """
+    from h5py import File
+
     path = partition.path(part)
     with contextlib.ExitStack() as stack:
         try:
-            file = stack.enter_context(open_hdf5(path))
+            file = stack.enter_context(File(stack.enter_context(path.open("rb", buffering=0)), "r"))
             wanted = partition.datasets(part)
             found = {name: (file[name].shape, file[name].dtype) for name in wanted if name in file}
         except FileNotFoundError:
             raise UnsoundPart(path, MISSING) from None
-        except (ValueError, KeyError, RuntimeError, IsADirectoryError):  # HDF5 notices a file shorter than it wrote
-            raise UnsoundPart(path, "is truncated or damaged") from None
+        except (OSError, ValueError, KeyError, RuntimeError, OverflowError) as error:
+            if getattr(error, "errno", None):  # the system's, and no fault of the file
+                raise
+            raise UnsoundPart(path, DAMAGED) from None  # HDF5 notices a file that is shorter than it wrote
         if found != wanted:
-            raise UnsoundPart(path, "is truncated or damaged" if found else "is a foreign file")
+            raise UnsoundPart(path, DAMAGED if found else FOREIGN)
         yield file
 
 

@@ -204,6 +204,6 @@ class Parts:
         run_tasks(self._client, take)
 
     def tidy(self) -> None:
-        """Removes what killed workers left."""
+        """Removes the drafts that killed workers left."""
         for draft in drafts(self._partition):
             draft.unlink(missing_ok=True)

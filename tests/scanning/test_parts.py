@@ -265,3 +265,14 @@ def test_format_2_opens_and_is_finished(tmp_path):
         np.testing.assert_allclose([begun["objective"], file["objective"]], [expected, expected], rtol=1e-7)
     assert fv.scan(Q_RULE, GRID, path, data=DATA, resume=True).points == 37 * len(DATA)
     np.testing.assert_allclose(begun["objective"], whole["objective"], rtol=1e-7)
+
+
+def test_a_scan_that_h5py_holds_open_is_read_as_it_is_now(tmp_path):
+    path = shutil.copytree(Path(__file__).with_name("format-2"), tmp_path / "copy") / "scan.h5"
+    with h5py.File(path) as file:
+        held = [file[name] for name in ("objective", "blocks/done")]
+        assert [np.count_nonzero(dataset[()] > 0) for dataset in held] == [40, 5]
+        resumed = fv.scan(Q_RULE, GRID, path, data=DATA, resume=True)
+        assert np.isfinite(resumed["objective"]).all()
+        os.truncate(folder_of(resumed) / "0001.h5", 9000)
+        assert resumed.lost_parts == {"0001.h5": "is truncated or damaged"}
