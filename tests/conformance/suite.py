@@ -12,7 +12,7 @@ from fastvle_kernels.layout import GAS_CONSTANT as R
 from tests.conformance import cases
 
 CONVERGED = 1e-10  # docs/reference/limits.md
-NEAR_CRITICAL = 1e-7  # the same page
+NEAR_CRITICAL = 1e-7  # within what that page promises
 TANGENT_PLANE = 1e-8  # docs/reference/limits.md
 SLOPE = 1e-4  # 1/K, about, and relative to the parameter
 
