@@ -107,13 +107,14 @@ def area_test(
     kind = CorrectedIsotherm if corrected else Isotherm
     isotherm = kind(data[points], pressure_weights(data, sP, sP_percent)[points], heavy, involatile)
 
+    names = list(box.bounds) if box else []
     steps: list[AreaStep] = []
     while True:
         model = fitted(model, functools.partial(isotherm.trial_residuals, model), box)
-        found, objective, allowed, (verdict, worst, reason) = isotherm.judged(model, len(steps), limits)
+        found, objective, allowed, (verdict, worst, reason) = isotherm.judged(model, len(names), len(steps), limits)
         step = AreaStep(
             model=model,
-            parameters={name: model.parameters[name] for name in (box.bounds if box else ())},
+            parameters={name: model.parameters[name] for name in names},
             objective=objective,
             points=points,
             status=bubbles(model, isotherm.data.T, isotherm.data.x, {}, stability=True).status,

@@ -9,7 +9,7 @@ import numpy as np
 
 from fastvle.consistency.deviations import Deviations
 from fastvle.consistency.findings import another_model, mixture_name, model_name
-from fastvle.consistency.verdict import MEANINGS, OTHER_MODEL, Allowances, AreaLimits, in_plain_words
+from fastvle.consistency.verdict import MEANINGS, OFF_TREND, OTHER_MODEL, Allowances, AreaLimits, in_plain_words
 from fastvle.data.dataset import Dataset
 from fastvle.data.messages import numbered
 from fastvle.data.series import Indices
@@ -35,7 +35,8 @@ class AreaStep(Deviations, Allowances):
     1 + dA/100 = (1 + dA_quad/100)(1 + dA_data/100): `dA_quad` is the error of the trapezoid rule, and `dA_data` the
     part that depends on the measurements. `z` is the misfit of each interval's slope in standard uncertainties.
     `dA_limit` and `dy2_limit` are what the method held each deviation to. In the corrected method, a point is off the
-    trend of the others where `stray_P` or `stray_y` exceeds 1.
+    trend of the others where `stray_P` or `stray_y` exceeds 1, and `inflections` counts how often the measured P or y
+    changes its curvature by more than the uncertainties allow.
     """
 
     model: Model
@@ -112,12 +113,16 @@ class AreaTest:
     @property
     def conclusion(self) -> str:
         text = f"{MEANINGS[self.verdict]}: {self.cause}"
+        searched = len(self.tried) > 1
+        if self.verdict == "TI" and searched:
+            return f"{text}. The points zigzag beyond their uncertainties, which no model can follow"
         if self.verdict in ("TI", OTHER_MODEL):
-            searched = len(self.tried) > 1
-            doubt = (
-                f"None of the {len(self.tried)} models tried does better" if searched else "The model may be at fault"
-            )
-            text += f". {doubt}; {another_model(self.model, searched)}"
+            doubt = "The model may be at fault"
+            if searched:
+                doubt = f"None of the {len(self.tried)} models tried fits, which may be their fault or the data's"
+            return f"{text}. {doubt}; {another_model(self.model, searched)}"
+        if self.method != "published" and not all(step.reason.endswith(OFF_TREND) for step in self.steps[:-1]):
+            return f"{text}. The model may be at fault, or the rest may share a smooth error"
         return text
 
     @property

@@ -10,7 +10,7 @@ from fastvle.consistency.area_results import AreaTest, Attempt
 from fastvle.consistency.classical import REACH
 from fastvle.consistency.fitting import Bounds
 from fastvle.consistency.series import mixed_points
-from fastvle.consistency.verdict import OTHER_MODEL, VAPOR_MISSED
+from fastvle.consistency.verdict import OTHER_MODEL, VALUES_PER_PARAMETER
 from fastvle.data.dataset import Dataset
 from fastvle.models.activity.local_composition import NRTL, UNIQUAC
 from fastvle.models.component import Component
@@ -20,7 +20,7 @@ from fastvle.models.cubic.mixing import QQuadratic
 from fastvle.models.model import Model
 
 NEAR_BOYLE = 2.5  # times Tc; around a gas's Boyle temperature and above, Wong-Sandler's covolume has a pole
-VALUES_PER_PARAMETER = 2  # with fewer measured values, a model would follow their errors
+MOST_INFLECTIONS = 3  # of a true P or y against x: two where the liquid nearly splits, and one before a critical point
 # A cubic's vapor pressure is proportional to Pc, which may move by these factors. It is what a measured trace in the
 # vapor is checked against, so it has only a cubic's usual error, unless the end-point test checks it instead.
 USUAL_PSAT_ERROR, FREE_PSAT = 1.05, 2.0
@@ -91,7 +91,7 @@ def best_test(runs: Iterable[AreaTest]) -> AreaTest:
             break
     best = min(tests, key=_rank)
     tried = [Attempt(test.model_name, test.verdict, test.removed, test.cause, test is best) for test in tests]
-    # Each model obeys Gibbs-Duhem. If they follow the pressures and none gives the vapor, that tells against the data.
-    blamed = len(tests) > 1 and best.verdict == OTHER_MODEL and VAPOR_MISSED in best.cause
-    verdict = "TI" if blamed else best.verdict
+    # These models share one cubic's vapor and vapor pressures, so all can miss a smooth curve that is consistent.
+    excused = len(tests) > 1 and best.verdict == "TI" and (best.steps[0].inflections or 0) <= MOST_INFLECTIONS
+    verdict = OTHER_MODEL if excused else best.verdict
     return dataclasses.replace(best, verdict=verdict, tried=tried)

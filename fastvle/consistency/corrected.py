@@ -20,7 +20,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fastvle.consistency.deviations import S_Y_MEASURED, Deviations, Isotherm, as_columns
-from fastvle.consistency.verdict import Allowances, AreaLimits, Decision, decide, may_remove
+from fastvle.consistency.verdict import (
+    FEWEST_POINTS,
+    OFF_TREND,
+    OTHER_MODEL,
+    VALUES_PER_PARAMETER,
+    Allowances,
+    AreaLimits,
+    Decision,
+    decide,
+    may_remove,
+    widely_missed,
+)
 from fastvle.equilibrium.arguments import Composition, Floats
 from fastvle.equilibrium.nearest import solve_nearest
 from fastvle.models.model import Model
@@ -72,6 +83,18 @@ def stray_scores(x: Floats, misfit: Floats, u: Floats, false_alarm: float) -> Fl
     return scores
 
 
+def inflections(x: Floats, values: Floats, u: Floats, false_alarm: float) -> int:
+    """How often the points turn from above the chord of their neighbours to below it, by more than `u` allows."""
+    known = np.isfinite(values * u)
+    if known.sum() < FEWEST_POINTS:
+        return 0
+    x, values, u = x[known], values[known], u[known]
+    share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    bulge = values[1:-1] - (1 - share) * values[:-2] - share * values[2:]
+    u_bulge = np.linalg.norm([u[1:-1], (1 - share) * u[:-2], share * u[2:]], axis=0)
+    return int(np.count_nonzero(np.diff(bulge[np.abs(bulge) > coverage(len(x), false_alarm) * u_bulge] > 0)))
+
+
 @dataclass(frozen=True, eq=False)
 class CorrectedIsotherm(Isotherm):
     def _curve(self, model: Model, x: Floats, parameters: Mapping[str, Floats]) -> _Curve:
@@ -87,7 +110,7 @@ class CorrectedIsotherm(Isotherm):
         return self._joined(beyond, curve.P, curve.y[..., self.heavy])
 
     def judged(
-        self, model: Model, n_removed: int, limits: AreaLimits
+        self, model: Model, n_fitted: int, n_removed: int, limits: AreaLimits
     ) -> tuple[Deviations, float, Allowances, Decision]:
         data, curve = self.data, self._curve(model, self.data.x, {})
         k, y2 = coverage(len(data), limits.false_alarm), curve.y[:, self.heavy]
@@ -100,16 +123,26 @@ class CorrectedIsotherm(Isotherm):
         found = self._deviations(model, P, np.where(reached[:, None], curve.y, np.nan), rho_vapor, {})
 
         r = data.P[1:] / data.P[:-1]
+        measured = (data.P, u_P * data.P), (self.y2, u_y)
         with np.errstate(all="ignore"):
             u_A = (r / y2[:-1] + 1 / (r * y2[1:])) / 2 * np.hypot(u_P[:-1], u_P[1:])
             misfits = (np.log(P / data.P), u_P), (found.y2 - self.y2, u_y)
+            stray_P, stray_y = (stray_scores(data.x1, misfit, u, limits.false_alarm) for misfit, u in misfits)
             allowed = Allowances(
                 np.hypot(limits.dA, 100 * k * u_A / found.A_P),
                 100 * y_allowed / self.y2,
-                *(stray_scores(data.x1, misfit, u, limits.false_alarm) for misfit, u in misfits),
+                stray_P,
+                stray_y,
+                max(inflections(data.x1, *values, limits.false_alarm) for values in measured),
             )
-        objective = self._sum_of_squares(self.trial_residuals(model, {}))
-        return found, objective, allowed, self._decision(found, allowed, n_removed, limits)
+        decision = self._decision(found, allowed, n_removed, limits)
+        # Some few points can always be picked that a model follows within the wide limits. Only a close fit tells.
+        n_values = len(data) + np.isfinite(self.y2).sum()
+        is_close = not any((np.abs(misfit) > k * u).any() for misfit, u in misfits)
+        if decision.verdict == "NFC" and n_values < VALUES_PER_PARAMETER * n_fitted and not is_close:
+            reason = f"{n_fitted} parameters do not follow even the {len(data)} points left within their uncertainties"
+            decision = Decision("TI", None, reason)
+        return found, self._sum_of_squares(self.trial_residuals(model, {})), allowed, decision
 
     def _uncertainties(self, model: Model, curve: _Curve, limits: AreaLimits) -> tuple[Floats, Floats]:
         """Of ln P and of y at the reported x, so with the error of x carried along the model's curve."""
@@ -117,7 +150,8 @@ class CorrectedIsotherm(Isotherm):
         moved = self._curve(model, data.x + np.outer(SLOPE_STEP * scarce, [1, -1]), {})
         u_x = _stated(data.u_x, np.minimum(limits.u_x / 100, DILUTE_X * scarce))
         u_y = _stated(data.u_y, np.minimum(limits.u_y / 100, DILUTE_Y * np.fmax(data.y.min(1), curve.y.min(1))))
-        by_x = np.nan_to_num([np.log(moved.P / curve.P), moved.y[:, 0] - curve.y[:, 0]]) * u_x / (SLOPE_STEP * scarce)
+        by_x = np.nan_to_num([np.log(moved.P / curve.P), (moved.y - curve.y)[:, self.heavy]])
+        by_x *= u_x / (SLOPE_STEP * scarce)
         return np.hypot(np.fmax(data.u_P / data.P, limits.u_P / 100), by_x[0]), np.hypot(u_y, by_x[1])
 
     def _decision(self, found: Deviations, allowed: Allowances, n_removed: int, limits: AreaLimits) -> Decision:
@@ -129,8 +163,10 @@ class CorrectedIsotherm(Isotherm):
                 return Decision(
                     "TI", None, "points are still off the trend, and too few would be left by another removal"
                 )
-            return Decision(None, int(worst), f"its {('pressure', 'vapor')[quantity]} is off the trend of the others")
+            return Decision(None, int(worst), f"its {('pressure', 'vapor')[quantity]} is {OFF_TREND}")
         dy2 = np.where(np.isnan(self.y2), 0, found.dy2 * limits.dy2 / allowed.dy2_limit)
+        if missed := widely_missed(found.dP, dy2, limits):  # a removal does not make that the fault of the data
+            return Decision(OTHER_MODEL, None, missed)
         return decide(found.dP, found.dA_data * limits.dA / allowed.dA_limit, dy2, n_removed, limits)
 
 

@@ -119,14 +119,14 @@ class Isotherm:
         return self._joined(found.dA / 100, found.P, found.y2)
 
     def judged(
-        self, model: Model, n_removed: int, limits: AreaLimits
+        self, model: Model, n_fitted: int, n_removed: int, limits: AreaLimits
     ) -> tuple[Deviations, float, Allowances, Decision]:
-        """The deviations of one fit, its objective, what they are held to, and what follows."""
+        """The deviations of a fit of `n_fitted` parameters, its objective, what they are held to, and what follows."""
         found, unmeasured = self.deviations(model, {}), np.isnan(self.y2)
         objective = self._sum_of_squares(self._joined(found.dA / 100, found.P, found.y2))
         untested = np.full_like(found.dP, np.nan)
         allowed = Allowances(
-            np.full_like(found.dA, limits.dA), np.where(unmeasured, np.nan, limits.dy2), untested, untested
+            np.full_like(found.dA, limits.dA), np.where(unmeasured, np.nan, limits.dy2), untested, untested, None
         )
         decision = decide(found.dP, found.dA, np.where(unmeasured, 0, found.dy2), n_removed, limits)
         return found, objective, allowed, decision

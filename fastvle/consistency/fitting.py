@@ -45,7 +45,8 @@ def fitted(model: Model, residuals: Residuals, box: Box | None) -> Model:
 
     def costs(points: Floats) -> Floats:
         values = in_cube(points)
-        return cost(np.nansum(values**2, axis=0), np.isnan(values).sum(axis=0))
+        with np.errstate(over="ignore"):  # an area is huge beside its pole, and such a trial simply loses
+            return cost(np.nansum(values**2, axis=0), np.isnan(values).sum(axis=0))
 
     start = box.point(model._having(box.bounds).parameters)
     return model.replace(**box.values(optimise(in_cube, costs, start, "swarm", POPULATION, GENERATIONS, seed=0).point))

@@ -13,6 +13,7 @@ from fastvle.consistency.limits import Limits
 from fastvle.equilibrium.arguments import Floats
 
 FEWEST_POINTS = 4
+VALUES_PER_PARAMETER = 2  # with fewer measured values, a model would follow their errors
 OTHER_MODEL = "other model"
 MEANINGS = {
     "TC": "thermodynamically consistent (TC)",
@@ -20,11 +21,11 @@ MEANINGS = {
     "TI": "thermodynamically inconsistent (TI)",
     OTHER_MODEL: "undecided",
 }
-VAPOR_MISSED = "the model follows the pressures but misses the vapor"
+OFF_TREND = "off the trend of the others"
 # The paper's terms, as a step's `reason` has them, in plain words.
 PLAIN_WORDS = {
     r"(.*) are out in dP": r"the model misses the pressure at \1",
-    r"(.*) are out in dy2": rf"{VAPOR_MISSED} at \1",
+    r"(.*) are out in dy2": r"the model follows the pressures but misses the vapor at \1",
     r"(.*) areas are out$": r"the pressure's slope is not the model's in \1 intervals",
     r"the (last|first) area is out": r"the pressure's slope is not the model's in the \1 interval",
     "its pressure and its area are out": "its pressure and the slope beside it are not the model's",
@@ -59,12 +60,13 @@ class AreaLimits(Limits):
 
 @dataclass(frozen=True, eq=False)
 class Allowances:
-    """What each area and each y2 is held to, in per cent, and each point's `stray_scores`."""
+    """What each area and each y2 is held to, in per cent; each point's `stray_scores`; the data's `inflections`."""
 
     dA_limit: Floats
     dy2_limit: Floats
     stray_P: Floats
     stray_y: Floats
+    inflections: int | None
 
 
 class Decision(NamedTuple):
@@ -90,14 +92,21 @@ def may_remove(n_left: int, n_removed: int) -> bool:
     return 2 * (n_removed + 1) < n_left + n_removed and n_left > FEWEST_POINTS
 
 
+def widely_missed(dP: Floats, dy2: Floats, limits: AreaLimits) -> str | None:
+    """Says so, if the model misses too many points for single ones to be at fault."""
+    for deviations, limit, name in ((dP, limits.dP, "dP"), (dy2, limits.dy2, "dy2")):
+        if 100 * (count := int((sizes(deviations) > limit).sum())) > limits.points_out * len(dP):
+            return f"{count} of {len(dP)} points are out in {name}"
+    return None
+
+
 def decide(dP: Floats, dA: Floats, dy2: Floats, n_removed: int, limits: AreaLimits) -> Decision:
     """From the deviations of the points that are left, in order of composition. `dy2` is 0 where y is unknown."""
     dP, dA, dy2 = sizes(dP), sizes(dA), sizes(dy2)
     n = len(dP)
     P_out, A_out, y_out = int((dP > limits.dP).sum()), int((dA > limits.dA).sum()), int((dy2 > limits.dy2).sum())
-    for count, name in ((P_out, "dP"), (y_out, "dy2")):
-        if 100 * count > limits.points_out * n:
-            return Decision("TI" if n_removed else OTHER_MODEL, None, f"{count} of {n} points are out in {name}")
+    if missed := widely_missed(dP, dy2, limits):
+        return Decision("TI" if n_removed else OTHER_MODEL, None, missed)
     if 100 * A_out > limits.areas_out * (n - 1):
         return Decision("TI", None, f"{A_out} of {n - 1} areas are out")
     if not A_out and not y_out and (not P_out or (P_out == 1 and dP.max() <= limits.lone_dP)):

@@ -117,8 +117,8 @@ def test_a_figure_is_drawn_and_replaces_nothing(tmp_path, capsys):
     assert "isobar at 50 kPa" in drawn
     assert main(["check", "co2-bmimno3-blanchard-313", "--plot", str(figure)]) == 2
     assert figure.read_text() == drawn
-    check(capsys, "co2-bmimno3-blanchard-313", "--plot", figure, "--force")
-    assert "not fully consistent (NFC)" in figure.read_text()
+    check(capsys, "co2-bmimno3-blanchard-313", "--plot", figure, "--force", "--parameters", "k12", "A12", "A21")
+    assert "thermodynamically inconsistent (TI)" in figure.read_text()
 
 
 @pytest.mark.parametrize(

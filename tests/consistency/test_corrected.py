@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import fastvle as fv
-from fastvle.consistency.corrected import coverage, stray_scores
+from fastvle.consistency.corrected import coverage, inflections, stray_scores
 from tests.conformance.suite import BINARIES, CASES
 from tests.conformance.test_curves import has_crossover
 from tests.consistency import trials
+from tests.consistency.paper import Table
 from tests.consistency.synthetic import changed, isotherm, write
 from tests.consistency.test_check import check
 from tests.consistency.trials import error_free, noisy, planted
@@ -102,8 +103,43 @@ def test_a_wrong_liquid_and_systematic_errors_fail(given):
     assert fv.check_data(planted(data, "x1", 0.02, 4), given)[0].area.removed == [4]
     assert trials.verdict(planted(data, "P", 0.1, slice(8, None)), given) != "TC"
     (biased,) = fv.check_data(planted(data, "y1", 0.04), given)
-    assert (biased.area.verdict, biased.vapor.outcome) == ("other model" if given else "TI", "fail")
+    assert (biased.area.verdict, biased.vapor.outcome) == ("other model", "fail")
     assert "follows the pressures but misses the vapor" in biased.conclusion
+
+
+def test_consistent_points_that_no_candidate_follows_are_not_called_inconsistent():
+    case = next(case for case in BINARIES if case.name == "soft-SAFT, polar and 1A")
+    data = error_free(case.model, case.T, 12)
+    test = fv.check_data(data, all_tests=True)[0].area
+    assert test.verdict == "other model"
+    assert "None of the 7 models tried fits" in test.conclusion
+    assert fv.area_test(fv.PengRobinson(data.components, fv.QQuadratic()), data).verdict == "other model"
+
+
+def test_points_that_zigzag_are_inconsistent_whatever_the_model():
+    data = error_free(ETHANOL, 344.75, 10, with_y=False)
+    (rough,) = fv.check_data(changed(data, P=data.P * (1 + 0.07 * (-1) ** np.arange(10))))
+    assert rough.area.verdict == "TI"
+    assert "zigzag" in rough.conclusion
+
+
+def test_inflections_are_those_of_the_curve_and_not_of_its_noise():
+    random = np.random.default_rng(4)
+    x, u = np.linspace(0, 1, 30) ** 1.3, np.full(30, 1e-3)
+    for count in range(5):
+        assert inflections(x, np.sin((count + 1) * np.pi * x) + u * random.normal(size=30), u, 1.0) == count
+    assert inflections(x, np.full(30, np.nan), u, 1.0) == 0
+
+
+def test_a_few_points_left_by_a_removal_must_be_followed_closely():
+    data = planted(error_free(ETHANOL, 344.75, 6, with_y=False), "P", 0.15, 3)
+    test = fv.area_test(ETHANOL, data, parameters=["k12", "q12", "l12"])
+    assert (test.verdict, test.removed) == ("NFC", [3])
+    table = Table("13a")
+    test = fv.area_test(table.unfitted, table.data, **table.weights)
+    assert np.abs(test.steps[-1].dP).max() < test.limits.dP
+    assert test.verdict == "TI"
+    assert "within their uncertainties" in test.cause
 
 
 def test_a_wrong_trace_in_the_vapor_and_a_wrong_dilute_liquid_are_not_lost_in_the_default_uncertainties():

@@ -25,7 +25,7 @@ VERDICTS = {
     "10a": ("NFC", [8, 7], "TC"),
     "11": ("TC", [], "TC"),
     "12": ("TC", [], "TC"),
-    "13a": ("TI", [1], "NFC"),
+    "13a": ("TI", [1], "TI"),
     "14": ("TC", [], "TC"),
     "15a": ("NFC", [1], "NFC"),
     "16a": ("NFC", [12, 11, 10, 9, 8], "NFC"),
@@ -75,6 +75,7 @@ def test_the_two_parts_of_an_area_deviation(part, interval, quadrature, from_dat
     np.testing.assert_allclose(1 + step.dA / 100, (1 + step.dA_quad / 100) * (1 + step.dA_data / 100))
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("part", PARTS)
 def test_objectives_and_verdicts_from_a_cold_start(part):
     table = Table(part)

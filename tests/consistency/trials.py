@@ -8,11 +8,14 @@ from unittest import mock
 import numpy as np
 
 import fastvle as fv
+from fastvle.consistency import corrected
+from fastvle.consistency import verdict as rules
 from tests.consistency.synthetic import changed
 
 GASES = ("carbon dioxide", "methane", "ethane", "ethylene", "propane", "hydrogen sulfide")
 SOLVENTS = ("n-pentane", "n-heptane", "n-decane", "benzene", "toluene", "acetone", "ethanol", "1-propanol")
 AZEOTROPES = (("ethanol", "water"), ("acetone", "methanol"), ("ethanol", "n-heptane"), ("benzene", "cyclohexane"))
+WITH_NO_MODEL = ("noise", "one P by 5%", "one P by 10%", "every y by 0.05", "every y by 0.02", "an end's P by 10%")
 NOISE = {"P": 0.005, "x": 0.002, "y": 0.003}
 
 
@@ -93,7 +96,8 @@ def verdict(data, model=None):
 
 def report(given=1, number=30, seed=1):
     """How many sets are not called consistent, with the model that made them `given`, or with none."""
-    random, failed = np.random.default_rng(seed), collections.defaultdict(list)
+    never = mock.Mock(return_value=False)
+    random, sets = np.random.default_rng(seed), collections.defaultdict(list)
     for model, data in random_isotherms(number, seed):
         inner, end, sign = random.integers(1, len(data) - 1), random.choice([0, -1]), random.choice([-1, 1])
         rough = noisy(data, random)
@@ -105,10 +109,13 @@ def report(given=1, number=30, seed=1):
         if np.isfinite(data.y1).all():
             trials |= {f"one y by {size}": planted(rough, "y1", size, inner) for size in (0.02, 0.05)}
             trials |= {f"every y by {size}": planted(rough, "y1", size) for size in (0.02, 0.05)}
-        for name, trial in trials.items():
-            failed[name].append(verdict(trial, model if given else None) != "TC")
-    for name, rows in failed.items():
-        print(f"| {name} | {sum(rows)} of {len(rows)} |")
+        for name in trials if given else filter(trials.get, WITH_NO_MODEL):
+            sets[name].append((trials[name], model if given else None))
+    for name, rows in sets.items():
+        # A set that needs a removal is not TC, so the fits after it are spared.
+        with mock.patch.object(corrected, "may_remove", never), mock.patch.object(rules, "may_remove", never):
+            failed = sum(verdict(*row) != "TC" for row in rows)
+        print(f"| {name} | {failed} of {len(rows)} |", flush=True)
 
 
 if __name__ == "__main__":
