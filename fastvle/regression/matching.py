@@ -43,11 +43,18 @@ def as_datasets(data: Dataset | Sequence[Dataset]) -> tuple[Dataset, ...]:
     return datasets
 
 
+class _NoSuchData(FileNotFoundError, ValueError):
+    """Text that names no file is a missing file, and as bad an argument as anything else that is no data."""
+
+
 def read_paths(model: Model, data: Measurements) -> tuple[Dataset, ...]:
     """With each path read as a dataset, in the model's order if it has the model's components."""
 
     def read(path: str | os.PathLike[str]) -> Dataset:
-        found = read_data(path)
+        try:
+            found = read_data(path)
+        except FileNotFoundError as error:
+            raise _NoSuchData(f"data must be a path or a dataset from read_data, and {error}") from None
         order = matches(model.components, found.as_components())
         is_turned = set(order) == set(range(found.x.shape[1])) and order != list(range(len(order)))
         return renamed(found, model.components) if is_turned else found

@@ -221,6 +221,11 @@ def test_bad_calls_are_refused_with_the_reason(options, message):
         fv.fit(VDW, **{"data": bubble_points()} | options)
 
 
+def test_a_path_without_a_file_is_a_missing_file_too(tmp_path):
+    with pytest.raises(FileNotFoundError, match=r"absent\.csv is neither a file nor a bundled example"):
+        fv.fit(VDW, [bubble_points(), tmp_path / "absent.csv"])
+
+
 def test_parameters_and_fits_may_come_from_a_dict_view_or_a_generator():
     data = fv.read_data("co2-butane")
     best = fv.fit(fv.PengRobinson(data.as_components()), data, {"k12": 0.1}.keys())
