@@ -18,6 +18,7 @@ ExactFunction: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 STEP = 1e-5  # of central differences; the solvers' noise is about 1e-10
 JUMP, SMALLEST_JUMP = 10, 1e-3  # a residual that changes this much more to one side has moved to another branch
 TOLERANCE = 1e-10
+LAST_GAIN = 1e-4  # a step that promises less than this share of the sum is likely to be the last
 MOST_STEPS = 200
 EDGE_POPULATION, EDGE_GENERATIONS, EDGE_SPREAD, EDGE_TOLERANCE = 32, 100, 0.01, 1e-4
 RETREATS = (1.1, 2, 4, 8, 16)  # in steps
@@ -44,10 +45,10 @@ class Minimum(NamedTuple):
         return -int(self.solved.sum()), float(self.residuals @ self.residuals)
 
     @property
-    def is_stationary(self) -> bool:
-        """Whether a Gauss-Newton step promises nothing. SciPy learns that only from steps that fail in the noise."""
+    def gain(self) -> float:
+        """The share of the sum that a Gauss-Newton step promises to remove."""
         change = self.jacobian @ np.linalg.lstsq(self.jacobian, self.residuals)[0]
-        return bool(change @ change <= TOLERANCE * (self.residuals @ self.residuals))
+        return float(change @ change / total) if (total := self.residuals @ self.residuals) else 0.0
 
 
 def _probes(point: Floats) -> Floats:
@@ -94,17 +95,18 @@ def descend(function: ResidualFunction, exact: ExactFunction | None, start: Floa
     from scipy import optimize
 
     best = latest = linearise(function, exact, start, probing=False)
-    kept = best.solved
+    kept, gain = best.solved, 1.0
 
     def residuals(point: Floats) -> Floats:
-        nonlocal best, latest
+        nonlocal best, latest, gain
         if not np.array_equal(point, latest.point):
-            latest = linearise(function, exact, point.copy(), probing=not latest.is_exact)
+            # The minimum must be probed for edges, which costs less beside its own residuals than in a further call.
+            latest = linearise(function, exact, point.copy(), probing=gain < LAST_GAIN or not latest.is_exact)
         if not latest.solved[kept].all():
             return np.full(kept.sum(), np.inf)  # which shrinks the trust region
         if latest.rank < best.rank:
             best = latest
-            if best.is_stationary:
+            if (gain := best.gain) <= TOLERANCE:  # which SciPy learns only from steps that fail in the noise
                 raise _Converged
         return latest.residuals[kept]
 
