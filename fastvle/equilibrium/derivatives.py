@@ -39,11 +39,29 @@ class Derivatives:
         self, result: Any, model: Model, asked: Question, parameters: Parameters, threads: int | None, compiles: bool
     ) -> None:
         self.model, self.asked, self.threads, self.compiles = model, asked, threads, compiles
-        self.kind, self.shape = asked.problem.kind, result.T.shape
+        self.kind, self.shape, self.columns = asked.problem.kind, result.T.shape, asked.columns
+        if self.kind == "flash":
+            self.counts = self._counts(result)  # now, since the caller may change the result's arrays
         pieces = self._solve(result, (), parameters)
         self.pieces: dict[tuple[str, ...], list[Piece]] = {(): pieces}
         # The short way to a single point's numbers.
         self.rows, _, self.cells = pieces[0][1] if pieces and not self.shape else NO_TABLE
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A bubble or dew point has nothing left to compute, and is pickled without its model."""
+        dropped = ("model", "asked") if self.kind in ("bubble", "dew") else ()
+        return {name: value for name, value in vars(self).items() if name not in dropped}
+
+    def _counts(self, flash: Any) -> Any:
+        """The numbers of phases, or 0 where there is no derivative.
+
+        T and P leave the shares of more phases than components open. Other specifications are not met where a phase is
+        left out.
+        """
+        counts = flash.n_phases if self.shape else int(flash.n_phases)
+        if self.asked.problem.given == ("T", "P"):
+            return counts * (counts <= len(self.model.components))
+        return counts * (flash.status == OK)
 
     def _solve(self, result: Any, fields: tuple[str, ...], parameters: Parameters) -> list[Piece]:
         arrays = [numbers(name, values) for name, values in parameters.items()] if parameters else []
@@ -68,17 +86,13 @@ class Derivatives:
         return (values if values.shape == self.shape else np.broadcast_to(values, self.shape)).reshape(-1)
 
     def _solve_flash(self, result: Any, fields: tuple[str, ...], arrays: list[Floats]) -> list[Piece]:
-        origin, n = result._origin, len(self.model.components)
-        size = PHASE.fractions + n
-        # T and P leave the shares of more phases than components open. Other specifications are not met where a phase
-        # is left out.
-        is_defined = result.n_phases <= n if self.asked.problem.given == ("T", "P") else result.status == OK
+        origin, size = result._origin, PHASE.fractions + len(self.model.components)
         if not self.shape:
-            if not (is_defined and (count := int(result.n_phases))):
+            if not (count := self.counts):
                 return []
             listed = origin.listed.ravel().tolist()[count == 1 : count * size]  # a lone phase's share is no input
             return [(0, self.asked.answer_one(count, fields, [*arrays, origin.T.item(), origin.P.item(), *listed]))]
-        pieces, counts = [], np.where(is_defined, result.n_phases, 0).ravel()
+        pieces, counts = [], self.counts.ravel()
         for count in range(1, len(origin.listed) // size + 1):
             if len(points := (counts == count).nonzero()[0]):
                 every = [*map(self._flat, arrays), origin.T, origin.P, *origin.listed[count == 1 : count * size]]
@@ -87,8 +101,8 @@ class Derivatives:
         return pieces
 
     def of(self, result: Any, field: str, name: str) -> Any:
-        if not isinstance(name, str) or name not in self.asked.columns:
-            raise ValueError(f"this result has derivatives by {', '.join(self.asked.columns)}, not by {name!r}")
+        if not isinstance(name, str) or name not in self.columns:
+            raise ValueError(f"this result has derivatives by {', '.join(self.columns)}, not by {name!r}")
         if field not in FIELDS[self.kind]:
             is_field = isinstance(field, str) and (hasattr(type(result), field) or field in vars(result))
             error = NoExactDerivative if is_field else ValueError
@@ -103,8 +117,8 @@ class Derivatives:
             if fields == CALORIC:
                 warn_of_range(self.model, result.T, result.z if self.kind == "flash" else result.x)
         if self.kind == "flash":
-            return self._assembled(result, self.pieces[fields], field, self.asked.columns[name])
-        values = _picked(self.pieces[fields][0][1], field, self.asked.columns[name])
+            return self._assembled(result, self.pieces[fields], field, self.columns[name])
+        values = _picked(self.pieces[fields][0][1], field, self.columns[name])
         if not self.shape:
             return values[0]
         return values.reshape(*self.shape, *values.shape[1:])
@@ -119,10 +133,10 @@ class Derivatives:
         return values.reshape((*self.shape, *axes))[()]
 
     def _of_mass_density(self, result: Any, name: str) -> Any:
-        feed, parameters = "z" if self.kind == "flash" else "x", result._origin.parameters
-        mass = molar_mass(self.model, self.of(result, feed, name), parameters)
+        feed, fractions = ("z", result._feed) if self.kind == "flash" else ("x", result.x)
+        mass = molar_mass(self.model, self.of(result, feed, name), result._origin.parameters)
         for i in range(len(self.model.components)):
-            mass = mass + getattr(result, feed)[..., i] if name == f"M{i + 1}" else mass
+            mass = mass + fractions[..., i] if name == f"M{i + 1}" else mass
         return (mass - result.mass_density * self.of(result, "v", name)) / result.v
 
     def _of_excess(self, result: Any, field: str, name: str) -> Any:

@@ -156,6 +156,8 @@ class Question:
             start = address(packed := np.array(columns))
             job[ADDRESSES], job[STRIDES] = range(start, start + packed.nbytes, 8 * count), [1] * len(columns)
         else:
+            # A field of a record array may have a stride that is no whole number of values.
+            columns = [column if column.flags.aligned else column.copy() for column in columns]
             job[ADDRESSES], job[STRIDES] = map(address, columns), [column.strides[0] // 8 for column in columns]
         function = code.compiled if may_compile and count >= FEWEST_COMPILED else code.taped
 

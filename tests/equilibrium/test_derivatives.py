@@ -8,7 +8,7 @@ import pytest
 
 import fastvle as fv
 from fastvle.equilibrium.derivatives import EXCESS, FIELDS
-from fastvle.equilibrium.sensitivities import FEWEST_COMPILED
+from fastvle.equilibrium.sensitivities import FEWEST_COMPILED, MOST_PACKED
 from fastvle_kernels.layout import GAS_CONSTANT as R
 from fastvle_kernels.numbers.expression import with_derivatives
 from tests.fluids import BUTANE, CO2, CO2_BUTANE, DECANE, METHANE, WATER, WET, allow_failures, peng_robinson
@@ -247,6 +247,53 @@ def test_a_result_keeps_its_derivatives():
     assert (found.derivative("beta", "k12") == before).all() and (copy.derivative("beta", "k12") == before).all()
     assert found.derivative("h", "T") == pytest.approx(copy.cp, rel=1e-9)
     assert copy.derivative("s", "T") == pytest.approx(copy.cp / 330, rel=1e-9)
+
+
+@pytest.mark.parametrize("P", [3e6, [3e6, 4e6]])
+def test_derivatives_that_are_read_later_outlast_a_change_of_the_fields(P):
+    found = fv.flash(BINARY, P=P, h=-8000.0, z1=0.5, derivatives="P")
+    expected = -found.v / found.T  # dh = T ds + v dP
+    for values in vars(found).values():
+        if isinstance(values, np.ndarray):
+            values[...] = 1
+    assert found.derivative("s", "P") == pytest.approx(expected, rel=1e-9)
+
+
+def test_parameters_from_a_record_array():
+    """Its stride is no whole number of values."""
+    table = np.zeros(MOST_PACKED + 1, [("number", "i4"), ("k12", "f8")])
+    table["k12"] = np.linspace(0, 0.15, len(table))
+    given = {"T": 330, "x1": 0.3, "parameters": {"k12": table["k12"]}}
+    above, below = (fv.bubble_pressure(BINARY, **given | {"T": 330 + step}).P for step in (1e-3, -1e-3))
+    found = fv.bubble_pressure(BINARY, **given, derivatives=("T", "x1", "k12"))
+    np.testing.assert_allclose(found.derivative("P", "T"), (above - below) / 2e-3, rtol=1e-6)
+
+
+def test_a_bubble_point_is_pickled_without_its_model():
+    class Unnamed(fv.PengRobinson):
+        """A pickle cannot name a local class."""
+
+    found = fv.bubble_pressure(Unnamed(BINARY.components, BINARY.mixing), T=330, x1=[0.3], derivatives="T")
+    copy = pickle.loads(pickle.dumps(found))
+    assert copy.derivative("P", "T") == found.derivative("P", "T") > 0
+    with pytest.raises(ValueError, match="has derivatives by T, not by 'k12'"):
+        copy.derivative("P", "k12")
+
+
+@pytest.mark.parametrize("name", ["T", "rho", "x1", "k12"])
+def test_under_tension_only_the_fields_with_values_have_derivatives(name):
+    found = fv.state(BINARY, T=280, rho=10500, x1=0.1, derivatives=("T", "rho", "x1", "k12"))
+    assert found.ok and found.P < 0 and np.isnan(found.ln_phi).all()
+    for field in FIELDS["state"]:
+        assert (np.isnan(found.derivative(field, name)) == np.isnan(getattr(found, field))).all(), field
+
+
+def test_a_trace_whose_fraction_in_a_phase_underflows():
+    decane = np.array([1e-20, 1e-200, 1e-290, 1e-299, 0])
+    found = fv.flash(WET_OIL, T=300, P=5e6, z=[[0.5, trace, 0.5] for trace in decane], derivatives="z2")
+    in_water = found.x[0, 1] / decane[0]  # Henry's law
+    assert found.ok.all() and 0 < in_water < 1e-30
+    np.testing.assert_allclose(found.derivative("x", "z2")[:, 1], in_water, rtol=1e-8)
 
 
 @pytest.mark.parametrize(

@@ -16,10 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastvle_kernels.layout import TINY
 from fastvle_kernels.numbers.expression import Number, exp, where
 from fastvle_kernels.sensitivity.elimination import solved
 from fastvle_kernels.sensitivity.phase import MU, A, Phase, Z
+
+FAINTEST = 1e-150  # of a feed's fractions; below it, a phase's own fraction may have underflowed
 
 
 class Response(NamedTuple):
@@ -28,13 +29,13 @@ class Response(NamedTuple):
 
 
 def _ratios(phases: Sequence[Phase], z: Number) -> list[Number]:
-    """Each phase's K. An absent component has that of infinite dilution."""
+    """Each phase's K. An absent or faint component's comes from the equality of its fugacities."""
     first, *rest = phases
     dilute = [exp(first.values[MU:] - phase.values[MU:]) * (first.rho / phase.rho) for phase in rest]
     dilute.insert(0, np.ones(len(z), dtype=object))
     total: Number = sum(own * phase.share for own, phase in zip(dilute, phases, strict=True))
     return [
-        np.array([where(z[i] > TINY, phase.x[i] / z[i], own[i] / total[i]) for i in range(len(z))], dtype=object)
+        np.array([where(z[i] > FAINTEST, phase.x[i] / z[i], own[i] / total[i]) for i in range(len(z))], dtype=object)
         for own, phase in zip(dilute, phases, strict=True)
     ]
 

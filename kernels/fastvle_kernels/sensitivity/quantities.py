@@ -1,5 +1,6 @@
 """The fields of results, as expressions of the phases. Their derivatives follow from those of the phases."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -48,7 +49,8 @@ def _compressibility(phase: Phase, T: Number, P: Number) -> tuple[Number, Number
     """Z and its logarithm."""
     z, from_pressure = phase.values[Z], P / (GAS_CONSTANT * T * phase.rho)
     is_gas = abs(z) < GAS_LIKE
-    return where(is_gas, 1 + z, from_pressure), where(is_gas, log1p(z), log(from_pressure))
+    ln_Z = log(from_pressure) * where(P > 0, 1.0, math.nan)  # or it would have a slope where it has no value
+    return where(is_gas, 1 + z, from_pressure), where(is_gas, log1p(z), ln_Z)
 
 
 def of_state(phase: Phase, T: Number, P: Number) -> dict[str, Number]:
