@@ -140,12 +140,12 @@ def test_vapor_pressures_lead_a_critical_temperature_that_starts_below_them_all(
 
 @pytest.mark.parametrize(("column", "value"), [("rho", 12000.0), ("V_excess", -1e-6)])
 def test_a_state_that_does_not_exist_costs_four_times_its_value(column, value):
-    """A negative covolume leaves no state."""
+    """A negative covolume leaves no state. For an excess volume, a liquid's whole volume stands in."""
     data = fv.Dataset(T=280, P=1e7, x1=[0.5], **{column: value})
     scores = Objective(VDW, data).scores({"l12": np.array([0.0, 5.0])})
-    u = 0.01 * value if column == "rho" else 1e-8
+    size, u = (1.01 * value, 0.01 * value) if column == "rho" else (1e-4, 1e-8)
     assert scores.n_failed.tolist() == [0, 1]
-    assert scores.objective[0] < scores.objective[1] == pytest.approx((4 * (abs(value) + u) / u) ** 2)
+    assert scores.objective[0] < scores.objective[1] == pytest.approx((4 * size / u) ** 2)
 
 
 @pytest.mark.parametrize("rule", ["nearest", "penalty"])
