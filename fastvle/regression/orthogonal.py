@@ -119,32 +119,44 @@ class NearestPoints(Boundaries):
             rows.append(np.where(np.isnan(values[points]), 0.0, own / uncertainties[points]))
         return np.array(rows)
 
-    def _differences(
-        self, model: Model, points: Any, position: Floats, moves: Floats, sets: Sets, effort: Effort
-    ) -> Floats:
-        """The same along the moves, for the pairs that have no exact one."""
-        n, probes = moves.shape[1], position[:, None] + np.concatenate([moves, -moves], axis=1)
-        found = self.solve(model, points, probes[0], probes[1:], sets, effort)
+    def _around(self, model: Model, points: Any, position: Floats, moves: Floats, sets: Sets, effort: Effort) -> Found:
+        """Over (probe, pair): after each move, after its opposite, and at the position itself."""
+        probes = position[:, None] + np.concatenate([moves, -moves, np.zeros_like(moves[:, :1])], axis=1)
+        return self.solve(model, points, probes[0], probes[1:], sets, effort)
+
+    def _differences(self, around: Found, points: Any, moves: Floats) -> Floats:
+        """The Jacobian along the moves, for the pairs that have no exact one."""
+        n = moves.shape[1]
         jacobian, made = (
-            np.nan_to_num(values[:, :n] - values[:, n:]) / 2
-            for values in (self._residuals(found, points), self._position(found))
+            np.nan_to_num(values[:, :n] - values[:, n:-1]) / 2
+            for values in (self._residuals(around, points), self._position(around))
         )
         return jacobian * ((made * moves).sum(axis=0) > FOLLOWED * (moves**2).sum(axis=0))
 
-    def _probe(self, model: Model, points: Any, position: Floats, sets: Sets, effort: Effort) -> tuple[Any, ...]:
-        """What is found at each position, its cost, and the Gauss-Newton step with the gain that it promises."""
-        moves, found = self._moves(position), self.solve(model, points, position[0], position[1:], sets, effort)
+    def _probe(
+        self, model: Model, points: Any, position: Floats, sets: Sets, effort: Effort, at_once: bool
+    ) -> tuple[Any, ...]:
+        """What is found at each position, its cost, the Gauss-Newton step with the gain that it promises, and how many
+        pairs took differences. `at_once` solves for those beforehand, which saves a call and changes no value."""
+        moves = self._moves(position)
+        if at_once:
+            around = self._around(model, points, position, moves, sets, effort)
+            found = {name: values[..., -1, :] for name, values in around.items()}
+        else:
+            found = self.solve(model, points, position[0], position[1:], sets, effort)
         centre = self._residuals(found, points)
         jacobian = self._jacobian(found, self._along_moves(model, found, sets, moves, {}, effort.threads), points)
         if len(rest := np.flatnonzero(~np.isfinite(jacobian).all(axis=(0, 1)))):
-            chosen = {name: values[rest] for name, values in sets.items()}
-            jacobian[..., rest] = self._differences(
-                model, points[rest], position[:, rest], moves[..., rest], chosen, effort
-            )
+            if at_once:
+                around = {name: values[..., rest] for name, values in around.items()}
+            else:
+                chosen = {name: values[rest] for name, values in sets.items()}
+                around = self._around(model, points[rest], position[:, rest], moves[..., rest], chosen, effort)
+            jacobian[..., rest] = self._differences(around, points[rest], moves[..., rest])
         gradient = np.einsum("ikp,ip->pk", jacobian, np.nan_to_num(centre))
         multiples = _descent(np.einsum("ikp,ilp->pkl", jacobian, jacobian), gradient, found["status"] > UNSTABLE)
         step, promised = np.einsum("ckp,pk->cp", moves, multiples), -np.einsum("pk,pk->p", gradient, multiples)
-        return found, (centre**2).sum(axis=0), step, promised
+        return found, (centre**2).sum(axis=0), step, promised, len(rest)
 
     def slopes(self, model: Model, sets: Sets, predicted: Predicted, threads: int | None) -> Found:
         found, points = first_set(predicted.values), np.arange(len(self.value))
@@ -172,13 +184,14 @@ class NearestPoints(Boundaries):
             pairs, start, unknown, np.zeros_like(start), unknown, np.full_like(start, np.nan), unknown, 0 * pairs
         )
         best: Found = {}
-        least = unknown.copy()
+        least, inexact = unknown.copy(), 0
         most_steps, tolerance = (MOST_ROUGH_STEPS, ROUGH_TOLERANCE) if effort.rough else (MOST_STEPS, TOLERANCE)
         for _ in range(most_steps):
             points, nodes = np.divmod(search.pair, count)
             position = search.base + search.step
             chosen = {name: values[nodes] for name, values in sets.items()}
-            found, cost, step, promised = self._probe(model, points, position, chosen, effort)
+            at_once = 2 * inexact >= len(points)  # the last pairs to settle are mostly those at the ends of curves
+            found, cost, step, promised, inexact = self._probe(model, points, position, chosen, effort, at_once)
             if not best:
                 best, as_measured = {name: values.copy() for name, values in found.items()}, found["status"]
             better = cost < least[search.pair]
