@@ -18,9 +18,9 @@ from fastvle.equilibrium.records import Plan, solve_scalar
 from fastvle.equilibrium.results import Equilibrium, built, first_fraction, report
 from fastvle.equilibrium.specified import flash_plan
 from fastvle.equilibrium.state import solve_state
-from fastvle.equilibrium.status import quietly
+from fastvle.equilibrium.status import Status, quietly
 from fastvle.models.model import Model
-from fastvle_kernels.solvers.flash.interface import FLASH, LIKENESS, MOST_PHASES, PHASE, phase_row
+from fastvle_kernels.solvers.flash.interface import FLASH, HIGHEST_P, LIKENESS, MOST_PHASES, PHASE, phase_row
 from fastvle_kernels.solvers.specified.interface import PROPERTIES, PROPERTY, set_rows
 
 PAIRS = (("T", "P"), ("P", "h"), ("P", "s"), ("T", "v"), ("v", "u"), ("T", "beta"), ("P", "beta"))
@@ -248,6 +248,8 @@ def flash(
     if derivatives is not None:
         attach(result, model, "flash", pair, derivatives, parameters, threads)
     limit = "" if v is None else "v must lie above the model's least volume"
+    if result.status is not Status.OK and np.any(result.P > HIGHEST_P):
+        limit = f"P must be at most {HIGHEST_P:g} Pa"
     report(model, result.status, result.T, True, limit, parameters)
     if plan.needs_gases:
         warn_of_range(model, result.T, result.z)

@@ -248,3 +248,9 @@ def test_a_phase_that_the_model_cannot_describe_is_invalid():
     model = fv.PengRobinson([HYDROGEN, DECANE], fv.WongSandler(fv.NRTL(tau=[[0, 1], [0, 0]]), 0.7))
     with pytest.warns(fv.EquilibriumWarning, match="INVALID.*covolume"):
         fv.flash(model, T=424.83, P=17158624, z1=0.585)
+
+
+def test_a_pressure_at_which_rounding_would_decide_is_invalid():
+    with pytest.warns(fv.EquilibriumWarning, match=r"2 INVALID .*P must be at most 1e\+12 Pa"):
+        found = fv.flash(CO2_BUTANE, T=300, P=[1e12, 1.1e12, 1e15], z1=0.5)
+    assert found.status.tolist() == [fv.Status.OK, fv.Status.INVALID, fv.Status.INVALID]

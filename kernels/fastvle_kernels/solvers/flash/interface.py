@@ -10,6 +10,7 @@ UNTESTED = INVALID + 1  # the answer has yet to pass the tangent-plane test
 UNLABELLED = INVALID + 2  # one stable phase, not yet known to be a liquid or a vapor
 
 MOST_PHASES = 4
+HIGHEST_P = 1e12  # Pa; beyond it the densities are so near their ceilings that rounding alone can split a feed
 
 # How deep `examine` goes. A first look at the feed tries only the likeliest new phases. If OPPORTUNE, it goes on with
 # the whole test where most lanes need that, to the same effect as the test that is RESUMED from the output.

@@ -44,6 +44,7 @@ from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
 from fastvle_kernels.solvers.flash.interface import (
     FLASH,
     HASTY,
+    HIGHEST_P,
     MOST_PHASES,
     OPPORTUNE,
     OPTION,
@@ -93,6 +94,7 @@ WORTH_GOING_ON = 12  # lanes; fewer feeds that have passed the first look wait t
 def _begin(job: Words, model: Model, phase: Block, answer: Block, first: int) -> None:
     """The first answer is the feed as one phase."""
     answer[FLASH.P], valid = read_phase(job, model, phase, first, POTENTIALS)
+    valid &= answer[FLASH.P] <= HIGHEST_P
     answer[FLASH.T] = temperature(model)
     answer[FLASH.phase_count] = splat(1.0)
     answer[FLASH.beta] = splat(nan)

@@ -31,7 +31,7 @@ from fastvle_kernels.solvers.driving.calls import (
     take,
 )
 from fastvle_kernels.solvers.driving.scalars import exponential_less_one, greater, lesser, square_root
-from fastvle_kernels.solvers.flash.interface import FLASH
+from fastvle_kernels.solvers.flash.interface import FLASH, HIGHEST_P
 from fastvle_kernels.solvers.specified.interface import (
     ARGUMENT,
     BRACKET,
@@ -73,7 +73,7 @@ CLOSED = 1e-14  # the relative width of a bracket
 MARGIN = 1e-9  # relative; by this an answer may lie outside its bracket
 ABOVE_LIMIT = 1.1  # the first trial over the least T of a model that has no greatest
 # Where a bracket lacks an end: the factor that raises the excess, and the limits of the variable.
-OUTWARD_IN_T, OUTWARD_IN_P = (1.25, LOWEST_T, HIGHEST_T), (0.05, 1e-200, 1e12)
+OUTWARD_IN_T, OUTWARD_IN_P = (1.25, LOWEST_T, HIGHEST_T), (0.05, 1e-200, HIGHEST_P)
 POINTS_AT_ONCE = 248
 
 BELOW, ABOVE = range(2)

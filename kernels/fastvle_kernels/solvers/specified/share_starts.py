@@ -38,7 +38,7 @@ from fastvle_kernels.solvers.driving.calls import (
 )
 from fastvle_kernels.solvers.driving.scalars import greater, lesser
 from fastvle_kernels.solvers.flash.further_splits import listed_row
-from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE
+from fastvle_kernels.solvers.flash.interface import FLASH, HIGHEST_P, MOST_PHASES, PHASE
 from fastvle_kernels.solvers.specified.interface import ARGUMENT, KIND, LINK, OPEN, OPTION, PROGRESS, SET, START_OPTION
 from fastvle_kernels.solvers.specified.sets import (
     components_present,
@@ -53,7 +53,6 @@ from fastvle_kernels.solvers.specified.sets import (
 
 FLAT = 1e-9  # in d(ln T - ln P)/d(beta); a pure fluid's slope is zero, and counts as normal
 SAME_SHARE = 1e-9
-RUNAWAY = 1e12  # Pa; beyond it the densities are so near their ceilings that rounding alone can give the share
 POINTS_AT_ONCE = 496
 
 
@@ -78,7 +77,7 @@ def solve_from(job: Words, own: Sheet, points: Points, sets: Sheet, starts: Poin
     for k in range(count):
         slot = point(starts, k)
         is_off_branch[slot] = 1 if (get(sets, SET.slope, slot) > -FLAT) == retrograde else 0
-        has_run_away = variable(job) == FLASH.P and get(sets, FLASH.P, slot) > RUNAWAY
+        has_run_away = variable(job) == FLASH.P and get(sets, FLASH.P, slot) > HIGHEST_P
         if not (has_run_away or (retrograde and is_off_branch[slot])):
             append(starts, slot)
     keep_stable(job, sets, starts)
