@@ -27,17 +27,14 @@ from fastvle_kernels.compiler.cache import expecting
 from fastvle_kernels.solvers.binary.interface import (
     CRITICAL_LINE,
     END_POINT,
-    FOLLOW,
     LEAST_LN_FRACTION,
     LOST,
     OPEN,
     PURE_FLUID,
-    SOLVE,
     TENSION,
     WEAKEST,
-    WEAKEST_LIQUID,
 )
-from fastvle_kernels.solvers.critical.interface import CRITICAL, PURE
+from fastvle_kernels.solvers.critical.interface import CRITICAL
 
 HIGHEST_P = 1e8  # Pa; the search reaches at least this,
 LOWEST_T, LOWEST_REDUCED_T = 40.0, 0.5  # and down to the lower of these: in K, and of the lower critical temperature
@@ -154,7 +151,7 @@ def critical_lines(
     binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0, known_ends: States | None = None
 ) -> CriticalLines:
     """The limits only ever widen the search. Lines also start at `known_ends`, end points that were found otherwise."""
-    with expecting((solver.path for solver in (PURE, FOLLOW, WEAKEST_LIQUID, SOLVE)), binaries.threads):
+    with expecting([], binaries.threads):  # these kernels share too much for a worker to gain anything
         return _follow_lines(binaries, T_min, P_max, known_ends)
 
 

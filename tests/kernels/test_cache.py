@@ -98,7 +98,7 @@ def test_starting_compiles_nothing_and_imports_nothing_heavy(arguments):
 
 
 @pytest.mark.parametrize(
-    "move", ["del numba.core.codegen.JITCodeLibrary", "del numba.core.callconv.CPUCallConv.call_function"]
+    "move", ["del numba.core.codegen.JITCodeLibrary", "del numba.core.callconv.CPUCallConv.return_value"]
 )
 def test_a_numba_whose_insides_have_moved_is_named(package, move):
     script = f"import numba.core.callconv; numba.__version__ = '0.99.1'; {move}\n{SCRIPT}"

@@ -28,7 +28,7 @@ def kernel(job):
 BOTH = """import ctypes, sys
 from fastvle_kernels.compiler.program import kernel_addresses
 job = ctypes.c_int64()
-for address in kernel_addresses(["fastvle_kernels.one:kernel", "fastvle_kernels.two:kernel"], cores=2):
+for address in kernel_addresses(["fastvle_kernels.one:kernel", "fastvle_kernels.two:kernel"], cores=3):
     ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)(address)(ctypes.byref(job))
     print(job.value)
 """

@@ -28,6 +28,7 @@ from fastvle_kernels.compiler.claims import claim, wait_for_release
 from fastvle_kernels.compiler.notices import announce, title_of
 from fastvle_kernels.compiler.numba_version import blaming_numba, version_text
 from fastvle_kernels.compiler.target import Processor, host, target_machine
+from fastvle_kernels.compiler.units import objects_in
 
 PACKAGE = Path(__file__).parents[1]
 IMPORT = re.compile(r"^\s*from (fastvle_kernels[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -143,7 +144,7 @@ def _compile(recipe: Recipe, symbol: str, processor: Processor | None) -> Object
         from fastvle_kernels.compiler.build import build
 
         kernel, facts = recipe.make()
-        code = build(kernel, symbol, processor)
+        code = build(kernel, symbol, processor, workers.has_spare_core(_teams.copy(), folder()))
     if _read_package() == _AS_IMPORTED:  # after an edit or upgrade, this process may run a mix of old and new
         write_entry(folder() / symbol, code, facts)
     return ObjectCode(symbol, code, facts)
@@ -215,7 +216,8 @@ def object_code(recipe: Recipe, processor: Processor | None = None) -> ObjectCod
 
 def _load(code: bytes, symbol: str) -> int:
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    for each in objects_in(code):
+        engine.add_object_file(llvm.ObjectFileRef.from_data(each))
     engine.finalize_object()
     _engines.append(engine)
     return engine.get_function_address(symbol)

@@ -18,7 +18,7 @@ def work(kernels: list[tuple[str, str]], seats: int) -> None:
     """Compiles each kernel that nobody has claimed, given its name and the symbol that the parent will look for."""
     threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.disable()
-    with seat(cache.folder(), seats) as is_seated:
+    with seat(cache.folder(), seats) as is_seated, cache.expecting([], cores=1):  # so it starts no helper
         for name, symbol in kernels if is_seated else ():
             if cache.symbol_of(recipe := cache.kernel_recipe(name)) == symbol:
                 cache.unless_claimed(recipe)

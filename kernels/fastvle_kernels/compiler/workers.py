@@ -14,8 +14,10 @@ from pathlib import Path
 
 from fastvle_kernels.compiler.claims import claim
 
-MOST_WORKERS = 7  # each takes up to half a gigabyte, and compiles anew what its kernels share with the others'
-SCRIPT = "import sys; sys.path[:] = {path!a}; from fastvle_kernels.compiler.worker import work; work(*{arguments!a})"
+MOST_WORKERS = 6  # each takes up to half a gigabyte, and compiles anew what its kernels share with the others'
+OWN_CORES = 2  # for this process and its assembler's helper, which repeats no work as a worker does
+WORKER = "fastvle_kernels.compiler.worker"
+SCRIPT = "import sys; sys.path[:] = {path!a}; from {module} import work; work(*{arguments!a})"
 
 
 def usable_cores() -> int:
@@ -42,8 +44,15 @@ def _can_start_python() -> bool:
     return is_python and not getattr(sys, "frozen", False) and sys.platform != "win32"
 
 
+def start_python(module: str, arguments: tuple[object, ...], output: int, **variables: str) -> subprocess.Popen[bytes]:
+    """It calls that module's `work`, with these further variables in its environment and a pipe for standard input."""
+    script = SCRIPT.format(path=[p for p in sys.path if isinstance(p, str)], module=module, arguments=arguments)
+    command, environment = [sys.executable, *["-B"] * sys.dont_write_bytecode, "-c", script], os.environ | variables
+    return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=output, stderr=subprocess.DEVNULL)
+
+
 class Team:
-    """The workers for some kernels that are expected. With this process they use at most `cores`."""
+    """The workers for some kernels that are expected. With this process and its helper they use at most `cores`."""
 
     def __init__(self, names: list[str], cores: int | None) -> None:
         self.names, self.cores, self.is_called = names, cores, False
@@ -51,26 +60,16 @@ class Team:
 
     def start(self, symbols: dict[str, str], in_hand: str, folder: Path) -> None:
         """Each goes round the list from a place of its own, since neighbours in it share most of their code."""
-        seats, kernels = min(self.cores or usable_cores(), MOST_WORKERS + 1) - 1, list(symbols.items())
+        seats, kernels = min((self.cores or usable_cores()) - OWN_CORES, MOST_WORKERS), list(symbols.items())
         count = min(seats, sum(symbol != in_hand for symbol in symbols.values()))
-        if not (count and _can_start_python() and os.access(folder, os.W_OK)):
+        if not (count > 0 and _can_start_python() and os.access(folder, os.W_OK)):
             return
-        path = [entry for entry in sys.path if isinstance(entry, str)]
-        environment = os.environ | {"FASTVLE_CACHE_DIR": str(folder), "OPENBLAS_NUM_THREADS": "1"}
+        environment = {"FASTVLE_CACHE_DIR": str(folder), "OPENBLAS_NUM_THREADS": "1"}
         for number in range(1, count + 1):
             first = number * len(kernels) // (count + 1)
-            script = SCRIPT.format(path=path, arguments=(kernels[first:] + kernels[:first], seats))
-            command = [sys.executable, *["-B"] * sys.dont_write_bytecode, "-c", script]
+            arguments = kernels[first:] + kernels[:first], seats
             with contextlib.suppress(OSError):
-                self._processes.append(
-                    subprocess.Popen(
-                        command,
-                        env=environment,
-                        stdin=subprocess.PIPE,
-                        stdout=subprocess.DEVNULL,
-                        stderr=subprocess.DEVNULL,
-                    )
-                )
+                self._processes.append(start_python(WORKER, arguments, subprocess.DEVNULL, **environment))
 
     def is_at_work(self) -> bool:
         return any(process.poll() is None for process in self._processes)
@@ -80,3 +79,9 @@ class Team:
             process.kill()
         for process in self._processes:
             process.communicate()
+
+
+def has_spare_core(teams: list[Team], folder: Path) -> bool:
+    """Whether this process may start a helper, within these teams' limits."""
+    cores = min([usable_cores(), *(team.cores for team in teams if team.cores)])
+    return cores > 1 and _can_start_python() and os.access(folder, os.W_OK)

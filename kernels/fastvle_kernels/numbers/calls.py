@@ -8,9 +8,8 @@ from numba import types
 from fastvle_kernels.interpreted import memory as plain
 from fastvle_kernels.interpreted.switch import INTERPRETED
 from fastvle_kernels.numbers.lanes import intrinsic
+from fastvle_kernels.numbers.lowering import C_INT, WORD
 from fastvle_kernels.numbers.memory import words
-
-WORD, C_INT = ir.IntType(64), ir.IntType(32)
 
 
 def _call(builder: Any, address: Any, result: Any, arguments: Any) -> Any:

@@ -17,8 +17,18 @@ INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 BOOLEANS = ir.VectorType(ir.IntType(1), WIDTH)
 
 
+class _Splat(ir.Constant):
+    """One constant in every lane, written once."""
+
+    def __init__(self, kind: Any, scalar: Any) -> None:
+        self.type, self.constant = kind, scalar
+
+    def _get_reference(self) -> str:
+        return f"splat ({self.constant})"
+
+
 def constant(value: float, kind: Any = FLOATS) -> Any:
-    return ir.Constant(kind, [kind.element(value)] * WIDTH)
+    return _Splat(kind, kind.element(value))
 
 
 def _arithmetic(instruction: str, swap: bool = False) -> Callable[[Vector, Vector | float], Vector]:
@@ -79,6 +89,8 @@ class Vector:
 
 
 def broadcast(builder: Any, scalar: Any, kind: Any = FLOATS) -> Any:
+    if isinstance(scalar, ir.Constant):
+        return _Splat(kind, scalar)
     blank, index = ir.Constant(kind, ir.Undefined), ir.IntType(32)
     first = builder.insert_element(blank, scalar, index(0))
     return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(index, WIDTH), None))
