@@ -39,6 +39,7 @@ nav:
       - comparing.md
       - benchmarks.md
       - scans.md
+      - clusters.md
       - derivatives.md
       - figures.md
       - tables.md
@@ -67,13 +68,17 @@ nav:
           - reference/commands.md
       - reference/limits.md
       - reference/objectives.md
+      - reference/consistency-tests.md
       - reference/data-files.md
+      - reference/scan-options.md
+      - reference/saved-files.md
       - scan-format.md
       - upgrading.md
   - For maintainers:
       - architecture.md
       - performance.md
       - validation.md
+      - validation/jaubert.md
       - The papers:
           - validation/q-mixing.md
           - validation/patel-teja.md

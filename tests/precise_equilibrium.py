@@ -10,7 +10,7 @@ from tests.high_precision import OPERATIONS
 
 DIGITS, SOLVED = 100, 1e-50
 INNER, OUTER = mpf(2) ** -120, mpf(2) ** -76  # the steps that give potentials, and derivatives of an equilibrium
-AGREEMENT = 1e-8  # relative; docs/derivatives.md
+AGREEMENT = 1e-8  # relative; docs/validation.md
 ROUNDING = 1e-6  # a d(ln field)/d(ln cause) below this, such as one that vanishes, counts as this large
 R = mpf(GAS_CONSTANT)
 

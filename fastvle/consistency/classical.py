@@ -1,6 +1,6 @@
 """The Gibbs-Duhem tests for subcritical data, and a quality score in the style of NIST's ThermoData Engine.
 
-docs/consistency.md says which forms follow a source and which are only customary.
+docs/reference/consistency-tests.md says which forms follow a source and which are only customary.
 """
 
 import dataclasses

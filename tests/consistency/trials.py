@@ -1,4 +1,4 @@
-"""Error-free isotherms of random systems, errors to plant in them, and the trials that docs/consistency.md reports."""
+"""Error-free isotherms of random systems, errors to plant in them, and the trials of docs/validation/consistency.md."""
 
 import collections
 import sys
