@@ -156,8 +156,3 @@ def run() -> Iterator[Row]:
     yield Row("W1 easy, q rule", times[0], "our van der Waals rule", times[1], 1 / 2.5)
 
     yield from hard_points()
-
-    points = list(zip(*(values.tolist() for values in few), strict=True))
-    singly = (lambda: [fv.bubble_pressure(BINARY, T=T, x1=x1).P for T, x1 in points], len(points))
-    times = best_times(singly, (other_peers(*few)["thermopack"], len(points)), rounds=15)
-    yield Row("one scalar call", times[0], "thermopack", times[1], 1)
