@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import protect_inputs, report
-from fastvle.equilibrium.bubble_dew import BRANCHES
+from fastvle.equilibrium.arguments import BRANCHES
 from fastvle.equilibrium.results import warn_of_unset_pairs
 from fastvle.equilibrium.state import PHASES
 from fastvle.files import write_bytes

@@ -11,7 +11,7 @@ import numpy as np
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import FAILED, add_units_argument, protect_inputs, report, shown_record
 from fastvle.cli.values import amounts, in_si
-from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.arguments import BRANCHES, Floats
 from fastvle.equilibrium.flash import Flash, flash
 from fastvle.equilibrium.state import state
 from fastvle.equilibrium.status import EquilibriumWarning, quietly, status_names
@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(f"state: {pairs}", "Each is a value, a list as 1bar,5bar, or START:STOP:COUNT.")
     for name, about in SPECIFICATIONS.items():
         group.add_argument(f"--{name}", metavar="VALUE", help=about)
-    group.add_argument("--branch", choices=("normal", "retrograde"), help="of two states with that beta (normal)")
+    group.add_argument("--branch", choices=BRANCHES, help="of two states with that beta (normal)")
     group.add_argument("--max-phases", type=int, default=MOST_PHASES, metavar="N", help=f"2 to {MOST_PHASES} (4)")
     feed = parser.add_argument_group("feed").add_mutually_exclusive_group()
     about = "moles or mole fractions, in order or as NAME=AMOUNT, which can stand for --components too"

@@ -11,6 +11,7 @@ from fastvle.quantities import PLAIN, without_units
 
 Floats: TypeAlias = NDArray[np.float64]
 UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "v": "m3/mol"}
+BRANCHES = ("normal", "retrograde")
 
 
 class Composition(NamedTuple):
@@ -70,6 +71,10 @@ def choice(name: str, value: Any, choices: tuple[str, ...]) -> int:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
     return choices.index(value)
+
+
+def is_retrograde(branch: Any) -> bool:
+    return choice("branch", branch, BRANCHES) == 1
 
 
 def component_count(model: Model) -> int:

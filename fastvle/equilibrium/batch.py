@@ -161,8 +161,8 @@ class Batch:
             chosen |= status == other
         return chosen.nonzero()[0] if among is None else among[chosen]
 
-    def walk(self, stages: Stages, **options: int) -> Points | None:
-        """Runs the stages in turn, and returns the points that the last one took.
+    def walk(self, stages: Stages, **options: int) -> None:
+        """Runs the stages in turn.
 
         Each takes only the points that need it, which keeps the lanes full. One that takes none is not compiled.
         """
@@ -170,9 +170,9 @@ class Batch:
             return self._walk(stages, self._order, options)
         with expecting(usual_kernels(stages), thread_count(self.threads)):
             _walked.add(id(stages))
-            return self._walk(stages, self._order, options)
+            self._walk(stages, self._order, options)
 
-    def _walk(self, stages: Stages, every: Points | None, options: Options) -> Points | None:
+    def _walk(self, stages: Stages, every: Points | None, options: Options) -> None:
         points = every
         for work, takes, of_all_points in stages:
             points = self.having(takes, every if of_all_points else points) if takes else every
@@ -186,7 +186,6 @@ class Batch:
                 own = {name: options[name] for name in work.open_options}
                 is_all = self._order is None and points is not None and len(points) == self.count
                 self._run(work, None if is_all else points, own)
-        return points
 
     def _with_columns(self, columns: Sequence[Floats], **replaced: Floats) -> "Batch":
         varying, state, compositions = self._arguments

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 from fastvle.counts import switch
 from fastvle.equilibrium.arguments import (
     Composition,
-    choice,
     component_count,
     composition,
     exactly_one,
+    is_retrograde,
     positive,
 )
 from fastvle.equilibrium.batch import Batch, Parameters
@@ -21,8 +21,6 @@ from fastvle.equilibrium.records import Plan, solve_scalar
 from fastvle.equilibrium.results import Equilibrium, built, report
 from fastvle.equilibrium.stages import plan, run_stages
 from fastvle.models.model import Model
-
-BRANCHES = ("normal", "retrograde")
 
 
 def solve_points(
@@ -38,7 +36,7 @@ def solve_points(
     threads: int | None = None,
 ) -> Equilibrium:
     """A bubble or dew point at the `given` "T" or "P", without a warning for the failed ones."""
-    n, retrograde = len(model.components), choice("branch", branch, BRANCHES) == 1
+    n, retrograde = len(model.components), is_retrograde(branch)
     batch = Batch(model, {given: positive(given, value)}, [feed], parameters, threads)
     run_stages(batch, bubble, given == "P", retrograde, stability=switch("stability", stability) and n > 1)
     return Equilibrium(**of_two_phases(n, bubble).of_batch(batch))
@@ -46,7 +44,7 @@ def solve_points(
 
 def plan_for(model: Model, bubble: bool, given: str, branch: str, stability: bool) -> Plan:
     """The same for one point at a time."""
-    n, retrograde = component_count(model), choice("branch", branch, BRANCHES) == 1
+    n, retrograde = component_count(model), is_retrograde(branch)
     endless = bool(model._without_critical_points)
     return plan(n, bubble, given, retrograde, switch("stability", stability) and n > 1, endless)
 

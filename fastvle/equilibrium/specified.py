@@ -4,7 +4,7 @@ import functools
 from typing import cast
 
 from fastvle.counts import whole_number
-from fastvle.equilibrium.arguments import choice, component_count
+from fastvle.equilibrium.arguments import component_count, is_retrograde
 from fastvle.equilibrium.caloric import NEED_HEAT_CAPACITY
 from fastvle.equilibrium.outputs import of_flash
 from fastvle.equilibrium.records import Plan
@@ -33,5 +33,5 @@ def flash_plan(
 ) -> Plan:
     """`given` is one of `flash.PAIRS`. With `totals`, the rows of TOTAL follow those of the phases."""
     most = max_phases if max_phases is MOST_PHASES else whole_number("max_phases", max_phases, 2, MOST_PHASES)
-    n, retrograde = component_count(model), choice("branch", branch, ("normal", "retrograde")) == 1
+    n, retrograde = component_count(model), is_retrograde(branch)
     return _plan(n, given, most, retrograde, bool(model._without_critical_points), model._limit_positions, totals)

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED, OK, UNSTABLE
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import lane, splat
 from fastvle_kernels.numbers.memory import Doubles, Words
 from fastvle_kernels.solvers.bubble_dew.interface import (
     ARGUMENT,
@@ -48,6 +47,7 @@ from fastvle_kernels.solvers.driving.calls import (
     size,
     status_of,
 )
+from fastvle_kernels.solvers.driving.scalars import exponential
 
 TEMPERATURE_RUNGS, PRESSURE_RUNGS = 80, 64
 LN_COLD, LN_WARM = (log(4), log(50)), (log(54), log(2500))  # K
@@ -93,7 +93,7 @@ def height_of(rung: int, isobaric: bool) -> float:
 def set_rung(own: Sheet, at: int, rungs: Sheet, to: int, height: float) -> None:
     copy_mixture(own, at, rungs, to)
     set_argument(rungs, RUNG_ARGUMENT.T_or_P, to, argument(own, ARGUMENT.T_or_P, at))
-    set_argument(rungs, RUNG_ARGUMENT.sought, to, lane(exp(splat(height)), 0))
+    set_argument(rungs, RUNG_ARGUMENT.sought, to, exponential(height))
 
 
 @njit_inline
