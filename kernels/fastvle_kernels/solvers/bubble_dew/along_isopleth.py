@@ -12,7 +12,7 @@ from fastvle_kernels.solvers.bubble_dew.along_curve import follow
 from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end, record_end, reset_end
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, set_given
 from fastvle_kernels.solvers.bubble_dew.finishing import finish, set_failure
-from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION, RIVALLED
+from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
 from fastvle_kernels.solvers.coexistence.equations import new_two_phases, reset_answer, trail_of, trail_size
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, LN_P, LN_T, TRAIL
 from fastvle_kernels.solvers.curves.continuation import (
@@ -31,6 +31,7 @@ from fastvle_kernels.solvers.model_calls import (
     set_temperature,
 )
 from fastvle_kernels.solvers.phase.poles import may_have_pole
+from fastvle_kernels.solvers.statuses import NOT_FOUND, RIVALLED
 
 BELOW_GIVEN = 0.5  # an envelope starts at no more than this share of a given pressure, so that it rises through it
 

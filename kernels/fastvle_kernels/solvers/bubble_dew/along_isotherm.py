@@ -28,7 +28,7 @@ from fastvle_kernels.solvers.bubble_dew.along_curve import aim_from, follow, is_
 from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end, record_end, reset_end
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, set_given
 from fastvle_kernels.solvers.bubble_dew.finishing import finish, set_failure
-from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, NOT_FOUND, OPTION
+from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
 from fastvle_kernels.solvers.bubble_dew.isotherm_entries import (
     CURVES,
     DENSE,
@@ -87,6 +87,7 @@ from fastvle_kernels.solvers.model_calls import (
     set_temperature,
 )
 from fastvle_kernels.solvers.phase.poles import may_have_pole
+from fastvle_kernels.solvers.statuses import NOT_FOUND
 
 LOWEST_DENSE_LN_P, ABOVE_KNOWN = 15.4, 0.05  # a dense region is sought from 5 MPa, or this far above a known curve
 

@@ -2,7 +2,7 @@
 
 from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.memory import Words
-from fastvle_kernels.solvers.bubble_dew.interface import LADDER_LINK, NOT_FOUND, RUNG, RUNG_ARGUMENT
+from fastvle_kernels.solvers.bubble_dew.interface import LADDER_LINK, RUNG, RUNG_ARGUMENT
 from fastvle_kernels.solvers.bubble_dew.ladder import PRESSURE_RUNGS, height_of, set_rung, splits
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.driving.calls import (
@@ -16,6 +16,7 @@ from fastvle_kernels.solvers.driving.calls import (
     run,
     size,
 )
+from fastvle_kernels.solvers.statuses import NOT_FOUND
 
 # The top of the ladder, down to 50 MPa. A region of two dense fluids is far wider than their steps.
 HIGH_RUNGS, RUNGS_APART = 5, 5

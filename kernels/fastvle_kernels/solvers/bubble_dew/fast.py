@@ -13,7 +13,7 @@ from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.answers import DENSE_FEED, LIQUID_ALPHA, may_have_rival
-from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION, RIVALLED, UNTESTED
+from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
 from fastvle_kernels.solvers.bubble_dew.start_grid import read_start_grid
 from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_RHO, LN_T, TRAIL
@@ -30,6 +30,7 @@ from fastvle_kernels.solvers.model_calls import (
     set_composition,
     set_temperature,
 )
+from fastvle_kernels.solvers.statuses import RIVALLED, UNTESTED
 
 WITHIN_CELL = 0.1  # in each unknown; an answer further from its start may lie on another branch than the grid's
 

@@ -8,7 +8,7 @@ from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.answers import may_have_rival
 from fastvle_kernels.solvers.bubble_dew.fast import read_request
-from fastvle_kernels.solvers.bubble_dew.interface import OPTION, RIVALLED, UNTESTED
+from fastvle_kernels.solvers.bubble_dew.interface import OPTION
 from fastvle_kernels.solvers.coexistence.equations import (
     TwoPhases,
     trail_of,
@@ -18,6 +18,7 @@ from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, TRAIL
 from fastvle_kernels.solvers.model_calls import (
     Model,
 )
+from fastvle_kernels.solvers.statuses import RIVALLED, UNTESTED
 
 
 @njit

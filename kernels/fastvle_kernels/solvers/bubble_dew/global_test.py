@@ -15,7 +15,7 @@ from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.answers import evaluate_phase, fractions_of, read_answer, set_conditions
 from fastvle_kernels.solvers.bubble_dew.fast import read_request
-from fastvle_kernels.solvers.bubble_dew.interface import OPTION, REFUTED
+from fastvle_kernels.solvers.bubble_dew.interface import OPTION
 from fastvle_kernels.solvers.bubble_dew.screen import is_final_split
 from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_RHO, LN_T
@@ -43,6 +43,7 @@ from fastvle_kernels.solvers.model_calls import (
     set_composition,
     temperature,
 )
+from fastvle_kernels.solvers.statuses import REFUTED
 
 MOST_SOLVES = 4  # each from a better phase than the last
 ITERATIONS = 40  # the first liquid can appear at a pressure many powers of ten lower

@@ -1,15 +1,9 @@
 """The kernels for bubble and dew points. Their order is in `stages`."""
 
-from fastvle_kernels.layout import CURVATURE, INVALID, THERMAL
+from fastvle_kernels.layout import CURVATURE, THERMAL
 from fastvle_kernels.solvers.coexistence.interface import answer_rows, trail_rows
 from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, slots
 from fastvle_kernels.solvers.driving.interface import Driver
-
-# Statuses between stages only.
-NOT_FOUND = INVALID + 1  # one curve ended without the point, but met a split or an open end
-UNTESTED = INVALID + 2  # the answer has yet to pass the global test
-REFUTED = INVALID + 3  # it has failed that test, and a stable answer may lie elsewhere
-RIVALLED = INVALID + 4  # another may rank before it: it is a retrograde stand-in, or see `may_have_rival`
 
 ARGUMENT = slots("T_or_P feed")
 # `start_grid` is an address, or 0. For `trail` see TRAIL. With `stability`, the global test follows, and a region of

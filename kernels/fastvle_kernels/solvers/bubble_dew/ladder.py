@@ -20,7 +20,6 @@ from fastvle_kernels.solvers.bubble_dew.interface import (
     LADDER_LINK,
     LADDER_OPTION,
     RANK,
-    REFUTED,
     RUNG,
     RUNG_ARGUMENT,
     STRETCH,
@@ -48,6 +47,7 @@ from fastvle_kernels.solvers.driving.calls import (
     status_of,
 )
 from fastvle_kernels.solvers.driving.scalars import exponential
+from fastvle_kernels.solvers.statuses import REFUTED
 
 TEMPERATURE_RUNGS, PRESSURE_RUNGS = 80, 64
 LN_COLD, LN_WARM = (log(4), log(50)), (log(54), log(2500))  # K

@@ -7,12 +7,13 @@ from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.answers import evaluate_phase, fractions_of, read_answer, set_conditions
 from fastvle_kernels.solvers.bubble_dew.fast import solve_at_temperature, write_answer
-from fastvle_kernels.solvers.bubble_dew.interface import OPTION, UNTESTED
+from fastvle_kernels.solvers.bubble_dew.interface import OPTION
 from fastvle_kernels.solvers.coexistence.equations import SURELY_VAPOR, new_two_phases
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_T
 from fastvle_kernels.solvers.flash.binary_walk import Walk
 from fastvle_kernels.solvers.flash.screen import new_walk, screen_phases
 from fastvle_kernels.solvers.model_calls import Model, allocate, new_phase, open_model, packing
+from fastvle_kernels.solvers.statuses import UNTESTED
 
 
 @njit_inline

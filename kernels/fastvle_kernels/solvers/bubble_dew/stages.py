@@ -11,16 +11,13 @@ from fastvle_kernels.solvers.bubble_dew.interface import (
     FAST_AT_TEMPERATURE,
     GLOBAL_TEST,
     LADDER,
-    NOT_FOUND,
     PROBE,
-    REFUTED,
-    RIVALLED,
     SCREEN,
     SOLVE_AND_SCREEN,
     SOLVE_FROM_RUNG,
-    UNTESTED,
 )
 from fastvle_kernels.solvers.driving.interface import Stage, Stages, Work, with_options
+from fastvle_kernels.solvers.statuses import NOT_FOUND, REFUTED, RIVALLED, UNTESTED
 
 UNSETTLED = (NOT_CONVERGED, INVALID, NOT_FOUND)  # after following one kind of curve
 NOT_OK = tuple(range(OK + 1, RIVALLED + 1))

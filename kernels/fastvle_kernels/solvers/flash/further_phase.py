@@ -21,7 +21,7 @@ from fastvle_kernels.solvers.flash.answer import (
     rows_with,
     summarise,
 )
-from fastvle_kernels.solvers.flash.interface import COUNT, FLASH, MOST_PHASES, PHASE, UNTESTED
+from fastvle_kernels.solvers.flash.interface import COUNT, FLASH, MOST_PHASES, PHASE
 from fastvle_kernels.solvers.flash.several_phases import (
     ENERGY,
     PACKING,
@@ -34,6 +34,7 @@ from fastvle_kernels.solvers.flash.several_phases import (
     new_several,
 )
 from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, open_model, packing_at, set_composition
+from fastvle_kernels.solvers.statuses import UNTESTED
 
 
 @njit_inline

@@ -25,15 +25,9 @@ from fastvle_kernels.solvers.driving.calls import (
     status_of,
 )
 from fastvle_kernels.solvers.flash.answer import rows_with
-from fastvle_kernels.solvers.flash.interface import (
-    COMPOSITION,
-    FLASH,
-    FURTHER_LINK,
-    FURTHER_OPTION,
-    MOST_PHASES,
-    UNTESTED,
-)
+from fastvle_kernels.solvers.flash.interface import COMPOSITION, FLASH, FURTHER_LINK, FURTHER_OPTION, MOST_PHASES
 from fastvle_kernels.solvers.model_calls import open_model
+from fastvle_kernels.solvers.statuses import UNTESTED
 
 POINTS_AT_ONCE = 4096
 

@@ -1,13 +1,9 @@
 """The kernels for the flash at T and P, whose order is in `sequence`, and the tangent-plane test of a given phase."""
 
-from fastvle_kernels.layout import ENERGY, INVALID
+from fastvle_kernels.layout import ENERGY
 from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, slots
 from fastvle_kernels.solvers.driving.interface import Driver
 from fastvle_kernels.solvers.phase.interface import ARGUMENT, STATES
-
-# Statuses between stages only.
-UNTESTED = INVALID + 1  # the answer has yet to pass the tangent-plane test
-UNLABELLED = INVALID + 2  # one stable phase, not yet known to be a liquid or a vapor
 
 MOST_PHASES = 4
 HIGHEST_P = 1e12  # Pa; beyond it the densities are so near their ceilings that rounding alone can split a feed

@@ -11,7 +11,7 @@ from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.flash.answer import X, Y, Z, composition, pressure_over_RT, resume, rows_before
 from fastvle_kernels.solvers.flash.binary_walk import Walk, walk_across
 from fastvle_kernels.solvers.flash.descent import read_ln_phi
-from fastvle_kernels.solvers.flash.interface import FLASH, UNLABELLED, UNTESTED
+from fastvle_kernels.solvers.flash.interface import FLASH
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -23,6 +23,7 @@ from fastvle_kernels.solvers.model_calls import (
     set_composition,
 )
 from fastvle_kernels.solvers.phase.poles import may_have_pole
+from fastvle_kernels.solvers.statuses import UNLABELLED, UNTESTED
 
 
 @njit_inline

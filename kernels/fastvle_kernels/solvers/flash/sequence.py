@@ -16,9 +16,8 @@ from fastvle_kernels.solvers.flash.interface import (
     LABEL,
     OPPORTUNE_LOOK,
     SPLIT_FURTHER,
-    UNLABELLED,
-    UNTESTED,
 )
+from fastvle_kernels.solvers.statuses import UNLABELLED, UNTESTED
 
 FURTHER_SPLITS = {2: 5, 3: 8, 4: 10}  # of one feed, each of lower Gibbs energy than the last, by the phases allowed
 

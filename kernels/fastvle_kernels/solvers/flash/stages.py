@@ -50,8 +50,6 @@ from fastvle_kernels.solvers.flash.interface import (
     OPTION,
     PHASE,
     RESUMED,
-    UNLABELLED,
-    UNTESTED,
 )
 from fastvle_kernels.solvers.flash.liquid_or_vapor import is_liquid
 from fastvle_kernels.solvers.flash.sampled_lines import search_along_lines
@@ -84,6 +82,7 @@ from fastvle_kernels.solvers.model_calls import (
 from fastvle_kernels.solvers.phase.density import density
 from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.properties import read_phase
+from fastvle_kernels.solvers.statuses import UNLABELLED, UNTESTED
 
 BARELY_BELOW = -1e-13  # a feed with this distance is split if it can be, and is stable otherwise
 WELL_BELOW = -0.01  # a trial with this distance is a start for a split, though it is no minimum

@@ -6,12 +6,10 @@ A set has the output rows of a flash at T and P, so that the stages of that flas
 from fastvle_kernels.layout import THERMAL
 from fastvle_kernels.solvers.declaration import Options, Slots, Solver, option_slots, slots
 from fastvle_kernels.solvers.driving.interface import Driver
-from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, UNLABELLED, phase_row
+from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, phase_row
 from fastvle_kernels.solvers.phase.interface import GAS_OPTION, STATES
 
 LOWEST_T, HIGHEST_T = 2.0, 1e4  # K; no answer is sought outside
-
-OPEN = UNLABELLED + 1  # a status between stages only: the search goes on
 
 KIND = slots("T P v h s u beta")  # of a specification; beta is the share of the lightest phase
 ARGUMENT = slots("held sought composition")  # T, P or v, and then any but T and P, which is met by varying T or else P

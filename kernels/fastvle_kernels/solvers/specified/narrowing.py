@@ -40,7 +40,6 @@ from fastvle_kernels.solvers.specified.interface import (
     LINK,
     LOWEST_T,
     NARROW_OPTION,
-    OPEN,
     OPTION,
     SET,
 )
@@ -63,6 +62,7 @@ from fastvle_kernels.solvers.specified.sets import (
     try_values,
     variable,
 )
+from fastvle_kernels.solvers.statuses import OPEN
 
 ROUNDS = 90
 MOST_FAILURES = 8  # of trials

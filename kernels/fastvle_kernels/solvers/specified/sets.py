@@ -32,9 +32,10 @@ from fastvle_kernels.solvers.driving.calls import (
 from fastvle_kernels.solvers.driving.scalars import greater, lesser, ln, square_root
 from fastvle_kernels.solvers.flash.answer import rows_with
 from fastvle_kernels.solvers.flash.further_splits import listed_row
-from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE, UNTESTED
+from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE
 from fastvle_kernels.solvers.model_calls import open_model
 from fastvle_kernels.solvers.specified.interface import ARGUMENT, KIND, LIMIT, LINK, OPTION, SET
+from fastvle_kernels.solvers.statuses import UNTESTED
 
 WITH_VALUES = 1 << OK | 1 << UNSTABLE
 RENAMED = 1e-3  # sets that are this alike, with shares further apart, differ only in which phase is the vapor

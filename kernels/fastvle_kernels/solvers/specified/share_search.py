@@ -39,7 +39,6 @@ from fastvle_kernels.solvers.specified.interface import (
     BRACKET,
     KIND,
     LINK,
-    OPEN,
     OPTION,
     PROGRESS,
     SEARCH_OPTION,
@@ -79,6 +78,7 @@ from fastvle_kernels.solvers.specified.share_rows import (
     of_node,
 )
 from fastvle_kernels.solvers.specified.share_starts import progress, set_progress, solve_from
+from fastvle_kernels.solvers.statuses import OPEN
 
 # From the vapor's side. A row spans the middle two, and goes on to the outer ones where an answer may lie beyond.
 SPAN_IN_T, SPAN_IN_P = (2500.0, 1500.0, 50.0, 4.0), (1e-100, 1e-2, 2e8, 4.8e9)

@@ -39,7 +39,7 @@ from fastvle_kernels.solvers.driving.calls import (
 from fastvle_kernels.solvers.driving.scalars import greater, lesser
 from fastvle_kernels.solvers.flash.further_splits import listed_row
 from fastvle_kernels.solvers.flash.interface import FLASH, HIGHEST_P, MOST_PHASES, PHASE
-from fastvle_kernels.solvers.specified.interface import ARGUMENT, KIND, LINK, OPEN, OPTION, PROGRESS, SET, START_OPTION
+from fastvle_kernels.solvers.specified.interface import ARGUMENT, KIND, LINK, OPTION, PROGRESS, SET, START_OPTION
 from fastvle_kernels.solvers.specified.sets import (
     components_present,
     copy_problem,
@@ -50,6 +50,7 @@ from fastvle_kernels.solvers.specified.sets import (
     set_status,
     variable,
 )
+from fastvle_kernels.solvers.statuses import OPEN
 
 FLAT = 1e-9  # in d(ln T - ln P)/d(beta); a pure fluid's slope is zero, and counts as normal
 SAME_SHARE = 1e-9

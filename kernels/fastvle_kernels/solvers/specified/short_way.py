@@ -24,9 +24,10 @@ from fastvle_kernels.solvers.driving.calls import (
     status_of,
 )
 from fastvle_kernels.solvers.flash.further_splits import listed_row
-from fastvle_kernels.solvers.flash.interface import FLASH, PHASE, UNTESTED
-from fastvle_kernels.solvers.specified.interface import LINK, OPEN
+from fastvle_kernels.solvers.flash.interface import FLASH, PHASE
+from fastvle_kernels.solvers.specified.interface import LINK
 from fastvle_kernels.solvers.specified.sets import at_T_and_P, count_of, set_status, variable
+from fastvle_kernels.solvers.statuses import OPEN, UNTESTED
 
 POINTS_AT_ONCE = 1024
 

@@ -18,12 +18,12 @@ from fastvle_kernels.solvers.specified.interface import (
     KIND,
     NARROW,
     NEWTON,
-    OPEN,
     SEARCH_ROWS,
     SHORT_WAY,
     TOTALS,
     UNMIXED,
 )
+from fastvle_kernels.solvers.statuses import OPEN
 
 # The positions among the model's parameters of those that T must lie above, and of those that it must lie below.
 Limits: TypeAlias = tuple[range, range]
