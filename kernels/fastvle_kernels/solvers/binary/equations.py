@@ -18,6 +18,7 @@ from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.binary.interface import END_POINT, OPTION, POINT, QUADRUPLE_POINT, THREE_PHASE_LINE
 from fastvle_kernels.solvers.critical.conditions import (
     JACOBIAN_STEP,
+    Conditions,
     evaluate_at,
     least_eigenvalue,
     refined,
@@ -103,48 +104,68 @@ def evaluate_phase(model: Model, system: System, ln_rho_1: Lanes, ln_rho_2: Lane
     return rho
 
 
+@njit_inline
+def ln_densities_of(system: System, number: int) -> Block:
+    return system.state + (1 + 2 * number)
+
+
+@njit_inline
+def _critical_conditions(model: Model, system: System, rho: Lanes) -> Conditions:
+    """Of the phase that was just evaluated, which this overwrites."""
+    second = least_eigenvalue(model, system.phase, system.null)
+    return Conditions(second=second, third=third_derivative(model, system.phase, system.z, rho, system.null, 1.0))
+
+
 @njit
-def _sample(model: Model, system: System, number: int, critical: bool, slope: int) -> None:
-    """Evaluates a phase: its VALUE with the exact slopes by density, or a slope by a forward difference."""
-    phase, z, known, u = system.phase, system.z, known_of(system, number), system.state + (1 + 2 * number)
-    shift_1, shift_2 = JACOBIAN_STEP * (slope == BY_RHO), JACOBIAN_STEP * (slope == BY_RHO + 1)
-    rho = evaluate_phase(model, system, u[0] + shift_1, u[1] + shift_2)
+def _sample(model: Model, system: System, number: int, critical: bool, column: int) -> None:
+    """Evaluates a phase, and puts its quantities in that column. The VALUE comes with the exact slopes by density."""
+    phase, z, known, u = system.phase, system.z, known_of(system, number), ln_densities_of(system, number)
+    rho = evaluate_phase(model, system, u[0], u[1])
     mu, hessian = row(model, phase, layout.MU), row(model, phase, layout.HESSIAN)
-    if slope < BY_RHO:
-        for i in range(2):
-            known[LN_FUGACITY + i * SLOPES + slope] = u[i] + mu[i]
-        known[PRESSURE + slope] = reduced_pressure(phase)
-    if slope == VALUE:
-        known[PACKING], known[DENSITY] = where(is_defined(phase), packing(phase), inf), rho
+    for i in range(2):
+        known[LN_FUGACITY + i * SLOPES + column] = u[i] + mu[i]
+    known[PRESSURE + column] = reduced_pressure(phase)
+    if column == VALUE:
+        known[PACKING] = where(is_defined(phase), packing(phase), inf)
+        known[DENSITY] = rho
         for j in range(2):
             known[FRACTIONS + j] = z[j]
             known[PRESSURE + BY_RHO + j] = rho * z[j] * row(model, phase, layout.COUPLING)[j]
             for i in range(2):
                 known[LN_FUGACITY + i * SLOPES + BY_RHO + j] = hessian[2 * i + j] * z[j] + (1.0 if i == j else 0.0)
     if critical:
-        known[EIGENVALUE + slope] = least_eigenvalue(model, phase, system.null)
-        known[THIRD + slope] = third_derivative(model, phase, z, rho, system.null, 1.0)
-    if slope != VALUE:
-        for place in range(LN_FUGACITY if slope == BY_T else EIGENVALUE, PACKING if critical else EIGENVALUE, SLOPES):
-            known[place + slope] = (known[place + slope] - known[place]) * (1 / JACOBIAN_STEP)
+        known[EIGENVALUE + column], known[THIRD + column] = _critical_conditions(model, system, rho)
+
+
+@njit
+def _critical_slopes(model: Model, system: System, j: int, step: float) -> tuple[Lanes, Lanes]:
+    """Of the first phase's two conditions by its ln rho_j, as differences over that step."""
+    u, known = ln_densities_of(system, 0), known_of(system, 0)
+    rho = evaluate_phase(model, system, u[0] + step * (j == 0), u[1] + step * (j == 1))
+    second, third = _critical_conditions(model, system, rho)
+    return (second - known[EIGENVALUE]) * (1 / step), (third - known[THIRD]) * (1 / step)
 
 
 @njit_inline
 def _sample_all(model: Model, system: System, phases: int) -> None:
-    critical = phases < THREE_PHASE_LINE
+    """Fills in what is known of each phase. The slopes that the model does not give are forward differences."""
+    critical, first = phases < THREE_PHASE_LINE, known_of(system, 0)
     set_temperature(model, exp(system.state[0]))
-    for number in range(phases):
-        _sample(model, system, phases - 1 - number, critical and number == phases - 1, VALUE)
-    known = system.known
+    for number in range(phases - 1, -1, -1):  # the first phase comes last, and stays in `system.z`
+        _sample(model, system, number, critical and number == 0, VALUE)
     third = splat(0.0)
     if critical:
-        third = refined(model, system.phase, system.z, known[DENSITY], system.null, known[THIRD])
+        third = refined(model, system.phase, system.z, first[DENSITY], system.null, first[THIRD])
         for j in range(2):
-            _sample(model, system, 0, True, BY_RHO + j)
+            slopes = _critical_slopes(model, system, j, JACOBIAN_STEP)
+            first[EIGENVALUE + BY_RHO + j], first[THIRD + BY_RHO + j] = slopes
     set_temperature(model, exp(system.state[0] + JACOBIAN_STEP))
     for number in range(phases):
-        _sample(model, system, number, critical and number == 0, BY_T)
-    known[THIRD] = third
+        known, is_critical = known_of(system, number), critical and number == 0
+        _sample(model, system, number, is_critical, BY_T)
+        for place in range(LN_FUGACITY, PACKING if is_critical else EIGENVALUE, SLOPES):
+            known[place + BY_T] = (known[place + BY_T] - known[place]) * (1 / JACOBIAN_STEP)
+    first[THIRD] = third
 
 
 @njit
@@ -225,15 +246,17 @@ def _eliminate(matrix: Block, size: int) -> None:
         for i in range(k + 1, size):
             other = matrix + i * COLUMNS
             larger = abs(other[k]) > abs(pivot[k])
-            for j in range(k, COLUMNS if any_lane(larger) else k):
-                pivot[j], other[j] = where(larger, other[j], pivot[j]), where(larger, pivot[j], other[j])
+            if any_lane(larger):
+                for j in range(k, COLUMNS):
+                    pivot[j], other[j] = where(larger, other[j], pivot[j]), where(larger, pivot[j], other[j])
         inverse = 1 / pivot[k]
         for j in range(k, COLUMNS):
             pivot[j] *= inverse
         for i in range(size):
             other = matrix + i * COLUMNS
-            for j in range(k + 1, COLUMNS if i != k else k):
-                other[j] -= other[k] * pivot[j]
+            if i != k:
+                for j in range(k + 1, COLUMNS):
+                    other[j] -= other[k] * pivot[j]
 
 
 @njit

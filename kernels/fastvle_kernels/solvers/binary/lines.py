@@ -2,6 +2,9 @@
 
 The unknowns and equations are those of `equations`, and lengths are in its strides. A line starts on the plane through
 the given state that is normal to the given direction, and heads that way. Stability is not tested here.
+
+This shares no code with `curves`, whose corrector eliminates the unknowns of a second phase for any number of
+components, and whose steps are made for landing on a goal and jumping a critical point. Here neither occurs.
 """
 
 from math import exp, inf, nan, sqrt
@@ -21,6 +24,7 @@ from fastvle_kernels.solvers.binary.equations import (
     correct,
     known_of,
     length_of,
+    ln_densities_of,
     new_system,
     read_given,
 )
@@ -51,7 +55,7 @@ def _closest_pair(system: System, phases: int, tangent: Block) -> tuple[Lanes, M
             squared = rate = splat(0.0)
             for i in range(2):
                 x = 0.5 * (known_of(system, a)[FRACTIONS + i] + known_of(system, b)[FRACTIONS + i])
-                gap = system.state[1 + 2 * a + i] - system.state[1 + 2 * b + i]
+                gap = ln_densities_of(system, a)[i] - ln_densities_of(system, b)[i]
                 squared += x * gap * gap
                 rate += x * gap * (tangent[1 + 2 * a + i] - tangent[1 + 2 * b + i])
             longest = minimum(APPROACH * squared / abs(rate), longest)
@@ -101,7 +105,8 @@ def follow(job: Words) -> None:
         read_given(job, first, size, system.normal, size)
         accepted = active = correct(model, system, phases, splat(nan), active, FIRST_ITERATIONS, point)
         copy(system.tangent, tangent, size)
-        ending, length, growth, steps = splat(line.LOST), splat(FIRST_STEP), splat(1.0), 0
+        ending, steps = splat(line.LOST), 0
+        length, growth = splat(FIRST_STEP), splat(1.0)
         while True:
             point[POINT.found] = where(accepted, 1.0, 0.0)
             batch.write(job, first, point, rows, LINE.first_point + steps * rows)

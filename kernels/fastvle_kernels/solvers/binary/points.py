@@ -14,6 +14,7 @@ from fastvle_kernels.solvers.binary.equations import (
     System,
     correct,
     evaluate_phase,
+    ln_densities_of,
     new_system,
     read_given,
 )
@@ -78,7 +79,7 @@ def _splits(model: Model, system: System, search: Search, phases: int, P: Lanes,
     set_temperature(model, T)
     splits = splat(False)
     for number in range(phases):
-        u = system.state + (1 + 2 * number)
+        u = ln_densities_of(system, number)
         evaluate_phase(model, system, u[0], u[1])
         distance, _ = least_distance(model, search, phase, P / (GAS_CONSTANT * T), wanted & ~splits)
         is_new = wanted & ~splits & (distance < CLEARLY_BELOW)

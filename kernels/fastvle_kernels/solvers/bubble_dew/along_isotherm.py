@@ -5,7 +5,7 @@ and those that no pure fluid leads to only where the first has met a locally uns
 for the last, a dense critical point:
 
 1. from the other pure fluid;
-2. from the two critical points nearest to the vapor (see `curves.detached`);
+2. from the two critical points nearest to the vapor (see `curves.spinodal_peaks`);
 3. from the nearest composition on either side that Newton's method solves from a cold start;
 4. where two separate ranges of composition split, from the liquid between them and from the feed, each
    against the lightest liquid;
@@ -67,17 +67,14 @@ from fastvle_kernels.solvers.curves.continuation import (
     new_continuation,
 )
 from fastvle_kernels.solvers.curves.corrector import new_line
-from fastvle_kernels.solvers.curves.detached import (
-    Estimate,
-    critical_points_from_vapor,
-    dense_critical_point,
-    liquid_between_splits,
-)
+from fastvle_kernels.solvers.curves.dense_splits import dense_critical_point, liquid_between_splits
+from fastvle_kernels.solvers.curves.detached import Estimate
 from fastvle_kernels.solvers.curves.first_points import (
     is_clearly_supercritical,
     least_dP_drho_of_components,
 )
 from fastvle_kernels.solvers.curves.interface import ISOTHERM
+from fastvle_kernels.solvers.curves.spinodal_peaks import critical_points_from_vapor
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,

@@ -42,6 +42,7 @@ from fastvle_kernels.solvers.coexistence.interface import (
     LN_T,
     TRAIL,
 )
+from fastvle_kernels.solvers.curves.compression import compression
 from fastvle_kernels.solvers.curves.continuation import (
     NEAREST_ABOVE,
     NEAREST_BELOW,
@@ -54,7 +55,7 @@ from fastvle_kernels.solvers.curves.continuation import (
     set_weights,
     specify_separation,
 )
-from fastvle_kernels.solvers.curves.corrector import Line, compression, correct, inner, metric
+from fastvle_kernels.solvers.curves.corrector import Line, correct, inner, metric
 from fastvle_kernels.solvers.curves.critical_crossing import uncorrected
 from fastvle_kernels.solvers.curves.interface import ISOTHERM
 from fastvle_kernels.solvers.curves.stepping import Step

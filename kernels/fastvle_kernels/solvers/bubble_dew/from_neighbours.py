@@ -37,8 +37,9 @@ from fastvle_kernels.solvers.coexistence.interface import (
     ORIGIN_WEIGHT,
     TRAIL,
 )
+from fastvle_kernels.solvers.curves.compression import COMPRESSED, compression
 from fastvle_kernels.solvers.curves.continuation import TARGET, Continuation, new_continuation
-from fastvle_kernels.solvers.curves.corrector import COMPRESSED, Line, compression, correct, new_line
+from fastvle_kernels.solvers.curves.corrector import Line, correct, new_line
 from fastvle_kernels.solvers.curves.interface import ISOTHERM
 from fastvle_kernels.solvers.model_calls import (
     Model,

@@ -5,11 +5,12 @@ third is a difference of the second. A null vector holds the relative change of 
 """
 
 from math import sqrt
+from typing import NamedTuple
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import CURVATURE
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, maximum, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, normalise
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, has, row, set_composition
@@ -17,6 +18,13 @@ from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, has,
 JACOBIAN_STEP = 1e-5  # in ln T and ln rho, for differences of the conditions
 THIRD_DERIVATIVE_STEP = 2e-3  # balances the rounding of a four-point difference against its error
 ACROSS_RIPPLES = 0.05  # in its place for a table, whose third derivative jumps at every node
+
+
+class Conditions(NamedTuple):
+    """The two derivatives along the null vector."""
+
+    second: Lanes
+    third: Lanes
 
 
 @njit
@@ -44,13 +52,22 @@ def second_derivative(model: Model, phase: Block, z: Block, rho: Lanes, null: Bl
     return ideal + residual / growth
 
 
+@njit_inline
+def largest_change(null: Block, n: int) -> Lanes:
+    largest = splat(0.0)
+    for i in range(n):
+        largest = maximum(abs(null[i]), largest)
+    return largest
+
+
 @njit
 def third_derivative(model: Model, phase: Block, z: Block, rho: Lanes, null: Block, width: float) -> Lanes:
     """By a central difference over `width` steps to each side. With a width of 1 it has about six digits."""
-    largest = splat(0.0)
-    for i in range(model.n):
-        largest = maximum(abs(null[i]), largest)
-    h = width * (ACROSS_RIPPLES if has(model, layout.RIPPLED) else THIRD_DERIVATIVE_STEP) / largest
+    h = (
+        width
+        * (ACROSS_RIPPLES if has(model, layout.RIPPLED) else THIRD_DERIVATIVE_STEP)
+        / largest_change(null, model.n)
+    )
     rise = second_derivative(model, phase, z, rho, null, h) - second_derivative(model, phase, z, rho, null, -h)
     return rise / (2 * h)
 
@@ -79,10 +96,12 @@ def least_eigenvalue(model: Model, phase: Block, null: Block) -> Lanes:
 
 
 @njit_inline
-def newton_step(
-    here: tuple[Lanes, Lanes], warmer: tuple[Lanes, Lanes], denser: tuple[Lanes, Lanes], third: Lanes
-) -> tuple[Lanes, Lanes]:
-    """In ln T and ln rho, from the conditions here and a JACOBIAN_STEP away. `third` may have more digits."""
-    a, b, c, d = warmer[0] - here[0], denser[0] - here[0], warmer[1] - here[1], denser[1] - here[1]
+def newton_step(here: Conditions, warmer: Conditions, denser: Conditions, third: Lanes) -> tuple[Lanes, Lanes, Mask]:
+    """In ln T and ln rho, from the conditions here and a JACOBIAN_STEP away. `third` may have more digits.
+
+    Also returns where the third derivative rises with the density along the spinodal.
+    """
+    a, b = warmer.second - here.second, denser.second - here.second
+    c, d = warmer.third - here.third, denser.third - here.third
     inverse = JACOBIAN_STEP / (a * d - b * c)
-    return (b * third - d * here[0]) * inverse, (c * here[0] - a * third) * inverse
+    return (b * third - d * here.second) * inverse, (c * here.second - a * third) * inverse, inverse > 0

@@ -9,7 +9,7 @@ from math import nan
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import GAS_CONSTANT, NOT_CONVERGED, OK
-from fastvle_kernels.numbers.jit import njit
+from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block, Words
@@ -17,6 +17,7 @@ from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.coexistence.starts import probing_temperature
 from fastvle_kernels.solvers.critical.conditions import (
     JACOBIAN_STEP,
+    Conditions,
     evaluate_at,
     least_eigenvalue,
     newton_step,
@@ -61,8 +62,9 @@ def _eigenvalue(model: Model, phase: Block, z: Block, T: Lanes, rho: Lanes, null
 
 
 @njit
-def _conditions(model: Model, phase: Block, z: Block, T: Lanes, rho: Lanes, null: Block) -> tuple[Lanes, Lanes]:
-    return _eigenvalue(model, phase, z, T, rho, null), third_derivative(model, phase, z, rho, null, 1.0)
+def _conditions(model: Model, phase: Block, z: Block, T: Lanes, rho: Lanes, null: Block) -> Conditions:
+    second = _eigenvalue(model, phase, z, T, rho, null)
+    return Conditions(second=second, third=third_derivative(model, phase, z, rho, null, 1.0))
 
 
 @njit
@@ -111,9 +113,32 @@ def _first_estimate(model: Model, phase: Block, z: Block, null: Block, wanted: M
         found_T = where(crossed, T + back * (last_T - T), found_T)
         found_rho = where(crossed, 1 / (b / (packing - back * PACKING_STEP) - shift), found_rho)
         active &= (third < 0) & (T > 0)
-        last_T, last, T = T, third, where(last_T > 0, 2 * T - last_T, T)
+        extrapolated = where(last_T > 0, 2 * T - last_T, T)
+        last_T, last = T, third
+        T = extrapolated
         packing += PACKING_STEP
     return found_T, found_rho, stride
+
+
+@njit_inline
+def _solve(model: Model, phase: Block, z: Block, null: Block, wanted: Mask) -> tuple[Lanes, Lanes, Mask]:
+    """T and rho, and where they are those of the first critical point on the spinodal."""
+    T, estimate, stride = _first_estimate(model, phase, z, null, wanted)
+    rho = estimate
+    active, found = T > 0, splat(False)
+    for _ in range(ITERATIONS):
+        if not any_lane(active):
+            break
+        here = _conditions(model, phase, z, T, rho, null)
+        third = refined(model, phase, z, rho, null, here.third)
+        denser = _conditions(model, phase, z, T, rho * (1 + JACOBIAN_STEP), null)
+        warmer = _conditions(model, phase, z, T * (1 + JACOBIAN_STEP), rho, null)
+        by_T, by_rho, rises = newton_step(here, warmer, denser, third)
+        T, rho = where(active, T * (1 + by_T), T), where(active, rho * (1 + by_rho), rho)
+        active &= rises & (abs(rho - estimate) < NEAR_ESTIMATE * stride)
+        found |= active & (maximum(abs(by_T), abs(by_rho)) < TOLERANCE)
+        active &= ~found
+    return T, rho, found
 
 
 @njit
@@ -126,21 +151,7 @@ def binary_critical_points(job: Words) -> None:
     for first in batch.groups(job):
         active = batch.read_parameters(job, model, first) & (not has(model, layout.RIPPLED))
         batch.read_fractions(job, ARGUMENT.composition, first, z, model.n)
-        T, estimate, stride = _first_estimate(model, phase, z, null, active & (z[0] > 0) & (z[1] > 0))
-        rho, active, found = estimate, T > 0, splat(False)
-        for _ in range(ITERATIONS):
-            if not any_lane(active):
-                break
-            here = _conditions(model, phase, z, T, rho, null)
-            third = refined(model, phase, z, rho, null, here[1])
-            denser = _conditions(model, phase, z, T, rho * (1 + JACOBIAN_STEP), null)
-            warmer = _conditions(model, phase, z, T * (1 + JACOBIAN_STEP), rho, null)
-            by_T, by_rho = newton_step(here, warmer, denser, third)
-            T, rho = where(active, T * (1 + by_T), T), where(active, rho * (1 + by_rho), rho)
-            found |= active & (maximum(abs(by_T), abs(by_rho)) < TOLERANCE)
-            rises = (denser[1] - here[1]) * (warmer[0] - here[0]) > (warmer[1] - here[1]) * (denser[0] - here[0])
-            regular = rises & (abs(rho - estimate) < NEAR_ESTIMATE * stride)
-            found, active = found & (regular | ~active), active & regular & ~found
+        T, rho, found = _solve(model, phase, z, null, active & (z[0] > 0) & (z[1] > 0))
         set_temperature(model, T)
         evaluate_at(model, phase, z, rho)
         p = reduced_pressure(phase)

@@ -12,7 +12,9 @@ from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.critical.conditions import (
     JACOBIAN_STEP,
+    Conditions,
     evaluate_at,
+    largest_change,
     newton_step,
     refined,
     second_derivative,
@@ -38,10 +40,8 @@ INVERSE_ITERATIONS = 4  # an even count keeps the null vector's sign
 
 
 @njit
-def _conditions(
-    model: Model, phase: Block, z: Block, T: Lanes, rho: Lanes, null: Block, matrix: Block
-) -> tuple[Lanes, Lanes]:
-    """The second and third derivative along the null vector, which is refined."""
+def _conditions(model: Model, phase: Block, z: Block, T: Lanes, rho: Lanes, null: Block, matrix: Block) -> Conditions:
+    """The null vector is refined by inverse iteration."""
     n = model.n
     set_temperature(model, T)
     evaluate_at(model, phase, z, rho)
@@ -50,13 +50,11 @@ def _conditions(
     factor_curvature(model, phase, matrix)
     for _ in range(INVERSE_ITERATIONS):
         solve(matrix, null, n)
-        largest = splat(0.0)
-        for i in range(n):
-            largest = maximum(abs(null[i]), largest)
+        largest = largest_change(null, n)
         for i in range(n):
             null[i] /= largest
     third = third_derivative(model, phase, z, rho, null, 1.0)
-    return second_derivative(model, phase, z, rho, null, shift=splat(0.0)), third
+    return Conditions(second=second_derivative(model, phase, z, rho, null, shift=splat(0.0)), third=third)
 
 
 @njit
@@ -78,10 +76,10 @@ def polish(job: Words) -> None:
             null[i] = splat(1.0 + i)
         for _ in range(ITERATIONS):
             here = _conditions(model, phase, z, T, rho, null, matrix)
-            third = refined(model, phase, z, rho, null, here[1])
+            third = refined(model, phase, z, rho, null, here.third)
             warmer = _conditions(model, phase, z, T * (1 + JACOBIAN_STEP), rho, null, matrix)
             denser = _conditions(model, phase, z, T, rho * (1 + JACOBIAN_STEP), null, matrix)
-            by_T, by_rho = newton_step(here, warmer, denser, third)
+            by_T, by_rho, _ = newton_step(here, warmer, denser, third)
             small = abs(by_T) + abs(by_rho) < LONGEST_STEP
             T = where(small, T * (1 + by_T), T)
             rho = where(small, rho * (1 + by_rho), rho)

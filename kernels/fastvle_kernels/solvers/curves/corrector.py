@@ -7,21 +7,19 @@ either end has all its digits.
 Equal fugacities give du in terms of three free unknowns: the feed's ln rho, ln T and END_WEIGHT. The three equations
 for those are equal pressure, what the kind of curve holds fixed, and the caller's specification, as in
 M. L. Michelsen, Fluid Phase Equilib. 4, 1 (1980), but on any linear combination of the unknowns.
-
-Toward a gigapascal the densities hardly change, and a small error in them is a large one in pressure. So there is one
-more unknown, COMPRESSION = ln(1 + (P/P0)^2)/2, which is about ln(P/P0) there and vanishes at ordinary pressures. Where
-it is large, both densities are set from it before each step. A start that does not know it has NaN.
+A `Triple` has a value for each of the three. At high pressures there is one more unknown: see `compression`.
 """
 
-from math import exp, expm1, inf, log, log1p, nan, sqrt
+from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import COUPLING, DENSITY, GAS_CONSTANT
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
-from fastvle_kernels.numbers.linear import copy, dot, normalise, solve
+from fastvle_kernels.numbers.linear import copy, dot, solve
 from fastvle_kernels.numbers.memory import Block
+from fastvle_kernels.numbers.triples import Triple, cramer, dot3
 from fastvle_kernels.solvers.coexistence.equations import (
     TwoPhases,
     incipient_gives_pressure,
@@ -41,6 +39,7 @@ from fastvle_kernels.solvers.coexistence.interface import (
     LN_T,
     ORIGIN_WEIGHT,
 )
+from fastvle_kernels.solvers.curves.compression import COMPRESSED, compression, compression_by_p, set_densities
 from fastvle_kernels.solvers.curves.interface import ISOBAR, ISOPLETH, ISOTHERM
 from fastvle_kernels.solvers.model_calls import (
     Model,
@@ -53,18 +52,12 @@ from fastvle_kernels.solvers.model_calls import (
     set_temperature,
     temperature,
 )
-from fastvle_kernels.solvers.phase.density import density
-from fastvle_kernels.solvers.phase.interface import LIQUID
-
-Triple = tuple[Lanes, Lanes, Lanes]  # for ln rho, ln T and END_WEIGHT
 
 # Weights in the squared length, which make a unit of it about as hard to predict in each unknown.
 TEMPERATURE_METRIC = 25.0
 COMPOSITION_METRIC = 2.0
 COMPRESSION_METRIC = 0.5
 
-COMPRESSION_PRESSURE = 6e7  # Pa; P0 above
-COMPRESSED = 0.2  # 42 MPa: well above the critical pressure of any fluid, so each phase has one density
 WORTH_SETTING = 1e-4  # after a shorter step, setting the densities would add more noise than it removes error
 
 # The rounding error of a model's residuals. Fitted series cancel large terms, and a table's slope magnifies the
@@ -98,6 +91,26 @@ class Corrected(NamedTuple):
     isobaric_slope: Lanes  # positive where cooling does; not set on an isotherm
 
 
+class Linearised(NamedTuple):
+    """The equations at the state, with du eliminated."""
+
+    stable: Mask
+    tpd: Lanes
+    tpd_by: Triple
+    p: Lanes
+    p_shift: Lanes  # its change when the fugacities are made equal
+    p_by: Triple
+    trace_magnification: Lanes
+
+
+class Direction(NamedTuple):
+    """Of the curve, at any length."""
+
+    free: Triple
+    compression: Lanes
+    ln_P: Lanes
+
+
 @njit_inline
 def new_line(model: Model, kind: int) -> Line:
     n = model.n
@@ -109,6 +122,11 @@ def new_line(model: Model, kind: int) -> Line:
         tangent=allocate(model, n + EXTRAS),
         sensitivities=allocate(model, 3 * n),
     )
+
+
+@njit_inline
+def feed_fraction(n: int, line: Line, state: Block, i: int) -> Lanes:
+    return state[n + ORIGIN_WEIGHT] * line.origin[i] + state[n + END_WEIGHT] * line.end[i]
 
 
 @njit_inline
@@ -127,16 +145,6 @@ def inner(n: int, first: Block, second: Block) -> Lanes:
     for i in range(n + LN_P):
         total += metric(n, i) * first[i] * second[i]
     return total
-
-
-@njit_inline
-def _cross(a: Triple, b: Triple) -> Triple:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@njit_inline
-def _dot(a: Triple, b: Triple) -> Lanes:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @njit
@@ -169,7 +177,7 @@ def _expand(n: int, line: Line, moves: Triple, vector: Block) -> None:
     """Adds to du what the moves in ln rho, ln T and END_WEIGHT cause, and sets those."""
     by_rho, by_T, by_weight = _sensitivities(n, line)
     for i in range(n):
-        vector[i] += _dot(moves, (by_rho[i], by_T[i], by_weight[i]))
+        vector[i] += dot3(moves, (by_rho[i], by_T[i], by_weight[i]))
     vector[n + LN_RHO], vector[n + LN_T], vector[n + END_WEIGHT] = moves
     vector[n + ORIGIN_WEIGHT] = -vector[n + END_WEIGHT]
 
@@ -187,15 +195,6 @@ def _specified(n: int, line: Line, at_pressure: Mask, ln_P_by: Triple, compressi
         where(at_pressure, ln_P_by[1], of_T + normal[n + COMPRESSION] * compression_by[1]),
         where(at_pressure, ln_P_by[2], of_weight + normal[n + COMPRESSION] * compression_by[2]),
     )
-
-
-@njit_inline
-def _cramer(first: Triple, second: Triple, third: Triple, right_side: Triple) -> tuple[Triple, Triple]:
-    """Solves three equations. Also returns a vector at right angles to the last two rows."""
-    a, b, c = _cross(second, third), _cross(third, first), _cross(first, second)
-    inverse = 1 / _dot(a, first)
-    weights = (right_side[0] * inverse, right_side[1] * inverse, right_side[2] * inverse)
-    return (_dot(weights, (a[0], b[0], c[0])), _dot(weights, (a[1], b[1], c[1])), _dot(weights, (a[2], b[2], c[2]))), a
 
 
 @njit_inline
@@ -221,28 +220,96 @@ def _trace_magnification(n: int, state: Block, column: Block) -> Lanes:
 
 
 @njit_inline
-def compression(P: Lanes) -> Lanes:
-    reduced = maximum(P, 0.0) * (1 / COMPRESSION_PRESSURE)
-    return 0.5 * log1p(reduced * reduced)
+def _linearised(model: Model, phases: TwoPhases, line: Line, compressed: Mask) -> Linearised:
+    """Evaluates the state. The du that equates the fugacities goes to `phases.step`, and its slopes to the line."""
+    n, state, step = model.n, phases.state, phases.step
+    by_rho, by_T, by_weight = _sensitivities(n, line)
+    level = layout.CURVATURE if line.kind == ISOTHERM else layout.THERMAL
+    if line.kind != ISOTHERM:
+        set_temperature(model, exp(state[n + LN_T]))
+    for i in range(n):
+        fractions(phases.feed)[i] = feed_fraction(n, line, state, i)
+        by_T[i] = by_weight[i] = splat(0.0)
+    set_composition(model, phases.feed, level)
+    if any_lane(compressed):
+        set_densities(model, phases, compressed)
+    tpd, tpd_by_rho, stable = linearise(model, phases, level)
+    p, p_shift, p_by_rho = pressure_terms(model, phases)
+    tpd_by_T = p_by_T = tpd_by_weight = p_by_weight = magnification = splat(0.0)
+    copy(phases.residual, step, n)
+    copy(row(model, phases.feed, COUPLING), by_rho, n)
+    if line.kind != ISOTHERM:
+        tpd_by_T = temperature_column(model, phases, by_T)
+        p_by_T = pressure_by_ln_T(model, phases, by_T)
+    if line.kind != ISOPLETH:
+        tpd_by_weight, p_by_weight = _composition_column(model, phases, line, by_weight)
+        magnification = _trace_magnification(n, state, by_weight)
+    for column in (step, by_rho, by_T, by_weight):
+        solve(phases.matrix, column, n)
+    return Linearised(
+        stable=stable,
+        tpd=tpd,
+        tpd_by=(tpd_by_rho, tpd_by_T, tpd_by_weight),
+        p=p,
+        p_shift=p_shift,
+        p_by=(p_by_rho, p_by_T, p_by_weight),
+        trace_magnification=magnification,
+    )
 
 
-@njit
-def _set_densities(model: Model, phases: TwoPhases, chosen: Mask) -> None:
-    """To the state's compression. The feed's composition is set."""
-    n, state = model.n, phases.state
-    p = COMPRESSION_PRESSURE * sqrt(expm1(2 * state[n + COMPRESSION])) / (GAS_CONSTANT * temperature(model))
-    p = where(chosen, p, nan)
-    y = fractions(phases.incipient)
+@njit_inline
+def _held(kind: int, ln_P_by: Triple, ln_P_change: Lanes) -> tuple[Triple, Lanes]:
+    """The gradient of what this kind of curve holds fixed, and the change that it needs."""
+    zero, one = splat(0.0), splat(1.0)
+    if kind == ISOBAR:
+        return ln_P_by, ln_P_change
+    return ((zero, one, zero) if kind == ISOTHERM else (zero, zero, one)), zero
+
+
+@njit_inline
+def _newton_step(
+    model: Model, phases: TwoPhases, line: Line, here: Linearised, at_pressure: Mask
+) -> tuple[Lanes, Direction]:
+    """Completes `phases.step`. Returns p after it, and the curve's direction before it."""
+    n, state, step, p = model.n, phases.state, phases.step, here.p
+    p_by_rho, p_by_T, p_by_weight = here.p_by
+    ln_P = log(p * GAS_CONSTANT * temperature(model)) + here.p_shift / p
+    ln_P_by = (p_by_rho / p, p_by_T / p + 1, p_by_weight / p)
+    ln_P_change = state[n + LN_P] - ln_P
+
+    RT = GAS_CONSTANT * temperature(model)
+    P = maximum(p * RT, 0.0)
+    by_p = compression_by_p(P, RT)
+    compression_by = (by_p * p_by_rho, by_p * (p_by_T + p), by_p * p_by_weight)
+    reached = compression(P) + by_p * here.p_shift
+    is_known = state[n + COMPRESSION] == state[n + COMPRESSION]
+    state[n + COMPRESSION] = where(is_known, state[n + COMPRESSION], reached)
+    shortfall = reached - state[n + COMPRESSION]
+
+    specified = _specified(n, line, at_pressure, ln_P_by, compression_by)
+    specified_change = -dot(line.specification, step, n) - line.specification[n + COMPRESSION] * shortfall
+    specified_change = where(at_pressure, ln_P_change, specified_change)
+    held, held_change = _held(line.kind, ln_P_by, ln_P_change)
+    moves, along_curve = cramer(specified, here.tpd_by, held, (specified_change, -here.tpd, held_change))
+    _expand(n, line, moves, step)
+    step[n + COMPRESSION] = shortfall + dot3(compression_by, moves)
+    step[n + LN_P] = ln_P + dot3(ln_P_by, moves)  # the value itself: the state may not know it
+    direction = Direction(
+        free=along_curve, compression=dot3(compression_by, along_curve), ln_P=dot3(ln_P_by, along_curve)
+    )
+    return p + (here.p_shift + dot3(here.p_by, moves)), direction
+
+
+@njit_inline
+def _set_tangent(n: int, line: Line, direction: Direction) -> None:
+    tangent = line.tangent
     for i in range(n):
-        y[i] = fractions(phases.feed)[i] * exp(state[i])
-    rho = normalise(y, n)
-    set_composition(model, phases.incipient, layout.ENERGY)
-    shift = log(density(model, phases.incipient, p, LIQUID) / rho)
-    ln_rho_feed = log(density(model, phases.feed, p, LIQUID))
-    chosen &= abs(shift + ln_rho_feed) < inf
-    state[n + LN_RHO] = where(chosen, ln_rho_feed, state[n + LN_RHO])
-    for i in range(n):
-        state[i] = where(chosen, state[i] + shift, state[i])
+        tangent[i] = splat(0.0)
+    _expand(n, line, direction.free, tangent)
+    tangent[n + COMPRESSION], tangent[n + LN_P] = direction.compression, direction.ln_P
+    inverse_length = 1 / sqrt(inner(n, tangent, tangent))
+    for i in range(n + EXTRAS):
+        tangent[i] *= inverse_length
 
 
 @njit
@@ -255,78 +322,30 @@ def correct(
     `slack` multiplies the tolerance, and above 1 waives the relative accuracy of a trace.
     """
     n, state, step = model.n, phases.state, phases.step
-    by_rho, by_T, by_weight = _sensitivities(n, line)
-    level = layout.CURVATURE if line.kind == ISOTHERM else layout.THERMAL
-    zero, one = splat(0.0), splat(1.0)
     active = wanted
     converged = stable = splat(False)
-    p = slope = tpd_by_T = zero
+    p = slope = tpd_by_T = splat(0.0)
     size = splat(inf if iterations > WARM else WORTH_SETTING)
     # Near a critical point of the other curves, one step often grows before Newton's method closes in.
     patience = 2 if iterations < COLD and line.kind == ISOTHERM else iterations
     for iteration in range(iterations):
-        if line.kind != ISOTHERM:
-            set_temperature(model, exp(state[n + LN_T]))
-        for i in range(n):
-            fractions(phases.feed)[i] = state[n + ORIGIN_WEIGHT] * line.origin[i] + state[n + END_WEIGHT] * line.end[i]
-            by_T[i] = by_weight[i] = zero
-        set_composition(model, phases.feed, level)
         compressed = active & (state[n + COMPRESSION] > COMPRESSED) & (size > WORTH_SETTING)
-        if any_lane(compressed):
-            _set_densities(model, phases, compressed)
-        tpd, slope, stable = linearise(model, phases, level)
-        p, p_shift, p_by_rho = pressure_terms(model, phases)
-        tpd_by_T = p_by_T = tpd_by_weight = p_by_weight = magnification = zero
-        copy(phases.residual, step, n)
-        copy(row(model, phases.feed, COUPLING), by_rho, n)
-        if line.kind != ISOTHERM:
-            tpd_by_T = temperature_column(model, phases, by_T)
-            p_by_T = pressure_by_ln_T(model, phases, by_T)
-        if line.kind != ISOPLETH:
-            tpd_by_weight, p_by_weight = _composition_column(model, phases, line, by_weight)
-            magnification = where(slack > 1, 0.0, _trace_magnification(n, state, by_weight))
-        for column in (step, by_rho, by_T, by_weight):
-            solve(phases.matrix, column, n)
-
-        equal_pressure = (slope, tpd_by_T, tpd_by_weight)
-        ln_P_by = (p_by_rho / p, p_by_T / p + 1, p_by_weight / p)
-        ln_P = log(p * GAS_CONSTANT * temperature(model)) + p_shift / p
-        held = ln_P_by if line.kind == ISOBAR else (zero, one, zero) if line.kind == ISOTHERM else (zero, zero, one)
-        held_change = state[n + LN_P] - ln_P if line.kind == ISOBAR else zero
-        RT = GAS_CONSTANT * temperature(model)
-        P = maximum(p * RT, 0.0)
-        by_p = RT * P / (P * P + COMPRESSION_PRESSURE * COMPRESSION_PRESSURE)
-        compression_by = (by_p * p_by_rho, by_p * (p_by_T + p), by_p * p_by_weight)
-        reached = compression(P) + by_p * p_shift
-        is_known = state[n + COMPRESSION] == state[n + COMPRESSION]
-        state[n + COMPRESSION] = where(is_known, state[n + COMPRESSION], reached)
-        shortfall = reached - state[n + COMPRESSION]
-        specified = _specified(n, line, at_pressure, ln_P_by, compression_by)
-        specified_change = -dot(line.specification, step, n) - line.specification[n + COMPRESSION] * shortfall
-        specified_change = where(at_pressure, state[n + LN_P] - ln_P, specified_change)
-        moves, along_curve = _cramer(specified, equal_pressure, held, (specified_change, -tpd, held_change))
-        _expand(n, line, moves, step)
-        step[n + COMPRESSION] = shortfall + _dot(compression_by, moves)
-        step[n + LN_P] = ln_P + _dot(ln_P_by, moves)  # the value itself: the state may not know it
-        p += p_shift + _dot((p_by_rho, p_by_T, p_by_weight), moves)
+        here = _linearised(model, phases, line, compressed)
+        stable = here.stable
+        slope, tpd_by_T, _ = here.tpd_by
+        p, direction = _newton_step(model, phases, line, here, at_pressure)
 
         last_size, size = size, sqrt(inner(n, step, step))
         tolerance = _tolerance(model, phase_separation(model, phases, state), slack)
-        small = (size < tolerance) & ~(magnification * abs(step[n + END_WEIGHT]) > tolerance)
+        trace_size = where(slack > 1, 0.0, here.trace_magnification) * abs(step[n + END_WEIGHT])
+        small = (size < tolerance) & ~(trace_size > tolerance)
         converged = wanted & small & is_defined(phases.feed) & is_defined(phases.incipient)
         active &= ~converged & (size < DIVERGED) & ((size < STALLED * last_size) | (iteration < patience))
         if iteration == iterations - 1 or not any_lane(active):
-            for i in range(n):
-                line.tangent[i] = zero
-            _expand(n, line, along_curve, line.tangent)
-            line.tangent[n + COMPRESSION] = _dot(compression_by, along_curve)
-            line.tangent[n + LN_P] = _dot(ln_P_by, along_curve)
+            _set_tangent(n, line, direction)
             break
         for i in range(n + LN_P):
             state[i] = where(active, state[i] + step[i], state[i])
-    inverse_length = 1 / sqrt(inner(n, line.tangent, line.tangent))
-    for i in range(n + EXTRAS):
-        line.tangent[i] *= inverse_length
     return Corrected(
         converged=converged, stable=stable, p=p, slope=slope, isobaric_slope=isobaric_slope(phases, slope, tpd_by_T)
     )

@@ -42,7 +42,7 @@ from fastvle_kernels.solvers.curves.continuation import (
     set_trial,
     specify_separation,
 )
-from fastvle_kernels.solvers.curves.corrector import Corrected, Line, correct, inner, metric
+from fastvle_kernels.solvers.curves.corrector import Corrected, Line, correct, feed_fraction, inner, metric
 from fastvle_kernels.solvers.curves.interface import ISOBAR, ISOPLETH
 from fastvle_kernels.solvers.model_calls import Model
 
@@ -113,9 +113,8 @@ def _choose(n: int, path: Continuation) -> Plan:
     may_jump = (separation < maximum(controls[JUMP_BELOW], FINEST_JUMP)) & (length > TOWARD_CRITICAL * to_critical)
     must_jump = may_jump & (separation < FINEST_JUMP)
     length = minimum(length, TOWARD_CRITICAL * to_critical)
-    if (
-        path.goal == NO_GOAL
-    ):  # its points are the answer, and would inherit the noise of a tangent near a critical point
+    # A drawn curve's points are the answer, and would inherit the noise of a tangent near a critical point.
+    if path.goal == NO_GOAL:
         length = exp(((log(length) * LENGTHS_PER_LN + ROUNDER) - ROUNDER) / LENGTHS_PER_LN)
 
     to_goal = -past_goal(n, path, here) / goal_rate(n, path, tangent)
@@ -152,8 +151,7 @@ def _keep_partial_densities(n: int, line: Line, path: Continuation, length: Lane
     """Where a feed fraction dwindles and its u grows to match, predicts their nearly constant product instead."""
     here, tangent = path.here, path.tangent
     for i in range(n):
-        before = here[n + ORIGIN_WEIGHT] * line.origin[i] + here[n + END_WEIGHT] * line.end[i]
-        after = state[n + ORIGIN_WEIGHT] * line.origin[i] + state[n + END_WEIGHT] * line.end[i]
+        before, after = feed_fraction(n, line, here, i), feed_fraction(n, line, state, i)
         rate = tangent[i] + (line.end[i] - line.origin[i]) * tangent[n + END_WEIGHT] / before
         steadier = (abs(rate) < STEADIER * abs(tangent[i])) & (after > 0) & (length > 0)
         if any_lane(steadier):

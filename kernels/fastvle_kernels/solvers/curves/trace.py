@@ -5,6 +5,7 @@ runs from pressure P round its critical point and down to P again. The method is
 """
 
 from math import exp, inf, log
+from typing import NamedTuple
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import NOT_CONVERGED
@@ -63,6 +64,26 @@ STEEPEST_LN_P = 1e4  # two liquids can pass through zero pressure, which steps i
 LEAST_PACE = 0.15  # keeps points on a stretch where only the densities change
 
 
+class Slots(NamedTuple):
+    """The points of one step, each in the rows of SLOT."""
+
+    plain: Block
+    marked: Block  # a critical point or an azeotrope
+    turn: Block
+
+
+@njit_inline
+def _slot_size(n: int) -> int:
+    return SLOT.answer + ANSWER.fractions + 2 * n
+
+
+@njit_inline
+def _write(job: Words, n: int, first: int, slot: Block, used: int) -> int:
+    """Appends the slot to the output; returns how many are used then."""
+    batch.write(job, first, slot, _slot_size(n), CURVE.first_slot + used * _slot_size(n))
+    return used + 1
+
+
 @njit
 def _start(job: Words, model: Model, phases: TwoPhases, line: Line, first: int, wanted: Mask) -> Mask:
     """Sets the state near the curve's first point; returns where there is one."""
@@ -98,9 +119,8 @@ def _fill(model: Model, phases: TwoPhases, line: Line, point: Corrected, mark: i
     for i in range(n):  # `record` expects that the last step leaves the feed alone
         dz = (line.end[i] - line.origin[i]) * phases.step[n + END_WEIGHT]
         fractions(phases.feed)[i] += dz
-        fractions(phases.incipient)[i] += where(
-            dz == 0, 0.0, dz * exp(phases.state[i]) / phases.incipient[layout.DENSITY]
-        )
+        dy = dz * exp(phases.state[i]) / phases.incipient[layout.DENSITY]
+        fractions(phases.incipient)[i] += where(dz == 0, 0.0, dy)
     record(model, phases, point.p, (stable | (mark == curve.CRITICAL)) & (point.p > 0), chosen)
     if mark != curve.CRITICAL:
         status = phases.answer[ANSWER.status]
@@ -130,8 +150,7 @@ def _fill_turn(
     phases: TwoPhases,
     line: Line,
     path: Continuation,
-    length: Lanes,
-    jumped: Mask,
+    step: Step,
     unknown: int,
     mark: int,
     chosen: Mask,
@@ -140,15 +159,13 @@ def _fill_turn(
     """Beside a critical point local stability is rounding, so only the tangent-plane test is left to judge it."""
     slot[SLOT.mark] = splat(curve.NO_POINT)
     for interpolated in (False, True):
-        own = chosen & (jumped if interpolated else ~jumped)
+        own = chosen & (step.jumped if interpolated else ~step.jumped)
         if any_lane(own):
-            point = at_turn(model, phases, line, path, length, unknown, interpolated, own)
+            point = at_turn(model, phases, line, path, step.length, unknown, interpolated, own)
             _fill(model, phases, line, point, mark, own, slot)
-            status = (
-                splat(layout.OK)
-                if interpolated
-                else where(point.converged, phases.answer[ANSWER.status], NOT_CONVERGED)
-            )
+            status = splat(layout.OK)
+            if not interpolated:
+                status = where(point.converged, phases.answer[ANSWER.status], NOT_CONVERGED)
             slot[SLOT.answer + ANSWER.status] = where(own, status, slot[SLOT.answer + ANSWER.status])
 
 
@@ -205,86 +222,119 @@ def _ending(kind: int, step: Step, back_down: Mask, past_critical: Mask, too_hig
     return where(step.jumped & (kind != ISOPLETH), curve.AT_CRITICAL_POINT, ending)
 
 
+@njit_inline
+def _passed_azeotrope(kind: int, path: Continuation, step: Step) -> Mask:
+    if kind == ISOPLETH:
+        return splat(False)
+    swapped = (_ln_relative_volatility(path.before) > 0) ^ (_ln_relative_volatility(path.here) > 0)
+    return step.accepted & ~step.jumped & swapped
+
+
+@njit_inline
+def _fill_marked(
+    model: Model, phases: TwoPhases, line: Line, path: Continuation, step: Step, keep: int, slot: Block
+) -> Mask:
+    """With the step's critical point or azeotrope, as far as they are kept. Returns where an azeotrope was missed."""
+    if keep != curve.AZEOTROPE and any_lane(step.jumped):
+        critical = at_critical_point(model, phases, line, path, step.length, step.jumped)
+        _fill(model, phases, line, critical, curve.CRITICAL, step.jumped, slot)
+    passed = _passed_azeotrope(line.kind, path, step) & (step.length > 0)
+    if keep == curve.CRITICAL or not any_lane(passed):
+        return splat(False)
+    azeotrope = _at_azeotrope(model, phases, line, path, step.length, passed)
+    _fill(model, phases, line, azeotrope, curve.AZEOTROPE, passed & azeotrope.converged, slot)
+    return passed & ~azeotrope.converged
+
+
+@njit_inline
+def _first_step(point: Corrected) -> Step:
+    """Of no length, to the curve's first point."""
+    no = splat(False)
+    return Step(
+        accepted=point.converged, landed=no, ended=no, jumped=no, escaped=no, lost=no, length=splat(0.0), point=point
+    )
+
+
+@njit_inline
+def _follow(
+    job: Words,
+    first: int,
+    model: Model,
+    phases: TwoPhases,
+    line: Line,
+    path: Continuation,
+    slots: Slots,
+    wanted: Mask,
+    used: int,
+) -> tuple[Lanes, int]:
+    """From the state on. Returns how the curves end, and how many slots of the output are used."""
+    n, kind, keep = model.n, line.kind, job[OPTION.keep]
+    spacing = batch.read(job, ARGUMENT.spacing, first)
+    ln_P_min = log(batch.read(job, ARGUMENT.P, first))
+    ln_P_max = log(batch.read(job, ARGUMENT.P_max, first))
+    step = _first_step(begin(model, phases, line, path, LN_P if kind == ISOPLETH else END_WEIGHT, wanted))
+    active, past_critical = step.accepted, splat(False)
+    ending = where(wanted | (kind == ISOPLETH), curve.LOST, curve.NOT_STARTED)
+    highest_ln_P = path.here[n + LN_P]
+    path.controls[JUMP_BELOW] = splat(JUMP_SEPARATION)
+    slots.marked[SLOT.mark] = splat(curve.NO_POINT)
+    for _ in range(MOST_STEPS):
+        highest_ln_P = maximum(highest_ln_P, path.here[n + LN_P])
+        longest = minimum(_longest_step(model, phases, line, path, spacing, highest_ln_P), LONGEST_STEP)
+        path.controls[LONGEST] = where(step.accepted, longest, path.controls[LONGEST])
+
+        if keep == curve.EVERY_POINT:
+            slots.plain[SLOT.mark] = slots.marked[SLOT.mark] = splat(curve.NO_POINT)
+            past_end = step.jumped & (kind != ISOPLETH)
+            _fill(model, phases, line, step.point, curve.EVERY_POINT, step.accepted & ~past_end, slots.plain)
+        missed = _fill_marked(model, phases, line, path, step, keep, slots.marked)
+        ending = where(missed, curve.LOST, ending)
+        active &= ~missed
+        if keep == curve.EVERY_POINT:
+            for unknown, mark in ((LN_T, curve.HOTTEST), (LN_P, curve.HIGHEST)):
+                turned = step.accepted & (step.length > 0) & turns_back(n, path, unknown) & (kind == ISOPLETH)
+                if any_lane(turned):
+                    _fill_turn(model, phases, line, path, step, unknown, mark, turned, slots.turn)
+                    used = _write(job, n, first, slots.turn, used)
+            for slot in (slots.marked, slots.plain):
+                if any_lane(slot[SLOT.mark] > curve.NO_POINT):
+                    used = _write(job, n, first, slot, used)
+            active &= used + SLOTS_OF_A_STEP <= job[OPTION.slots]
+        else:
+            active &= slots.marked[SLOT.mark] == curve.NO_POINT
+        if not any_lane(active):
+            break
+
+        step = advance(model, phases, line, path, goal_this_side=splat(True), active=active)
+        past_critical ^= step.jumped
+        back_down = step.accepted & (path.here[n + LN_P] < ln_P_min) & (kind == ISOPLETH)
+        too_high = step.accepted & (path.here[n + LN_P] > ln_P_max)
+        reached = _ending(kind, step, back_down, past_critical, too_high)
+        ending = where(reached == curve.LOST, ending, reached)
+        active &= (reached == curve.LOST) & ~step.lost
+    return ending, used
+
+
 @njit
 def trace(job: Words) -> None:
     model = open_model(job)
-    n = model.n
-    kind, keep = job[OPTION.kind], job[OPTION.keep]
+    n, kind, keep = model.n, job[OPTION.kind], job[OPTION.keep]
     phases = new_two_phases(model)
     line = new_line(model, kind)
     path = new_continuation(model, NO_GOAL)
-    size = SLOT.answer + ANSWER.fractions + 2 * n
-    marked = allocate(model, size)  # the slot of a critical point or an azeotrope
-    plain = allocate(model, size)
-    turn = allocate(model, size)
+    size = _slot_size(n)
+    slots = Slots(plain=allocate(model, size), marked=allocate(model, size), turn=allocate(model, size))
     for first in batch.groups(job):
-        active = batch.read_parameters(job, model, first)
+        finite = batch.read_parameters(job, model, first)
         reset_answer(model, phases, splat(NOT_CONVERGED))
-        startable = _start(job, model, phases, line, first, active)
+        started = _start(job, model, phases, line, first, finite)
         used = 0
-        pure = startable & (phases.state[n + END_WEIGHT] <= PURE_OFFSET)
+        pure = started & (phases.state[n + END_WEIGHT] <= PURE_OFFSET)
         if keep == curve.EVERY_POINT and kind != ISOPLETH and any_lane(pure):
-            _fill_pure(model, phases, line, path, pure, plain)
-            batch.write(job, first, plain, size, CURVE.first_slot)
-            used = 1
-        point = begin(model, phases, line, path, LN_P if kind == ISOPLETH else END_WEIGHT, startable)
-        accepted = active = point.converged
-        ending = where(startable | (kind == ISOPLETH), curve.LOST, curve.NOT_STARTED)
-        spacing = batch.read(job, ARGUMENT.spacing, first)
-        ln_P_min = log(batch.read(job, ARGUMENT.P, first))
-        ln_P_max = log(batch.read(job, ARGUMENT.P_max, first))
-        highest_ln_P = path.here[n + LN_P]
-        path.controls[JUMP_BELOW] = splat(JUMP_SEPARATION)
-        marked[SLOT.mark] = splat(curve.NO_POINT)
-        jumped = passed_azeotrope = past_critical = splat(False)
-        length = splat(0.0)
-        for _ in range(MOST_STEPS):
-            highest_ln_P = maximum(highest_ln_P, path.here[n + LN_P])
-            longest = minimum(_longest_step(model, phases, line, path, spacing, highest_ln_P), LONGEST_STEP)
-            path.controls[LONGEST] = where(accepted, longest, path.controls[LONGEST])
-
-            if keep == curve.EVERY_POINT:
-                plain[SLOT.mark] = marked[SLOT.mark] = splat(curve.NO_POINT)
-                _fill(model, phases, line, point, curve.EVERY_POINT, accepted & ~(jumped & (kind != ISOPLETH)), plain)
-            if keep != curve.AZEOTROPE and any_lane(jumped):
-                critical = at_critical_point(model, phases, line, path, length, jumped)
-                _fill(model, phases, line, critical, curve.CRITICAL, jumped, marked)
-            if keep != curve.CRITICAL and any_lane(passed_azeotrope):
-                azeotrope = _at_azeotrope(model, phases, line, path, length, passed_azeotrope)
-                missed = passed_azeotrope & ~azeotrope.converged
-                ending = where(missed, curve.LOST, ending)
-                active &= ~missed
-                _fill(model, phases, line, azeotrope, curve.AZEOTROPE, passed_azeotrope & ~missed, marked)
-            if keep == curve.EVERY_POINT:
-                for unknown, mark in ((LN_T, curve.HOTTEST), (LN_P, curve.HIGHEST)):
-                    turned = accepted & (length > 0) & turns_back(n, path, unknown) & (kind == ISOPLETH)
-                    if any_lane(turned):
-                        _fill_turn(model, phases, line, path, length, jumped, unknown, mark, turned, turn)
-                        batch.write(job, first, turn, size, CURVE.first_slot + used * size)
-                        used += 1
-                for slot in (marked, plain):
-                    if any_lane(slot[SLOT.mark] > curve.NO_POINT):
-                        batch.write(job, first, slot, size, CURVE.first_slot + used * size)
-                        used += 1
-                active &= used + SLOTS_OF_A_STEP <= job[OPTION.slots]
-            else:
-                active &= marked[SLOT.mark] == curve.NO_POINT
-            if not any_lane(active):
-                break
-
-            step = advance(model, phases, line, path, goal_this_side=splat(True), active=active)
-            point, accepted, jumped, length = step.point, step.accepted, step.jumped, step.length
-            passed_azeotrope = splat(False)
-            if kind != ISOPLETH:
-                swapped = (_ln_relative_volatility(path.before) > 0) ^ (_ln_relative_volatility(path.here) > 0)
-                passed_azeotrope = accepted & ~jumped & swapped
-            past_critical ^= jumped
-            back_down = accepted & (path.here[n + LN_P] < ln_P_min) & (kind == ISOPLETH)
-            too_high = accepted & (path.here[n + LN_P] > ln_P_max)
-            reached = _ending(kind, step, back_down, past_critical, too_high)
-            ending = where(reached == curve.LOST, ending, reached)
-            active &= (reached == curve.LOST) & ~step.lost
+            _fill_pure(model, phases, line, path, pure, slots.plain)
+            used = _write(job, n, first, slots.plain, used)
+        ending, used = _follow(job, first, model, phases, line, path, slots, started, used)
         if keep != curve.EVERY_POINT:
-            batch.write(job, first, marked, size, CURVE.first_slot)
+            used = _write(job, n, first, slots.marked, used)
         batch.write_row(job, CURVE.ending, first, ending)
         batch.write_row(job, CURVE.slots_used, first, splat(used))
