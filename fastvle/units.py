@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fastvle.data.cells import measurement, to_number
+from fastvle.data.rows.cells import measurement, to_number
 from fastvle.data.units import Unit, find_unit, squeezed
 
 # By its SI unit, each quantity that can be shown in others: its name, and the usual spellings of those.

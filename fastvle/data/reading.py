@@ -10,14 +10,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from fastvle.data.conversion.whole_file import table_datasets
 from fastvle.data.dataset import QUANTITIES, Dataset, joined
+from fastvle.data.matching import matches, renamed
 from fastvle.data.messages import Doubt, listed, option
-from fastvle.data.naming import matches, renamed
 from fastvle.data.options import Options
-from fastvle.data.physics import physical_doubts
-from fastvle.data.sets import table_datasets
-from fastvle.data.sheets import memory_sheet, workbook_sheets
-from fastvle.data.text import decode, text_sheet
+from fastvle.data.physics_check import physical_doubts
+from fastvle.data.rows.spreadsheets import memory_sheet, workbook_sheets
+from fastvle.data.rows.text_files import decode, text_sheet
 from fastvle.data.thermoml import thermoml_datasets
 from fastvle.data.tidy import tidy_csv
 from fastvle.files import write_text

@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
-from fastvle.data.composition import Share, from_partial_pressures, mole_fractions
 from fastvle.data.dataset import Dataset, Floats
+from fastvle.data.matching import molar_masses
 from fastvle.data.messages import Doubt, listed
-from fastvle.data.naming import molar_masses
+from fastvle.data.mole_fractions import Share, from_partial_pressures, mole_fractions
 from fastvle.data.units import Unit
 from fastvle.models.component import Component
 

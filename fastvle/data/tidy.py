@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fastvle.data.composition import completed
 from fastvle.data.dataset import FRACTIONS, Dataset, Floats
+from fastvle.data.mole_fractions import completed
 
 FORMAT_VERSION = 2  # a set with neither constants nor critical points is written as version 1
 HEADINGS = {"T": "T_K", "P": "P_Pa", "rho": "rho_mol_m3", "mass_density": "rho_kg_m3", "V_excess": "VE_m3_mol"}

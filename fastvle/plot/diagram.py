@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastvle.data.dataset import Dataset
-from fastvle.data.naming import matches, renamed
+from fastvle.data.matching import matches, renamed
 from fastvle.data.series import SAME_LN_P, SAME_T
 from fastvle.equilibrium.diagrams import Diagram
 from fastvle.equilibrium.regions import Region, regions_at

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fastvle.data.dataset import Dataset, joined
-from fastvle.data.naming import cas_number, matches, renamed
+from fastvle.data.matching import cas_number, matches, renamed
 from fastvle.data.reading import read_data
 from fastvle.equilibrium.arguments import component_count
 from fastvle.models.component import Component

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from fastvle.data.dataset import Dataset
-from fastvle.data.naming import cas_number, renamed
+from fastvle.data.matching import cas_number, renamed
 from fastvle.data.reading import read_required_datasets
 from fastvle.data.series import SAME_LN_P, SAME_T
 from fastvle.models.component import Component

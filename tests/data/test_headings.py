@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import constants
 
-from fastvle.data.headings import understand
 from fastvle.data.units import find_unit
+from fastvle.data.wording.headings import understand
 
 
 def spellings(table):

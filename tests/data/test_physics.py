@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import fastvle as fv
-from fastvle.data import physics
+from fastvle.data import physics_check
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -59,7 +59,7 @@ def test_stated_constants_serve_and_unknown_fluids_pass():
 
 
 def test_the_bundled_constants_are_those_of_chemicals():
-    _, _, *rows = csv.reader(Path(physics.__file__).with_name("fluids.csv").read_text("utf-8").splitlines())
+    _, _, *rows = csv.reader(Path(physics_check.__file__).with_name("fluids.csv").read_text("utf-8").splitlines())
     for cas, Tt, Tc, Pc, *_ in rows:
         assert float(Tt) == pytest.approx(chemicals.Tt(cas) or chemicals.Tm(cas), rel=0.01), cas
         assert any(float(Tc) == pytest.approx(chemicals.Tc(cas, method=m), rel=0.01) for m in chemicals.Tc_methods(cas))

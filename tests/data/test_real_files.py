@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import fastvle as fv
-from fastvle.data.physics import physical_doubts
+from fastvle.data.physics_check import physical_doubts
 from tests.fluids import SHARED_DATA, needs_shared_data
 
 pytestmark = [needs_shared_data, pytest.mark.filterwarnings("ignore::UserWarning")]

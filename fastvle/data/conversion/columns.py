@@ -7,7 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fastvle.data.cells import (
+from fastvle.data.dataset import Floats
+from fastvle.data.layout.tables import Table
+from fastvle.data.messages import listed, option
+from fastvle.data.options import UNIT_OPTIONS, Options
+from fastvle.data.rows.cells import (
     PLAIN_NUMBER,
     Cell,
     ask_for_decimal,
@@ -17,12 +21,8 @@ from fastvle.data.cells import (
     measurement,
     to_number,
 )
-from fastvle.data.dataset import Floats
-from fastvle.data.headings import Heading
-from fastvle.data.layout import Table
-from fastvle.data.messages import listed, option
-from fastvle.data.options import UNIT_OPTIONS, Options
 from fastvle.data.units import EXAMPLES, Unit, find_unit, squeezed
+from fastvle.data.wording.headings import Heading
 
 DECIMAL_SAMPLE = 2000  # rows
 

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from fastvle.data.cells import COMMENT_MARK, Row, Sheet, check_size, is_number
 from fastvle.data.messages import option
+from fastvle.data.rows.cells import COMMENT_MARK, Row, Sheet, check_size, is_number
 
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

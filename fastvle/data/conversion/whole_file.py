@@ -1,20 +1,20 @@
 """From the sheets of a file to its datasets: which tables are read, which make one set, and what is left out."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from fastvle.data.cells import Sheet, is_blank, is_number
-from fastvle.data.columns import table_decimal
-from fastvle.data.components import with_component_tables
+from fastvle.data.conversion.columns import table_decimal
+from fastvle.data.conversion.one_table import table_dataset
+from fastvle.data.conversion.row_labels import NOT_VLE, LeftOut, only_points
+from fastvle.data.conversion.subtables import subtables
 from fastvle.data.dataset import Dataset, joined
-from fastvle.data.headings import TWO_LIQUIDS, Heading, understand
-from fastvle.data.labels import NOT_VLE, LeftOut, points, systems
-from fastvle.data.layout import Table, find_tables
+from fastvle.data.layout.component_tables import with_component_tables
+from fastvle.data.layout.tables import Table, find_tables
 from fastvle.data.messages import Doubt, Incomplete, NoTable, listed
 from fastvle.data.options import Options
-from fastvle.data.remarks import stated_values
-from fastvle.data.tables import table_dataset
+from fastvle.data.rows.cells import Sheet, is_number
 from fastvle.data.units import squeezed
+from fastvle.data.wording.headings import TWO_LIQUIDS, understand
 from fastvle.models.component import Component
 
 NOT_UNDERSTOOD, OTHER_PROPERTIES = "tables whose headings are not understood", "enthalpies or other properties"
@@ -94,10 +94,10 @@ def _sheet_datasets(
     for table in tables:
         if what := _what_else(table, has_measured):
             left_out.append(LeftOut(what, table.rows[0].number))
-        elif (table := points(table, left_out)).rows:
+        elif (table := only_points(table, left_out)).rows:
             readable.append(table)
     decimal = table_decimal(readable, options)
-    for part in (system for table in readable for series in _series(table) for system in systems(series)):
+    for part in (part for table in readable for part in subtables(table)):
         try:
             data = table_dataset(_with_constants(part, catalogue), decimal, options)
         except (NoTable, Incomplete) as reason:
@@ -132,43 +132,6 @@ def _what_else(table: Table, has_measured: bool) -> str:
     if "calculated" in table.remarks.origin and has_measured:
         return "calculated values"
     return ""
-
-
-def _series(table: Table) -> Iterator[Table]:
-    """Columns headed by their own conditions, or as bubble and dew, are tables that share the other columns."""
-    shared, by_condition = dict[int, Heading](), dict[str, dict[int, Heading]]()
-    owner = ""
-    for i, heading in table.headings.items():
-        owner = owner if heading.quantity == "previous" else heading.condition
-        (by_condition.setdefault(owner, {}) if owner else shared)[i] = heading
-    for condition, own in by_condition.items() or [("", {})]:
-        stated = stated_values(condition, table.rows[0].number - 1)
-        group = (*table.remarks.group, "" if stated else condition)  # as "in methanol" is another system
-        remarks = replace(table.remarks, stated=stated, is_tidy=False).over(table.remarks) if stated else table.remarks
-        part = replace(table, headings=dict(sorted((shared | own).items())), remarks=replace(remarks, group=group))
-        for series in _branches(_with_rows(part, own) if own else part):
-            if series.rows:
-                yield series
-
-
-def _branches(table: Table) -> Iterator[Table]:
-    values = [h for h in table.headings.values() if h.holds_numbers and h.role == "value"]
-    bubble, dew = ({h.quantity for h in values if h.state == state} & {"T", "P"} for state in ("bubble", "dew"))
-    if not bubble & dew:
-        yield table
-        return
-    for state, other, phase in (("bubble", "dew", "y"), ("dew", "bubble", "x")):
-        headings, owner = dict[int, Heading](), ""
-        for i, heading in table.headings.items():
-            is_others = heading.quantity == phase and table.has("x") and table.has("y")
-            owner = owner if heading.quantity == "previous" else heading.state or other * is_others
-            headings |= {i: heading} if owner != other else {}
-        own = {i: heading for i, heading in headings.items() if heading.state == state}
-        yield _with_rows(replace(table, headings=headings), own)
-
-
-def _with_rows(table: Table, own: Mapping[int, Heading]) -> Table:
-    return replace(table, rows=[row for row in table.rows if not all(is_blank(row.cell(i)) for i in own)])
 
 
 def _with_constants(table: Table, catalogue: Mapping[str, Component]) -> Table:

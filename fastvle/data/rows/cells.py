@@ -4,7 +4,7 @@ import functools
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from fastvle.data.messages import option
@@ -181,3 +181,14 @@ def doubtful_thousands(column: Sequence[Cell], decimal: str) -> int | None:
 
 def ask_for_decimal() -> str:
     return f"its mark may be a decimal mark or group thousands: name the decimal mark, as {option('decimal', ',')}"
+
+
+def marks_of(row: Row) -> Iterator[str]:
+    """The footnote marks after its numbers, or in cells of their own."""
+    for cell in row.cells:
+        if (
+            isinstance(cell, str)
+            and cell
+            and (mark := footnote_mark(cell) or footnote_mark(f"0{cell}") * (len(cell) < 4))
+        ):
+            yield mark

@@ -5,19 +5,26 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from fastvle.data.cells import Row, Sheet, check_size, is_blank, is_number, measurement, turned
-from fastvle.data.components import with_component_tables
-from fastvle.data.header import find_header, header_headings, with_quantities
-from fastvle.data.headings import Heading, understand
+from fastvle.data.layout.component_tables import with_component_tables
+from fastvle.data.layout.header_rows import find_header, header_headings
+from fastvle.data.layout.row_kinds import (
+    has_numbers,
+    heads_by_condition,
+    is_data,
+    is_header,
+    is_turned,
+    stands_over,
+    states_condition,
+)
 from fastvle.data.messages import NoTable, listed, option
 from fastvle.data.options import Options
-from fastvle.data.remarks import stated_values, unread_value
-from fastvle.data.units import find_unit, plain_text, squeezed
-from fastvle.data.vocabulary import senses, substances, words
+from fastvle.data.rows.cells import Row, Sheet, check_size, is_blank, is_number, turned
+from fastvle.data.units import squeezed
+from fastvle.data.wording.headings import Heading, understand
+from fastvle.data.wording.vocabulary import substances
 from fastvle.models.component import Component
 
 HEADER_REACH = 12  # rows
-_IN_A_SUBTITLE = words(r"of|from|the|by|at|in|with|and|for|run|series|set|data|system|sample|iso\w+|second|cont\w*")
 
 
 @dataclass(eq=False)
@@ -79,69 +86,16 @@ def find_sections(sheet: Sheet, options: Options) -> tuple[list[Section], list[R
     return sections, text
 
 
-def states_condition(row: Row) -> bool:
-    """Whether it is a row like "T = 313.15 K" or "T/K, 313.15"."""
-    filled = [str(cell) for cell in row.cells if cell != ""]
-    if not filled or (is_number(filled[0]) and len(filled) != 2):
-        return False
-    if len(filled) < 4 and sum(map(is_number, filled)) < 2 and unread_value(row.text, row.number):
-        return True
-    if all(len(cell) > 4 and stated_values(cell[:200], row.number) for cell in filled):
-        return True
-    values = [cell for cell in filled if is_number(cell) or _has_unit(cell)]
-    # As are "300 K" and "320 K" over tables that stand side by side.
-    are_alike = any(all(_has_unit(cell, quantity) for cell in filled) for quantity in "TP")
-    are_keyed = values and 2 * len(values) <= len(filled) and not set(filled[::2]) & set(values)
-    are_keyed = are_keyed and all(understand(cell).quantity in ("T", "P") for cell in filled[::2])
-    is_statement = len(filled) == 1 or max(len(values), 1) <= row.text.count("=") or len(values) == 1
-    return bool((is_statement or are_alike or are_keyed) and stated_values(plain_text(row.text[:200]), row.number))
-
-
-def has_numbers(row: Row) -> bool:
-    numbers = (is_number(cell) or _has_unit(str(cell)) for cell in row.cells)
-    return not row.is_comment and any(numbers) and not states_condition(row)
-
-
-def _has_unit(cell: str, quantities: str = "TP") -> bool:
-    parts = measurement(cell)
-    return parts is not None and any(find_unit(quantity, parts.unit) for quantity in quantities)
-
-
-def is_data(row: Row, numeric: Sequence[int]) -> bool:
-    """A row with a bad cell is still data, so that the cell is reported."""
-    if row.is_comment:
-        return False
-    cells = [row.cell(column) for column in numeric]
-    texts = [str(cell) for cell in cells if not is_number(cell) and not is_blank(cell)]
-    if not texts:
-        return not all(map(is_blank, cells)) and not ("=" in row.text and len(cells) > 1 and _is_one_value(row))
-    if states_condition(row) or _heads_by_condition(row):
-        return False
-    prose = [word for word in texts if not re.match(r"[-+<>~=]?\.?\d|[#=]", word) or understand(word).quantity]
-    return 2 * len(prose) <= sum(not is_blank(cell) for cell in cells)
-
-
-def _is_one_value(row: Row) -> bool:
-    """As is "T/K =, 300" when its key stands in a column of text."""
-    return sum(map(is_number, row.cells)) == 1 and states_condition(row)
-
-
-def _heads_by_condition(row: Row) -> bool:
-    """As does "x1, 300 K, 320 K"."""
-    filled = [str(cell) for cell in row.cells if cell != ""]
-    return len(filled) > 2 and understand(filled[0]).holds_numbers and not any(map(is_number, filled))
-
-
 def _section(text: list[Row], first: Row, above: Header | None, delimiter: str, options: Options) -> Section | None:
     """The section under a new header, if there is one and `first` is its first row of data."""
-    if _heads_by_condition(first):
+    if heads_by_condition(first):
         return None
     lines = [row for row in text[-HEADER_REACH:] if sum(map(is_number, row.cells)) < 2 and not row.components]
-    conditions = {row.number for row in lines if states_condition(row) and not _is_header(row)}
+    conditions = {row.number for row in lines if states_condition(row) and not is_header(row)}
     rows, labels = find_header(lines, conditions, first, options)
     is_understood = bool(labels)
     if not is_understood:
-        rows = [row for row in lines if row.number not in conditions and _stands_over(row, first, delimiter)][-1:]
+        rows = [row for row in lines if row.number not in conditions and stands_over(row, first, delimiter)][-1:]
     written = "\n".join("|".join(squeezed(str(cell)) for cell in row.cells).rstrip("|") for row in rows)
     text = [row for row in text if not any(row is part for part in rows)]
     if options.column_list and not (above and above.headings):
@@ -165,29 +119,10 @@ def _section(text: list[Row], first: Row, above: Header | None, delimiter: str, 
     return None
 
 
-def _is_header(row: Row) -> bool:
-    """As is "x1, P/kPa (300 K), P/kPa (320 K)"."""
-    headings = [understand(label) for label in with_quantities([str(cell) for cell in row.cells])]
-    return sum(h.holds_numbers and "=" not in h.unit for h in headings) > 1 and not any(map(is_number, row.cells))
-
-
 def _begins(row: Row, header: Header, is_headed: bool) -> bool:
     """Without a header to say where the data begins, "Points, 18" must not be taken for it."""
     numbers = sum(is_number(row.cell(column)) for column in header.numeric)
     return 2 * numbers > len(header.numeric) or ((is_headed or numbers > 1) and is_data(row, header.numeric))
-
-
-def _stands_over(row: Row, first: Row, delimiter: str) -> bool:
-    """Whether a row of text is laid out as a header of the numbers in `first`, and not as a subtitle."""
-    over = [str(row.cell(i)) for i, cell in enumerate(first.cells) if is_number(cell)]
-    filled = [cell for cell in over if cell]
-    if len(filled) < 2 or any(map(is_number, filled)) or " + " in row.text or "=" in row.text:
-        return False
-    has_symbol = any(understand(cell).quantity or re.search(r"\w ?[/(\[] ?[^\W\d]", cell) for cell in filled)
-    if delimiter == " " or row.is_comment or (delimiter == "," and ", " in row.text):
-        is_subtitle = row.is_comment or _IN_A_SUBTITLE.search(row.text) or substances(row.text) or senses(row.text)
-        return (has_symbol or not is_subtitle) and len(row.cells) == len(first.cells)
-    return has_symbol or (len(filled) == len(over) and not substances(row.text))
 
 
 def _check_widths(section: Section, delimiter: str) -> None:
@@ -207,9 +142,9 @@ def _check_widths(section: Section, delimiter: str) -> None:
 def _upright(rows: Sequence[Row]) -> Iterator[Row]:
     """With each table that has its quantities in rows turned, so that they are in columns."""
     above = Row(-2, [])
-    for is_series, group in itertools.groupby(rows, _is_series):
+    for is_series, group in itertools.groupby(rows, is_turned):
         run = list(group)
-        if is_series and not (_is_header(above) and above.number + 1 == run[0].number):
+        if is_series and not (is_header(above) and above.number + 1 == run[0].number):
             label = next(i for i, cell in enumerate(run[0].cells) if cell != "")
             starts = [i for i, row in enumerate(run) if row.cell(label) == run[0].cell(label)]
             for start, stop in itertools.pairwise([*starts, len(run)]):
@@ -226,15 +161,6 @@ def _turned_table(rows: Sequence[Row], label: int) -> Sequence[Row]:
         return rows
     check_size(0, len(rows) * (width := max(len(row.cells) for row in rows)))
     return turned(rows, range(label, width))
-
-
-def _is_series(row: Row) -> bool:
-    """Whether it is a word, perhaps a unit, and then two numbers or more."""
-    if row.is_comment or not row.cells or is_number(row.cells[0]):
-        return False
-    filled = [cell for cell in row.cells if not is_blank(cell)]
-    numbers = sum(is_number(cell) or (str(cell)[:1].isdigit() and not _has_unit(str(cell))) for cell in filled[1:])
-    return numbers > 1 and not is_number(filled[0]) and 2 * numbers > len(filled) - 1 and "=" not in row.text
 
 
 def _counted_sections(rows: Sequence[Row], labels: list[str]) -> list[Section]:

@@ -5,15 +5,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from fastvle.data.cells import Row, Sheet, footnote, footnote_mark, is_blank, is_number
-from fastvle.data.headings import Heading
+from fastvle.data.layout.panels import Panels
+from fastvle.data.layout.row_kinds import has_numbers, is_data, states_condition
+from fastvle.data.layout.sections import Header, Section, find_sections
 from fastvle.data.messages import Doubt
 from fastvle.data.options import Options
-from fastvle.data.panels import Panels
-from fastvle.data.remarks import CITED, Remarks, is_note, read_remarks
-from fastvle.data.sections import Header, Section, find_sections, has_numbers, is_data, states_condition
+from fastvle.data.rows.cells import Row, Sheet, footnote, is_blank, is_number, marks_of
 from fastvle.data.units import plain_text
-from fastvle.data.vocabulary import STATISTIC, senses, words
+from fastvle.data.wording.headings import Heading
+from fastvle.data.wording.remarks import Remarks, is_note, read_remarks
+from fastvle.data.wording.stated import CITED
+from fastvle.data.wording.vocabulary import STATISTIC, senses, words
 
 # What does not tell one system from another in the titles of tables side by side.
 _NEUTRAL = words(
@@ -296,14 +298,3 @@ def _under(remarks: Remarks, footnotes: Remarks) -> Remarks:
         return remarks
     merged = remarks.over(replace(footnotes, named=frozenset(), title=footnotes.title if footnotes.components else ""))
     return replace(merged, group=remarks.group)
-
-
-def marks_of(row: Row) -> Iterator[str]:
-    """Those after its numbers, or in cells of their own."""
-    for cell in row.cells:
-        if (
-            isinstance(cell, str)
-            and cell
-            and (mark := footnote_mark(cell) or footnote_mark(f"0{cell}") * (len(cell) < 4))
-        ):
-            yield mark

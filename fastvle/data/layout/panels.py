@@ -5,9 +5,9 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from fastvle.data.cells import Row, row_of
-from fastvle.data.headings import PHASES
-from fastvle.data.sections import Section
+from fastvle.data.layout.sections import Section
+from fastvle.data.rows.cells import Row, row_of
+from fastvle.data.wording.headings import PHASES
 
 MOST_SHARED = 3  # columns of values that serve all the tables, such as x1 before several P
 

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from fastvle.data.cells import is_number, measurement, to_number, written_number
-from fastvle.data.columns import Column, read_column, standard_uncertainty, with_units
+from fastvle.data.conversion.columns import Column, read_column, standard_uncertainty, with_units
+from fastvle.data.conversion.composition_columns import Measured, mixture_fields
+from fastvle.data.conversion.row_labels import label_texts, row_senses
 from fastvle.data.dataset import SI_UNITS, Dataset, Floats
-from fastvle.data.headings import PHASES, TWO_LIQUIDS, Heading
-from fastvle.data.labels import row_senses, texts
-from fastvle.data.layout import Table
+from fastvle.data.layout.tables import Table
 from fastvle.data.messages import Doubt, Incomplete, NoTable, listed, option
-from fastvle.data.mixtures import Measured, mixture_fields
 from fastvle.data.options import Options
-from fastvle.data.remarks import UNREAD, Stated
+from fastvle.data.rows.cells import is_number, measurement, to_number, written_number
 from fastvle.data.units import find_unit
+from fastvle.data.wording.headings import PHASES, TWO_LIQUIDS, Heading
+from fastvle.data.wording.stated import UNREAD, Stated
 
 CONDITIONS = {"T": ("temperature", "313.15 K"), "P": ("pressure", "101.325 kPa")}
 AGREEMENT = 1e-3  # of two columns for one quantity, each rounded in its own unit
@@ -261,7 +261,7 @@ def _source(table: Table) -> str:
         return ", ".join(table.remarks.citation)
     if not table.has("source"):
         return ""
-    return listed(dict.fromkeys(text for row in table.rows for text in texts(table, row, "source")), 20)
+    return listed(dict.fromkeys(text for row in table.rows for text in label_texts(table, row, "source")), 20)
 
 
 def _without_empty_points(data: Dataset, table: Table, is_volumetric: bool, notes: list[str]) -> Dataset:

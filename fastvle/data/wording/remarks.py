@@ -1,36 +1,20 @@
 """What the titles, comments and footnotes of a table say about it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
-from fastvle.data.cells import Row, footnote, with_exponents
-from fastvle.data.components import CAS_NUMBER
-from fastvle.data.headings import MEASURED, Heading, understand
+from fastvle.data.layout.component_tables import CAS_NUMBER
 from fastvle.data.messages import Doubt
+from fastvle.data.rows.cells import Row, footnote
 from fastvle.data.tidy import FORMAT_VERSION, unguarded
-from fastvle.data.units import find_unit, plain_text, squeezed
-from fastvle.data.vocabulary import ONLY_A_STATISTIC, STATES, senses, substances, words
+from fastvle.data.units import plain_text
+from fastvle.data.wording.stated import BASIS, CITED, NUMBER, Stated, stated_units, stated_values, unread_value
+from fastvle.data.wording.vocabulary import ONLY_A_STATISTIC, STATES, senses, substances
 from fastvle.models.component import Component
 
 LONGEST_REMARK = 2000
-FEWEST_IN_PROSE, FEWEST_IN_A_REFERENCE = 8, 10  # words
-UNREAD, CITED, IN_PROSE, PLAIN = range(4)  # how firmly a value is stated
-_NUMBER = r"-?\d+(?:[.,]\d+| \d{3}(?!\d))*(?:[eE][-+]?\d+)?"
-_UNIT = r"(?:°|deg(?:rees?)? ?)? ?(?:mm ?Hg|[A-Za-z]+(?:[/·][A-Za-z]+-?\d| ?\(?g(?:auge)?\b)?)|%"
-_VALUE = rf"\(?(?P<value>{_NUMBER})(?: ?± ?(?P<plus_minus>{_NUMBER}))?\)?(?=(?P<gap>[ \t,;]*)(?P<unit>{_UNIT}|))"
-_LINK = r"^|\bat |@ ?|[=:,;\t][\s=:,;]*|(?i:(?<=[)\]])|(?<=ture)|(?<=sure)|(?<=therm)|(?<=isobar)|(?<=\b[tp])) | (?=\()"
-_BARE_LINK = re.compile(r"|at |@ ?")
-_BARE_AFTER = re.compile(
-    r"(?:isotherm|isobar)\w*(?: \d)?\s*$|\w\W* ?\+ ?[^=:]*$", re.IGNORECASE
-)  # or a system, "A + B"
-_ONE_OF_SEVERAL = re.compile(r"\s*(?:,|-|to|and|or|\.\.+)\s*\d")
-_ANOTHER_QUANTITY = re.compile(
-    r"\b(?:room|ambient|atmospheric|lab|critical|max|min|ref|partial|gauge|melting)\b"
-    r"|maximum|minimum|reference|accura|precis|stabil|resolution|calibrat",
-    re.IGNORECASE,
-)
+FEWEST_IN_A_REFERENCE = 10  # words
 _KEYED = re.compile(r"([A-Za-z]+)[ _]?(\d{0,2})\s*[:=\t,;][\s,;]*(.*)")
 _TITLE_WORDS = re.compile(
     r".*(?:[:=;]|\.\s|\b(?:for|of|the|in|systems?|mixtures?|binary|ternary|data|vle|equilibri(?:um|a))\b)",
@@ -40,34 +24,6 @@ _NOTE = re.compile(r"(?:notes?|remarks?|comments?|n\.?b)\b", re.IGNORECASE)
 _OF_THE_METHOD = re.compile(r"(?i)clean|purg|rins|wash|dried|distilled|degass|calibrat|bath|rich|flush|suppli|purit")
 _CITATION = re.compile(r"\b10\.\d{4,5}/\S|\bet al\b")
 _YEAR = re.compile(r"\((?:18|19|20)\d\d\)|, (?:18|19|20)\d\d(?:[,.] |\W*$)")
-_MASS, _MOLE = r"mass(?:en)?|weight|wt\.?|gewichts?", r"mol(?:e|ar|en)?"
-_BASES = {
-    basis: rf"(?:{noun})[ _-]*(?:frac\w*|%|per ?cent\w*|bas(?:is|ed)|anteil\w*|bruch|compositions?|units)"
-    rf"|(?:(?:% ?|per ?cent )?(?:by|per)|in|refers? to|terms of|% ?"
-    r"|(?:basis|units?|compositions?|fractions?) ?(?:[:=,;\t]|is|are))"
-    rf" ?(?:{noun})(?![ _-]*(?:frac|%|per ?cent|bas|ratio|spec|[/·]|l\b|kg|dm))|{short}"
-    for basis, noun, short in [
-        ("mass", _MASS, r"%? ?\(?(?:w/w|wt/wt|m/m)|(?<!/)k?g/k?g(?!/)|fractions? massiques?"),
-        ("mole", _MOLE, "mol/mol"),
-        ("volume", r"vol(?:ume|\.)?", "v/v"),
-    ]
-} | {"molality": r"molalit\w+", "a ratio": rf"(?:{_MASS}|{_MOLE}) ratios?|in ppm"}
-_BASIS = words("|".join(f"({pattern})" for pattern in _BASES.values()))
-_OF_COMPOSITIONS = words(r"[xy]|compositions?|concentrations?|fractions?|values|data|solubilit\w+")
-_NOT_OF_THE_COLUMNS = re.compile(
-    r"purit|\bpure\b|water content|(?:\bnot|\bfrom|\bthan|instead of|originally)(?: \w+){0,2} $|(?<![\w(])[\d.]+ ?$"
-    r"|(?:prepared|weighed|made|charged|determined)(?: \w+){0,2} $|\b[wm]_?\d?\b(?!/)",
-    re.IGNORECASE,
-)
-
-
-class Stated(NamedTuple):
-    """A value given once for a whole table."""
-
-    heading: Heading
-    digits: str
-    row: int
-    firmness: int = PLAIN
 
 
 @dataclass
@@ -161,7 +117,7 @@ def read_remarks(rows: Iterable[Row], is_listed: bool = False) -> Remarks:
         keyed = _KEYED.fullmatch(text)
         if keyed and _read_keyed(remarks, keyed[1].lower(), keyed[2], keyed[3]):
             if not remarks.is_tidy and (aside := re.search(r"[;(]([^;(\d]{1,40})$", text[-50:])):
-                remarks.units |= _units(aside[1])
+                remarks.units |= stated_units(aside[1])
             continue
         is_a_note, text = is_note(text), plain_text(footnote(text[:LONGEST_REMARK])[1])
         is_reference = _is_reference(text)
@@ -179,7 +135,7 @@ def read_remarks(rows: Iterable[Row], is_listed: bool = False) -> Remarks:
             remarks.named |= frozenset() if _OF_THE_METHOD.search(text) else substances(text)
             remarks.has_subtitle |= not row.is_comment and bool(re.search(r"[^\W\d]{2}", text))
         _read_senses(remarks, text, is_a_note)
-        remarks.units |= _units(text)
+        remarks.units |= stated_units(text)
         if factor := re.search(r"\b(?:k ?=|coverage factor(?: of|:| =)?) ?([123](?:\.\d+)?)\b", text):
             remarks.coverage = float(factor[1])
         elif re.search(r"(?:95 ?%|0\.95) (?:level of )?confidence|confidence\D{0,15}(?:95 ?%|0\.95)", text):
@@ -215,15 +171,15 @@ def _read_keyed(remarks: Remarks, key: str, digits: str, text: str) -> bool:
         cas = re.search(rf"(?<=\S)[;,\t (]{{1,3}}CAS:? ?({CAS_NUMBER})?\)?$", text)
         remarks.components[number] = Component(text[: cas.start()], cas=cas[1]) if cas else Component(text)
     elif key == "constants" and remarks.is_tidy and number in remarks.components:
-        if not re.fullmatch(rf"(?:\w+={_NUMBER} ?)+", text) or "," in text:
+        if not re.fullmatch(rf"(?:\w+={NUMBER} ?)+", text) or "," in text:
             raise ValueError(f"it has constants that are not like Tc=304.2 Pc=7383000: {text[:60]!r}")
-        constants = {name: float(value) for name, value in re.findall(rf"(\w+)=({_NUMBER})", text)}
+        constants = {name: float(value) for name, value in re.findall(rf"(\w+)=({NUMBER})", text)}
         remarks.components[number] = Component.from_dict(
             remarks.components[number].to_dict() | {"constants": constants}
         )
     elif key in ("system", "mixture", "components"):
         _read_title(remarks, text := text[:LONGEST_REMARK])
-        names = re.sub(r"[,; ]*(?:\(\s*\))?[,; ]*$", "", _BASIS.sub("", text))
+        names = re.sub(r"[,; ]*(?:\(\s*\))?[,; ]*$", "", BASIS.sub("", text))
         remarks.components = dict(enumerate(map(Component, system_names(names)), 1))
         return False
     elif key in ("citation", "reference", "ref"):
@@ -261,84 +217,3 @@ def _read_title(remarks: Remarks, text: str) -> None:
         remarks.title = title[0].lower()
     if "(1)" in text and "(2)" in text:
         remarks.components = dict(enumerate(map(Component, system_names(text)), 1))
-
-
-def unread_value(text: str, row: int) -> list[Stated]:
-    """After "P = unknown", the pressure of the table above no longer holds."""
-    key, _, value = text.partition("=")
-    heading = understand(key.strip() if value.strip() else "")
-    is_condition = not heading.is_bare and heading.quantity in ("T", "P") and heading.role == "value"
-    return [Stated(heading, value.strip()[:40], row, UNREAD)] if is_condition else []
-
-
-def stated_values(text: str, row: int) -> list[Stated]:
-    """From "T = 313.15 K", "P/kPa: 101.3", "u(x) = u(y) = 0.001", "at 1 atm" and a bare "313.15 K"."""
-    values, start, unit = [], 0, ""
-    text, is_prose = with_exponents(text), len(re.findall(r"[^\W\d]{3,}", text)) >= FEWEST_IN_PROSE
-    if re.fullmatch(rf"(?:[\s,;]*{_NUMBER} ?°?[A-Za-z]+)+", text):  # nothing but values
-        text = re.sub(r"(?<=[A-Za-z])[\s,;]+", "\t\t", text)
-    for match in re.finditer(rf"(?P<link>{_LINK}){_VALUE}", text):
-        keys = re.split(r"[,;\t]", text[start : match.start()])[-1]
-        keys = "" if start and keys.strip() == unit else keys  # the unit of the value before
-        unit, start = match["unit"], match.end("value")
-        if _ONE_OF_SEVERAL.match(text, match.end("unit")) or _ONE_OF_SEVERAL.match(text, match.end("value")):
-            continue
-        is_bare = not keys.strip() or _BARE_LINK.fullmatch(match["link"]) or _BARE_AFTER.search(keys)
-        for heading in _bare_headings(keys, unit) if is_bare and "=" not in match["link"] else _headings(keys):
-            is_unit = unit == "%" or find_unit(heading.family, unit)
-            if is_unit or (unit and not heading.unit and match["gap"] in ("", " ") and unit not in ("and", "for")):
-                heading = heading._replace(unit=unit if heading.family != "fraction" else heading.unit + unit)
-            firmness = IN_PROSE if is_prose or (is_bare and keys.strip() and "=" not in match["link"]) else PLAIN
-            values.append(Stated(heading, match["value"], row, firmness))
-            if match["plus_minus"]:
-                values.append(Stated(heading._replace(role="u"), match["plus_minus"], row, firmness))
-    return values
-
-
-def _bare_headings(words_before: str, unit: str) -> Iterator[Heading]:
-    """Where the unit alone says what the value is."""
-    if unit not in ("c", "f", "k", "of") and not _ANOTHER_QUANTITY.search(words_before[-30:]):
-        yield from (Heading(quantity, unit) for quantity in "TP" if find_unit(quantity, unit))
-
-
-def _headings(keys: str) -> Iterator[Heading]:
-    for key in keys.split("="):
-        last = key.split()[-5:]
-        for first in range(len(last)):
-            heading = understand(" ".join(last[first:]).lstrip("("))
-            is_condition = _is_condition(heading, last[:first]) and not heading.is_bare
-            if heading.quantity in MEASURED and (heading.role != "value" or is_condition):
-                yield heading._replace(state="", condition="")
-                break
-
-
-def _is_condition(heading: Heading, words_before: list[str]) -> bool:
-    if _ANOTHER_QUANTITY.search(" ".join(words_before[-2:])):
-        return False
-    return heading.quantity in ("T", "P") or (heading.quantity in ("x", "y") and heading.number is not None)
-
-
-def _units(text: str) -> dict[str, str]:
-    """From "T in K, pressures in bar" and "compositions are mass fractions"."""
-    units = {}
-    for key, unit in re.findall(rf"\b([A-Za-z]+?)s?(?: (?:are |is |given )*in | ?[/(\[] ?)({_UNIT})", text):
-        if (quantity := understand(key).quantity) in ("T", "P", "density") and find_unit(quantity, unit):
-            units[quantity] = unit
-    bases = [found for sentence in re.split(r";|(?<!wt)\. ", text) for found in _bases(sentence)]
-    if len({basis.rstrip("%") for _, basis in bases}) > 1:
-        by_phase = {phase: basis for phases, basis in bases for phase in phases}
-        return units | {"fraction": "both " + " and ".join(dict.fromkeys(basis for _, basis in bases))} | by_phase
-    return units | ({"fraction": max(basis for _, basis in bases)} if bases else {})
-
-
-def _bases(sentence: str) -> Iterator[tuple[str, str]]:
-    """Each basis that a sentence gives to the compositions, with the phases that it names before it."""
-    start = 0
-    for match in _BASIS.finditer(sentence):
-        before, after, start = sentence[start : match.start()], sentence[match.end() :], match.end()
-        is_vague = re.match(r"(?i)in |refer|terms|.*ratio", match[0]) and not _OF_COMPOSITIONS.search(before)
-        if not (is_vague or _NOT_OF_THE_COLUMNS.search(before) or re.match(r"\W*(?:purit|pure|[wm]_?\d?\b)", after)):
-            basis = next(basis for basis, found in zip(_BASES, match.groups(), strict=True) if found)
-            phases = {"x": r"\b(?:x_?\d?|liquid)\b", "y": r"\b(?:y_?\d?|vapou?r|gas)\b"}
-            named = "".join(phase for phase, pattern in phases.items() if re.search(pattern, before, re.IGNORECASE))
-            yield named, basis + "%" * ("%" in squeezed(match[0]))

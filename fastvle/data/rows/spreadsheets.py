@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from fastvle.data.cells import COMMENT_MARK, Cell, Row, Sheet, check_size, row_of
 from fastvle.data.messages import listed
+from fastvle.data.rows.cells import COMMENT_MARK, Cell, Row, Sheet, check_size, row_of
 
 LARGEST_UNPACKED = 128 * 2**20  # bytes
 EMPTY_ROW = 0.1  # of a cell, towards the limit: passing over it takes a little time

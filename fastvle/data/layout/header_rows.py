@@ -4,11 +4,11 @@ import itertools
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from fastvle.data.cells import Row, is_number
-from fastvle.data.headings import Heading, understand
 from fastvle.data.options import Options
+from fastvle.data.rows.cells import Row, is_number
 from fastvle.data.units import UNITS, find_unit, squeezed
-from fastvle.data.vocabulary import substances
+from fastvle.data.wording.headings import Heading, understand
+from fastvle.data.wording.vocabulary import substances
 
 TALLEST_HEADER = 3  # rows
 SKIP = ("-", "_", "skip")

@@ -4,10 +4,10 @@ import functools
 import re
 from typing import NamedTuple
 
-from fastvle.data import vocabulary
-from fastvle.data.cells import RAISED
+from fastvle.data.rows.cells import RAISED
 from fastvle.data.units import POWER_OF_TEN, find_unit, plain_text, power_of_ten, squeezed
-from fastvle.data.vocabulary import senses, substances, words
+from fastvle.data.wording import vocabulary
+from fastvle.data.wording.vocabulary import senses, substances, words
 
 PHASES = ("x", "y", "z")  # z is a composition of no stated phase
 MEASURED = ("T", "P", "p", "density", "V_excess", *PHASES)  # p is a partial pressure

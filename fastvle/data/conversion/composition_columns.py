@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastvle.data.columns import Column
-from fastvle.data.composition import Share, from_partial_pressures, mole_fractions
+from fastvle.data.conversion.columns import Column
 from fastvle.data.dataset import SUM_TOLERANCE, Floats
-from fastvle.data.headings import PHASES
-from fastvle.data.layout import Table
+from fastvle.data.layout.tables import Table
+from fastvle.data.matching import cas_number, matches, molar_masses, placed
 from fastvle.data.messages import Doubt, NoTable, listed, option
-from fastvle.data.naming import cas_number, matches, molar_masses, placed
+from fastvle.data.mole_fractions import Share, from_partial_pressures, mole_fractions
 from fastvle.data.options import Options
 from fastvle.data.units import squeezed
-from fastvle.data.vocabulary import substances
+from fastvle.data.wording.headings import PHASES
+from fastvle.data.wording.vocabulary import substances
 from fastvle.models.component import Component
 
 ROUNDING = 2e-3  # fractions that sum this close to 1 leave no room for another component

@@ -1,4 +1,4 @@
-"""What the text in a row of data says about it: which system it belongs to, and what kind of point it is."""
+"""What the words and footnote marks in a row of data say about it: whether it is a point, and of what kind."""
 
 import itertools
 import re
@@ -6,14 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fastvle.data.cells import Row, is_blank, is_number
-from fastvle.data.headings import TWO_LIQUIDS, Heading
-from fastvle.data.layout import Table, marks_of
+from fastvle.data.layout.tables import Table
 from fastvle.data.messages import Doubt, listed
-from fastvle.data.remarks import read_remarks, system_names
+from fastvle.data.rows.cells import Row, is_blank, is_number, marks_of
 from fastvle.data.units import plain_text
-from fastvle.data.vocabulary import ONLY_A_STATISTIC, STATISTIC, label_senses, senses, substances
-from fastvle.models.component import Component
+from fastvle.data.wording.headings import TWO_LIQUIDS
+from fastvle.data.wording.remarks import read_remarks
+from fastvle.data.wording.vocabulary import ONLY_A_STATISTIC, STATISTIC, label_senses, senses, substances
 
 NAMING = ("name", "cas", "system", "solute", "solvent")
 NOT_VLE = "equilibria with a solid or two liquids"
@@ -25,13 +24,13 @@ class LeftOut(NamedTuple):
     row: int
 
 
-def texts(table: Table, row: Row, quantity: str) -> list[str]:
+def label_texts(table: Table, row: Row, quantity: str) -> list[str]:
     """The cells of the columns that hold names or the like, in the order of their numbers."""
     columns = sorted((h.number or 0, i) for i, h in table.headings.items() if h.quantity == quantity)
     return [" ".join(plain_text(str(row.cell(i))).split()) for _, i in columns if not is_blank(row.cell(i))]
 
 
-def _text_columns(table: Table) -> list[int]:
+def text_columns(table: Table) -> list[int]:
     """Those that are not understood, or give the kind of point, and hold more than numbers."""
     return [
         i
@@ -43,7 +42,7 @@ def _text_columns(table: Table) -> list[int]:
 
 def row_senses(table: Table) -> list[frozenset[str]]:
     """Of each row: those of its labels and of the footnotes that it is marked with."""
-    columns, first = _text_columns(table), table.numeric[0]
+    columns, first = text_columns(table), table.numeric[0]
     naming = [first, *(i for i, heading in table.headings.items() if heading.quantity in NAMING)]
     is_by_moles = any(h.family == "fraction" and "mass" not in h.unit for h in table.headings.values())
     is_by_moles &= "mass" not in table.remarks.units.get("fraction", "")
@@ -74,7 +73,7 @@ def row_senses(table: Table) -> list[frozenset[str]]:
     return found
 
 
-def points(table: Table, left_out: list[LeftOut]) -> Table:
+def only_points(table: Table, left_out: list[LeftOut]) -> Table:
     """Without the rows that are not measured points of vapor and liquid."""
     found, kept, statistics = row_senses(table), [], []
     liquids = [[i for i in table.numeric if table.headings[i].state == state] for state in TWO_LIQUIDS]
@@ -95,7 +94,7 @@ def points(table: Table, left_out: list[LeftOut]) -> Table:
         else:
             kept.append(row)
     notes = [f"rows of means, deviations or uncertainties are not points: {listed(statistics)}"] * bool(statistics)
-    kinds = {text for row in kept for text in texts(table, row, "kind")} if table.has("kind") else set()
+    kinds = {text for row in kept for text in label_texts(table, row, "kind")} if table.has("kind") else set()
     if len(kinds) > 1 and (unknown := sorted(kind for kind in kinds if not label_senses(kind, True))):
         notes.append(Doubt(f"rows of the kind {listed(map(repr, unknown))} are read as vapor-liquid equilibrium"))
     table = replace(table, rows=kept, notes=table.notes + notes)
@@ -104,50 +103,15 @@ def points(table: Table, left_out: list[LeftOut]) -> Table:
 
 def _unknown_labels(table: Table) -> Iterator[Doubt]:
     """Words before the numbers that are not understood, and yet set some rows apart from the others."""
-    for i in (i for i in _text_columns(table) if i < table.numeric[0] and not BOOKKEEPING.search(table.labels[i])):
+    for i in (i for i in text_columns(table) if i < table.numeric[0] and not BOOKKEEPING.search(table.labels[i])):
         cells = [row.cell(i) for row in table.rows]
         names = [cell for cell in dict.fromkeys(map(str, cells)) if re.fullmatch(r"[^\W\d][\D]{2,}", cell)]
-        is_understood = any(label_senses(name, False) for name in names) or _are_systems(list(map(str, cells)))
+        is_understood = any(label_senses(name, False) for name in names) or are_systems(list(map(str, cells)))
         if names and not is_understood and (len(names) > 1 or any(map(is_number, cells))):
             yield Doubt(f"rows labelled {listed(map(repr, names))} are read as points of one set, like all others")
 
 
-def systems(table: Table) -> Iterator[Table]:
-    """Where columns name the components, each system is a table of its own. Blank names are those above."""
-    headings = dict(table.headings)
-    for i in _text_columns(table) if not table.has(*NAMING) else ():
-        cells = [str(row.cell(i)) for row in table.rows]
-        if not BOOKKEEPING.search(table.labels[i]) and _are_systems(cells):
-            headings[i] = Heading("system" if all("+" in cell for cell in cells if cell) else "solvent")
-    table = replace(table, headings=headings)
-    if not (present := [quantity for quantity in NAMING if table.has(quantity)]):
-        yield table
-        return
-    rows_by_system: dict[tuple[tuple[str, ...], ...], list[Row]] = {}
-    spellings: dict[str, str] = {}  # the first of each name
-    key: dict[str, tuple[str, ...]] = dict.fromkeys(NAMING, ())
-    for row in table.rows:
-        own = {
-            q: tuple(spellings.setdefault(text.lower().rstrip("."), text) for text in texts(table, row, q))
-            for q in present
-        }
-        if any(own.values()):
-            key |= {quantity: names for quantity, names in own.items() if names or quantity not in NAMING[-2:]}
-        rows_by_system.setdefault(tuple(key.values()), []).append(row)
-    for (names, cas, system, solute, solvent), rows in rows_by_system.items():
-        group = (*table.remarks.group, names or system, solute, solvent)
-        names = names or tuple(system_names(" ".join(system))) or cas
-        if len(rows_by_system) > 1 or not table.remarks.components:
-            names = names or _solution(table, solute, solvent)
-        components = [Component(name, cas=number) for name, number in itertools.zip_longest(names, cas[: len(names)])]
-        is_declared = len(rows_by_system) == 1 or not (solute or solvent)
-        named = dict(enumerate(components, 1)) or (table.remarks.components if is_declared else {})
-        notes = [f"the rows of {listed(solute + solvent)}"] * bool(solute + solvent)
-        remarks = replace(table.remarks, components=named, group=group)
-        yield replace(table, rows=rows, remarks=remarks, notes=table.notes + notes)
-
-
-def _are_systems(cells: Sequence[str]) -> bool:
+def are_systems(cells: Sequence[str]) -> bool:
     """Whether a column names substances, each for its own rows, and not only the pure fluids at the ends."""
     names = set(cells) - {""}
     chemical = [name for name in names if substances(name) and "pure" not in name.lower()]
@@ -156,10 +120,3 @@ def _are_systems(cells: Sequence[str]) -> bool:
     if len(serial) == len(names) and all(b == a + 1 for a, b in itertools.pairwise(serial)):  # samples S1, S2 and S3
         return False
     return len(names) > 1 and 2 * len(chemical) >= len(names) and is_grouped
-
-
-def _solution(table: Table, solute: tuple[str, ...], solvent: tuple[str, ...]) -> tuple[str, ...]:
-    """The solute, which a heading such as x_CO2 may name, and then the solvent."""
-    solute = solute or tuple(dict.fromkeys(h.name for h in table.headings.values() if h.name and h.number in (None, 1)))
-    solute = solute or tuple(c.name for c in table.remarks.components.values() if substances(c.name))
-    return solute + solvent if len(solute) == len(solvent) == 1 and substances(solute[0]) and solute != solvent else ()

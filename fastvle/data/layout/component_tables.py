@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fastvle.data.cells import Cell, Row, is_blank, is_number, measurement, row_of, turned, written_number
-from fastvle.data.headings import understand
+from fastvle.data.rows.cells import Cell, Row, is_blank, is_number, measurement, row_of, turned, written_number
 from fastvle.data.units import find_unit, plain_text, squeezed
-from fastvle.data.vocabulary import substances
+from fastvle.data.wording.headings import understand
+from fastvle.data.wording.vocabulary import substances
 from fastvle.models.component import Component
 
 CAS_NUMBER = r"\d{2,7}-\d\d-\d"
