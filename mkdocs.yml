@@ -9,14 +9,18 @@ exclude_docs: |
 theme:
   name: material
   font: false  # nothing is loaded from other hosts
-  features: [content.code.copy, navigation.footer, navigation.sections]
+  features: [content.code.copy, navigation.footer, navigation.sections, navigation.tabs, toc.integrate]
+extra_css: [style.css]
 
 markdown_extensions:
   - attr_list
-  - pymdownx.highlight
+  - def_list
+  - pymdownx.highlight:
+      pygments_lang_class: true
   - pymdownx.superfences
   - toc:
       permalink: true
+      toc_depth: 2
 
 validation:
   omitted_files: warn
@@ -24,30 +28,35 @@ validation:
   anchors: warn
 
 nav:
-  - index.md
-  - tutorial.md
-  - choosing.md
+  - Start:
+      - Overview: index.md
+      - tutorial.md
+      - choosing.md
   - Tasks:
-      - calculations.md
-      - flash.md
-      - properties.md
-      - diagrams.md
-      - critical.md
-      - data.md
-      - consistency.md
-      - fitting.md
-      - comparing.md
-      - benchmarks.md
-      - scans.md
-      - clusters.md
-      - derivatives.md
-      - figures.md
-      - tables.md
-      - one-point.md
-      - export.md
-      - compiling.md
+      - Calculate:
+          - calculations.md
+          - flash.md
+          - properties.md
+          - diagrams.md
+          - critical.md
+          - derivatives.md
+      - Work with data:
+          - data.md
+          - consistency.md
+          - fitting.md
+          - comparing.md
+          - benchmarks.md
+      - Cover a grid:
+          - scans.md
+          - clusters.md
+      - Show results:
+          - figures.md
+          - tables.md
+      - Call from a simulator:
+          - one-point.md
+          - export.md
   - Models:
-      - models.md
+      - Overview: models.md
       - components.md
       - models/cubic-options.md
       - models/excess-gibbs.md
@@ -66,18 +75,21 @@ nav:
           - reference/calculations.md
           - reference/studies.md
           - reference/commands.md
-      - reference/limits.md
-      - reference/objectives.md
-      - reference/consistency-tests.md
-      - reference/data-files.md
-      - reference/scan-options.md
-      - reference/saved-files.md
-      - scan-format.md
-      - upgrading.md
-  - For maintainers:
-      - architecture.md
-      - performance.md
+      - Methods and limits:
+          - reference/limits.md
+          - reference/objectives.md
+          - reference/consistency-tests.md
+          - reference/scan-options.md
+      - Files:
+          - reference/data-files.md
+          - reference/saved-files.md
+          - scan-format.md
+      - Installing:
+          - compiling.md
+          - upgrading.md
+  - Accuracy and speed:
       - validation.md
+      - performance.md
       - validation/jaubert.md
       - The papers:
           - validation/q-mixing.md
@@ -85,3 +97,5 @@ nav:
           - validation/soft-saft.md
           - validation/hard-sphere.md
           - validation/consistency.md
+  - For maintainers:
+      - architecture.md

@@ -1,12 +1,14 @@
 """Remakes the pictures of the manual: `python docs/make_figures.py [NAME ...]`, by default all of them.
 
 To add one, write a function under `@picture` that returns a Matplotlib figure or axes. Its name, with hyphens, is
-that of the PNG file. Draw only bundled examples and computed points.
+that of the PNG file. Draw only bundled examples and computed points. `export` needs a C compiler.
 """
 
 import argparse
 import functools
 import io
+import runpy
+import subprocess
 import tempfile
 import warnings
 from collections.abc import Callable
@@ -19,6 +21,8 @@ from PIL import Image
 
 import fastvle as fv
 from fastvle.cli.main import main
+from fastvle.plot.style import COLORS as PALETTE
+from fastvle.plot.style import FAINT, LIQUID, VAPOR, new_axes
 
 DPI, COLORS = 110, 128
 PICTURES: dict[str, Callable[[], Any]] = {}
@@ -29,6 +33,15 @@ MODEL = fv.PengRobinson(["carbon dioxide", "n-butane"], fv.Quadratic(k=0.13))
 def picture(draw: Callable[[], Any]) -> Callable[[], Any]:
     PICTURES[draw.__name__.replace("_", "-")] = draw
     return draw
+
+
+def panels(count: int) -> Any:
+    """Axes side by side, in the style of fastvle's own figures."""
+    figure = pyplot.figure(figsize=(1.2 + 3.4 * count, 3.3), layout="constrained")
+    axes = [new_axes(ax) for ax in figure.subplots(1, count, squeeze=False)[0]]
+    for ax in axes:
+        ax.set_prop_cycle(color=PALETTE)
+    return axes
 
 
 def butane_fit() -> fv.Fit:
@@ -65,26 +78,134 @@ def retrograde() -> Any:
 
 @picture
 def flash() -> Any:
-    figure, ax = pyplot.subplots(figsize=(5, 3.5), layout="constrained")
+    (ax,) = panels(1)
     bar = np.linspace(1, 75, 600)
     for T, dashes in ((280, ":"), (320, "-"), (360, "--")):
         ax.plot(bar, fv.flash(MODEL, T=T, P=1e5 * bar, z1=0.5).beta, dashes, label=f"{T} K")
-    ax.set(xlabel="P / bar", ylabel="vapor fraction")
-    ax.legend()
-    return figure
+    ax.set(xlabel="$P$ / bar", ylabel="vapor fraction")
+    ax.legend(frameon=False)
+    return ax
 
 
 @picture
 def properties() -> Any:
-    figure, (left, right) = pyplot.subplots(1, 2, figsize=(7.6, 3.2), layout="constrained")
+    left, right = panels(2)
     T = np.linspace(280, 380, 400)
     for bar, dashes in ((90, "-"), (120, "--"), (200, ":")):
         co2 = fv.state(MODEL, T=T, P=1e5 * bar, x1=1)
         left.plot(T, co2.mass_density, dashes, label=f"{bar} bar")
         right.plot(T, co2.cp, dashes)
-    left.set(xlabel="T / K", ylabel="density / (kg/m³)")
-    right.set(xlabel="T / K", ylabel="cp / (J/(mol K))")
-    left.legend(title="CO₂")
+    left.set(xlabel="$T$ / K", ylabel="density / (kg/m³)")
+    right.set(xlabel="$T$ / K", ylabel="$c_p$ / (J/(mol K))")
+    left.legend(title="CO₂", frameon=False)
+    return left
+
+
+@picture
+def derivatives() -> Any:
+    (ax,) = panels(1)
+    x1 = np.linspace(0, 0.66, 100)
+    boiling = fv.bubble_pressure(MODEL, T=344.26, x1=x1, derivatives=("T", "k12"))
+    ax.plot(x1, 0.01 * boiling.derivative("P", "k12") / 1e5, label="k12 higher by 0.01")
+    ax.plot(x1, boiling.derivative("P", "T") / 1e5, "--", label="$T$ higher by 1 K")
+    ax.set(xlabel="$x_1$", ylabel="rise in bubble pressure / bar", xlim=(0, 0.7), ylim=(0, None))
+    ax.legend(frameon=False, loc="lower right")
+    return ax
+
+
+@picture
+def data() -> Any:
+    (ax,) = panels(1)
+    for name, marker in (("shariati", "o"), ("kamps", "s")):
+        measured = fv.read_data(f"co2-bmimpf6-{name}-333")
+        ax.plot(measured.x1, measured.P / 1e5, marker, label=f"co2-bmimpf6-{name}-333", mfc="none")
+    ax.set(xlabel="$x_1$", ylabel="$P$ / bar", yscale="log", title="CO₂ (1) + [bmim][PF6] (2), 333.15 K")
+    ax.title.set_fontsize(10)
+    ax.legend(frameon=False, loc="lower right")
+    return ax
+
+
+@picture
+def tables() -> Any:
+    (ax,) = panels(1)
+    table = fv.flash(MODEL, T=np.arange(280, 361, 10), P=2e6, z1=0.4).to_dataframe("h")
+    return table.plot(x="T", y=["K_carbon dioxide", "K_n-butane"], logy=True, marker="o", ax=ax)
+
+
+@picture
+def blow_down() -> Any:
+    example = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "blow_down.py"))
+    t, T, P = example["blow_down"](example["full"], 1.0).T[:3]
+    left, right = panels(2)
+    left.plot(t / 60, P / 1e5)
+    right.plot(t / 60, T, color=VAPOR)
+    left.set(xlabel="time / min", ylabel="$P$ / bar")
+    right.set(xlabel="time / min", ylabel="$T$ / K")
+    return left
+
+
+@picture
+def export() -> Any:
+    """Runs the C program of the page."""
+    program = Path(__file__).with_name("export.md").read_text("utf-8").split("```c\n")[1].split("```")[0]
+    with tempfile.TemporaryDirectory() as folder:
+        MODEL.save(saved := Path(folder, "model.json"))
+        main(["export", str(saved), "--calculation", "flash", "-o", str(Path(folder, "separator"))])
+        Path(folder, "main.c").write_text(program)
+        subprocess.run(["cc", "main.c", "separator.o", "-o", "main"], cwd=folder, check=True)
+        printed = subprocess.check_output([Path(folder, "main")], text=True)
+    from_c = np.loadtxt(io.StringIO(printed), usecols=(0, -1))
+    (ax,) = panels(1)
+    bar = np.linspace(5, 55, 300)
+    ax.plot(bar, fv.flash(MODEL, T=320, P=1e5 * bar, z1=0.5).beta, label="fv.flash in Python")
+    ax.plot(*from_c.T, "o", label="the C program")
+    ax.set(xlabel="$P$ / bar", ylabel="vapor fraction")
+    ax.legend(frameon=False)
+    return ax
+
+
+@picture
+def clusters() -> Any:
+    """Who writes the results, without and with parts."""
+
+    def box(ax: Any, text: str, x: float, y: float, color: str) -> Any:
+        return ax.text(x, y, text, ha="center", va="center", bbox={"boxstyle": "round,pad=0.4", "fc": "w", "ec": color})
+
+    def arrow(ax: Any, start: Any, end: Any, width: float, color: str) -> None:
+        style = {"arrowstyle": "-|>", "lw": width, "color": color, "shrinkA": 14, "shrinkB": 14}
+        ax.annotate("", end.get_position(), start.get_position(), arrowprops=style)
+
+    figure, (single, parts) = pyplot.subplots(1, 2, figsize=(7.6, 2.6), layout="constrained")
+    caller, joined = box(single, "your process", 0.5, 0.5, LIQUID), box(parts, "scan.h5 joins them", 0.5, 0.08, VAPOR)
+    arrow(single, caller, box(single, "scan.h5", 0.5, 0.08, VAPOR), 4, LIQUID)
+    for index, x in enumerate((0.22, 0.5, 0.78)):
+        arrow(single, box(single, "worker", x, 0.9, LIQUID), caller, 1.5, LIQUID)
+        part = box(parts, f"{index:04}.h5", x, 0.5, VAPOR)
+        arrow(parts, box(parts, "worker", x, 0.9, LIQUID), part, 1.5, LIQUID)
+        arrow(parts, part, joined, 0.7, FAINT)
+    for ax, title in ((single, "One file"), (parts, "In parts")):
+        ax.set_title(title, fontweight="bold")
+        ax.set_axis_off()
+    return figure
+
+
+@picture
+def fitting() -> Any:
+    return butane_fit().plot()
+
+
+@picture
+def benchmarks() -> Any:
+    rules = {"vdw": fv.Quadratic(), "q": fv.QQuadratic()}
+    models = {label: functools.partial(fv.PengRobinson, mixing=rule) for label, rule in rules.items()}
+    sets = [
+        "co2-bmimno3-blanchard-313",
+        "co2-bmimpf6-kamps-333",
+        "co2-bmimbf4-shiflett-298",
+        "chf3-bmimpf6-shiflett-323",
+    ]
+    figure = fv.benchmark(models, sets, threads=1).plot()
+    figure.set_figwidth(6.4)  # for its title
     return figure
 
 

@@ -6,6 +6,7 @@ import functools
 import importlib
 import inspect
 import re
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,11 +15,16 @@ from typing import Any
 import fastvle as fv
 from fastvle.cli.main import COMMANDS
 
-NAMES = sorted((name for name in fv.__all__ if callable(getattr(fv, name))), key=str.lower)
+DOCS = Path(__file__).parent
+BY_TOPIC = (DOCS / "api.md").read_text("utf-8")
+NAMES = sorted((name for name in fv.__all__ if callable(getattr(fv, name))), key=lambda n: BY_TOPIC.find(f"`{n}`"))
+# Classes that calls return, and that nobody constructs.
+RESULTS = {"Equilibrium", "Flash", "Phases", "State", "Diagram", "CriticalPoint", "ThreePhase", "PTDiagram", "EndPoint"}
+RESULTS |= {"Fit", "Band", "Comparison", "Benchmark", "Scan"}
 MODELS, CALCULATIONS, STUDIES = "reference/models.md", "reference/calculations.md", "reference/studies.md"
 TITLES = {MODELS: "Models", CALCULATIONS: "Calculations", STUDIES: "Data, fits and scans"}
 COMMAND_PAGE = "reference/commands.md"
-WIDTH = 88  # of a signature's line
+WIDTH = 100  # of a signature's line
 FEWEST_SHARING = 3  # commands, for an option to be described once for all
 
 
@@ -40,6 +46,11 @@ def _escaped(text: str) -> str:
     return re.sub(r"(?m)(^    .*|`[^`]*`)|[*<]", lambda found: found[1] or f"&#{ord(found[0])};", text)
 
 
+def _description(thing: Any) -> str:
+    """A docstring loses its indent if all but its first line are equations. Their wide gaps tell them from prose."""
+    return _escaped(re.sub(r"(?m)^\S.* {8}\S.*", r"    \g<0>", inspect.getdoc(thing) or ""))
+
+
 def _signature(name: str, function: Any) -> str:
     parameters = inspect.signature(function).parameters.values()
     shown = [p.replace(annotation=p.empty) for p in parameters if p.name != "self" and not p.name.startswith("_")]
@@ -53,29 +64,54 @@ def _signature(name: str, function: Any) -> str:
 
 @functools.cache
 def _named_in_manual() -> set[str]:
-    text = "\n".join(page.read_text("utf-8") for page in Path(__file__).parent.rglob("*.md"))
+    text = "\n".join(page.read_text("utf-8") for page in DOCS.rglob("*.md"))
     return set(re.findall(r"[`.](\w+)[`(]", text))
 
 
-def _methods(kind: type) -> Iterator[str]:
+def _members(kind: type) -> dict[str, Any]:
     """Those that the manual names; the others are not public. One of a public base class is described there."""
-    public_bases = [base for base in kind.__mro__[1:] if base.__name__ in NAMES]
-    for name, method in inspect.getmembers(kind, lambda member: inspect.isfunction(member) or inspect.ismethod(member)):
-        if name[0] != "_" and name in _named_in_manual() and not any(hasattr(base, name) for base in public_bases):
+    public_bases = [base for base in kind.__mro__[1:] if base.__name__ in NAMES and base.__name__ not in RESULTS]
+    return {
+        name: member
+        for name, member in inspect.getmembers(kind)
+        if name[0] != "_" and name in _named_in_manual() and not any(hasattr(base, name) for base in public_bases)
+    }
+
+
+def _attributes(kind: type) -> str:
+    fields = [name for name in inspect.signature(kind).parameters if name[0] != "_"]
+    computed = [name for name, member in _members(kind).items() if not callable(member) and name not in fields]
+    return f"Attributes: {', '.join(f'`{name}`' for name in fields + computed)}."
+
+
+def _methods(kind: type, described: dict[Any, str]) -> Iterator[str]:
+    """`described` has the class under which each method first stood, so that one which results share stands once."""
+    shared = []
+    for name, method in _members(kind).items():
+        if not (inspect.isfunction(method) or inspect.ismethod(method)):
+            continue
+        if method in described:
+            shared.append(f"[`{name}`](#{described[method]})")
+        else:
+            described[method] = kind.__name__
             call = " ".join(_signature(f".{name}", method).split())
-            yield f"**`{call}`**\n{_escaped(inspect.getdoc(method) or '')}"
+            yield f"`{call}`\n:   {textwrap.indent(_description(method), '    ').lstrip()}"
+    if shared:
+        yield f"Methods shared with other results: {', '.join(shared)}."
 
 
-def _entry(name: str) -> Iterator[str]:
+def _entry(name: str, described: dict[Any, str]) -> Iterator[str]:
     thing = getattr(fv, name)
     yield f"## {name} {{#{name}}}"
     if isinstance(thing, enum.EnumType):
         yield ", ".join(f"`{member.name}` = {member.value}" for member in thing)
+    elif name in RESULTS:
+        yield _attributes(thing)
     elif not (inspect.isclass(thing) and issubclass(thing, Exception)):
         yield f"```python\n{_signature(f'fv.{name}', thing)}\n```"
-    yield _escaped(inspect.getdoc(thing) or "")
+    yield _description(thing)
     if inspect.isclass(thing):
-        yield from _methods(thing)
+        yield from _methods(thing, described)
 
 
 def _options(command: str) -> list[tuple[str, str]]:
@@ -91,7 +127,7 @@ def _options(command: str) -> list[tuple[str, str]]:
 
 
 def _table(options: list[tuple[str, str]]) -> str:
-    rows = [(f"`{typed.replace(',', ', ').replace(',  ', ', ')}`", _escaped(meaning)) for typed, meaning in options]
+    rows = [(f"`{re.sub(r',(?=[a-z])', ', ', typed)}`", _escaped(meaning)) for typed, meaning in options]
     return "\n".join(
         ["| Argument | Meaning |", "|---|---|", *(f"| {a} | {b.replace('|', '&#124;')} |" for a, b in rows)]
     )
@@ -101,7 +137,7 @@ def _commands() -> Iterator[str]:
     options = {command: _options(command) for command in COMMANDS}
     counts = Counter(option for listed in options.values() for option in listed if option[0].startswith("-"))
     shared = [option for option, count in counts.items() if count >= FEWEST_SHARING]
-    yield "# Commands\n\nEach also takes `--json`, which prints the result as JSON, and `--help`."
+    yield "# Commands\n\nEach also takes `--json` and `--help`. Defaults are in brackets."
     for command, listed in options.items():
         yield f"## fastvle {command}\n\n{COMMANDS[command].capitalize()[0]}{COMMANDS[command][1:]}."
         yield _table([option for option in listed if option not in shared])
@@ -113,7 +149,8 @@ def _commands() -> Iterator[str]:
 def pages() -> dict[str, str]:
     """The text of each page, by its path in the site."""
     parts = {page: [f"# {title}"] for page, title in TITLES.items()}
+    described: dict[str, dict[Any, str]] = {page: {} for page in TITLES}
     for name in NAMES:
-        parts[page_of(name)] += _entry(name)
+        parts[page_of(name)] += _entry(name, described[page_of(name)])
     parts[COMMAND_PAGE] = list(_commands())
     return {page: "\n\n".join(paragraphs) + "\n" for page, paragraphs in parts.items()}

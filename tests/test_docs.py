@@ -76,7 +76,7 @@ def test_links_lead_somewhere(page):
 def test_the_site_has_every_page_and_describes_every_name_and_option():
     made = runpy.run_path(str(ROOT / "docs" / "reference.py"))["pages"]()
     written = [page.relative_to(ROOT / "docs").as_posix() for page in PAGES[1:]]
-    assert sorted(re.findall(r"- (\S+\.md)", (ROOT / "mkdocs.yml").read_text("utf-8"))) == sorted([*written, *made])
+    assert sorted(re.findall(r"[-:] (\S+\.md)", (ROOT / "mkdocs.yml").read_text("utf-8"))) == sorted([*written, *made])
     assert [name for name in fv.__all__ if callable(thing := getattr(fv, name)) and not thing.__doc__] == []
     assert re.findall(r"(?m)^\| (.*) \|  \|$", made["reference/commands.md"]) == []
     assert "fv.pxy(model, *, T, P_max=" in made["reference/calculations.md"]
