@@ -14,7 +14,7 @@ Slopes are exact, except at the ends of curves and beside critical points, where
 parameters let T* and x* follow to first order in the residuals, which gives the exact gradient of the sum.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,6 +61,16 @@ class Search(NamedTuple):
     end: Floats  # the end of the curve that `base` lies beyond, or NaN
     end_cost: Floats  # at the end that the search last started again from
     returns: Any  # the steps that have led back there
+
+
+class Probe(NamedTuple):
+    """The model at each pair's position."""
+
+    found: Found
+    cost: Floats
+    step: Floats  # of the Gauss-Newton method
+    promised: Floats  # the gain of that step
+    n_inexact: int  # the pairs that took differences
 
 
 class NearestPoints(Boundaries):
@@ -119,44 +129,45 @@ class NearestPoints(Boundaries):
             rows.append(np.where(np.isnan(values[points]), 0.0, own / uncertainties[points]))
         return np.array(rows)
 
-    def _around(self, model: Model, points: Any, position: Floats, moves: Floats, sets: Sets, effort: Effort) -> Found:
-        """Over (probe, pair): after each move, after its opposite, and at the position itself."""
-        probes = position[:, None] + np.concatenate([moves, -moves, np.zeros_like(moves[:, :1])], axis=1)
-        return self.solve(model, points, probes[0], probes[1:], sets, effort)
+    def _moved(self, model: Model, points: Any, position: Floats, moves: Floats, sets: Sets, effort: Effort) -> Found:
+        """What is found after each move, over (move, pair)."""
+        moved = position[:, None] + moves
+        return self.solve(model, points, moved[0], moved[1:], sets, effort)
 
-    def _differences(self, around: Found, points: Any, moves: Floats) -> Floats:
-        """The Jacobian along the moves, for the pairs that have no exact one."""
+    def _differences(self, found: Found, moved: Found, points: Any, moves: Floats) -> Floats:
+        """The Jacobian along the moves. It is central if `moved` has their opposites too, and otherwise forward."""
         n = moves.shape[1]
-        jacobian, made = (
-            np.nan_to_num(values[:, :n] - values[:, n:-1]) / 2
-            for values in (self._residuals(around, points), self._position(around))
-        )
+
+        def change(here: Floats, there: Floats) -> Floats:
+            return np.nan_to_num(there - here[:, None] if there.shape[1] == n else (there[:, :n] - there[:, n:]) / 2)
+
+        jacobian = change(self._residuals(found, points), self._residuals(moved, points))
+        made = change(self._position(found), self._position(moved))
         return jacobian * ((made * moves).sum(axis=0) > FOLLOWED * (moves**2).sum(axis=0))
 
-    def _probe(
-        self, model: Model, points: Any, position: Floats, sets: Sets, effort: Effort, at_once: bool
-    ) -> tuple[Any, ...]:
-        """What is found at each position, its cost, the Gauss-Newton step with the gain that it promises, and how many
-        pairs took differences. `at_once` solves for those beforehand, which saves a call and changes no value."""
+    def _probe(self, model: Model, points: Any, position: Floats, sets: Sets, effort: Effort, at_once: bool) -> Probe:
+        """`at_once` solves for all pairs' differences beforehand, which saves a call and changes no value."""
         moves = self._moves(position)
+        # An end of a curve costs far more than a point on it, so a rough search looks to one side only.
+        tried = moves if effort.rough else np.concatenate([moves, -moves], axis=1)
         if at_once:
-            around = self._around(model, points, position, moves, sets, effort)
-            found = {name: values[..., -1, :] for name, values in around.items()}
+            with_centre = np.concatenate([np.zeros_like(moves[:, :1]), tried], axis=1)
+            moved = self._moved(model, points, position, with_centre, sets, effort)
+            found = {name: values[..., 0, :] for name, values in moved.items()}
         else:
             found = self.solve(model, points, position[0], position[1:], sets, effort)
-        centre = self._residuals(found, points)
+        residuals = self._residuals(found, points)
         jacobian = self._jacobian(found, self._along_moves(model, found, sets, moves, {}, effort.threads), points)
         if len(rest := np.flatnonzero(~np.isfinite(jacobian).all(axis=(0, 1)))):
             if at_once:
-                around = {name: values[..., rest] for name, values in around.items()}
+                moved = {name: values[..., 1:, rest] for name, values in moved.items()}
             else:
-                chosen = {name: values[rest] for name, values in sets.items()}
-                around = self._around(model, points[rest], position[:, rest], moves[..., rest], chosen, effort)
-            jacobian[..., rest] = self._differences(around, points[rest], moves[..., rest])
-        gradient = np.einsum("ikp,ip->pk", jacobian, np.nan_to_num(centre))
+                moved = self._moved(model, points[rest], position[:, rest], tried[..., rest], _at(sets, rest), effort)
+            jacobian[..., rest] = self._differences(_at(found, rest), moved, points[rest], moves[..., rest])
+        gradient = np.einsum("ikp,ip->pk", jacobian, np.where(np.isnan(residuals), 0.0, residuals))
         multiples = _descent(np.einsum("ikp,ilp->pkl", jacobian, jacobian), gradient, found["status"] > UNSTABLE)
         step, promised = np.einsum("ckp,pk->cp", moves, multiples), -np.einsum("pk,pk->p", gradient, multiples)
-        return found, (centre**2).sum(axis=0), step, promised, len(rest)
+        return Probe(found, (residuals**2).sum(axis=0), step, promised, len(rest))
 
     def slopes(self, model: Model, sets: Sets, predicted: Predicted, threads: int | None) -> Found:
         found, points = first_set(predicted.values), np.arange(len(self.value))
@@ -181,34 +192,39 @@ class NearestPoints(Boundaries):
         start = np.vstack([self.value, self.fractions]).repeat(count, axis=1)
         unknown = np.full(len(pairs), np.inf)
         search = Search(
-            pairs, start, unknown, np.zeros_like(start), unknown, np.full_like(start, np.nan), unknown, 0 * pairs
+            pair=pairs,
+            base=start,
+            base_cost=unknown,
+            step=np.zeros_like(start),
+            promised=unknown,
+            end=np.full_like(start, np.nan),
+            end_cost=unknown,
+            returns=np.zeros_like(pairs),
         )
         best: Found = {}
-        least, inexact = unknown.copy(), 0
+        least, n_inexact = unknown.copy(), 0
         most_steps, tolerance = (MOST_ROUGH_STEPS, ROUGH_TOLERANCE) if effort.rough else (MOST_STEPS, TOLERANCE)
         for _ in range(most_steps):
             points, nodes = np.divmod(search.pair, count)
-            position = search.base + search.step
-            chosen = {name: values[nodes] for name, values in sets.items()}
-            at_once = 2 * inexact >= len(points)  # the last pairs to settle are mostly those at the ends of curves
-            found, cost, step, promised, inexact = self._probe(model, points, position, chosen, effort, at_once)
+            at_once = 2 * n_inexact >= len(points)  # the last pairs to settle are mostly those at the ends of curves
+            probe = self._probe(model, points, search.base + search.step, _at(sets, nodes), effort, at_once)
             if not best:
-                best, as_measured = {name: values.copy() for name, values in found.items()}, found["status"]
-            better = cost < least[search.pair]
-            least[search.pair[better]] = cost[better]
-            for name, values in best.items():
-                values[..., search.pair[better]] = found[name][..., better]
-            search = self._next(search, found, cost, step, promised, tolerance)
+                best, as_measured = {name: values.copy() for name, values in probe.found.items()}, probe.found["status"]
+            better = np.flatnonzero(probe.cost < least[search.pair])
+            improved = search.pair[better]
+            least[improved] = probe.cost[better]
+            for name, values in _at(probe.found, better).items():
+                best[name][..., improved] = values
+            search, n_inexact = self._next(search, probe, tolerance), probe.n_inexact
             if not len(search.pair):
                 break
         best["status"] = np.where(best["status"] > UNSTABLE, as_measured, best["status"])
         return {name: values.reshape(*values.shape[:-1], -1, count) for name, values in best.items()}
 
-    def _next(
-        self, search: Search, found: Found, cost: Floats, step: Floats, promised: Floats, tolerance: float
-    ) -> Search:
+    def _next(self, search: Search, probe: Probe, tolerance: float) -> Search:
         """A step that led uphill is shortened. Past an end of the curve, steps slide along the line of such ends; from
         its best point the search starts again inside, where a steep curve may hide a better one."""
+        found, cost, step, promised, _ = probe
         position, at_end = search.base + search.step, found["status"] > UNSTABLE
         is_back = at_end & (cost + NEW_END * (1 + cost) >= search.end_cost)
         downhill, returns = (cost < search.base_cost) & ~is_back, search.returns + is_back
@@ -225,10 +241,15 @@ class NearestPoints(Boundaries):
         going &= (returns < MOST_RETURNS) | (base_cost < search.end_cost)
         again = ~going & np.isfinite(end[0])
         end_cost = np.where(again, base_cost, search.end_cost)
-        base[:, again], step[:, again], base_cost[again] = _inside(end[:, again], base[:, again]), 0, np.inf
-        going |= again & np.isfinite(base).all(axis=0)
-        state = search.pair, base, base_cost, step, promised, end, end_cost, returns
-        return Search(*(values[..., going] for values in state))
+        if again.any():
+            base[:, again], step[:, again], base_cost[again] = _inside(end[:, again], base[:, again]), 0, np.inf
+            going |= again & np.isfinite(base).all(axis=0)
+        state, kept = (search.pair, base, base_cost, step, promised, end, end_cost, returns), np.flatnonzero(going)
+        return Search(*(values.take(kept, axis=-1) for values in state))
+
+
+def _at(arrays: Mapping[str, Any], pairs: Any) -> Found:
+    return {name: values.take(pairs, axis=-1) for name, values in arrays.items()}
 
 
 def _descent(normal: Floats, gradient: Floats, at_end: Any) -> Floats:
@@ -237,8 +258,9 @@ def _descent(normal: Floats, gradient: Floats, at_end: Any) -> Floats:
     normal = normal / scale[:, None] / scale[..., None] + DAMPING * np.eye(scale.shape[1])
     downhill = -(gradient / scale)[..., None]
     multiples = np.linalg.solve(normal, downhill)
-    curvatures, directions = (part[..., 1:] for part in np.linalg.eigh(normal[at_end]))
-    multiples[at_end] = directions @ (directions.swapaxes(1, 2) @ downhill[at_end] / curvatures[..., None])
+    if at_end.any():
+        curvatures, directions = (part[..., 1:] for part in np.linalg.eigh(normal[at_end]))
+        multiples[at_end] = directions @ (directions.swapaxes(1, 2) @ downhill[at_end] / curvatures[..., None])
     return np.where(gradient != 0, multiples[..., 0] / scale, 0.0)
 
 
