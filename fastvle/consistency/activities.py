@@ -10,7 +10,6 @@ import numpy as np
 
 from fastvle.consistency.findings import NotApplicable
 from fastvle.consistency.series import ISOTHERM, kind_of, usable_points
-from fastvle.consistency.vapor_pressure import tabulated_vapor_pressure
 from fastvle.data.dataset import Dataset
 from fastvle.data.series import Indices
 from fastvle.equilibrium.arguments import Composition, Floats, positive
@@ -18,6 +17,7 @@ from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.equilibrium.state import solve_state
 from fastvle.models.lookup import identify
 from fastvle.models.model import Model
+from fastvle.regression.vapor_pressures import tabulated_vapor_pressure
 from fastvle_kernels.layout import GAS_CONSTANT
 
 ExcessGibbs: TypeAlias = Callable[[Any], Any]  # gE/RT from x1, which may be complex

@@ -81,7 +81,11 @@ class Batch:
 
     def _flat(self, array: Floats) -> Floats:
         if array.size > 1:
-            array = (array if array.shape == self.shape else np.broadcast_to(array, self.shape)).reshape(-1)
+            if array.size != self.count:
+                whole = np.empty(self.shape)
+                whole[...] = array  # several times quicker than broadcast_to, for a few thousand points
+                array = whole
+            array = array.reshape(-1)
         return array if array.flags.aligned else array.copy()
 
     def _make_room(self, solver: Solver, rows: int) -> None:

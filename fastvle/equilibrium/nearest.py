@@ -24,7 +24,7 @@ WELL_INSIDE = 0.01  # in composition; the far side of a gap is only interpolated
 
 
 def named_rows(rows: Floats, n: int, bubble: bool) -> Found:
-    incipient, feed = np.split(rows[ANSWER.fractions : answer_rows(n)], 2)
+    incipient, feed = rows[ANSWER.fractions : ANSWER.fractions + n], rows[ANSWER.fractions + n : answer_rows(n)]
     phases = [(feed, rows[ANSWER.rho_feed]), (incipient, rows[ANSWER.rho_incipient])]
     (x, rho), (y, rho_vapor) = phases if bubble else phases[::-1]
     state = {"status": rows[ANSWER.status], "T": rows[ANSWER.T], "P": rows[ANSWER.P]}

@@ -28,6 +28,9 @@ class Unreached(NamedTuple):
     ends: Found
 
 
+NONE_UNREACHED = Unreached(np.arange(0), np.arange(0), {})
+
+
 class Predicted(NamedTuple):
     """`values` has "status" and the quantities over (point, parameter set), after an axis of components if any.
     They are NaN at the points that are `unreached`."""
@@ -66,11 +69,13 @@ def _unknown(found: Found, quantities: tuple[str, ...], count: int) -> Found:
 
 def parted(found: Found, compared: tuple[str, ...], has_ends: bool = True) -> Predicted:
     """Takes the ends of curves out of what was found, and leaves NaN in the quantities that are `compared`."""
-    missed = np.flatnonzero(found["status"] > UNSTABLE)
+    if not len(missed := (found["status"] > UNSTABLE).ravel().nonzero()[0]):
+        return Predicted(found, NONE_UNREACHED)
     ends = {name: _flattened(values).take(missed, axis=-1) for name, values in found.items() if has_ends}
     for name in compared:
         _flattened(found[name])[..., missed] = np.nan
-    return Predicted(found, Unreached(*np.divmod(missed, found["status"].shape[1]), ends))
+    point, node = np.divmod(missed, found["status"].shape[1])
+    return Predicted(found, Unreached(point, node, ends))
 
 
 class Boundaries:
@@ -129,7 +134,7 @@ class Boundaries:
         if effort.lines and self.given == "T" and "rho" not in self.gives:
             return self._swept(model, sets, effort.lines)
         points = np.arange(len(self.value))[:, None]
-        return self.solve(model, points, self.value[points], self.fractions[:, points], sets, effort)
+        return self.solve(model, points, self.value[:, None], self.fractions[..., None], sets, effort)
 
     def predict(self, model: Model, sets: Sets, effort: Effort) -> Predicted:
         predicted = parted(found := self._found(model, sets, effort), self.gives)

@@ -1,6 +1,6 @@
 """The named objectives: which calculation each makes at a measured point, and what it compares there."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from fastvle_kernels.layout import GAS_CONSTANT
 # What an unknown uncertainty counts as. 0.3 K moves a vapor pressure by about 1 %.
 DEFAULT_UNCERTAINTY = {"P": 0.01, "rho": 0.01, "T": 0.3, "x": 0.01, "y": 0.01, "V_excess": 1e-8}
 CRITICAL_Z = 0.3  # where a fluid has two density roots, the vapor's Z lies above this and the liquid's below
+STRAIGHT = 0.99  # the least correlation of a vapor pressure's logarithm with -1/T
 
 
 class Boundary(NamedTuple):
@@ -49,6 +50,22 @@ BUBBLE_T, DEW_T = Boundary(True, "P"), Boundary(False, "P")
 LIQUID_DENSITY, VAPOR_DENSITY = Phase("liquid", ("rho",)), Phase("vapor", ("rho",))
 
 
+class Column(NamedTuple):
+    """A measured quantity, or one component's fraction, at each point. It is NaN where unknown."""
+
+    quantity: str
+    component: int | None
+    values: Floats
+    uncertainties: Floats
+
+    def at(self, points: Any) -> "Column":
+        return Column(self.quantity, self.component, self.values[points], self.uncertainties[points])
+
+    def pick(self, calculated: Mapping[str, Floats]) -> Floats:
+        """The model's values of the same."""
+        return calculated[self.quantity] if self.component is None else calculated[self.quantity][self.component]
+
+
 class Kind(NamedTuple):
     """A point takes the first of the `calculations` that it has the measurements for."""
 
@@ -56,6 +73,10 @@ class Kind(NamedTuple):
     calculations: tuple[Boundary | Phase, ...]
     compared: tuple[str, ...]
     weighted: bool = True
+
+    @property
+    def is_of_two_phases(self) -> bool:
+        return isinstance(self.calculations[0], Boundary)
 
 
 KINDS = {
@@ -86,7 +107,7 @@ def usual_kind(data: Dataset) -> str:
 def _follows_a_vapor_pressure_curve(data: Dataset) -> bool:
     """ln P then rises steeply, and nearly along a straight line in 1/T. On isobars and isotherms it does not."""
     ln_P, ln_T = np.log(data.P), np.log(data.T)
-    return bool(np.ptp(ln_P) > np.ptp(ln_T) > 0 and np.corrcoef(ln_P, 1 / data.T)[0, 1] < -0.99)
+    return bool(np.ptp(ln_P) > np.ptp(ln_T) > 0 and np.corrcoef(ln_P, 1 / data.T)[0, 1] < -STRAIGHT)
 
 
 def known(data: Dataset, quantity: str) -> Any:
@@ -98,30 +119,29 @@ def assign(kind: Kind, data: Dataset, free: Any) -> Iterator[tuple[Boundary | Ph
     """Each calculation with its points, from among those that the mask `free` marks."""
     for calculation in kind.calculations:
         chosen = free & np.all([known(data, name) for name in calculation.needs], axis=0)
-        compared = [column for column in measurements(kind, calculation, data) if column[0] not in calculation.needs]
-        chosen &= np.any([np.isfinite(values) for _, _, values, _ in compared], axis=0)
+        compared = [one for one in measurements(kind, calculation, data) if one.quantity not in calculation.needs]
+        chosen &= np.any([np.isfinite(column.values) for column in compared], axis=0)
         if calculation is LIQUID_DENSITY:
             chosen &= data.P / (GAS_CONSTANT * data.T * data.rho) < CRITICAL_Z
         if chosen.any():
             yield calculation, np.flatnonzero(chosen)
-        free = free & ~chosen
+        if not (free := free & ~chosen).any():
+            return
 
 
-def columns_of(data: Dataset, name: str, weighted: bool) -> Iterator[tuple[str, int | None, Floats, Floats]]:
-    """The quantity, component, values and uncertainties. Unless `weighted`, the stated uncertainties do not count."""
+def columns_of(data: Dataset, name: str, weighted: bool) -> Iterator[Column]:
+    """Those of one quantity. Unless `weighted`, the stated uncertainties do not count."""
     values, stated = getattr(data, name), getattr(data, f"u_{name}")
     default = DEFAULT_UNCERTAINTY[name] * (values if name in RELATIVE else 1)
     uncertainties = np.where((stated > 0) & weighted, stated, default)
     if name in FRACTIONS:  # the last fraction follows from the others
         for i in range(values.shape[1] - 1):
-            yield name, i, values[:, i], uncertainties[:, i]
+            yield Column(name, i, values[:, i], uncertainties[:, i])
     else:
-        yield name, None, values, uncertainties
+        yield Column(name, None, values, uncertainties)
 
 
-def measurements(
-    kind: Kind, calculation: Boundary | Phase, data: Dataset
-) -> Iterator[tuple[str, int | None, Floats, Floats]]:
+def measurements(kind: Kind, calculation: Boundary | Phase, data: Dataset) -> Iterator[Column]:
     """The columns that are compared with the calculation."""
     for name in calculation.gives:
         if name in kind.compared:

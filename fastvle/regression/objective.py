@@ -37,7 +37,7 @@ class Scores(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """F is `misfit`, from the solved points, plus `unreached`. The deviations are those of `Scores`, by quantity."""
+    """F is `misfit`, from the solved points, plus `unreached`. Any deviations are those of `Scores`, by quantity."""
 
     misfit: Floats
     unreached: Any
@@ -99,26 +99,34 @@ class Objective:
         self.n_residuals = len(self.points)
         self.n_independent = self.n_residuals - sum(block.n_adjusted for block in self._blocks)
         self.penalty = LARGEST_SQUARE * self.n_residuals
-        if len(unused := np.setdiff1d(np.arange(len(self.data)), self.points)):
+        if len(unused := np.flatnonzero(np.bincount(self.points, minlength=len(self.data)) == 0)):
             message = f"{points_are(self.kept[unused])} left out, for lack of what the objective compares"
             warnings.warn(message, FitWarning, stacklevel=2)
 
-    def sums(self, parameters: Sets, threads: int | None = 1, lines: Lines | None = None, rough: bool = False) -> Sums:
+    def sums(
+        self,
+        parameters: Sets,
+        threads: int | None = 1,
+        lines: Lines | None = None,
+        rough: bool = False,
+        with_deviations: bool = False,
+    ) -> Sums:
         """The parameters are 1-D arrays of one length."""
         count = max(map(len, parameters.values()), default=1)
         misfit, unreached, n_failed = np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
         totals: dict[str, tuple[Any, Any]] = {}
         for block in self._blocks:
-            predicted = block.calculation.predict(self.model, parameters, Effort(lines, False, threads, rough))
+            predicted = block.calculation.predict(self.model, parameters, Effort(lines, threads=threads, rough=rough))
             missed = predicted.unreached
             failures = np.bincount(missed.node, minlength=count)
             n_failed += failures
             for term in block.terms:
-                squares, deviations = term.sums(predicted)
-                misfit += squares
-                total, solved = totals.get(term.quantity, (0.0, 0))
-                lost = failures if term.is_whole else np.bincount(missed.node[term.has[missed.point]], minlength=count)
-                totals[term.quantity] = total + deviations, solved + len(term.points) - lost
+                misses = term.misses(predicted)
+                if with_deviations:
+                    total, solved = totals.get(term.quantity, (0.0, 0))
+                    lost = failures if term.is_whole else np.bincount(missed.node[term.has[missed.point]], None, count)
+                    totals[term.quantity] = total + term.sum_of_deviations(misses), solved + len(term.points) - lost
+                misfit += term.sum_of_squares(misses)
             if self.nearest and len(missed.node):
                 unreached += np.bincount(missed.node, block.costs(missed), count)
         with np.errstate(invalid="ignore"):
@@ -127,7 +135,7 @@ class Objective:
 
     def scores(self, parameters: Sets, lines: Lines | None = None) -> Scores:
         """The parameters are 1-D arrays of one length. It runs on the calling thread, and is repeatable."""
-        misfit, unreached, n_failed, deviations = self.sums(parameters, lines=lines)
+        misfit, unreached, n_failed, deviations = self.sums(parameters, lines=lines, with_deviations=True)
         dP, dy = (deviations[name] if name in deviations else np.full(len(misfit), np.nan) for name in ("P", "y"))
         return Scores(misfit + unreached, dP, dy, n_failed)
 
@@ -169,8 +177,8 @@ class Objective:
         columns, cost = [], 0.0
         for block in self._blocks:
             predicted = block.calculation.predict(model, {}, Effort(stability=True, threads=threads))
-            missed = predicted.unreached
-            cost += float(block.costs(missed).sum()) if self.nearest else self.penalty * len(missed.point)
+            if len((missed := predicted.unreached).point):
+                cost += float(block.costs(missed).sum()) if self.nearest else self.penalty * len(missed.point)
             for term in block.terms:
                 quantity, status = np.full(len(term.points), term.name), predicted.values["status"][term.rows, 0]
                 calculated = term.pick(predicted.values)[term.rows, 0]

@@ -24,6 +24,7 @@ from fastvle.equilibrium.nearest import Found
 from fastvle.equilibrium.parameter_sweep import Sets
 from fastvle.models.model import Model
 from fastvle.regression.calculations import Boundaries, Effort, Predicted, first_set
+from fastvle.regression.kinds import Column
 from fastvle.regression.residuals import tempered, tempering
 from fastvle_kernels.layout import UNSTABLE
 
@@ -39,15 +40,6 @@ FOLLOWED = 0.01  # the least share of a move that an end must follow for the dif
 DIFFERENCE = 1e-5  # of T, and ten times it of a fraction: far above the solvers' noise
 INSET_T, INSET_X = 1e-3, 2e-3  # how far inside an end of the curve the search goes on; T is relative
 LONGEST_IN_T, LONGEST_TO_ZERO = 0.05, 0.9  # of a step: the share of T, and of the way to an absent component
-
-
-class Column(NamedTuple):
-    """A measured quantity, or one component's fraction, at each point. It is NaN where unknown."""
-
-    quantity: str
-    component: int | None
-    values: Floats
-    uncertainties: Floats
 
 
 class Search(NamedTuple):
@@ -81,10 +73,11 @@ class NearestPoints(Boundaries):
 
     def _residuals(self, found: Found, points: Any) -> Floats:
         rows = []
-        for quantity, component, values, uncertainties in self.columns:
-            miss = (found[quantity] if component is None else found[quantity][component]) - values[points]
-            miss = tempered(miss, values[points]) if quantity == "P" and self.is_tempered else miss
-            rows.append(np.where(np.isnan(values[points]), 0.0, miss / uncertainties[points]))
+        for column in (whole.at(points) for whole in self.columns):
+            miss = column.pick(found) - column.values
+            if column.quantity == "P" and self.is_tempered:
+                miss = tempered(miss, column.values)
+            rows.append(np.where(np.isnan(column.values), 0.0, miss / column.uncertainties))
         return np.array(rows)
 
     def _position(self, found: Found) -> Floats:
@@ -122,11 +115,11 @@ class NearestPoints(Boundaries):
     def _jacobian(self, found: Found, changes: Found, points: Any) -> Floats:
         """Of `_residuals`, over (residual, change, pair)."""
         rows = []
-        for quantity, component, values, uncertainties in self.columns:
-            own = changes[quantity] if component is None else changes[quantity][component]
-            if quantity == "P" and self.is_tempered:
-                own = own * tempering(found["P"] - values[points], values[points])
-            rows.append(np.where(np.isnan(values[points]), 0.0, own / uncertainties[points]))
+        for column in (whole.at(points) for whole in self.columns):
+            own = column.pick(changes)
+            if column.quantity == "P" and self.is_tempered:
+                own = own * tempering(found["P"] - column.values, column.values)
+            rows.append(np.where(np.isnan(column.values), 0.0, own / column.uncertainties))
         return np.array(rows)
 
     def _moved(self, model: Model, points: Any, position: Floats, moves: Floats, sets: Sets, effort: Effort) -> Found:

@@ -79,7 +79,7 @@ class Fit:
     def n_failed(self) -> int:
         return len(self.residuals.failed)
 
-    @property
+    @functools.cached_property
     def degrees_of_freedom(self) -> int:
         """The numbers compared less the parameters. A pure fluid's y, which cannot be missed, is not counted,
         nor are the T and composition that an orthogonal fit adjusts."""
@@ -155,7 +155,7 @@ class Fit:
 
     @property
     def _is_of_two_phases(self) -> bool:
-        return bool(self.deviations.keys() - {"rho", "V_excess"}) or "saturation" in self.objective_names
+        return any(KINDS[name].is_of_two_phases for name in self.objective_names)
 
     def _objective(self, model: Model) -> Objective:
         """The same objective for any model. The fit has already given the warnings about its data."""

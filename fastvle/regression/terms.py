@@ -9,8 +9,8 @@ from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.nearest import Found
 from fastvle.models.model import Model
 from fastvle.regression.calculations import Boundaries, Phases, Predicted, Unreached
-from fastvle.regression.kinds import Boundary, Kind, Phase, columns_of, measurements
-from fastvle.regression.orthogonal import Column, NearestPoints
+from fastvle.regression.kinds import Boundary, Column, Kind, Phase, columns_of, measurements
+from fastvle.regression.orthogonal import NearestPoints
 from fastvle.regression.residuals import LARGEST_SQUARE, RELATIVE, tempered, tempering
 
 # Where the model has no curve to compare with, a quantity counts as missed by this many times its measured value (a
@@ -27,8 +27,8 @@ class Term:
     """One measured quantity, at those points of a calculation that have it."""
 
     def __init__(self, column: Column, points: Any, nearest: bool) -> None:
-        self.quantity, self.component, values, uncertainties = self._column = column
-        self.name = self.quantity + ("" if self.component is None else str(self.component + 1))
+        self.quantity, component, values, uncertainties = self._column = column
+        self.name, self.pick = self.quantity + ("" if component is None else str(component + 1)), column.pick
         self.has = np.isfinite(values)
         self.is_whole, self.points = bool(self.has.all()), points[self.has]
         self.rows: Any = slice(None) if self.is_whole else np.flatnonzero(self.has)
@@ -37,30 +37,32 @@ class Term:
         self._scale = 100 / self.measured if self.quantity in RELATIVE else np.ones(len(self.measured))
         self._weight = self.uncertainty**-2
 
-    def pick(self, found: Found) -> Floats:
-        return found[self.quantity] if self.component is None else found[self.quantity][self.component]
-
-    def sums(self, predicted: Predicted) -> tuple[Floats, Floats]:
-        """The sums of weighted squares and of deviations over the solved points.
-
-        This runs for every node of a scan. einsum, unlike BLAS, starts no threads and sums in a fixed order.
-        """
+    def misses(self, predicted: Predicted) -> Floats:
+        """|calculated - measured| over (point, parameter set); 0 where the point is not reached."""
         size = np.subtract(self.pick(predicted.values)[self.rows], self.measured[:, None])
         np.abs(size, out=size)
         if len(predicted.unreached.point):
             np.fmax(size, 0.0, out=size)  # which turns NaN into 0
-        deviations = np.einsum("i,ij->j", self._scale, size)
-        if self._is_tempered and len(high := np.flatnonzero(size > self.measured[:, None])):
+        return size
+
+    def sum_of_deviations(self, size: Floats) -> Floats:
+        """Of the `misses`. einsum, unlike BLAS, starts no threads and sums in a fixed order."""
+        return np.einsum("i,ij->j", self._scale, size)
+
+    def sum_of_squares(self, size: Floats) -> Floats:
+        """Of the weighted `misses`. It overwrites them, since this runs for every node of a scan."""
+        if self._is_tempered and len(high := (size > self.measured[:, None]).ravel().nonzero()[0]):
             size.put(high, tempered(size.take(high), self.measured.take(high // size.shape[1])))
         squares = np.einsum("i,ij->j", self._weight, np.square(size, out=size))
         if squares.max(initial=0) > LARGEST_SQUARE:
             wild = squares > LARGEST_SQUARE
             squares[wild] = np.minimum(size[:, wild] * self._weight[:, None], LARGEST_SQUARE).sum(axis=0)
-        return squares, deviations
+        return squares
 
     def at_ends(self, unreached: Unreached) -> Floats:
         """The weighted residual of each unreached point against the nearest end; 0 if it lacks this quantity."""
-        measured, uncertainty = (values.take(unreached.point) for values in self._column[2:])
+        measured = self._column.values.take(unreached.point)
+        uncertainty = self._column.uncertainties.take(unreached.point)
         miss = self.pick(unreached.ends) - measured if unreached.ends else np.full(len(measured), np.nan)
         if self._is_tempered:
             miss = tempered(miss, measured)
@@ -71,7 +73,7 @@ class Term:
 
     def weighted(self, predicted: Predicted) -> Floats:
         """The weighted residuals over (point, parameter set)."""
-        measured, uncertainty = (values[:, None] for values in self._column[2:])
+        measured, uncertainty = self._column.values[:, None], self._column.uncertainties[:, None]
         miss = self.pick(predicted.values) - measured
         weighted = (tempered(miss, measured) if self._is_tempered else miss) / uncertainty
         if self._nearest and len((unreached := predicted.unreached).point):
@@ -95,36 +97,32 @@ class Block:
         self, model: Model, data: Dataset, kind: Kind, calculation: Boundary | Phase, chosen: Any, nearest: bool
     ) -> None:
         held: tuple[str, ...] = ()  # what a point is calculated at, which differs at the end of a curve
+        own = data if len(chosen) == len(data) else data[chosen]
         if isinstance(calculation, Phase):
-            self.calculation = Phases(data[chosen], calculation.phase, calculation.gives)
+            self.calculation = Phases(own, calculation.phase, calculation.gives)
         else:
             solver = NearestPoints if calculation.adjusted else Boundaries
-            self.calculation = solver(model, data[chosen], calculation.bubble, calculation.given, calculation.gives)
+            self.calculation = solver(model, own, calculation.bubble, calculation.given, calculation.gives)
             held = () if calculation.adjusted else calculation.needs
         points = chosen[self.calculation.order]
 
-        def at_points(columns: Any) -> list[Column]:
-            return [Column(quantity, i, values[points], u[points]) for quantity, i, values, u in columns]
-
-        columns = [
-            column for column in at_points(measurements(kind, calculation, data)) if np.isfinite(column[2]).any()
-        ]
+        columns = [column.at(points) for column in measurements(kind, calculation, data)]
+        columns = [column for column in columns if np.isfinite(column.values).any()]
         if isinstance(self.calculation, NearestPoints):
             self.calculation.columns, self.calculation.is_tempered = columns, nearest
         self.terms = [Term(column, points, nearest) for column in columns]
         # Each of these residuals comes with an unknown of its own, so it adds no degree of freedom.
         self.n_adjusted = sum(len(term.points) for term in self.terms if term.quantity in calculation.needs)
-        self._held = [column for name in held for column in at_points(columns_of(data, name, kind.weighted))]
+        self._held = [column.at(points) for name in held for column in columns_of(data, name, kind.weighted)]
 
     def _squared_distances(self, unreached: Unreached) -> Floats:
         """From each unreached point to the nearest end, in units of the uncertainties."""
         total = np.zeros(len(unreached.point))
-        for quantity, component, values, uncertainties in self._held:
-            end = unreached.ends[quantity] if component is None else unreached.ends[quantity][component]
-            distance = np.abs(end - (measured := values.take(unreached.point)))
-            if quantity == "T" and distance.any():
+        for column in self._held:
+            distance = np.abs(column.pick(unreached.ends) - (measured := column.values.take(unreached.point)))
+            if column.quantity == "T" and distance.any():
                 distance = tempered(distance, FAR_IN_T * measured)
-            total += np.fmax((distance / uncertainties.take(unreached.point)) ** 2, 0.0)
+            total += np.fmax((distance / column.uncertainties.take(unreached.point)) ** 2, 0.0)
         return total
 
     def costs(self, unreached: Unreached) -> Floats:
@@ -135,5 +133,6 @@ class Block:
     def distances(self, predicted: Predicted) -> Floats:
         """Over (point, parameter set); 0 where the point is reached."""
         distances, unreached = np.zeros(predicted.values["status"].shape), predicted.unreached
-        distances[unreached.point, unreached.node] = np.sqrt(self._squared_distances(unreached))
+        if len(unreached.point):
+            distances[unreached.point, unreached.node] = np.sqrt(self._squared_distances(unreached))
         return distances

@@ -11,7 +11,7 @@ from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.status import quietly
 from fastvle.models.model import Model
-from fastvle.regression.kinds import usual_kind
+from fastvle.regression.kinds import KINDS, usual_kind
 from fastvle.regression.objective import Objective
 from fastvle.scanning.grid import Grid
 from fastvle.scanning.strips import Strips
@@ -24,7 +24,6 @@ POINTS_AT_ONCE, NODES_AT_ONCE = 2**18, 2**15  # their temporaries stay in the pr
 # A small scan is shared among threads too. That of a cubic takes milliseconds, and would feel each block's overhead.
 FEWEST_BLOCKS, FEWEST_CUBIC_BLOCKS = 32, 2
 SLOW_BLOCK = 4 * WIDTH  # nodes, for a model that builds a table at every point
-ONE_PHASE = ("density", "excess-volume")  # objectives
 
 
 def _round_up(count: float, unit: int) -> int:
@@ -103,7 +102,7 @@ class Deviations(Job):
             raise unknown_output(unknown[0], self.OUTPUTS)
         self.model, self.data, self.points_per_node = model._having(grid.axes), data, len(data)
         self.objective = Objective(self.model, data, objective, unreachable=unreachable)
-        self.caution = self.model._caution(data.T, self.objective.kinds[0] not in ONE_PHASE)
+        self.caution = self.model._caution(data.T, KINDS[self.objective.kinds[0]].is_of_two_phases)
         self.types = {name: real for name in outputs or self.OUTPUTS if name != "n_failed"}
         self.types["n_failed"] = np.dtype("<i4")
         self.objective.scores(dict.fromkeys(grid.axes, np.full(1, np.nan)))  # compiles, and solves nothing

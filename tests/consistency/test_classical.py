@@ -7,7 +7,7 @@ from scipy.integrate import quad
 import fastvle as fv
 from fastvle.consistency.activities import gammas
 from fastvle.consistency.smoothing import binary_nrtl
-from fastvle.consistency.vapor_pressure import TRUSTED, tabulated_vapor_pressure
+from fastvle.regression.vapor_pressures import TRUSTED, tabulated_vapor_pressure
 from tests.consistency.synthetic import GRID, PSAT, changed, isobar, isotherm, partial_pressures, with_volatility
 from tests.fluids import BUTANE, PROPANE, SHARED_DATA, needs_shared_data
 
@@ -137,7 +137,7 @@ def test_the_binary_nrtl_has_the_textbook_limits():
 
 @pytest.mark.parametrize("correlation", TRUSTED)
 def test_every_correlation_boils_ethanol_at_one_atmosphere(correlation, monkeypatch):
-    monkeypatch.setattr("fastvle.consistency.vapor_pressure.TRUSTED", [correlation])
+    monkeypatch.setattr("fastvle.regression.vapor_pressures.TRUSTED", [correlation])
     assert tabulated_vapor_pressure("64-17-5", np.array([351.44]))[0] == pytest.approx(101325, rel=6e-3)
     assert tabulated_vapor_pressure("64-17-5", np.array([351.44, 600])) is None
 
