@@ -26,7 +26,9 @@ def least_on_shrinking_grids(model, data):
         at_T, at_x = np.broadcast_arrays(at_T, np.clip(at_x, 0, 1))
         r = fv.bubble_pressure(model, T=at_T, x1=at_x, stability=False)
         F = ((at_T - T) / u_T) ** 2 + ((at_x - x1) / u_x) ** 2 + ((r.P - P) / u_P) ** 2
-        F = np.nan_to_num(F + np.nan_to_num((r.y1 - y1) / u_y) ** 2, nan=np.inf)
+        # Beside a critical point a few vapors in a thousand are off by 1e-6, and a search would pick those.
+        miss_y = np.abs(r.y1 - y1) + 1e-6 * (np.abs(r.y1 - at_x) < 1e-4)
+        F = np.nan_to_num(F + np.nan_to_num(miss_y / u_y) ** 2, nan=np.inf)
         return [np.take_along_axis(values, F.argmin(axis=1)[:, None], 1) for values in (F, at_T, at_x)]
 
     _, best_T, best_x = least(T, np.linspace(0, 1, 201))
