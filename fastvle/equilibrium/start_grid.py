@@ -1,8 +1,9 @@
 """Starts for a large batch in which at most two arguments vary: solve a coarse grid first, and interpolate.
 
-Each point is still converged and certified on its own. It just needs about two Newton steps instead of five.
+Each point is still converged and certified on its own. It just needs one or two Newton steps instead of six.
 """
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -11,49 +12,80 @@ import numpy as np
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.batch import Batch
 from fastvle_kernels import layout
-from fastvle_kernels.solvers.bubble_dew.interface import GRID_AXIS
+from fastvle_kernels.solvers.bubble_dew.interface import GRID_AXIS, GRID_POWERS
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
 
 FEWEST_POINTS = 20_000  # a smaller batch does not repay the grid
 NODES = 48  # along each of two axes
 NODES_OF_ONE_AXIS = 384
 STEEPEST = 0.3  # per cell; a larger change may be a jump between two branches of solutions
+WIDE, NARROW = 5, 3  # nodes along each axis that give a node's derivatives; the latter beside the edge of the solutions
+DEGREE = max(map(sum, GRID_POWERS))
+SLOPES = [GRID_POWERS.index(powers) for powers in ((1, 0), (0, 1))]
 
 
-def make_start_grid(batch: Batch, solve: Callable[[Batch], object]) -> Floats | None:
-    """In the layout of GRID_AXIS and GRID_ENTRY; None if it would not pay."""
-    if batch.count < FEWEST_POINTS:
-        return None
+def make_start_grid(batch: Batch, isobaric: bool, solve: Callable[[Batch], object]) -> Floats | None:
+    """In the layout of GRID_AXIS and GRID_POWERS; None if it would not pay."""
     varying = [number for number, column in enumerate(batch.columns) if column.size > 1]
-    return _tabulate(batch, varying, solve) if len(varying) <= 2 else None
+    if batch.count < FEWEST_POINTS or len(varying) > 2:
+        return None
+    with np.errstate(all="ignore"):
+        axes, heads = _axes(batch, varying)
+        solve(coarse := batch.over_grid(axes))
+        states = _states(coarse, isobaric).reshape(*heads[GRID_AXIS.nodes :: len(GRID_AXIS)], -1)
+        return np.concatenate([heads, _cubics(states).ravel()])
 
 
-def _beside(failed: Any) -> Any:
-    """These nodes, and the eight around each."""
-    padded = np.pad(failed, 1)
-    across = padded[:-2] | padded[1:-1] | padded[2:]
-    return across[:, :-2] | across[:, 1:-1] | across[:, 2:]
-
-
-@np.errstate(all="ignore")
-def _tabulate(batch: Batch, varying: list[int], solve: Callable[[Batch], object]) -> Floats:
-    axes, heads = {}, []
-    for number, count in zip(varying, (NODES, NODES) if len(varying) == 2 else (NODES_OF_ONE_AXIS,), strict=True):
+def _axes(batch: Batch, varying: list[int]) -> tuple[dict[int, Floats], list[Any]]:
+    """The values of these columns at the nodes, and GRID_AXIS twice. A single axis gets a second of one node."""
+    axes, heads, count = {}, [], NODES if len(varying) == 2 else NODES_OF_ONE_AXIS
+    for number in varying:
         low, high = np.fmin.reduce(batch.columns[number]), np.fmax.reduce(batch.columns[number])
         cell = (high - low) / (count - 1)
         axes[number] = np.linspace(low, high, count)
         heads += [number, low, 1 / cell if cell else 0, count]
-    heads += [varying[0], 0, 0, 1] * (2 - len(varying))
-    coarse = batch.over_grid(axes)
-    solve(coarse)
+    return axes, heads + [varying[0], 0, 0, 1] * (2 - len(varying))
 
-    n, answer = len(batch.model.components), coarse.output
+
+def _states(solved: Batch, isobaric: bool) -> Floats:
+    """The unknowns of `coexistence.equations` over (node, unknown); NaN unless the node is OK."""
+    n, answer = len(solved.model.components), solved.output
     ratios = answer[ANSWER.fractions : -n] / answer[-n:] * answer[ANSWER.rho_incipient]
-    states = np.log([*ratios, answer[ANSWER.rho_feed], answer[ANSWER.T]]).T
+    states = np.log([*ratios, answer[ANSWER.rho_feed], *[answer[ANSWER.T]] * isobaric]).T
     states[answer[ANSWER.status] != layout.OK] = np.nan
-    states = states.reshape(*heads[GRID_AXIS.nodes :: len(GRID_AXIS)], n + 2)
-    slopes = [np.gradient(states, axis=k, edge_order=2) if states.shape[k] > 1 else 0 * states for k in (0, 1)]
-    table = np.stack([states, *slopes], axis=-1)
-    steep = ~(np.abs(table[..., 1:]) < STEEPEST).all(axis=(-2, -1))
-    table[steep | _beside(np.isnan(states).any(axis=-1))] = np.nan
-    return np.concatenate([heads, table.ravel()])
+    return states
+
+
+@functools.cache
+def _stencils(count: int, width: int) -> tuple[Any, Floats]:
+    """For each node of an axis, the `width` nodes around it, and the weights of their values in each Taylor
+    coefficient of the polynomial through them."""
+    width, nodes = min(width, count), np.arange(count)[:, None]
+    around = np.clip(nodes - width // 2, 0, count - width) + np.arange(width)
+    inverse = np.linalg.inv((around - nodes)[..., None] ** np.arange(width))
+    return around, np.pad(inverse, ((0, 0), (0, DEGREE), (0, 0)))[:, : DEGREE + 1].copy()
+
+
+def _taylor(states: Floats, width: int) -> Floats:
+    """The coefficients of GRID_POWERS on a new last axis. A NaN spreads to all nodes whose stencils hold it."""
+    rows, columns, _ = states.shape
+    around, weights = _stencils(columns, width)
+    along = weights @ states.transpose(1, 0, 2).reshape(columns, -1)[around]  # column, power, row and unknown
+    along = along.reshape(columns, DEGREE + 1, rows, -1).transpose(2, 1, 0, 3)
+    around, weights = _stencils(rows, width)
+    both = (weights @ along.reshape(rows, -1)[around]).reshape(rows, DEGREE + 1, DEGREE + 1, columns, -1)
+    return np.stack([both[:, first, second] for first, second in GRID_POWERS], axis=-1)
+
+
+def _is_smooth(cubics: Floats) -> Any:
+    return (np.abs(cubics[..., SLOPES]) < STEEPEST).all(axis=(-2, -1))
+
+
+def _cubics(states: Floats) -> Floats:
+    """Over (row, column, unknown, term). NaN at a node that is steep, or beside one without a solution."""
+    if _is_smooth(wide := _taylor(states, WIDE)).all():
+        return wide
+    narrow = _taylor(states, NARROW)
+    narrow[~(is_smooth := _is_smooth(narrow))] = np.nan
+    wide = _taylor(np.where(is_smooth[..., None], states, np.nan), WIDE)
+    return np.where(np.isnan(wide), narrow, wide)

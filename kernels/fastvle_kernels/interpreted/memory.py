@@ -134,5 +134,9 @@ def lane_buffer() -> Doubles:
     return Doubles(np.full(WIDTH, np.nan))
 
 
-def gather(pointer: Doubles, indices: Any) -> Any:
-    return splat([pointer[int(index)] for index in indices])
+def gather(length: int, pointer: Doubles, indices: Any) -> Any:
+    return tuple(map(splat, np.transpose([pointer.span(int(index), length) for index in indices])))
+
+
+def prefetch(pointer: Doubles, index: int) -> None:
+    """It has no effect on any value."""

@@ -94,3 +94,8 @@ def broadcast(builder: Any, scalar: Any, kind: Any = FLOATS) -> Any:
     blank, index = ir.Constant(kind, ir.Undefined), ir.IntType(32)
     first = builder.insert_element(blank, scalar, index(0))
     return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(index, WIDTH), None))
+
+
+def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    """The elements of these numbers, counted through both vectors."""
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(picks)), picks))

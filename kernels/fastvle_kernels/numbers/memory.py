@@ -4,24 +4,29 @@ A `Block` points at consecutive vectors: `block[i]` reads or writes one, and `bl
 `Words` and `Doubles` point at int64 and float64.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
 from fastvle_kernels.interpreted import memory as plain
 from fastvle_kernels.interpreted.switch import INTERPRETED
 from fastvle_kernels.layout import WIDTH
-from fastvle_kernels.numbers.instructions import FLOATS
+from fastvle_kernels.numbers.instructions import FLOATS, shuffle
 from fastvle_kernels.numbers.lanes import LanesType, intrinsic, lanes
 
 Block: TypeAlias = Any
 Words: TypeAlias = Any
 Doubles: TypeAlias = Any
+
+CACHE_LINE = 64  # bytes
+PREFETCH = (0, 3, 1)  # its options in LLVM: for reading, into the nearest cache, of data
 
 
 class BlockType(types.Type):
@@ -114,17 +119,51 @@ def lane_buffer(_: Any) -> Any:
     return doubles(), lower
 
 
-@intrinsic
-def gather(_: Any, pointer: Any, indices: Any) -> Any:
-    """`pointer[i]` for the whole number i in each lane."""
+def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
+    """Of WIDTH vectors, by swapping ever smaller blocks. Processors have one instruction for each such shuffle."""
+    step = WIDTH
+    while step := step // 2:
+        low = [k + (WIDTH - step) * bool(k & step) for k in range(WIDTH)]
+        for i in (i for i in range(WIDTH) if not i & step):
+            pair = rows[i], rows[i + step]
+            rows[i], rows[i + step] = (shuffle(builder, *pair, [k + shift for k in low]) for shift in (0, step))
+    return rows
+
+
+def record_gatherer(length: int) -> Any:
+    """Makes `gather(pointer, indices)`, the `length` vectors `pointer[i]`, `pointer[i + 1]` and so on, for the whole
+    number i in each lane. The length is at most WIDTH."""
+    if INTERPRETED:
+        return functools.partial(plain.gather, length)
+    result, record = types.UniTuple(lanes, length), ir.VectorType(ir.DoubleType(), length)
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        whole, values = builder.fptosi(args[1], ir.VectorType(ir.IntType(32), WIDTH)), ir.Constant(FLOATS, None)
+        whole, rows = builder.fptosi(args[1], ir.VectorType(ir.IntType(32), WIDTH)), []
         for k in map(ir.IntType(32), range(WIDTH)):
-            values = builder.insert_element(values, read(builder, args[0], builder.extract_element(whole, k)), k)
-        return values
+            start = builder.gep(args[0], [builder.extract_element(whole, k)])
+            own = builder.load(builder.bitcast(start, record.as_pointer()), align=8)
+            rows.append(shuffle(builder, own, ir.Constant(record, ir.Undefined), [min(i, length) for i in range(WIDTH)]))
+        return context.make_tuple(builder, result, _transposed(builder, rows)[:length])
 
-    return lanes(doubles, lanes), lower
+    return intrinsic(lambda _, pointer, indices: (result(doubles, lanes), lower))
+
+
+@intrinsic
+def prefetch(_: Any, pointer: Any, index: Any) -> Any:
+    """Says that the vector at `pointer[index]` is needed soon. The address need not be valid.
+
+    Stores leave the processor in order, so one that misses the cache holds up all those of the next point.
+    """
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        word, byte_pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        start = builder.bitcast(builder.gep(args[0], [args[1]]), byte_pointer)
+        for offset in range(0, 8 * WIDTH, CACHE_LINE):
+            builder.call(hint, [builder.gep(start, [word(offset)]), *map(word, PREFETCH)])
+
+    return types.void(pointer, types.intp), lower
 
 
 def emit_call(builder: Any, address: Any, args: Any) -> None:
@@ -144,5 +183,5 @@ def call(_: Any, address: Any, arguments: Any) -> Any:
 
 if INTERPRETED:
     block_at, words_at, doubles_at, fresh_block = plain.block_at, plain.words_at, plain.doubles_at, plain.fresh_block
-    load, store, gather = plain.load, plain.store, plain.gather
+    load, store, prefetch = plain.load, plain.store, plain.prefetch
     lane_buffer, call = plain.lane_buffer, plain.call

@@ -11,9 +11,11 @@ from fastvle_kernels.layout import WIDTH
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, lane, splat
 from fastvle_kernels.numbers.linear import normalise
-from fastvle_kernels.numbers.memory import Block, Doubles, Words, doubles_at, lane_buffer, load, store, words_at
+from fastvle_kernels.numbers.memory import Block, Doubles, Words, doubles_at, lane_buffer, load, prefetch, store, words_at
 from fastvle_kernels.solvers.declaration import COLUMN
 from fastvle_kernels.solvers.model_calls import Model, configure
+
+LOOK_AHEAD = 2 * WIDTH  # points, whose rows are fetched into the cache meanwhile
 
 
 @njit_inline
@@ -43,6 +45,7 @@ def _gather(job: Words, values: Doubles, stride: int, first: int) -> Lanes:
     if stride == 0 or is_alone(job, first):
         return splat(values[stride * _point(job, first)])
     if stride == 1 and _is_consecutive(job, first):
+        prefetch(values, first + LOOK_AHEAD)
         return load(values, first)
     gathered = lane_buffer()
     for k in range(WIDTH):
@@ -117,6 +120,7 @@ def write_row(job: Words, row: int, first: int, value: Lanes) -> None:
     output = _output(job, row)
     if _is_consecutive(job, first):
         store(output, first, value)
+        prefetch(output, first + LOOK_AHEAD)
     elif is_alone(job, first):
         output[_point(job, first)] = lane(value, 0)
     else:

@@ -13,8 +13,9 @@ OPTION = option_slots("bubble isobaric retrograde start_grid trail stability")
 # A start grid is an array of doubles. It begins with this for each of two axes: the job's column, its value at the
 # first node, the nodes per unit of it, and their count.
 GRID_AXIS = slots("column first_value nodes_per_unit nodes")
-# Then comes this for each node, and for each of the n + 2 unknowns in turn. Slopes are per cell.
-GRID_ENTRY = slots("value first_slope second_slope")
+# Then, for each node and each unknown in turn, come the coefficients of a cubic in the distances from the node, in
+# cells. These are its powers of the distances along the first and the second axis.
+GRID_POWERS = tuple((first, second) for first in range(4) for second in range(4 - first))
 
 
 def _rows(n: int, options: Options) -> int:

@@ -14,7 +14,7 @@ from fastvle_kernels.layout import NO_SOLUTION, NOT_CONVERGED, WIDTH
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
-from fastvle_kernels.numbers.memory import Block, Doubles, Words, block_at, doubles_at, store
+from fastvle_kernels.numbers.memory import Block, Doubles, Words, block_at, doubles_at, prefetch, store
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.from_neighbours import (
     DRIFT_PER_SPAN,
@@ -77,6 +77,14 @@ def _around(job: Words, memory: int, size: int, stencil: Doubles, number: int, f
 
 
 @njit_inline
+def _prefetch_next(around: Around, size: int) -> None:
+    """The next state's records."""
+    for row in range(size, 2 * size):
+        for records in (around.here, around.far_left, around.left, around.right, around.far_right):
+            prefetch(records, row)
+
+
+@njit_inline
 def _interpolate(
     around: Around, at: int, count: int, stencil: Doubles, alike: Mask, middle: Block, start: Block
 ) -> Lanes:
@@ -131,15 +139,21 @@ def _between_ends(
 
 
 @njit_inline
+def _store(output: Doubles, index: int, value: Lanes) -> None:
+    store(output, index, value)
+    prefetch(output, index + WIDTH)
+
+
+@njit_inline
 def _write(job: Words, n: int, number: int, first: int, answer: Block, with_ends: bool) -> None:
     output = doubles_at(job[layout.OUTPUT] + 8 * (number * job[layout.OUTPUT_STRIDE] + first))
     stride = job[SWEEP_OPTION.states] * job[layout.OUTPUT_STRIDE]
-    store(output, SWEPT.status * stride, answer[ANSWER.status])
-    store(output, SWEPT.P * stride, answer[ANSWER.P])
+    _store(output, SWEPT.status * stride, answer[ANSWER.status])
+    _store(output, SWEPT.P * stride, answer[ANSWER.P])
     if with_ends:
-        store(output, SWEPT.T * stride, answer[ANSWER.T])
+        _store(output, SWEPT.T * stride, answer[ANSWER.T])
     for i in range(2 * n if with_ends else n):
-        store(output, (SWEPT.fractions + i) * stride, answer[ANSWER.fractions + i])
+        _store(output, (SWEPT.fractions + i) * stride, answer[ANSWER.fractions + i])
 
 
 @njit
@@ -172,6 +186,7 @@ def sweep(job: Words) -> None:
                 z[i] = fractions(phases.feed)[i] = splat(state[1 + i])
             reset_answer(model, phases, splat(NOT_CONVERGED))
             around = _around(job, job[SWEEP_OPTION.solutions], 1 + unknowns, stencil, number, first)
+            _prefetch_next(around, 1 + unknowns)
             kind = splat(KIND.normal) if is_anchor else around.left[0]
             paired = splat(True) if is_anchor else kind == around.right[0]
             alike = (kind == around.far_left[0]) & (kind == around.far_right[0])

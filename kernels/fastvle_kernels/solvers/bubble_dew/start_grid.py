@@ -1,13 +1,14 @@
-"""Starts read off a coarse grid of solutions that spans a large batch: the nearest node's, moved along its slopes."""
+"""Starts read off a coarse grid of solutions that spans a large batch: the Taylor cubic of the nearest node."""
 
 from fastvle_kernels.numbers.elementary import ROUNDER
 from fastvle_kernels.numbers.jit import njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, minimum, where
-from fastvle_kernels.numbers.memory import Block, Doubles, Words, doubles_at, gather
+from fastvle_kernels.numbers.memory import Block, Doubles, Words, doubles_at, record_gatherer
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.bubble_dew.interface import GRID_AXIS, GRID_ENTRY, OPTION
+from fastvle_kernels.solvers.bubble_dew.interface import GRID_AXIS, GRID_POWERS, OPTION
 
-AXIS_SIZE, ENTRY_SIZE = len(GRID_AXIS), len(GRID_ENTRY)
+AXIS_SIZE, TERMS = len(GRID_AXIS), len(GRID_POWERS)
+_gather_terms = record_gatherer(TERMS)
 
 
 @njit_inline
@@ -28,11 +29,11 @@ def _grid_from(job: Words, index: int) -> Doubles:
 def read_start_grid(job: Words, n: int, first: int, start: Block) -> None:
     """Fills in u, ln rho and, if P is given, ln T; NaN where the grid has no smooth solution."""
     first_axis, second_axis = _grid_from(job, 0), _grid_from(job, AXIS_SIZE)
-    row, along = _locate(job, first_axis, first)
-    column, across = _locate(job, second_axis, first)
-    node = 2 * AXIS_SIZE + (row * second_axis[GRID_AXIS.nodes] + column) * (ENTRY_SIZE * (n + 2))
-    for i in range(n + 1 + job[OPTION.isobaric]):
-        value = gather(_grid_from(job, ENTRY_SIZE * i + GRID_ENTRY.value), node)
-        first_slope = gather(_grid_from(job, ENTRY_SIZE * i + GRID_ENTRY.first_slope), node)
-        second_slope = gather(_grid_from(job, ENTRY_SIZE * i + GRID_ENTRY.second_slope), node)
-        start[i] = value + along * first_slope + across * second_slope
+    row, s = _locate(job, first_axis, first)
+    column, t = _locate(job, second_axis, first)
+    unknowns = n + 1 + job[OPTION.isobaric]
+    node = (row * second_axis[GRID_AXIS.nodes] + column) * (TERMS * unknowns)
+    for i in range(unknowns):
+        c00, c01, c02, c03, c10, c11, c12, c20, c21, c30 = _gather_terms(_grid_from(job, 2 * AXIS_SIZE + TERMS * i), node)
+        by_s = c10 + t * (c11 + t * c12) + s * (c20 + t * c21 + s * c30)
+        start[i] = c00 + t * (c01 + t * (c02 + t * c03)) + s * by_s
