@@ -187,12 +187,15 @@ class _Sweep:
             self._read_trails(state, neighbours[0], trails[:size])
             self._read_trails(state, neighbours[1], trails[size : 2 * size])
             trails[2 * size :] = between
+            # Points with like neighbours take like paths, which keeps the lanes together.
+            kinds = trails[TRAIL.kind : 2 * size : size]
+            left = np.arange(batch.count) if left is None else left
+            left = left[np.lexsort(kinds[:, left])]
             batch.run(BRIDGE, left, neighbours=address(trails), **self.request)
             if len(left := batch.having((layout.NOT_CONVERGED,))):
-                # Points with like neighbours take like paths, which keeps the lanes together.
-                kinds = trails[TRAIL.kind : 2 * size : size, left]
-                order = np.argsort(kinds.sum(axis=0), kind="stable")
-                left, missed = left[order], kinds.min(axis=0)[order] > KIND.retrograde
+                ended = kinds[:, left] > KIND.retrograde
+                order = np.lexsort((node[left], self.isotherm[state[left]], ended.any(axis=0)))
+                left, missed = left[order], ended.all(axis=0)[order]
                 batch.output[:, left] = self._follow(batch, left, state[left], node[left], missed)
             rows = batch.output
         trails, (group, lane) = rows[answer_rows(len(self.feed)) :], np.divmod(node, WIDTH)
