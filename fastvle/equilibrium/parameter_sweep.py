@@ -23,8 +23,8 @@ from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import address, vectors
 from fastvle_kernels.layout import WIDTH
-from fastvle_kernels.solvers.bubble_dew.interface import BRIDGE, FAST_AT_TEMPERATURE, STENCIL, SWEEP, SWEPT
-from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, TRAIL, answer_rows, trail_rows
+from fastvle_kernels.solvers.bubble_dew.interface import BRIDGE, FAST_AT_TEMPERATURE, SOLUTION, STENCIL, SWEEP, SWEPT
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, LN_RHO, TRAIL, answer_rows, trail_rows
 
 Sets: TypeAlias = Mapping[str, Floats]  # of parameters, as 1-D arrays of one length
 
@@ -118,7 +118,8 @@ class _Sweep:
         self.batch, self.stencils = Batch(model, {}, [], parameters, threads=1), _stencils(lines)
         self.table = np.ascontiguousarray(np.vstack([T, feed]).T)
         n, shape = len(feed), (self.batch.count // WIDTH, len(T))
-        sizes = [math.prod(shape) * size for size in (n + 2, trail_rows(n))]
+        self.solution_rows = np.r_[TRAIL.kind, TRAIL.state : TRAIL.state + n + LN_RHO + 1]  # of a trail, as in SOLUTION
+        sizes = [math.prod(shape) * size for size in (len(self.solution_rows), trail_rows(n))]
         parts = np.split(_memory(sum(sizes)), sizes[:1])
         self.solutions, self.ends = (part.reshape(*shape, -1, WIDTH) for part in parts)
         self.isotherm = np.unique(T, return_inverse=True)[1]
@@ -140,10 +141,17 @@ class _Sweep:
     def _read_trails(self, state: Any, node: Any, trails: Floats) -> None:
         group, lane = np.divmod(node, WIDTH)
         solutions = self.solutions[group, state, :, lane].T
-        trails[TRAIL.state : TRAIL.state + len(solutions) - 1] = solutions[1:]
-        ended = np.flatnonzero(solutions[0] > KIND.retrograde)
+        trails[self.solution_rows] = solutions
+        ended = np.flatnonzero(solutions[SOLUTION.kind] > KIND.retrograde)
         trails[:, ended] = self.ends[group[ended], state[ended], :, lane[ended]].T
-        trails[TRAIL.kind] = solutions[0]
+
+    def _keep(self, state: Any, node: Any, rows: Floats) -> None:
+        """Answers with their trails."""
+        trails, (group, lane) = rows[answer_rows(len(self.feed)) :], np.divmod(node, WIDTH)
+        self.rows[:, state, node] = rows[self.answer_rows]
+        self.solutions[group, state, :, lane] = trails[self.solution_rows].T
+        ended = np.flatnonzero(trails[TRAIL.kind] > KIND.retrograde)
+        self.ends[group[ended], state[ended], :, lane[ended]] = trails[:, ended].T
 
     def _follow(self, batch: Batch, points: Any, state: Any, node: Any, missed: Any) -> Floats:
         """The rows of `nearest_rows`. Of a binary isotherm's points that are likely `missed`, one goes first."""
@@ -163,6 +171,26 @@ class _Sweep:
                 rows[:, rest] = nearest_rows(batch.select(points[rest]), isobaric=False, **self.request)
         return rows
 
+    def _bridge(self, batch: Batch, state: Any, node: Any, neighbours: Any, between: Any, is_cold: bool) -> Floats:
+        """From the neighbours' guesses, and along the curves where those fail."""
+        left, size = np.arange(batch.count), trail_rows(len(self.feed))
+        if is_cold:
+            fast = {"isobaric": False, "start_grid": 0, "trail": True, "stability": False}
+            batch.run(FAST_AT_TEMPERATURE, None, **fast, **self.request)
+            left = batch.having((layout.NOT_CONVERGED,))
+        trails = np.zeros((2 * size + len(between), batch.count))
+        self._read_trails(state, neighbours[0], trails[:size])
+        self._read_trails(state, neighbours[1], trails[size : 2 * size])
+        trails[2 * size :] = between
+        # Points with like neighbours take like paths, so sorting them keeps the lanes together.
+        kinds = trails[TRAIL.kind : 2 * size : size]
+        batch.run(BRIDGE, left[np.lexsort(kinds[:, left])], neighbours=address(trails), **self.request)
+        if len(left := batch.having((layout.NOT_CONVERGED,))):
+            ended = kinds > KIND.retrograde
+            left = left[np.lexsort((node[left], self.isotherm[state[left]], ended[:, left].any(axis=0)))]
+            batch.output[:, left] = self._follow(batch, left, state[left], node[left], ended[:, left].all(axis=0))
+        return batch.output
+
     def settle(self, state: Any, node: Any, neighbours: Any, between: Any, is_cold: bool) -> None:
         """By the ordinary stages, with the `neighbours`' guesses, if any, before the curves are followed.
 
@@ -171,38 +199,12 @@ class _Sweep:
         if not len(state):
             return
         chosen = {name: values[node] for name, values in self.parameters.items()}
-        feed = Composition("x", list(self.feed[:, state]), False)
-        batch = Batch(self.model, {"T": self.T[state]}, [feed], chosen, threads=1)
+        batch = Batch(self.model, {"T": self.T[state]}, [Composition("x", list(self.feed[:, state]), False)], chosen, 1)
         if neighbours is None:
-            everywhere = np.arange(batch.count)
-            rows = self._follow(batch, everywhere, state, node, np.ones(batch.count, bool))
+            rows = self._follow(batch, np.arange(batch.count), state, node, np.ones(batch.count, bool))
         else:
-            left = None
-            if is_cold:
-                fast = {"isobaric": False, "start_grid": 0, "trail": True, "stability": False}
-                batch.run(FAST_AT_TEMPERATURE, None, **fast, **self.request)
-                left = batch.having((layout.NOT_CONVERGED,))
-            size = trail_rows(len(self.feed))
-            trails = np.zeros((2 * size + len(between), batch.count))
-            self._read_trails(state, neighbours[0], trails[:size])
-            self._read_trails(state, neighbours[1], trails[size : 2 * size])
-            trails[2 * size :] = between
-            # Points with like neighbours take like paths, which keeps the lanes together.
-            kinds = trails[TRAIL.kind : 2 * size : size]
-            left = np.arange(batch.count) if left is None else left
-            left = left[np.lexsort(kinds[:, left])]
-            batch.run(BRIDGE, left, neighbours=address(trails), **self.request)
-            if len(left := batch.having((layout.NOT_CONVERGED,))):
-                ended = kinds[:, left] > KIND.retrograde
-                order = np.lexsort((node[left], self.isotherm[state[left]], ended.any(axis=0)))
-                left, missed = left[order], ended.all(axis=0)[order]
-                batch.output[:, left] = self._follow(batch, left, state[left], node[left], missed)
-            rows = batch.output
-        trails, (group, lane) = rows[answer_rows(len(self.feed)) :], np.divmod(node, WIDTH)
-        self.rows[:, state, node] = rows[self.answer_rows]
-        ended = np.flatnonzero(trails[TRAIL.kind] > KIND.retrograde)
-        self.ends[group[ended], state[ended], :, lane[ended]] = trails[:, ended].T
-        self.solutions[group, state, :, lane] = trails[np.r_[TRAIL.kind, TRAIL.state + np.arange(len(self.feed) + 1)]].T
+            rows = self._bridge(batch, state, node, neighbours, between, is_cold)
+        self._keep(state, node, rows)
 
 
 def sweep(

@@ -34,7 +34,8 @@ def run_stages(
         # Only stable nodes end up OK, so that no start leads to another answer than a cold one does. A binary's are
         # screened even without the option, since that costs next to nothing.
         of_nodes = options | {"stability": stability or binary}
-        grid = make_start_grid(batch, isobaric, lambda coarse: coarse.walk(grid_stages(binary, isobaric), **of_nodes))
+        work, shares_test = grid_stages(binary, isobaric), stability and binary
+        grid = make_start_grid(batch, isobaric, shares_test, lambda coarse: coarse.walk(work, **of_nodes))
     endless = is_plain and bool(batch.model._without_critical_points)
     work = stages(binary, bubble, isobaric, stability, grid is not None, endless)
     batch.walk(work, **options | {"start_grid": 0 if grid is None else address(grid)})

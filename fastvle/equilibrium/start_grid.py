@@ -15,19 +15,20 @@ from fastvle_kernels import layout
 from fastvle_kernels.solvers.bubble_dew.interface import GRID_AXIS, GRID_POWERS
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
 
-FEWEST_POINTS = 20_000  # a smaller batch does not repay the grid
-NODES = 48  # along each of two axes
-NODES_OF_ONE_AXIS = 384
+# By the number of arguments that vary:
+NODES = {1: 384, 2: 48}  # along each axis
+FEWEST_POINTS = {1: 8000, 2: 20_000}  # a smaller batch does not repay the grid
+GAIN_OF_SHARED_TEST = 4  # unless the grid also spares it the global test, as a binary's does
 STEEPEST = 0.3  # per cell; a larger change may be a jump between two branches of solutions
 WIDE, NARROW = 5, 3  # nodes along each axis that give a node's derivatives; the latter beside the edge of the solutions
 DEGREE = max(map(sum, GRID_POWERS))
 SLOPES = [GRID_POWERS.index(powers) for powers in ((1, 0), (0, 1))]
 
 
-def make_start_grid(batch: Batch, isobaric: bool, solve: Callable[[Batch], object]) -> Floats | None:
+def make_start_grid(batch: Batch, isobaric: bool, shares_test: bool, solve: Callable[[Batch], object]) -> Floats | None:
     """In the layout of GRID_AXIS and GRID_POWERS; None if it would not pay."""
     varying = [number for number, column in enumerate(batch.columns) if column.size > 1]
-    if batch.count < FEWEST_POINTS or len(varying) > 2:
+    if batch.count * (GAIN_OF_SHARED_TEST if shares_test else 1) < FEWEST_POINTS.get(len(varying), np.inf):
         return None
     with np.errstate(all="ignore"):
         axes, heads = _axes(batch, varying)
@@ -38,7 +39,7 @@ def make_start_grid(batch: Batch, isobaric: bool, solve: Callable[[Batch], objec
 
 def _axes(batch: Batch, varying: list[int]) -> tuple[dict[int, Floats], list[Any]]:
     """The values of these columns at the nodes, and GRID_AXIS twice. A single axis gets a second of one node."""
-    axes, heads, count = {}, [], NODES if len(varying) == 2 else NODES_OF_ONE_AXIS
+    axes, heads, count = {}, [], NODES[len(varying)]
     for number in varying:
         low, high = np.fmin.reduce(batch.columns[number]), np.fmax.reduce(batch.columns[number])
         cell = (high - low) / (count - 1)

@@ -155,10 +155,10 @@ def test_a_split_that_is_narrower_than_the_ladders_rungs(system, call, given, z1
 def test_an_answer_does_not_depend_on_the_size_of_its_batch(call, ends, stability):
     given, y1 = np.meshgrid(np.linspace(*ends, 200), np.linspace(0.01, 0.99, 200), indexing="ij")
     states = States(HEXANE_WATER, call, given.ravel(), y1.ravel())
-    large, parts = states.ask(stability), [states[start::4].ask(stability) for start in range(4)]
+    large, parts = states.ask(stability), [states[start::10].ask(stability) for start in range(10)]
     for start, part in enumerate(parts):
-        assert_array_equal(large.status[start::4], part.status)
-        assert_allclose(states.sought(large)[start::4], states.sought(part), rtol=1e-8)
+        assert_array_equal(large.status[start::10], part.status)
+        assert_allclose(states.sought(large)[start::10], states.sought(part), rtol=1e-8)
 
 
 @allow_failures

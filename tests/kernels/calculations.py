@@ -36,7 +36,7 @@ X1 = np.linspace(0.02, 0.98, 16)
 
 
 def from_start_grid():
-    fewest, start_grid.FEWEST_POINTS = start_grid.FEWEST_POINTS, 0
+    fewest, start_grid.FEWEST_POINTS = start_grid.FEWEST_POINTS, {1: 0}
     try:
         return fv.bubble_temperature(CO2_BUTANE, P=1e6, x1=X1)
     finally:

@@ -142,7 +142,9 @@ def record_gatherer(length: int) -> Any:
         for k in map(ir.IntType(32), range(WIDTH)):
             start = builder.gep(args[0], [builder.extract_element(whole, k)])
             own = builder.load(builder.bitcast(start, record.as_pointer()), align=8)
-            rows.append(shuffle(builder, own, ir.Constant(record, ir.Undefined), [min(i, length) for i in range(WIDTH)]))
+            rows.append(
+                shuffle(builder, own, ir.Constant(record, ir.Undefined), [min(i, length) for i in range(WIDTH)])
+            )
         return context.make_tuple(builder, result, _transposed(builder, rows)[:length])
 
     return intrinsic(lambda _, pointer, indices: (result(doubles, lanes), lower))

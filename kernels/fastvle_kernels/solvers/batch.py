@@ -11,7 +11,17 @@ from fastvle_kernels.layout import WIDTH
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, lane, splat
 from fastvle_kernels.numbers.linear import normalise
-from fastvle_kernels.numbers.memory import Block, Doubles, Words, doubles_at, lane_buffer, load, prefetch, store, words_at
+from fastvle_kernels.numbers.memory import (
+    Block,
+    Doubles,
+    Words,
+    doubles_at,
+    lane_buffer,
+    load,
+    prefetch,
+    store,
+    words_at,
+)
 from fastvle_kernels.solvers.declaration import COLUMN
 from fastvle_kernels.solvers.model_calls import Model, configure
 

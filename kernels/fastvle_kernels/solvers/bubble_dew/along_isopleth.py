@@ -13,23 +13,19 @@ from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end, record_end, r
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, set_given
 from fastvle_kernels.solvers.bubble_dew.finishing import finish, set_failure
 from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
-from fastvle_kernels.solvers.coexistence.equations import new_two_phases, reset_answer, trail_of, trail_size
+from fastvle_kernels.solvers.coexistence.equations import (
+    answer_size,
+    new_two_phases,
+    reset_answer,
+    trail_of,
+    trail_size,
+)
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, LN_P, LN_T, TRAIL
-from fastvle_kernels.solvers.curves.continuation import (
-    TARGET,
-    begin,
-    new_continuation,
-)
+from fastvle_kernels.solvers.curves.continuation import TARGET, begin, new_continuation
 from fastvle_kernels.solvers.curves.corrector import new_line
-from fastvle_kernels.solvers.curves.first_points import (
-    start_at_low_pressure,
-)
+from fastvle_kernels.solvers.curves.first_points import start_at_low_pressure
 from fastvle_kernels.solvers.curves.interface import ISOPLETH, LOW_PRESSURE
-from fastvle_kernels.solvers.model_calls import (
-    allocate,
-    open_model,
-    set_temperature,
-)
+from fastvle_kernels.solvers.model_calls import allocate, open_model, set_temperature
 from fastvle_kernels.solvers.phase.poles import may_have_pole
 from fastvle_kernels.solvers.statuses import NOT_FOUND, RIVALLED
 
@@ -49,7 +45,7 @@ def along_isopleth(job: Words) -> None:
     line = new_line(model, ISOPLETH)
     path = new_continuation(model, LN_P if request.isobaric else LN_T)
     end = new_end(model)
-    rows = ANSWER.fractions + 2 * n + trail_size(n)
+    rows = answer_size(n) + trail_size(n)
     kept = allocate(model, rows)  # the answer so far, which finding a start overwrites
     for first in batch.groups(job):
         batch.read_parameters(job, model, first)
@@ -89,7 +85,7 @@ def along_isopleth(job: Words) -> None:
             phases.answer[ANSWER.status] = where(stands_in & (status == OK), RIVALLED, status)
         set_given(job, model, phases, given, line.origin)
         if job[OPTION.trail]:
-            has_end = failed & (batch.read_back(job, ANSWER.fractions + 2 * n + TRAIL.kind, first) != KIND.none)
+            has_end = failed & (batch.read_back(job, answer_size(n) + TRAIL.kind, first) != KIND.none)
             record_end(model, phases, line, path, end, failed & ~has_end)
             end[TRAIL.kind] = where(end[TRAIL.kind] == KIND.none, KIND.none, KIND.on_envelope)
             for row in range(ANSWER.T, rows):  # the isotherm's end stands

@@ -25,7 +25,7 @@ from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.along_curve import aim_from, follow, is_packed_as_asked, record_if_on_branch
-from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end, record_end, reset_end
+from fastvle_kernels.solvers.bubble_dew.curve_ends import record_end, reset_end
 from fastvle_kernels.solvers.bubble_dew.fast import read_request, set_given
 from fastvle_kernels.solvers.bubble_dew.finishing import finish, set_failure
 from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
@@ -44,36 +44,14 @@ from fastvle_kernels.solvers.bubble_dew.isotherm_entries import (
     enter,
     enter_at_critical_point,
     is_from_critical_point,
+    new_work,
 )
-from fastvle_kernels.solvers.coexistence.equations import (
-    Request,
-    new_two_phases,
-    reset_answer,
-)
-from fastvle_kernels.solvers.coexistence.interface import (
-    ANSWER,
-    END_WEIGHT,
-    EXTRAS,
-    LN_P,
-    LN_RHO,
-    TRAIL,
-)
-from fastvle_kernels.solvers.curves.continuation import (
-    NEAREST_ABOVE,
-    NEAREST_BELOW,
-    TARGET,
-    Continuation,
-    hermite,
-    new_continuation,
-)
-from fastvle_kernels.solvers.curves.corrector import new_line
+from fastvle_kernels.solvers.coexistence.equations import Request, reset_answer
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, END_WEIGHT, LN_P, LN_RHO, TRAIL
+from fastvle_kernels.solvers.curves.continuation import NEAREST_ABOVE, NEAREST_BELOW, TARGET, Continuation, hermite
 from fastvle_kernels.solvers.curves.dense_splits import dense_critical_point, liquid_between_splits
 from fastvle_kernels.solvers.curves.detached import Estimate
-from fastvle_kernels.solvers.curves.first_points import (
-    is_clearly_supercritical,
-    least_dP_drho_of_components,
-)
-from fastvle_kernels.solvers.curves.interface import ISOTHERM
+from fastvle_kernels.solvers.curves.first_points import is_clearly_supercritical, least_dP_drho_of_components
 from fastvle_kernels.solvers.curves.spinodal_peaks import critical_points_from_vapor
 from fastvle_kernels.solvers.model_calls import (
     Model,
@@ -224,14 +202,7 @@ def along_isotherm(job: Words) -> None:
     model = open_model(job)
     n = model.n
     request = read_request(job, isobaric=False)
-    work = Work(
-        phases=new_two_phases(model),
-        line=new_line(model, ISOTHERM),
-        path=new_continuation(model, END_WEIGHT),
-        end=new_end(model),
-        z=allocate(model, n),
-        kept=allocate(model, ANSWER.fractions + 2 * n + TRAIL.state + n + EXTRAS),
-    )
+    work = new_work(model)
     phases, end = work.phases, work.end
     dP_drho = allocate(model, n)
     for first in batch.groups(job):

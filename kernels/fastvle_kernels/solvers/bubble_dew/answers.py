@@ -6,7 +6,7 @@ from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
-from fastvle_kernels.solvers.coexistence.equations import Request
+from fastvle_kernels.solvers.coexistence.equations import Request, answer_size
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.model_calls import (
     Model,
@@ -26,7 +26,7 @@ LIQUID_ALPHA = 5.0  # a cubic's a/(bRT), a little below that of any critical poi
 @njit_inline
 def read_answer(job: Words, model: Model, first: int, answer: Block) -> None:
     batch.read_parameters(job, model, first)
-    for row in range(ANSWER.fractions + 2 * model.n):
+    for row in range(answer_size(model.n)):
         answer[row] = batch.read_back(job, row, first)
 
 

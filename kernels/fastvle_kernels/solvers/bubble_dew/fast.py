@@ -15,10 +15,10 @@ from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.answers import DENSE_FEED, LIQUID_ALPHA, may_have_rival
 from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, OPTION
 from fastvle_kernels.solvers.bubble_dew.start_grid import read_start_grid
-from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, new_two_phases, reset_answer
+from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, answer_size, new_two_phases, reset_answer
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_RHO, LN_T, TRAIL
 from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, UNUSED_PRESSURE, converge
-from fastvle_kernels.solvers.coexistence.starts import start_at_pressure, start_bubble, start_dew
+from fastvle_kernels.solvers.coexistence.starts import start_at_pressure, start_cold
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -77,7 +77,7 @@ def _complete(job: Words, model: Model, phases: TwoPhases, request: Request, giv
 @njit_inline
 def write_answer(job: Words, n: int, phases: TwoPhases, first: int) -> None:
     of_trail = TRAIL.state + n + LN_RHO + 1 if job[OPTION.trail] else 0
-    batch.write(job, first, phases.answer, ANSWER.fractions + 2 * n + of_trail)
+    batch.write(job, first, phases.answer, answer_size(n) + of_trail)
 
 
 @njit_inline
@@ -103,10 +103,7 @@ def solve_at_temperature(job: Words, model: Model, phases: TwoPhases, start: Blo
     if not request.retrograde:
         known = _from_start_grid(job, model.n, first, start)
         if any_lane(~known):
-            if request.bubble:
-                start_bubble(model, phases)
-            else:
-                start_dew(model, phases)
+            start_cold(model, phases, request.bubble)
         copy_where(known, start, phases.state, model.n + LN_RHO + 1)
         converge(model, phases, request, UNUSED_PRESSURE, defined, ITERATIONS)
     _complete(job, model, phases, request, T, start)

@@ -9,22 +9,16 @@ from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.answers import may_have_rival
 from fastvle_kernels.solvers.bubble_dew.fast import read_request
 from fastvle_kernels.solvers.bubble_dew.interface import OPTION
-from fastvle_kernels.solvers.coexistence.equations import (
-    TwoPhases,
-    trail_of,
-    trail_size,
-)
+from fastvle_kernels.solvers.coexistence.equations import TwoPhases, answer_size, trail_of, trail_size
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, KIND, TRAIL
-from fastvle_kernels.solvers.model_calls import (
-    Model,
-)
+from fastvle_kernels.solvers.model_calls import Model
 from fastvle_kernels.solvers.statuses import RIVALLED, UNTESTED
 
 
 @njit
 def finish(job: Words, model: Model, phases: TwoPhases, end: Block, first: int, failed: Mask) -> None:
     """Writes the answer, and with the option, its trail or the nearest end."""
-    n, rows, status = model.n, ANSWER.fractions + 2 * model.n, phases.answer[ANSWER.status]
+    n, rows, status = model.n, answer_size(model.n), phases.answer[ANSWER.status]
     if job[OPTION.isobaric] or job[OPTION.stability]:
         request = read_request(job, job[OPTION.isobaric] != 0)
         rivalled = may_have_rival(model, phases.answer, request, phases.feed)

@@ -14,12 +14,13 @@ from fastvle_kernels.numbers.linear import copy, copy_where, dot
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.along_curve import aim_from, record_if_on_branch
+from fastvle_kernels.solvers.bubble_dew.answers import fractions_of
 from fastvle_kernels.solvers.bubble_dew.curve_ends import solve_end
 from fastvle_kernels.solvers.bubble_dew.interface import ARGUMENT, BRIDGE_OPTION
+from fastvle_kernels.solvers.bubble_dew.isotherm_entries import Work, new_work
 from fastvle_kernels.solvers.coexistence.equations import (
     Request,
-    TwoPhases,
-    new_two_phases,
+    answer_size,
     phase_separation,
     reset_answer,
     trail_of,
@@ -38,16 +39,9 @@ from fastvle_kernels.solvers.coexistence.interface import (
     TRAIL,
 )
 from fastvle_kernels.solvers.curves.compression import COMPRESSED, compression
-from fastvle_kernels.solvers.curves.continuation import TARGET, Continuation, new_continuation
-from fastvle_kernels.solvers.curves.corrector import Line, correct, new_line
-from fastvle_kernels.solvers.curves.interface import ISOTHERM
-from fastvle_kernels.solvers.model_calls import (
-    Model,
-    allocate,
-    factor_curvature,
-    open_model,
-    set_temperature,
-)
+from fastvle_kernels.solvers.curves.continuation import TARGET
+from fastvle_kernels.solvers.curves.corrector import correct
+from fastvle_kernels.solvers.model_calls import Model, allocate, factor_curvature, open_model, set_temperature
 
 ITERATIONS, MOVES = 10, 5
 FAR_FROM_CRITICAL = 1.0  # in the largest ln(rho_i incipient / rho_i feed); there, a guess fails only if its branch ends
@@ -70,14 +64,18 @@ def distance_between(first: Block, second: Block, count: int) -> Lanes:
     return size
 
 
+@njit_inline
+def pressure_request(bubble: int, retrograde: int) -> Request:
+    """From the words of these options."""
+    return Request(bubble=bubble != 0, isobaric=False, retrograde=retrograde != 0, needs_vapor=False)
+
+
 @njit
-def solution_from_state(
-    model: Model, phases: TwoPhases, line: Line, request: Request, z: Block, wanted: Mask, iterations: int
-) -> None:
+def solution_from_state(model: Model, work: Work, request: Request, wanted: Mask, iterations: int) -> None:
     """Unlike `converge`, this also records a solution that is retrograde, near a critical point, or of two liquids."""
-    n, state = model.n, phases.state
-    copy(z, line.origin, n)
-    copy(z, line.end, n)
+    n, phases, line, state = model.n, work.phases, work.line, work.phases.state
+    copy(work.z, line.origin, n)
+    copy(work.z, line.end, n)
     state[n + LN_T] = state[n + END_WEIGHT] = splat(0.0)
     state[n + ORIGIN_WEIGHT], state[n + COMPRESSION] = splat(1.0), splat(nan)
     for i in range(n + EXTRAS):
@@ -89,12 +87,10 @@ def solution_from_state(
 
 
 @njit
-def end_from_estimate(
-    model: Model, phases: TwoPhases, line: Line, path: Continuation, z: Block, end: Block, wanted: Mask, iterations: int
-) -> Mask:
+def end_from_estimate(model: Model, work: Work, end: Block, wanted: Mask, iterations: int) -> Mask:
     """Solves for the end and sets its distance. Returns where it still lies clearly short of z."""
-    n = model.n
-    aim_from(n, z, end[TRAIL.origin], line, path)
+    n, phases, line, path = model.n, work.phases, work.line, work.path
+    aim_from(n, work.z, end[TRAIL.origin], line, path)
     wanted = solve_end(model, phases, line, path, end, wanted, MOVES, iterations)
     end_weight = 1 - dot(line.origin, phases.answer + (ANSWER.fractions + n), n)
     end[TRAIL.distance] = end[TRAIL.side] * (path.controls[TARGET] - end_weight)
@@ -113,43 +109,32 @@ def _is_solution(trail: Block) -> Mask:
 
 
 @njit
-def _guess(
-    model: Model,
-    phases: TwoPhases,
-    line: Line,
-    path: Continuation,
-    request: Request,
-    z: Block,
-    neighbour: Block,
-    wanted: Mask,
-    result: Block,
-) -> Mask:
+def _guess(model: Model, work: Work, request: Request, neighbour: Block, wanted: Mask, result: Block) -> Mask:
     """Puts the answer and trail that follow from this neighbour in `result`; returns where they are of its kind."""
-    n, trail = model.n, trail_of(model, phases)
+    n, phases, trail = model.n, work.phases, trail_of(model, work.phases)
     size = trail_size(n)
     reset_answer(model, phases, splat(NOT_CONVERGED))
-    copy(z, phases.answer + (ANSWER.fractions + n), n)
+    copy(work.z, fractions_of(model, phases.answer, feed=True), n)
     solved = wanted & _is_solution(neighbour)
     if any_lane(solved):
         copy(neighbour + TRAIL.state, phases.state, n + LN_RHO + 1)
-        solution_from_state(model, phases, line, request, z, solved, ITERATIONS)
+        solution_from_state(model, work, request, solved, ITERATIONS)
         solved &= trail[TRAIL.kind] == neighbour[TRAIL.kind]
     missed = wanted & (neighbour[TRAIL.kind] >= KIND.critical)
     if any_lane(missed):
         copy_where(missed, neighbour, trail, size)
-        end = result  # free until the last line
-        copy(neighbour, end, size)
-        missed = end_from_estimate(model, phases, line, path, z, end, missed, ITERATIONS)
-        copy_where(missed, end, trail, size)
+        copy(neighbour, work.end, size)
+        missed = end_from_estimate(model, work, work.end, missed, ITERATIONS)
+        copy_where(missed, work.end, trail, size)
         phases.answer[ANSWER.status] = where(missed, NO_SOLUTION, phases.answer[ANSWER.status])
-    copy(phases.answer, result, ANSWER.fractions + 2 * n + size)
+    copy(phases.answer, result, answer_size(n) + size)
     return solved | missed
 
 
 @njit_inline
 def _prevails(n: int, own: Block, other: Block, result: Block, other_result: Block, other_holds: Mask) -> Mask:
     """Whether a guess that holds stands against the other neighbour's."""
-    trail, other_trail = result + (ANSWER.fractions + 2 * n), other_result + (ANSWER.fractions + 2 * n)
+    trail, other_trail = result + answer_size(n), other_result + answer_size(n)
     same = other_holds & (distance_between(trail + TRAIL.state, other_trail + TRAIL.state, n + LN_RHO + 1) < SAME_STATE)
     # Of two branches, the ordinary stages meet the one of lower density first.
     is_first = own[TRAIL.state + n + LN_RHO] < other[TRAIL.state + n + LN_RHO]
@@ -171,7 +156,7 @@ def _clearance(trail: Block) -> Lanes:
 
 @njit_inline
 def _is_dense_stand_in(model: Model, result: Block) -> Mask:
-    is_retrograde = result[ANSWER.fractions + 2 * model.n + TRAIL.kind] == KIND.retrograde
+    is_retrograde = result[answer_size(model.n) + TRAIL.kind] == KIND.retrograde
     return is_retrograde & (compression(result[ANSWER.P]) > COMPRESSED)
 
 
@@ -189,19 +174,10 @@ def _merge_if_alike(n: int, left: Block, right: Block, share: Lanes) -> Mask:
 @njit
 def bridge(job: Words) -> None:
     model = open_model(job)
-    n = model.n
-    request = Request(
-        bubble=job[BRIDGE_OPTION.bubble] != 0,
-        isobaric=False,
-        retrograde=job[BRIDGE_OPTION.retrograde] != 0,
-        needs_vapor=False,
-    )
-    phases = new_two_phases(model)
-    line = new_line(model, ISOTHERM)
-    path = new_continuation(model, END_WEIGHT)
-    size = trail_size(n)
-    rows = ANSWER.fractions + 2 * n + size
-    z, left, right = allocate(model, n), allocate(model, size), allocate(model, size)
+    request = pressure_request(job[BRIDGE_OPTION.bubble], job[BRIDGE_OPTION.retrograde])
+    n, work, size = model.n, new_work(model), trail_size(model.n)
+    z, rows = work.z, answer_size(n) + size
+    left, right = allocate(model, size), allocate(model, size)
     from_left, from_right = allocate(model, rows), allocate(model, rows)
     for first in batch.groups(job):
         batch.read_parameters(job, model, first)
@@ -217,8 +193,8 @@ def bridge(job: Words) -> None:
         left[TRAIL.clearance] = right[TRAIL.clearance] = clearance
         at_edge = _is_solution(left) ^ _is_solution(right)
         wanted = is_clear(z, clearance, reach)
-        left_holds = _guess(model, phases, line, path, request, z, left, wanted, from_left)
-        right_holds = _guess(model, phases, line, path, request, z, right, wanted & ~merged, from_right)
+        left_holds = _guess(model, work, request, left, wanted, from_left)
+        right_holds = _guess(model, work, request, right, wanted & ~merged, from_right)
         # Another branch could take over just where the neighbour's ends.
         in_doubt = at_edge & ~is_clear(z, clearance, splat(REACH_AT_EDGE))
         left_holds &= _is_solution(left) | ~in_doubt

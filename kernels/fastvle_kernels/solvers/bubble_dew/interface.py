@@ -68,8 +68,9 @@ BRIDGE = Solver(
 )
 
 # The number of states, and addresses. A row of the state table is T and n fractions. For each group of lanes and each
-# state in turn, `solutions` has the vectors of the kind and the n + 1 unknowns, and `ends` those of a whole trail.
+# state in turn, `solutions` has the vectors of SOLUTION, and `ends` those of a whole trail.
 SWEEP_OPTION = option_slots("bubble retrograde states state_table stencils solutions ends")
+SOLUTION = slots("kind state")  # the state is the first n + 1 unknowns
 # For each group of lanes: the four groups around it, the share of the way from `left` to `right` at which it lies (0
 # for an anchor), how far an end of a curve is taken to move over that way, and the weights of the cubic through all
 # four. That of `left` is the rest.

@@ -8,23 +8,17 @@ from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block
 from fastvle_kernels.solvers.bubble_dew.along_curve import is_packed_as_asked
+from fastvle_kernels.solvers.bubble_dew.curve_ends import new_end
 from fastvle_kernels.solvers.coexistence.equations import (
     Request,
     TwoPhases,
+    answer_size,
+    new_two_phases,
     phase_separation,
 )
-from fastvle_kernels.solvers.coexistence.interface import (
-    ANSWER,
-    END_WEIGHT,
-    EXTRAS,
-    LN_P,
-    LN_RHO,
-    LN_T,
-    ORIGIN_WEIGHT,
-    TRAIL,
-)
+from fastvle_kernels.solvers.coexistence.interface import END_WEIGHT, EXTRAS, LN_P, LN_RHO, LN_T, ORIGIN_WEIGHT, TRAIL
 from fastvle_kernels.solvers.coexistence.newton import LEAST_SEPARATION, UNUSED_PRESSURE, converge, step_size
-from fastvle_kernels.solvers.coexistence.starts import start_bubble, start_dew
+from fastvle_kernels.solvers.coexistence.starts import start_cold
 from fastvle_kernels.solvers.curves.continuation import (
     FOLDS_LEFT,
     FURTHEST,
@@ -36,22 +30,19 @@ from fastvle_kernels.solvers.curves.continuation import (
     begin,
     begin_holding,
     begin_toward_critical,
+    new_continuation,
     turn_toward_goal,
 )
-from fastvle_kernels.solvers.curves.corrector import Corrected, Line
+from fastvle_kernels.solvers.curves.corrector import Corrected, Line, new_line
 from fastvle_kernels.solvers.curves.detached import (
     Estimate,
     place_feed,
     start_against_light_liquid,
     start_beside_critical_point,
 )
-from fastvle_kernels.solvers.curves.first_points import (
-    start_at_pure,
-)
-from fastvle_kernels.solvers.model_calls import (
-    Model,
-    factor_curvature,
-)
+from fastvle_kernels.solvers.curves.first_points import start_at_pure
+from fastvle_kernels.solvers.curves.interface import ISOTHERM
+from fastvle_kernels.solvers.model_calls import Model, allocate, factor_curvature
 
 (
     FROM_HEAVIEST,
@@ -83,12 +74,26 @@ class Known(NamedTuple):
 
 
 class Work(NamedTuple):
+    """The memory for solving on an isotherm."""
+
     phases: TwoPhases
     line: Line
     path: Continuation
     end: Block  # the nearest so far
     z: Block
     kept: Block  # the answer so far, while a probe overwrites it
+
+
+@njit_inline
+def new_work(model: Model) -> Work:
+    return Work(
+        phases=new_two_phases(model),
+        line=new_line(model, ISOTHERM),
+        path=new_continuation(model, END_WEIGHT),
+        end=new_end(model),
+        z=allocate(model, model.n),
+        kept=allocate(model, answer_size(model.n) + TRAIL.state + model.n + EXTRAS),
+    )
 
 
 @njit
@@ -98,7 +103,7 @@ def _newton_onto_curve(model: Model, work: Work, bubble: bool, wanted: Mask) -> 
     It need not be certified, and is no answer: following the curve will judge it.
     """
     n, phases = model.n, work.phases
-    rows = ANSWER.fractions + 2 * n + TRAIL.state + n + LN_RHO + 1
+    rows = answer_size(n) + TRAIL.state + n + LN_RHO + 1
     request = Request(bubble=bubble, isobaric=False, retrograde=False, needs_vapor=False)
     copy(phases.answer, work.kept, rows)
     converge(model, phases, request, UNUSED_PRESSURE, wanted, PROBE_ITERATIONS)
@@ -124,10 +129,7 @@ def _probe(model: Model, work: Work, bubble: bool, side: float, wanted: Mask) ->
         if not any_lane(wanted):
             break
         place_feed(model, phases, work.line, state[n + END_WEIGHT])
-        if bubble:
-            start_bubble(model, phases)
-        else:
-            start_dew(model, phases)
+        start_cold(model, phases, bubble)
         found |= _newton_onto_curve(model, work, bubble, wanted)
     copy(work.path.here, state, n + EXTRAS)
     return found

@@ -22,31 +22,16 @@ from fastvle_kernels.solvers.bubble_dew.from_neighbours import (
     distance_between,
     end_from_estimate,
     is_clear,
+    pressure_request,
     solution_from_state,
 )
-from fastvle_kernels.solvers.bubble_dew.interface import STENCIL, SWEEP_OPTION, SWEPT
-from fastvle_kernels.solvers.coexistence.equations import (
-    Request,
-    TwoPhases,
-    new_two_phases,
-    reset_answer,
-    trail_of,
-    trail_size,
-)
-from fastvle_kernels.solvers.coexistence.interface import ANSWER, END_WEIGHT, EXTRAS, KIND, LN_P, LN_RHO, LN_T, TRAIL
+from fastvle_kernels.solvers.bubble_dew.interface import SOLUTION, STENCIL, SWEEP_OPTION, SWEPT
+from fastvle_kernels.solvers.bubble_dew.isotherm_entries import Work, new_work
+from fastvle_kernels.solvers.coexistence.equations import Request, reset_answer, trail_of, trail_size
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, EXTRAS, KIND, LN_P, LN_RHO, LN_T, TRAIL
 from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, UNUSED_PRESSURE, converge, step_size
-from fastvle_kernels.solvers.coexistence.starts import start_bubble, start_dew
-from fastvle_kernels.solvers.curves.continuation import Continuation, new_continuation
-from fastvle_kernels.solvers.curves.corrector import Line, new_line
-from fastvle_kernels.solvers.curves.interface import ISOTHERM
-from fastvle_kernels.solvers.model_calls import (
-    Model,
-    allocate,
-    fractions,
-    open_model,
-    set_composition,
-    set_temperature,
-)
+from fastvle_kernels.solvers.coexistence.starts import start_cold
+from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, open_model, set_composition, set_temperature
 
 STENCIL_SIZE = len(STENCIL)
 WARM_ITERATIONS = 4  # a state that needs more was not interpolated well
@@ -62,6 +47,14 @@ class Around(NamedTuple):
     left: Block
     right: Block
     far_right: Block
+
+
+class Guess(NamedTuple):
+    """The interpolation at one position."""
+
+    stencil: Doubles
+    middle: Block  # the state on the line between the neighbours
+    start: Block  # and on the cubic through all four
 
 
 @njit_inline
@@ -85,11 +78,10 @@ def _prefetch_next(around: Around, size: int) -> None:
 
 
 @njit_inline
-def _interpolate(
-    around: Around, at: int, count: int, stencil: Doubles, alike: Mask, middle: Block, start: Block
-) -> Lanes:
-    """Sets `middle` on the line between the neighbours, and `start` on the cubic through all four where they are
-    `alike`. Returns how far from the middle the solution may lie."""
+def _interpolate(around: Around, at: int, count: int, alike: Mask, guess: Guess) -> Lanes:
+    """Sets the guess from `count` rows; its start is the middle unless all four neighbours are `alike`. Returns how far
+    from the middle the solution may lie."""
+    stencil, middle, start = guess
     span = bend = splat(0.0)
     for i in range(count):
         left, rise = around.left[at + i], around.right[at + i] - around.left[at + i]
@@ -102,31 +94,49 @@ def _interpolate(
     return DRIFT_PER_SPAN * span + LEAST_DRIFT
 
 
-@njit
-def _between_ends(
-    model: Model,
-    phases: TwoPhases,
-    line: Line,
-    path: Continuation,
-    ends: Around,
-    stencil: Doubles,
-    z: Block,
-    middle: Block,
-    alike: Mask,
-    wanted: Mask,
+@njit_inline
+def _between_solutions(
+    model: Model, work: Work, request: Request, around: Around, guess: Guess, kind: Lanes, alike: Mask, wanted: Mask
 ) -> Mask:
-    n, answer, end = model.n, phases.answer, ends.here
+    """Returns where a solution of this kind lies near the guess. An anchor takes any normal one."""
+    n, phases, trail = model.n, work.phases, trail_of(model, work.phases)
+    unknowns, is_anchor = n + LN_RHO + 1, guess.stencil[STENCIL.share] == 0
+    set_composition(model, phases.feed, layout.CURVATURE)
+    drift = splat(inf)
+    if is_anchor:
+        start_cold(model, phases, request.bubble)
+    else:
+        drift = _interpolate(around, SOLUTION.state, unknowns, alike, guess)
+        copy(guess.start, phases.state, unknowns)
+    normal = wanted & (kind == KIND.normal) & (not request.retrograde)
+    if any_lane(normal):
+        converge(model, phases, request, UNUSED_PRESSURE, normal, ITERATIONS if is_anchor else WARM_ITERATIONS)
+    uncertified = wanted & (trail[TRAIL.kind] == KIND.none)
+    uncertified &= ~normal | (step_size(n, phases, request.bubble) < NEARLY_CONVERGED)
+    if not is_anchor and any_lane(uncertified):
+        copy(guess.start, phases.state, unknowns)
+        solution_from_state(model, work, request, uncertified, WARM_ITERATIONS)
+    copy(trail + TRAIL.state, around.here + SOLUTION.state, unknowns)
+    is_near = (distance_between(trail + TRAIL.state, guess.middle, unknowns) < drift) | is_anchor
+    return wanted & (trail[TRAIL.kind] == kind) & is_near
+
+
+@njit
+def _between_ends(model: Model, work: Work, ends: Around, guess: Guess, alike: Mask, wanted: Mask) -> Mask:
+    """Returns where the neighbours' end of the curve lies near the guess, and still short of the feed."""
+    n, answer, end = model.n, work.phases.answer, ends.here
     copy(ends.left, end, trail_size(n))
     for row in (TRAIL.origin, TRAIL.side):
         wanted &= end[row] == ends.right[row]
     end[TRAIL.clearance] = minimum(ends.left[TRAIL.clearance], ends.right[TRAIL.clearance])
-    wanted &= is_clear(z, end[TRAIL.clearance], splat(stencil[STENCIL.reach]))
+    wanted &= is_clear(work.z, end[TRAIL.clearance], splat(guess.stencil[STENCIL.reach]))
     unchanged = wanted & (end[TRAIL.kind] == KIND.of_pure_fluid)
     wanted &= ~unchanged
     if any_lane(wanted):
-        drift = _interpolate(ends, TRAIL.state, n + LN_P, stencil, alike, middle, end + TRAIL.state)
-        wanted = end_from_estimate(model, phases, line, path, z, end, wanted, WARM_ITERATIONS)
-        wanted &= distance_between(end + TRAIL.state, middle, n + LN_P) < drift
+        drift = _interpolate(ends, TRAIL.state, n + LN_P, alike, guess)
+        copy(guess.start, end + TRAIL.state, n + LN_P)
+        wanted = end_from_estimate(model, work, end, wanted, WARM_ITERATIONS)
+        wanted &= distance_between(end + TRAIL.state, guess.middle, n + LN_P) < drift
     if any_lane(unchanged):
         for row, unknown in ((ANSWER.T, TRAIL.state + n + LN_T), (ANSWER.P, TRAIL.state + n + LN_P)):
             unchanged &= ends.left[unknown] == ends.right[unknown]
@@ -159,23 +169,14 @@ def _write(job: Words, n: int, number: int, first: int, answer: Block, with_ends
 @njit
 def sweep(job: Words) -> None:
     model = open_model(job)
-    n = model.n
-    request = Request(
-        bubble=job[SWEEP_OPTION.bubble] != 0,
-        isobaric=False,
-        retrograde=job[SWEEP_OPTION.retrograde] != 0,
-        needs_vapor=False,
-    )
-    phases = new_two_phases(model)
-    line = new_line(model, ISOTHERM)
-    path = new_continuation(model, END_WEIGHT)
-    z, start, middle = allocate(model, n), allocate(model, n + EXTRAS), allocate(model, n + EXTRAS)
-    answer, trail = phases.answer, trail_of(model, phases)
-    unknowns = n + LN_RHO + 1
+    request = pressure_request(job[SWEEP_OPTION.bubble], job[SWEEP_OPTION.retrograde])
+    n, work = model.n, new_work(model)
+    middle, start = allocate(model, n + EXTRAS), allocate(model, n + EXTRAS)
+    phases, answer, size = work.phases, work.phases.answer, SOLUTION.state + n + LN_RHO + 1
     for first in batch.groups(job):
         batch.read_parameters(job, model, first)
         stencil = doubles_at(job[SWEEP_OPTION.stencils] + 8 * STENCIL_SIZE * (first // WIDTH))
-        is_anchor = stencil[STENCIL.share] == 0
+        guess, is_anchor = Guess(stencil, middle, start), stencil[STENCIL.share] == 0
         T = inf
         for number in range(job[SWEEP_OPTION.states]):
             state = doubles_at(job[SWEEP_OPTION.state_table] + 8 * number * (n + 1))
@@ -183,43 +184,22 @@ def sweep(job: Words) -> None:
                 T = state[0]
                 set_temperature(model, splat(T))
             for i in range(n):
-                z[i] = fractions(phases.feed)[i] = splat(state[1 + i])
+                work.z[i] = fractions(phases.feed)[i] = splat(state[1 + i])
             reset_answer(model, phases, splat(NOT_CONVERGED))
-            around = _around(job, job[SWEEP_OPTION.solutions], 1 + unknowns, stencil, number, first)
-            _prefetch_next(around, 1 + unknowns)
-            kind = splat(KIND.normal) if is_anchor else around.left[0]
-            paired = splat(True) if is_anchor else kind == around.right[0]
-            alike = (kind == around.far_left[0]) & (kind == around.far_right[0])
+            around = _around(job, job[SWEEP_OPTION.solutions], size, stencil, number, first)
+            _prefetch_next(around, size)
+            kind = splat(KIND.normal) if is_anchor else around.left[SOLUTION.kind]
+            paired = splat(True) if is_anchor else kind == around.right[SOLUTION.kind]
+            alike = (kind == around.far_left[SOLUTION.kind]) & (kind == around.far_right[SOLUTION.kind])
 
             solved = paired & (kind <= KIND.retrograde)
             if any_lane(solved):
-                set_composition(model, phases.feed, layout.CURVATURE)
-                drift = splat(inf)
-                if not is_anchor:
-                    drift = _interpolate(around, 1, unknowns, stencil, alike, middle, start)
-                    copy(start, phases.state, unknowns)
-                elif request.bubble:
-                    start_bubble(model, phases)
-                else:
-                    start_dew(model, phases)
-                normal = solved & (kind == KIND.normal) & (not request.retrograde)
-                if any_lane(normal):
-                    iterations = ITERATIONS if is_anchor else WARM_ITERATIONS
-                    converge(model, phases, request, UNUSED_PRESSURE, normal, iterations)
-                uncertified = solved & (trail[TRAIL.kind] == KIND.none)
-                uncertified &= ~normal | (step_size(n, phases, request.bubble) < NEARLY_CONVERGED)
-                if not is_anchor and any_lane(uncertified):
-                    copy(start, phases.state, unknowns)
-                    solution_from_state(model, phases, line, request, z, uncertified, WARM_ITERATIONS)
-                solved &= trail[TRAIL.kind] == kind
-                solved &= (distance_between(trail + TRAIL.state, middle, unknowns) < drift) | is_anchor
-                copy(trail + TRAIL.state, around.here + 1, unknowns)
-
+                solved = _between_solutions(model, work, request, around, guess, kind, alike, solved)
             missed = paired & (kind >= KIND.of_pure_fluid)
             with_ends = any_lane(missed)
             if with_ends:
                 ends = _around(job, job[SWEEP_OPTION.ends], trail_size(n), stencil, number, first)
-                missed = _between_ends(model, phases, line, path, ends, stencil, z, middle, alike, missed)
-            around.here[0] = kind
+                missed = _between_ends(model, work, ends, guess, alike, missed)
+            around.here[SOLUTION.kind] = kind
             answer[ANSWER.status] = where(solved, answer[ANSWER.status], where(missed, NO_SOLUTION, NOT_CONVERGED))
             _write(job, n, number, first, answer, with_ends)

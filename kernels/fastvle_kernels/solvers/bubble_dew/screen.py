@@ -8,7 +8,7 @@ from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.bubble_dew.answers import evaluate_phase, fractions_of, read_answer, set_conditions
 from fastvle_kernels.solvers.bubble_dew.fast import solve_at_temperature, write_answer
 from fastvle_kernels.solvers.bubble_dew.interface import OPTION
-from fastvle_kernels.solvers.coexistence.equations import SURELY_VAPOR, new_two_phases
+from fastvle_kernels.solvers.coexistence.equations import SURELY_VAPOR, answer_size, new_two_phases
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_T
 from fastvle_kernels.solvers.flash.binary_walk import Walk
 from fastvle_kernels.solvers.flash.screen import new_walk, screen_phases
@@ -38,7 +38,7 @@ def _screen_answer(model: Model, walk: Walk, light: Block, answer: Block, bubble
 def screen(job: Words) -> None:
     """The answers of earlier stages."""
     model = open_model(job)
-    walk, light, answer = new_walk(model), new_phase(model), allocate(model, ANSWER.fractions + 2 * model.n)
+    walk, light, answer = new_walk(model), new_phase(model), allocate(model, answer_size(model.n))
     for first in batch.groups(job):
         read_answer(job, model, first, answer)
         set_conditions(model, answer)

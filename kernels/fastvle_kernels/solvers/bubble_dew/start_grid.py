@@ -34,6 +34,8 @@ def read_start_grid(job: Words, n: int, first: int, start: Block) -> None:
     unknowns = n + 1 + job[OPTION.isobaric]
     node = (row * second_axis[GRID_AXIS.nodes] + column) * (TERMS * unknowns)
     for i in range(unknowns):
-        c00, c01, c02, c03, c10, c11, c12, c20, c21, c30 = _gather_terms(_grid_from(job, 2 * AXIS_SIZE + TERMS * i), node)
+        c00, c01, c02, c03, c10, c11, c12, c20, c21, c30 = _gather_terms(
+            _grid_from(job, 2 * AXIS_SIZE + TERMS * i), node
+        )
         by_s = c10 + t * (c11 + t * c12) + s * (c20 + t * c21 + s * c30)
         start[i] = c00 + t * (c01 + t * (c02 + t * c03)) + s * by_s

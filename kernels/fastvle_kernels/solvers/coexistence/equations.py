@@ -32,6 +32,7 @@ from fastvle_kernels.solvers.coexistence.interface import (
     LN_RHO,
     LN_T,
     TRAIL,
+    answer_rows,
     trail_rows,
 )
 from fastvle_kernels.solvers.model_calls import (
@@ -60,7 +61,7 @@ SURELY_VAPOR = 0.1  # a packing below that of any liquid, which spares the searc
 CLEAR_LOOP = -0.02  # in (dP/drho)/RT; on a shallower loop, a near-critical vapor could pass for a liquid
 MOSTLY = 0.5  # a share of the moles
 
-trail_size = njit_inline(trail_rows)
+answer_size, trail_size = njit_inline(answer_rows), njit_inline(trail_rows)
 
 
 class Request(NamedTuple):
@@ -90,13 +91,13 @@ def new_two_phases(model: Model) -> TwoPhases:
         step=allocate(model, n + EXTRAS),
         residual=allocate(model, n),
         matrix=allocate(model, n * n),
-        answer=allocate(model, ANSWER.fractions + 2 * n + trail_size(n)),
+        answer=allocate(model, answer_size(n) + trail_size(n)),
     )
 
 
 @njit_inline
 def trail_of(model: Model, phases: TwoPhases) -> Block:
-    return phases.answer + (ANSWER.fractions + 2 * model.n)
+    return phases.answer + answer_size(model.n)
 
 
 @njit_inline

@@ -53,8 +53,7 @@ def liquid_volatilities(model: Model, phase: Block, ln_volatility: Block) -> Lan
 
 
 @njit_inline
-def start_bubble(model: Model, phases: TwoPhases) -> Lanes:
-    """Sets the state for the feed, whose composition is set, and returns the estimate of P/RT."""
+def _start_bubble(model: Model, phases: TwoPhases) -> Lanes:
     n, state = model.n, phases.state
     state[n + LN_RHO] = liquid_volatilities(model, phases.feed, state)
     p = splat(0.0)
@@ -64,8 +63,8 @@ def start_bubble(model: Model, phases: TwoPhases) -> Lanes:
 
 
 @njit
-def start_dew(model: Model, phases: TwoPhases) -> Lanes:
-    """The same for a vapor feed, by successive substitution on the liquid's composition.
+def _start_dew(model: Model, phases: TwoPhases) -> Lanes:
+    """For a vapor feed, by successive substitution on the liquid's composition.
 
     That begins at Raoult's law: from the vapor's own composition it would overlook a heavy trace that condenses first.
     """
@@ -95,6 +94,12 @@ def start_dew(model: Model, phases: TwoPhases) -> Lanes:
 
 
 @njit_inline
+def start_cold(model: Model, phases: TwoPhases, bubble: bool) -> Lanes:
+    """Sets the state for the feed, whose temperature and composition are set, and returns the estimate of P/RT."""
+    return _start_bubble(model, phases) if bubble else _start_dew(model, phases)
+
+
+@njit_inline
 def probing_temperature(attempt: int) -> float:
     """Ever further to either side of FIRST_PROBE, for finding where a model is defined."""
     T = FIRST_PROBE
@@ -117,7 +122,7 @@ def start_at_pressure(model: Model, phases: TwoPhases, P: Lanes, bubble: bool) -
         set_temperature(model, T)
         set_composition(model, phases.feed, POTENTIALS)
         defined |= is_defined(phases.feed)
-        p = start_bubble(model, phases) if bubble else start_dew(model, phases)
+        p = start_cold(model, phases, bubble)
         residual = log(maximum(p, TINY) * GAS_CONSTANT * T / P)
         phases.state[model.n + LN_T] = log(T)
         active &= ~(abs(residual) < NEAR_ENOUGH)
