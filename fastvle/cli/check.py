@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from fastvle.cli.data_options import add_data_arguments, datasets_from
 from fastvle.cli.model_options import add_model_arguments, components_from, cubic_options, model_from, settings_from
 from fastvle.cli.output import add_units_argument, report
-from fastvle.cli.values import in_si, named_numbers
+from fastvle.cli.values import named_numbers
 from fastvle.consistency.area import METHODS
 from fastvle.consistency.area_results import SCOPE
 from fastvle.consistency.candidates import default_model
@@ -27,7 +27,7 @@ from fastvle.data.dataset import Dataset
 from fastvle.data.reading import located
 from fastvle.plot.style import file_format, save
 from fastvle.tables import table
-from fastvle.units import Units, all_in_si
+from fastvle.units import Units, all_in_si, in_si
 
 SomeLimits = TypeVar("SomeLimits", bound=Limits)
 HEADINGS = ("file", "series", "points", "area test", "passed", "quality", "suspect points", "model", "cause")
@@ -84,9 +84,9 @@ def _limits(kind: type[SomeLimits], option: str, texts: Sequence[str]) -> SomeLi
 
 def _options(arguments: argparse.Namespace) -> dict[str, Any]:
     passed_on = ("method", "parameters", "sP_percent", "all_tests")
+    isotherms = [T for text in arguments.isotherms or () for T in all_in_si("T", text.split(","))]
     return {name: getattr(arguments, name) for name in passed_on} | {
-        "isotherms": arguments.isotherms
-        and [T for text in arguments.isotherms for T in all_in_si("T", text.split(","))],
+        "isotherms": isotherms or None,
         "sP": None if arguments.sP is None else in_si("P", arguments.sP),
         "fit": not arguments.no_fit,
         "area_limits": _limits(AreaLimits, "--area-limit", arguments.area_limit),
@@ -127,7 +127,7 @@ def _files(paths: Sequence[str]) -> Iterator[str]:
 
 def _rows(checked: Checked, units: Units) -> Iterator[list[str]]:
     if checked.error:
-        yield [checked.name, *"-------", checked.error]
+        yield [checked.name, *["-"] * (len(HEADINGS) - 2), checked.error]
     for check in checked.checks:
         run = {name: finding.outcome for name, finding in check.findings.items() if finding.outcome != NOT_APPLICABLE}
         failed, area = check.failed, check.area

@@ -21,13 +21,9 @@ from fastvle.cli.figures import (
     write_figure,
 )
 from fastvle.cli.fit_options import add_fit_arguments, fit_options_from, measurements_from
-from fastvle.cli.model_options import (
-    add_model_arguments,
-    model_from,
-    settings_from,
-)
-from fastvle.cli.output import add_units_argument, printable, protect_inputs, report
-from fastvle.cli.values import names_in
+from fastvle.cli.model_options import add_model_arguments, model_from, settings_from
+from fastvle.cli.output import UNITS_OF_FITS, add_units_argument, check_output, printable, report
+from fastvle.cli.values import is_saved, names_in
 from fastvle.data.dataset import Dataset
 from fastvle.models.combining import COMBINING_RULES
 from fastvle.models.cubic.equations import OPTIONS
@@ -48,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--table", metavar="FILE", help=f"write the ranking as {', '.join(FORMATS)}")
     parser.add_argument("--force", action="store_true", help="replace a file that holds something else")
     add_figure_arguments(group := parser.add_argument_group("figures"), OF_COMPARISONS)
-    add_units_argument(group, ("K", "Pa", "mol/m3", "m3/mol"), "of the figures")
+    add_units_argument(group, UNITS_OF_FITS, "of the figures")
     add_model_arguments(parser)
     group = parser.add_argument_group("what to compare", conflict_handler="resolve")
     add_candidate_arguments(group, "saved models, or FILE.py:CLASS (pr; ism with --combining)")
@@ -76,9 +72,9 @@ def _models(arguments: argparse.Namespace, datasets: Sequence[Dataset]) -> dict[
 
 
 def _variants(model: Model, arguments: argparse.Namespace) -> list[list[str]]:
-    return [[n for n in names_in(words) if has_parameter(model, n)] for words in arguments.fit] or [
-        usual_parameters(model)
-    ]
+    """The sets of parameters to fit: of each --fit, those that the model has."""
+    asked = [[name for name in names_in(words) if has_parameter(model, name)] for words in arguments.fit]
+    return asked or [usual_parameters(model)]
 
 
 def _fitted(label: str, model: Model, datasets: Sequence[Dataset], names: list[str], options: dict[str, Any]) -> Fit:
@@ -131,7 +127,7 @@ def _compare_rules(
 def _draw(comparison: Comparison, arguments: argparse.Namespace) -> None:
     """The points are named by their files, where each dataset of the fits is one of several."""
     is_by_file = 1 < len(arguments.data) == len(comparison.best.datasets)
-    files = [os.path.basename(path) for path in arguments.data if os.path.isfile(path) and path[-5:].lower() != ".json"]
+    files = [os.path.basename(path) for path in arguments.data if os.path.isfile(path) and not is_saved(path)]
     names = files if is_by_file and len(files) == len(arguments.data) else ()
     for kind, path in asked_figures(arguments).items():
         write_figure(figure_of(comparison, kind, arguments, names), path, arguments.force)
@@ -158,43 +154,52 @@ def _benchmark(arguments: argparse.Namespace, found: Collected) -> None:
     benchmark.run(argparse.Namespace(**benchmark.defaults() | vars(arguments)), found)
 
 
+def _rank(fits: dict[str, Fit], arguments: argparse.Namespace) -> None:
+    comparison = compare(fits, by=arguments.by)
+    _report(arguments, _record(comparison), str(comparison), comparison.to_table())
+    _draw(comparison, arguments)
+
+
+def _compare_saved(files: Sequence[str], arguments: argparse.Namespace) -> None:
+    steering = ("model", "mixing", "components", "set", "fit", "bounds", "objective", "unreachable", "exclude")
+    if any(getattr(arguments, name) for name in (*steering, *OPTIONS)) or arguments.combining is not None:
+        raise ValueError("saved fits are compared as they are: leave out the options for models and fitting")
+    _rank({path: load_fit(path) for path in files}, arguments)
+
+
+def _compare_models(datasets: Sequence[Dataset], arguments: argparse.Namespace) -> None:
+    options, models = fit_options_from(arguments, datasets), _models(arguments, datasets)
+    variants = {label: _variants(model, arguments) for label, model in models.items()}
+    if unused := options["bounds"].keys() - {n for sets in variants.values() for names in sets for n in names}:
+        raise ValueError(f"{min(unused)} has bounds, but no model fits it")
+    first, *others = models.values()
+    if not others and len(arguments.fit) < 2 and hasattr(first, "combining"):
+        return _compare_rules(first, datasets, arguments, options)
+    if arguments.combining is not None:
+        raise ValueError("--combining needs one model that has combining rules, such as --model ism or phs")
+    fits = {}
+    for label, model in models.items():
+        for names in variants[label]:
+            name = f"{label} [{', '.join(names)}]" if len(arguments.fit) > 1 else label
+            fits[name] = _fitted(name, model, datasets, names, options)
+    _rank(fits, arguments)
+
+
 def run(arguments: argparse.Namespace) -> None:
     files = [str(file) for path in arguments.data for file in (folder_entries(path) if os.path.isdir(path) else [path])]
     if arguments.table:
         table_format(arguments.table)
-        protect_inputs(arguments.table, *files, *arguments.model)
+        check_output(arguments.table, *files, *arguments.model)
     check_figures(arguments, *files, *arguments.model)
     if arguments.units and not asked_figures(arguments):
         raise ValueError("--units is for figures, and none is asked for")
-    if files and all(path.lower().endswith(".json") for path in files):
-        steering = ("model", "mixing", "components", "set", "fit", "bounds", "objective", "unreachable", "exclude")
-        if any(getattr(arguments, name) for name in (*steering, *OPTIONS)) or arguments.combining is not None:
-            raise ValueError("saved fits are compared as they are: leave out the options for models and fitting")
-        fits = {path: load_fit(path) for path in files}
+    if files and all(map(is_saved, files)):
+        _compare_saved(files, arguments)
+    elif files == arguments.data:
+        _compare_models(measurements_from(arguments), arguments)
+    elif len((found := _collected(arguments)).systems) > 1:
+        _benchmark(arguments, found)
     else:
-        if files == arguments.data:
-            datasets = measurements_from(arguments)
-        elif len((found := _collected(arguments)).systems) > 1:
-            return _benchmark(arguments, found)
-        else:
-            datasets = list(*found.systems.values())
-            for source, reason in found.skipped:
-                warnings.warn(f"{source} is left out: {reason}", stacklevel=1)
-        options = fit_options_from(arguments, datasets)
-        models = _models(arguments, datasets)
-        variants = {label: _variants(model, arguments) for label, model in models.items()}
-        if unused := options["bounds"].keys() - {n for sets in variants.values() for names in sets for n in names}:
-            raise ValueError(f"{min(unused)} has bounds, but no model fits it")
-        first, *others = models.values()
-        if not others and len(arguments.fit) < 2 and hasattr(first, "combining"):
-            return _compare_rules(first, datasets, arguments, options)
-        if arguments.combining is not None:
-            raise ValueError("--combining needs one model that has combining rules, such as --model ism or phs")
-        fits = {}
-        for label, model in models.items():
-            for names in variants[label]:
-                name = f"{label} [{', '.join(names)}]" if len(arguments.fit) > 1 else label
-                fits[name] = _fitted(name, model, datasets, names, options)
-    comparison = compare(fits, by=arguments.by)
-    _report(arguments, _record(comparison), str(comparison), comparison.to_table())
-    _draw(comparison, arguments)
+        for source, reason in found.skipped:
+            warnings.warn(f"{source} is left out: {reason}", stacklevel=1)
+        _compare_models(list(*found.systems.values()), arguments)

@@ -2,21 +2,22 @@
 
 import argparse
 import functools
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastvle.cli.data_options import add_data_arguments, data_from, given_data_options
 from fastvle.cli.figures import write_figure
 from fastvle.cli.model_options import add_model_arguments, model_from
-from fastvle.cli.output import add_units_argument, protect_inputs, refuse_unused, report, shown_record
-from fastvle.cli.values import amounts, in_si
+from fastvle.cli.output import add_units_argument, check_output, refuse_unused, report, shown_record
+from fastvle.cli.values import amounts, is_saved
 from fastvle.data.dataset import Dataset
 from fastvle.data.series import SAME_LN_P, SAME_T
 from fastvle.equilibrium.diagrams import Diagram, envelope, pxy, txy
 from fastvle.equilibrium.printing import special_point, special_points
-from fastvle.equilibrium.pt_diagram import PTDiagram, pt_diagram
+from fastvle.equilibrium.pt_diagram import pt_diagram
 from fastvle.equilibrium.tabulation import columns_of
 from fastvle.models.cubic.equations import OPTIONS
 from fastvle.models.model import Model
@@ -24,7 +25,17 @@ from fastvle.plot.diagram import add_diagram
 from fastvle.plot.style import file_format, new_axes
 from fastvle.regression.series import FEWEST_ON_CURVE, series_of
 from fastvle.tables import FORMATS, Column, Table
-from fastvle.units import all_in_si
+from fastvle.units import all_in_si, in_si
+
+
+class Computed(NamedTuple):
+    """One diagram of any kind, in SI."""
+
+    draw: Callable[..., Any]
+    table: Table
+    record: dict[str, Any]
+    special: list[tuple[str, Any]]  # points, each with its name
+    remarks: tuple[str, ...] = ()
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -112,10 +123,10 @@ def _models(arguments: argparse.Namespace, data: Dataset | None) -> list[tuple[s
     for name in arguments.versus:
         plain = {"model": name, "mixing": None, "combining": None, "set": [], **dict.fromkeys(OPTIONS)}
         named = data or Dataset(T=[], components=[component.name for component in models[0].components])
-        plain |= {"components": None} if name.lower().endswith(".json") else {}
+        plain |= {"components": None} if is_saved(name) else {}
         models.append(model_from(argparse.Namespace(**vars(arguments) | plain), named))
     names = [arguments.model or "", *arguments.versus]
-    labels = [Path(name).stem if arguments.versus and name.lower().endswith(".json") else None for name in names]
+    labels = [Path(name).stem if arguments.versus and is_saved(name) else None for name in names]
     return list(zip(labels, models, strict=True))
 
 
@@ -163,9 +174,36 @@ def _points_record(diagram: Diagram) -> dict[str, Any]:
     return record
 
 
-def _lines_record(diagram: PTDiagram) -> dict[str, Any]:
+def _pt_diagram(arguments: argparse.Namespace) -> Computed:
+    _without_data(arguments)
+    typed = {"T_min": ("T", arguments.T_min), "P_max": ("P", arguments.P_max)}
+    limits: dict[str, Any] = {name: in_si(quantity, text) for name, (quantity, text) in typed.items() if text}
+    diagram = pt_diagram(model_from(arguments), **limits)
     record = {"kind": "pt", "components": diagram.components, "type": diagram.type, "status": diagram.status.name}
-    return record | {"end_points": [vars(end) for end in diagram.end_points]}
+    ends = {"end_points": [vars(end) for end in diagram.end_points]}
+    remark = f"type {diagram.type or 'unknown'}, above {arguments.units.show(diagram.T_min, 'K')}"
+    return Computed(diagram.plot, diagram.to_table(), record | ends, special_points(diagram), (remark,))
+
+
+def _one_diagram(arguments: argparse.Namespace, diagram: Diagram, data: Dataset | None) -> Computed:
+    special = _special_points(diagram)
+    if arguments.xy and not special and not arguments.json:
+        refuse_unused(arguments.units, ["K" if diagram.kind == "pxy" else "Pa"])
+    draw = functools.partial(diagram.plot_xy if arguments.xy else diagram.plot, data)
+    return Computed(draw, Table(_point_columns(diagram)), _points_record(diagram), special)
+
+
+def _write(arguments: argparse.Namespace, computed: Computed, is_figure: bool) -> None:
+    output, units = arguments.output, arguments.units
+    table = computed.table.in_units(units)
+    if is_figure:
+        write_figure(computed.draw(units=units).figure, output, arguments.force)
+    elif output:
+        table.save(output, force=arguments.force)
+    points = [special_point(*point, units) for point in computed.special]
+    summary = "\n".join([f"wrote {output}: {len(table)} points", *computed.remarks, *points])
+    text = summary if output else table.to_csv().removesuffix("\n")
+    report(arguments, shown_record(computed.record, units) | {"points": table.to_dict()}, text)
 
 
 def _check_options(arguments: argparse.Namespace, is_figure: bool) -> None:
@@ -184,39 +222,20 @@ def _check_options(arguments: argparse.Namespace, is_figure: bool) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    output, units = arguments.output, arguments.units
+    output = arguments.output
     is_figure = output is not None and Path(output).suffix.lower() not in FORMATS and bool(file_format(output))
     _check_options(arguments, is_figure)
-    limits = {name: in_si(name[0], text) for name in ("T_min", "P_max") if (text := getattr(arguments, name))}
-    protect_inputs(output, arguments.data)
-    data = data_from(arguments.data, arguments) if arguments.data else None
+    check_output(output, arguments.data)
     if arguments.pt:
-        _without_data(arguments)
-        whole = pt_diagram(model_from(arguments, data), **limits)  # type: ignore[arg-type]
-        draw, table, record, special = whole.plot, whole.to_table(), _lines_record(whole), special_points(whole)
-        lines = [f"type {whole.type or 'unknown'}, above {units.show(whole.T_min, 'K')}"]
-    else:
-        models = _models(arguments, data)
-        diagrams = [(label, one) for label, model in models for one in _diagrams(arguments, model, data)]
-        if not any(len(one.T) for _, one in diagrams):
-            raise ValueError("this model has no two-phase region there")
-        if len(diagrams) > 1:
-            if not is_figure:
-                raise ValueError(
-                    "several diagrams make a figure: name it, as -o pxy.png, or choose a diagram for a table"
-                )
-            return _overlay(arguments, diagrams, data)
+        return _write(arguments, _pt_diagram(arguments), is_figure)
+    data = data_from(arguments.data, arguments) if arguments.data else None
+    diagrams = [(label, one) for label, model in _models(arguments, data) for one in _diagrams(arguments, model, data)]
+    if not any(len(one.T) for _, one in diagrams):
+        raise ValueError("this model has no two-phase region there")
+    if len(diagrams) == 1:
         [(_, diagram)] = diagrams
-        draw = functools.partial(diagram.plot_xy if arguments.xy else diagram.plot, data)
-        table, record, lines = Table(_point_columns(diagram)), _points_record(diagram), []
-        special = _special_points(diagram)
-        if arguments.xy and not special and not arguments.json:
-            refuse_unused(units, ["K" if diagram.kind == "pxy" else "Pa"])
-    table = table.in_units(units)
-    if is_figure:
-        write_figure(draw(units=units).figure, output, arguments.force)
-    elif output:
-        table.save(output, force=arguments.force)
-    lines = [f"wrote {output}: {len(table)} points", *lines, *(special_point(*point, units) for point in special)]
-    text = "\n".join(lines) if output else table.to_csv().removesuffix("\n")
-    report(arguments, shown_record(record, units) | {"points": table.to_dict()}, text)
+        _write(arguments, _one_diagram(arguments, diagram, data), is_figure)
+    elif is_figure:
+        _overlay(arguments, diagrams, data)
+    else:
+        raise ValueError("several diagrams make a figure: name it, as -o pxy.png, or choose a diagram for a table")

@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 
 from fastvle.cli.model_options import add_model_arguments, model_from
-from fastvle.cli.output import protect_inputs, report
+from fastvle.cli.output import check_output, report
+from fastvle.cli.values import names_in, underscored
 from fastvle.equilibrium.arguments import BRANCHES
 from fastvle.equilibrium.results import warn_of_unset_pairs
 from fastvle.equilibrium.state import PHASES
@@ -17,19 +18,9 @@ CALCULATIONS = {calculation.__name__: calculation for calculation in KINDS}
 OPTIONS = ("stability", "branch", "phase", "max_phases")
 
 
-def _words(values: list[str] | None) -> list[str] | None:
-    return values and [word for value in values for word in value.replace(",", " ").split()]
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("saved", nargs="?", metavar="MODEL.json", help="a saved model or fit; or use the options below")
-    parser.add_argument(
-        "--calculation",
-        required=True,
-        type=lambda text: text.replace("-", "_"),
-        choices=CALCULATIONS,
-        help="what to export",
-    )
+    parser.add_argument("--calculation", required=True, type=underscored, choices=CALCULATIONS, help="what to export")
     parser.add_argument("-o", "--output", required=True, metavar="NAME", help="of the functions, NAME.h and NAME.o")
     parser.add_argument("--force", action="store_true", help="replace those files")
     parser.add_argument("--given", nargs="+", metavar="NAME", help="the inputs, such as P h z (the usual ones)")
@@ -52,16 +43,15 @@ def run(arguments: argparse.Namespace) -> None:
     stem = Path(arguments.output.removesuffix(".o").removesuffix(".h"))
     paths = [stem.parent / f"{stem.name}{suffix}" for suffix in (".h", ".o")]
     for path in paths:  # before the wait for the compiler
-        protect_inputs(str(path), arguments.model)
-        if not path.parent.is_dir():
-            raise FileNotFoundError(f"cannot write {path}: its folder does not exist")
+        check_output(str(path), arguments.model)
         if path.exists() and not (arguments.force and path.is_file()):
             raise FileExistsError(
                 f"{path} exists: " + ("use --force to replace it" if path.is_file() else "it is no file")
             )
     model = model_from(arguments)
     options = {name: value for name in OPTIONS if (value := getattr(arguments, name)) is not None}
-    given, parameters, extra = map(_words, (arguments.given, arguments.parameters, arguments.extra))
+    lists = arguments.given, arguments.parameters, arguments.extra
+    given, parameters, extra = (words and names_in(words) for words in lists)
     recipe = make_recipe(CALCULATIONS[arguments.calculation], model, given, parameters, extra, options)
     warn_of_unset_pairs(model, parameters)
     header, code = export(recipe, stem.name, arguments.cpu)

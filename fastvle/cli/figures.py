@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from fastvle.cli.output import protect_inputs
+from fastvle.cli.output import check_output
 from fastvle.plot import style
 
 FIGURES = {
@@ -42,15 +42,12 @@ def asked_figures(arguments: argparse.Namespace) -> dict[str, str]:
 
 
 def check_figures(arguments: argparse.Namespace, *inputs: str | None) -> None:
-    """Before the fits, so that a bad name costs nothing."""
     taken: dict[Path, str] = {}
     for kind, path in asked_figures(arguments).items():
         style.file_format(path)
-        protect_inputs(path, *inputs)
+        check_output(path, *inputs)
         if (other := taken.setdefault(Path(path).resolve(), kind)) != kind:
             raise ValueError(f"{FIGURES[other][0]} and {FIGURES[kind][0]} need different files")
-        if not Path(path).parent.is_dir():
-            raise FileNotFoundError(f"cannot write {path}: its folder does not exist")
     check_curve_options(arguments, asked_figures(arguments))
 
 

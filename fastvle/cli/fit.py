@@ -18,8 +18,8 @@ from fastvle.cli.figures import (
 )
 from fastvle.cli.fit_options import add_fit_arguments, fit_options_from, measurements_from
 from fastvle.cli.model_options import add_model_arguments, model_from
-from fastvle.cli.output import add_units_argument, protect_inputs, refuse_unused, report
-from fastvle.cli.values import names_in
+from fastvle.cli.output import UNITS_OF_FITS, add_units_argument, check_output, protect_inputs, refuse_unused, report
+from fastvle.cli.values import is_saved, names_in
 from fastvle.data.dataset import SI_UNITS, Dataset
 from fastvle.plot.style import new_axes
 from fastvle.regression.fitting import fit, fit_isotherms
@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("-o", "--output", metavar="FILE.json", help="save the fit, for --model or compare")
     about = f"write the parameters and deviations as {', '.join(FORMATS)}; with CSV, the latter to FILE-deviations.csv"
     group.add_argument("--table", metavar="FILE", help=about)
-    add_units_argument(group, ("K", "Pa", "mol/m3", "m3/mol"), "of tables and figures")
+    add_units_argument(group, UNITS_OF_FITS, "of tables and figures")
     add_figure_arguments(group)
     group.add_argument("--force", action="store_true", help="replace files that hold something else")
     add_model_arguments(parser)
@@ -57,14 +57,12 @@ def _tagged(path: str | Path, tag: str) -> Path:
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
     check_figures(arguments, *arguments.data)
-    if arguments.output and not arguments.output.lower().endswith(".json"):
+    if arguments.output and not is_saved(arguments.output):
         raise ValueError(f"a fit is saved as JSON: end {arguments.output!r} in .json; --table writes its tables")
     if arguments.table:
         table_format(arguments.table)
-        protect_inputs(arguments.table, *arguments.data)
-    for path in filter(None, (arguments.output, arguments.table)):
-        if not Path(path).parent.is_dir():
-            raise FileNotFoundError(f"cannot write {path}: its folder does not exist")
+    check_output(arguments.table, *arguments.data)
+    check_output(arguments.output)
 
 
 def _check_units(arguments: argparse.Namespace, datasets: Sequence[Dataset]) -> None:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from fastvle.cli.model_options import add_model_arguments, model_from
-from fastvle.cli.output import FAILED, add_units_argument, protect_inputs, report, shown_record
-from fastvle.cli.values import amounts, in_si
+from fastvle.cli.output import FAILED, add_units_argument, check_output, report, shown_record
+from fastvle.cli.values import amounts, is_saved
 from fastvle.equilibrium.arguments import BRANCHES, Floats
 from fastvle.equilibrium.flash import Flash, flash
 from fastvle.equilibrium.state import state
@@ -19,7 +19,7 @@ from fastvle.equilibrium.tabulation import UNITS, columns_of
 from fastvle.models.model import Model
 from fastvle.scanning.grid import parsed_axis
 from fastvle.tables import FORMATS, Column, Table, system_name, table_format
-from fastvle.units import QUANTITIES, Units
+from fastvle.units import QUANTITIES, Units, in_si
 from fastvle_kernels.solvers.flash.interface import MOST_PHASES
 
 SPECIFICATIONS = {
@@ -70,7 +70,7 @@ def _states(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _model_and_feed(arguments: argparse.Namespace) -> tuple[Model, Any]:
     z = amounts("--z", arguments.z) if arguments.z else None
-    if isinstance(z, dict) and not arguments.components and not (arguments.model or "").lower().endswith(".json"):
+    if isinstance(z, dict) and not arguments.components and not is_saved(arguments.model):
         arguments.components = list(z)
     model = model_from(arguments)
     if (n := len(model.components)) > 1 and z is None and arguments.z1 is None:
@@ -136,7 +136,7 @@ def _record(result: Flash, properties: list[str]) -> dict[str, Any]:
 def run(arguments: argparse.Namespace) -> int:
     output, units = arguments.output, arguments.units
     kind = output and table_format(output)
-    protect_inputs(output, arguments.model)
+    check_output(output, arguments.model)
     if arguments.branch and arguments.beta is None:
         raise ValueError("--branch is for a flash at given --beta")
     states, (model, z) = _states(arguments), _model_and_feed(arguments)

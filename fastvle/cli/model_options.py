@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fastvle.cli.own_model import blaming, own_class, source_file
-from fastvle.cli.values import named_numbers
+from fastvle.cli.values import is_saved, named_numbers
 from fastvle.data.dataset import Dataset
 from fastvle.models.catalogue import EQUATIONS, MIXING_RULES, build_model, is_cubic, takes
 from fastvle.models.combining import COMBINING_RULES
@@ -102,7 +102,7 @@ def model_from(arguments: argparse.Namespace, data: Dataset | None = None) -> Mo
         with blaming(path):
             model = build_model(name, components, arguments.mixing, arguments.combining, kind, **options)
             model._trace()
-    elif not name.lower().endswith(".json"):
+    elif not is_saved(name):
         raise ValueError(
             f"unknown model {name!r}: choose from {', '.join(EQUATIONS)}, or give a saved .json file or FILE.py:CLASS"
         )

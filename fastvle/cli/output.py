@@ -6,6 +6,7 @@ import math
 import os
 import re
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from fastvle.equilibrium.tabulation import UNITS
 from fastvle.units import QUANTITIES, SI, Units
 
 FAILED = 1  # the exit status of a command whose answer is that a calculation failed
+UNITS_OF_FITS = ("K", "Pa", "mol/m3", "m3/mol")
 
 
 def add_units_argument(group: Any, shown: Collection[str] = ("K", "Pa"), what: str = "of what is shown") -> None:
@@ -76,3 +78,10 @@ def protect_inputs(output: str | None, *inputs: str | None) -> None:
         for source in (*inputs, *map(source_file, inputs)):
             if source and os.path.exists(source) and os.path.samefile(source, output):
                 raise ValueError(f"{output} is an input of this command: write to another file")
+
+
+def check_output(output: str | None, *inputs: str | None) -> None:
+    """Before the work, so that a bad name costs nothing."""
+    protect_inputs(output, *inputs)
+    if output and not Path(output).parent.is_dir():
+        raise FileNotFoundError(f"cannot write {output}: its folder does not exist")

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from fastvle.cli.figures import FIGURES, add_curve_arguments, check_curve_options, figure_of, write_figure
-from fastvle.cli.output import add_units_argument, protect_inputs, report
+from fastvle.cli.output import UNITS_OF_FITS, add_units_argument, check_output, report
+from fastvle.cli.values import is_saved
 from fastvle.plot.style import FORMATS, file_format, save
 from fastvle.plot.surface import chosen_axes, confidence_limits
 from fastvle.regression.comparison import compare
 from fastvle.regression.saving import load_fit
 from fastvle.scanning.reading import open_scan
+
+SURFACE_INCHES = (5.4, 4.6)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("saved fits")
     group.add_argument("--show", choices=FIGURES, help="which figure (curves)")
     add_curve_arguments(group)
-    add_units_argument(group, ("K", "Pa", "mol/m3", "m3/mol"), "of the figure")
+    add_units_argument(group, UNITS_OF_FITS, "of the figure")
 
 
 def _draw_fits(arguments: argparse.Namespace, output: str) -> None:
@@ -41,13 +44,8 @@ def _draw_fits(arguments: argparse.Namespace, output: str) -> None:
     report(arguments, {"path": output, "figure": kind, "fits": paths}, f"wrote {output}")
 
 
-def run(arguments: argparse.Namespace) -> None:
+def _draw_scan(arguments: argparse.Namespace, output: str) -> None:
     first, *others = arguments.files
-    output = arguments.output or os.fspath(Path(first).with_suffix(".png"))
-    file_format(output)
-    protect_inputs(output, *arguments.files)
-    if all(path.lower().endswith(".json") for path in arguments.files):
-        return _draw_fits(arguments, output)
     if others:
         raise ValueError("a figure shows one scan, or several saved fits (.json)")
     check_curve_options(arguments, [])
@@ -57,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
     axes, node = chosen_axes(scan, arguments.axes), scan.best_node()
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(5.4, 4.6), layout="constrained")
+    figure = Figure(figsize=SURFACE_INCHES, layout="constrained")
     scan.plot(*axes, ax=figure.subplots())
     save(figure, output, arguments.force)
     best = {name: node.pop(name) for name in scan.names}
@@ -72,3 +70,11 @@ def run(arguments: argparse.Namespace) -> None:
     }
     found = ", ".join(f"{name} = {value:.6g}" for name, value in best.items())
     report(arguments, record, f"best node: {found}, objective = {node['objective']:.6g}\nwrote {output}")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    output = arguments.output or os.fspath(Path(arguments.files[0]).with_suffix(".png"))
+    file_format(output)
+    check_output(output, *arguments.files)
+    draw = _draw_fits if all(map(is_saved, arguments.files)) else _draw_scan
+    draw(arguments, output)

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fastvle.cli.data_options import add_data_arguments, data_from
+from fastvle.cli.data_options import add_data_arguments, data_from, given_data_options
 from fastvle.cli.fit_options import add_objective_arguments
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import protect_inputs, report
 from fastvle.cli.scan_file import with_description
-from fastvle.cli.values import amounts, named, named_ranges
+from fastvle.cli.values import amounts, named, named_ranges, underscored
 from fastvle.data.messages import numbered
 from fastvle.models.model import Model
 from fastvle.regression.objective import Objective
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, help="of the Sobol design (0)")
     add(
         "--calculation",
-        type=lambda name: name.replace("-", "_"),
+        type=underscored,
         choices=CALCULATIONS,
         metavar="NAME",
         help=f"store the results of this, in place of deviations from data: {', '.join(CALCULATIONS)}",
@@ -96,7 +96,7 @@ def run(arguments: argparse.Namespace) -> None:
         arguments = with_description(arguments, add_arguments)
     if (arguments.data is None) == (arguments.calculation is None):
         raise ValueError("give either data to compare with, such as co2-butane, or a --calculation")
-    if arguments.calculation and any(key.startswith("data_") and v is not None for key, v in vars(arguments).items()):
+    if arguments.calculation and given_data_options(arguments):
         raise ValueError("options such as --T are for reading data: give a calculation its state as --fixed T=300")
     grid, output = _grid(arguments), arguments.output or "scan.h5"
     fixed = {name: _fixed_value(name, text) for name, text in named("--fixed", arguments.fixed, "T=344.26").items()}

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from fastvle.cli.own_model import source_file
+from fastvle.cli.values import is_saved, underscored
 from fastvle.files import read_text
 from fastvle.scanning.calculation import FRACTIONS
 
@@ -63,10 +64,10 @@ def _words(key: str, value: Any, action: argparse.Action) -> list[str]:
 
 
 def _described(path: Path, parser: argparse.ArgumentParser) -> argparse.Namespace:
-    table = {key.replace("-", "_"): value for key, value in tomllib.loads(read_text(path)).items()}
+    table = {underscored(key): value for key, value in tomllib.loads(read_text(path)).items()}
     if (version := table.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise ValueError(f"it has format {version}: upgrade fastvle to read it")
-    actions = {a.option_strings[-1][2:].replace("-", "_"): a for a in parser._actions if a.option_strings}
+    actions = {underscored(a.option_strings[-1].removeprefix("--")): a for a in parser._actions if a.option_strings}
     # Replacing a file and sending work elsewhere are for the one who runs the scan to decide.
     if personal := table.keys() & {"force", "scheduler"}:
         raise ValueError(f"--{min(personal)} can only be given on the command line")
@@ -78,7 +79,7 @@ def _described(path: Path, parser: argparse.ArgumentParser) -> argparse.Namespac
         raise ValueError("a model in a Python file runs code, so it can only be given on the command line, as --model")
     if data is not None:
         found.data = str(nearby) if (nearby := path.parent / _text(data)).exists() else _text(data)
-    if found.model and found.model.lower().endswith(".json"):
+    if is_saved(found.model):
         found.model = str(path.parent / found.model)
     found.output = str(path.parent / (found.output or path.with_suffix(".h5").name))
     return found

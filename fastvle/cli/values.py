@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from fastvle.units import UnitError, all_in_si
-from fastvle.units import in_si as in_si
+from fastvle.units import UnitError, all_in_si, in_si
 
 
 def named(option: str, texts: Sequence[str], example: str) -> dict[str, str]:
@@ -61,3 +60,13 @@ def amounts(option: str, words: Sequence[str]) -> list[float] | dict[str, float]
 def names_in(words: Sequence[str]) -> list[str]:
     """Names may also be separated by commas."""
     return " ".join(words).replace(",", " ").split()
+
+
+def underscored(name: str) -> str:
+    """A function's name may be typed with hyphens."""
+    return name.replace("-", "_")
+
+
+def is_saved(name: str | None) -> bool:
+    """Whether it is the file of a saved model or fit."""
+    return (name or "").lower().endswith(".json")
