@@ -10,7 +10,8 @@ from fastvle.regression.result import DEVIATIONS
 if TYPE_CHECKING:
     from fastvle.benchmarking.result import Benchmark
 
-ROW_INCHES, MARGIN_INCHES, PANEL_INCHES, LABEL_LETTERS = 0.42, 1.2, 2.7, 22
+ROW_INCHES, MARGIN_INCHES, COLUMN_INCHES, LABEL_LETTERS = 0.42, 1.2, 2.7, 22
+BAR = 0.7  # the height of a box or bar, as a share of a row
 SPREAD = 0.56  # of the systems' dots, as a share of a row
 GOLDEN = 0.5 * (5**0.5 - 1)  # its multiples spread evenly, and are the same in every figure
 FEWEST_FOR_BOX = 5
@@ -27,8 +28,8 @@ def _deviations(ax: Any, result: "Benchmark", quantity: str, colors: list[Any]) 
         ax.scatter(values, heights, s=9 if is_crowd else 20, color=color, alpha=0.55 if is_crowd else 1, linewidths=0)
         if is_crowd:
             low, median, high = np.percentile(values, (25, 50, 75))
-            ax.barh(row, high - low, 0.7, low, fill=False, edgecolor=MARK, linewidth=0.7)
-            ax.vlines(median, row - 0.35, row + 0.35, color=MARK, linewidth=1.6)
+            ax.barh(row, high - low, BAR, low, fill=False, edgecolor=MARK, linewidth=0.7)
+            ax.vlines(median, row - BAR / 2, row + BAR / 2, color=MARK, linewidth=1.6)
     ax.use_sticky_edges = False
     ax.set_xscale("log")
     low, high = ax.get_xlim()
@@ -46,8 +47,8 @@ def _deviations(ax: Any, result: "Benchmark", quantity: str, colors: list[Any]) 
 def _wins(ax: Any, result: "Benchmark", colors: list[Any]) -> None:
     rows = range(len(result.models))
     described = [sum(label == name for _, name in result.fits) for label in result.models]
-    ax.barh(rows, described, 0.7, fill=False, edgecolor=FAINT, linewidth=0.7)
-    ax.barh(rows, list(result.wins.values()), 0.7, color=colors)
+    ax.barh(rows, described, BAR, fill=False, edgecolor=FAINT, linewidth=0.7)
+    ax.barh(rows, list(result.wins.values()), BAR, color=colors)
     for row, wins, count in zip(rows, result.wins.values(), described, strict=True):
         place = {"xytext": (3, 0), "textcoords": "offset points", "va": "center"}
         ax.annotate(f"{wins} of {count}", (count, row), fontsize=LEGEND_POINTS, **place)
@@ -63,7 +64,7 @@ def plot_benchmark(result: "Benchmark") -> Any:
 
     quantities = [name for name in result._quantities if len(result._deviations(result.models[0], name))]
     count, colors = len(result.models), distinct_colors(len(result.models))
-    size = max(PANEL_INCHES * (len(quantities) + 1), 2 * PANEL_INCHES), ROW_INCHES * count + MARGIN_INCHES
+    size = max(COLUMN_INCHES * (len(quantities) + 1), 2 * COLUMN_INCHES), ROW_INCHES * count + MARGIN_INCHES
     figure, (axes,) = pyplot.subplots(
         1, len(quantities) + 1, figsize=size, layout="constrained", sharey=True, squeeze=False
     )

@@ -14,6 +14,7 @@ from fastvle.consistency.series import ISOBAR, kind_of
 from fastvle.consistency.verdict import MEANINGS
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Floats
+from fastvle.plot.legends import place_legend
 from fastvle.plot.style import (
     FAINT,
     LEGEND_POINTS,
@@ -23,7 +24,6 @@ from fastvle.plot.style import (
     VAPOR,
     Axis,
     axis_of,
-    finish_legend,
     fitted_title,
     literal,
     new_axes,
@@ -61,7 +61,7 @@ def _measurements(ax: Any, data: Dataset, points: Any, marked: list[int], mark: 
 
 def _finish(upper: Any, lower: Any, data: Dataset) -> None:
     lower.set_xlabel(f"mole fraction of {literal(data.components[0]) if data.components else 'component 1'}")
-    finish_legend(upper)
+    place_legend(upper)
     if lower.get_legend_handles_labels()[0]:  # outside, where its markers cannot be taken for points
         spacing = {"columnspacing": 0.6, "handletextpad": 0.1, "borderaxespad": 0, "frameon": False}
         lower.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=LEGEND_POINTS, **spacing)

@@ -26,19 +26,21 @@ HEADROOM = (0.1, 0.2, 0.3)  # by which the vertical axis may grow to make a plac
 FULLEST = 0.92  # share of a figure's width that a legend below it may take
 LEEWAY = (1.08, 1.03)  # in width and height, since the size of text depends a little on the resolution
 ROW_POINTS, FEWEST_ROWS = 1.35 * LEGEND_POINTS, 8  # of a column beside the axes
+# The kinds of entry, in the order that they get when legends are merged.
+LINES, MEASURED, FILLING, SPECIAL_POINTS, BANDS = range(5)
 
 
 class Entry(NamedTuple):
     handle: Any
     text: str  # safe for Matplotlib
-    rank: int = 0  # keeps entries of one kind together when legends are merged
+    rank: int = LINES
 
 
-def entry(text: str, **look: Any) -> Entry:
+def entry(text: str, rank: int = LINES, /, **look: Any) -> Entry:
     """A line or a marker with this look, beside a user's text."""
     from matplotlib.lines import Line2D
 
-    return Entry(Line2D([], [], **look), wrapped(text, LONGEST_LINE))
+    return Entry(Line2D([], [], **look), wrapped(text, LONGEST_LINE), rank)
 
 
 def labelled(ax: Any) -> list[Entry]:

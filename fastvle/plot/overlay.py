@@ -14,7 +14,7 @@ from fastvle.data.messages import numbered_apart, short_source
 from fastvle.equilibrium.status import warn_caller
 from fastvle.models.model import Model
 from fastvle.plot import style
-from fastvle.plot.legends import Entry, entry, labelled, place_legend
+from fastvle.plot.legends import BANDS, FILLING, MEASURED, SPECIAL_POINTS, Entry, entry, labelled, place_legend
 from fastvle.plot.naming import differing_parameters, model_kinds
 from fastvle.plot.style import MARK, Axis
 from fastvle.units import Units
@@ -78,6 +78,12 @@ class Layer:
     def __post_init__(self) -> None:
         self.given = [line.get_color() for _, line in self.lines]  # to notice a colour that the user has set since
 
+    def adopt_color(self) -> None:
+        """Keeps a colour that the user has given to one of the curves."""
+        for (role, line), given in zip(self.lines, self.given, strict=True):
+            if role in CURVES and line.get_color() != given:
+                self.chosen["color"] = line.get_color()
+
 
 def _ranks(keys: Iterable[Hashable]) -> dict[Any, int]:
     return {key: rank for rank, key in enumerate(dict.fromkeys(keys))}
@@ -123,7 +129,8 @@ class Sheet:
     def _condition_texts(self) -> tuple[str, dict[Condition, str]]:
         """What all layers share, and what is left to say of each condition, in rising order."""
         systems = _ranks(layer.condition.system for layer in self.layers)
-        conditions = sorted({layer.condition for layer in self.layers}, key=lambda c: (systems[c.system], *c[1:]))
+        distinct = {layer.condition for layer in self.layers}
+        conditions = sorted(distinct, key=lambda c: (systems[c.system], c.quantity, c.value, c.title))
         parts = [(c.system, self.held(c)) for c in conditions]
         differs = [len(set(column)) > 1 for column in zip(*parts, strict=True)]
         shared = _joined(*(part for part, own in zip(parts[0], differs, strict=True) if not own))
@@ -164,15 +171,15 @@ class Sheet:
                     lines.set_color(color)
             if is_by_source or len(texts) == 1:
                 name = source if is_by_source else points.name or "measured"
-                entries[name] = entry(name, marker=shape, color=MARK, ms=4, ls="none")
+                entries[name] = entry(name, MEASURED, marker=shape, color=MARK, ms=4, ls="none")
             else:
                 markers[points.condition] = {"marker": shape, "ms": 4}
-        found = [one._replace(rank=1) for one in entries.values()]
+        found = list(entries.values())
         if any("vapor" in points.bars for points in self.points):
             if [*entries] == ["measured"]:
-                found = [entry(f"measured {phase}", **look)._replace(rank=1) for phase, look in PHASES.items()]
+                found = [entry(f"measured {phase}", MEASURED, **look) for phase, look in PHASES.items()]
             else:
-                found.append(entry("", ls="none")._replace(text="filled: liquid\nhollow: vapor", rank=2))
+                found.append(entry("", FILLING, ls="none")._replace(text="filled: liquid\nhollow: vapor"))
         return markers, found
 
     def _source_names(self) -> list[str]:
@@ -203,10 +210,9 @@ class Sheet:
     def _style(self, texts: dict[Condition, str]) -> list[Entry]:
         """Styles every layer, and returns the legend."""
         for layer in self.layers:
-            for (role, line), given in zip(layer.lines, layer.given, strict=True):
-                if role in CURVES and line.get_color() != given:
-                    layer.chosen["color"] = line.get_color()
+            layer.adopt_color()
         names, colors = self._names(), dict(zip(texts, style.ordered_colors(len(texts)), strict=True))
+        # Several models at each of several conditions: the legend then names the two apart.
         is_crossed = len(texts) > 1 and len(set(names)) < len(names) > len(texts)
         is_crossed &= not any(layer.chosen for layer in self.layers)
         looks = self._looks(names, colors, is_crossed)
@@ -228,7 +234,7 @@ class Sheet:
             entries += [entry(n or "model", lw=1.4, color=MARK, ls=style.dashes(i)) for n, i in _ranks(names).items()]
         roles = {role for layer in self.layers for role, _ in layer.lines}
         ours = {line for layer in self.layers for _, line in layer.lines}
-        marks = [entry(role, color=MARK, **look)._replace(rank=3) for role, look in MARKS.items() if role in roles]
+        marks = [entry(role, SPECIAL_POINTS, color=MARK, **look) for role, look in MARKS.items() if role in roles]
         return [*entries, *sources, *marks, *(other for other in labelled(self.ax) if other.handle not in ours)]
 
     def _clip_unseen(self) -> set[str]:
@@ -250,7 +256,7 @@ class Sheet:
             return []
         shades = {"the curve": style.INNER + style.OUTER, "a new point": style.OUTER}
         return [
-            Entry(Patch(color=MARK, alpha=0.7 * alpha, lw=0), f"{100 * self.band_level:g} % band of {what}", rank=4)
+            Entry(Patch(color=MARK, alpha=0.7 * alpha, lw=0), f"{100 * self.band_level:g} % band of {what}", BANDS)
             for what, alpha in shades.items()
         ]
 

@@ -3,24 +3,26 @@
 from typing import Any
 
 from fastvle.equilibrium.pt_diagram import PTDiagram
-from fastvle.plot.overlay import sheet_of
-from fastvle.plot.style import FAINT, LIQUID, MARK, VAPOR, finish_legend, new_axes
+from fastvle.plot.legends import place_legend
+from fastvle.plot.overlay import MARGIN, sheet_of
+from fastvle.plot.style import FAINT, LIQUID, MARK, VAPOR, new_axes
 
 HEADROOM = 1.3  # above the highest pressure at which a line turns or ends
 SHOWN_OF_OPEN = 0.7  # the least share of its range in T, for a line from a pure fluid to P_max
+OPEN_ABOVE = 0.99  # of P_max; a line that gets so high runs on
 LEAST_SHOWN = 0.004  # of the axis; colder than this, the lines lie on its foot
 
 
 def _highest(diagram: PTDiagram) -> float:
     """Leaves out most of a line that only rises to P_max, beside which the rest would be too flat to read."""
-    features = [end.P for end in diagram.end_points] + [
-        curve.P[-1] for curve in diagram.vapor_pressure_curves if len(curve.P)
-    ]
+    features = [end.P for end in diagram.end_points]
+    features += [curve.P[-1] for curve in diagram.vapor_pressure_curves if len(curve.P)]
     for line in diagram.critical_lines:
         slopes = line.P[1:] - line.P[:-1]
         features += line.P[1:-1][slopes[1:] * slopes[:-1] < 0].tolist()
-        if line.z.min() == 0 and line.P.max() > 0.99 * diagram.P_max:
-            features.append(line.P[(abs(line.T - line.T[0]) >= SHOWN_OF_OPEN * abs(line.T - line.T[0]).max()).argmax()])
+        if line.z.min() == 0 and line.P.max() > OPEN_ABOVE * diagram.P_max:
+            travelled = abs(line.T - line.T[0])
+            features.append(line.P[(travelled >= SHOWN_OF_OPEN * travelled.max()).argmax()])
     return min(HEADROOM * max(features, default=diagram.P_max), diagram.P_max)
 
 
@@ -46,7 +48,7 @@ def draw_pt_diagram(diagram: PTDiagram, ax: Any, units: Any = None) -> Any:
     shown = [t for line in lines for t in line.T[(line.P > LEAST_SHOWN * top) & (line.P < HEADROOM * top)]]
     shown += [end.T for end in diagram.end_points] + [line.T.max() for line in curves]
     if len(set(shown)) > 1:
-        margin = 0.05 * (max(shown) - min(shown))
+        margin = MARGIN * (max(shown) - min(shown))
         ax.set_xlim(T(max(min(shown) - margin, diagram.T_min)), T(max(shown) + margin))
     ax.set(xlabel=sheet.T.label, ylabel=sheet.P.label, ylim=(0, P(top)))
     sheet.others += ax.lines[before:]
@@ -55,5 +57,5 @@ def draw_pt_diagram(diagram: PTDiagram, ax: Any, units: Any = None) -> Any:
     if sheet.layers:
         sheet.finish()
     else:
-        finish_legend(ax)
+        place_legend(ax)
     return ax

@@ -47,12 +47,17 @@ class Axis(NamedTuple):
         return f"{self.shown(value):.5g} {self.unit}"
 
 
+def _pressure_axis(largest: float) -> Axis:
+    """In the unit in which the `largest` pressure is a half or more."""
+    scale, unit = (1e6, "MPa") if largest >= 5e5 else (1e3, "kPa") if largest >= 500 else (1.0, "Pa")
+    return Axis("P", unit, scale)
+
+
 def axis_of(quantity: str, largest: float = 0.0, units: Units = SI) -> Axis:
     """For "T", "P", "rho", "V_excess" or a fraction such as "x1". Unless `units` do, `largest` chooses that of P."""
-    scale, label = pressure_unit(largest)
     known = {
         "T": ("K", Axis("T", "K")),
-        "P": ("Pa", Axis("P", label.split()[-1], scale)),
+        "P": ("Pa", _pressure_axis(largest)),
         "rho": ("mol/m3", Axis(r"\rho", "mol/L", 1e3)),
         "V_excess": ("m3/mol", Axis("V^E", "cm³/mol", 1e-6)),
     }
@@ -73,13 +78,6 @@ def new_axes(ax: Any = None) -> Any:
     ax.minorticks_on()
     ax.tick_params(which="both", direction="in", top=True, right=True)
     return ax
-
-
-def finish_legend(ax: Any) -> None:
-    """One entry for each label, where it covers nothing."""
-    from fastvle.plot.legends import place_legend
-
-    place_legend(ax)
 
 
 def distinct_colors(count: int) -> list[Any]:
@@ -119,11 +117,6 @@ def fitted_title(text: str, inches: float) -> str:
 def system_name(components: Sequence[str]) -> str:
     names = [f"{name}\N{NO-BREAK SPACE}({i})" for i, name in enumerate(components, 1)]
     return " + ".join(names if names[1:] else components) if len(names) <= 4 else f"{len(names)} components"
-
-
-def pressure_unit(largest: float) -> tuple[float, str]:
-    """Pascals per unit, and an axis label, for pressures up to `largest`."""
-    return (1e6, "$P$ / MPa") if largest >= 5e5 else (1e3, "$P$ / kPa") if largest >= 500 else (1.0, "$P$ / Pa")
 
 
 def file_format(path: str | os.PathLike[str]) -> str:

@@ -14,7 +14,7 @@ from fastvle.consistency.verdict import FEWEST_POINTS
 from fastvle.data.dataset import Dataset
 from fastvle.models.lookup import look_up
 from fastvle.plot.legends import entry, figure_legend
-from fastvle.plot.style import dashes, distinct_colors, marker
+from fastvle.plot.style import TITLE_POINTS, dashes, distinct_colors, marker
 from fastvle.reproduction.area_tables import WEIGHTS, Part, parameters_of, parts_of, unfitted_model
 from fastvle.reproduction.drawing import panels
 from fastvle.reproduction.items import NEEDS_DATA, PARTLY, Item, Paper
@@ -101,6 +101,7 @@ def _ranges(row: Row, data: Dataset) -> Row:
 
 
 def _set_rows(rows: list[Row], measurements: Measurements, heads: Any, ours: Any) -> Iterator[Row]:
+    """`heads(row)` gives the paper's cells, and `ours(row, data)` ours for each set of points at hand."""
     for row in rows:
         cells = {"system": " + ".join(system(row)), "measured by": _label(row), "T (K)": row["ranges"]["T_K"]}
         cells |= {
@@ -176,7 +177,7 @@ def _detail_rows(part: Part) -> Iterator[Row]:
         "dA": ("dA_pct", " (%)", step.dA, ".1f"),
     }
     for i, row in enumerate(part.rows):
-        cells = {"part": part.name[2:], "x1": row["x1_molfrac"], "P measured (MPa)": row["P_exp_MPa"]}
+        cells = {"part": part.letter, "x1": row["x1_molfrac"], "P measured (MPa)": row["P_exp_MPa"]}
         cells |= {"y2 measured": row.get("y2_exp_molfrac"), "given as": row.get("y2_exp_qualifier")}
         for name, (key, unit, values, form) in columns.items():
             ours = shown(values[i], form) if i < len(values) else None
@@ -188,7 +189,7 @@ def _detail_rows(part: Part) -> Iterator[Row]:
 def details(number: int, _: Measurements) -> Table:
     parts = parts_of(number)
     notes = [
-        f"{'Part ' + part.name[2:] if part.name[2:] else 'Parameters'}: k12 = {part.notes['k12']}, A12 = "
+        f"{'Part ' + part.letter if part.letter else 'Parameters'}: k12 = {part.notes['k12']}, A12 = "
         f"{part.notes['A12_J_per_mol']} and A21 = {part.notes['A21_J_per_mol']} J/mol, at {part.data.T[0]:g} K."
         for part in parts
     ]
@@ -200,10 +201,8 @@ def verdicts(_: Measurements) -> Table:
     listed = {row["detail_table"]: row["verdict"].removesuffix("/TC") for row in data_sets()} | {6: "NFC"}
     rows = []
     for part in (parts_of(number)[0] for number in sorted(WEIGHTS)):
-        published, removed = (
-            part.from_a_cold_start(),
-            ", ".join(str(row["point"]) for row in part.rows if row["removed"]),
-        )
+        published = part.from_a_cold_start()
+        removed = ", ".join(str(row["point"]) for row in part.rows if row["removed"])
         rows.append(
             {
                 "table": part.number,
@@ -278,9 +277,11 @@ def solubility(gas: str, T: float, measurements: Measurements) -> Any:
         look = {"color": "gray", "ls": "none", "marker": marker(number), "ms": 4, "mfc": "white"}
         ax.plot(data.x1, data.P / 1e6, **look)
         entries.append(entry(name, **look))
-    ax.set(xlabel="$x_1$, $y_1$" if gas == "CHF3" else "$x_1$", ylabel="$P$ / MPa")
-    ax.set(xlim=(0, 1), ylim=(0, None)) if gas == "CHF3" else ax.set(xlim=(0, 0.8), ylim=(0, 16))
-    ax.set_title(f"{gas} (1) + [bmim][PF6] (2), {T:g} K", fontsize=10)
+    if gas == "CHF3":
+        ax.set(xlabel="$x_1$, $y_1$", ylabel="$P$ / MPa", xlim=(0, 1), ylim=(0, None))
+    else:
+        ax.set(xlabel="$x_1$", ylabel="$P$ / MPa", xlim=(0, 0.8), ylim=(0, 16))
+    ax.set_title(f"{gas} (1) + [bmim][PF6] (2), {T:g} K", fontsize=TITLE_POINTS)
     figure_legend(figure, entries)
     return figure
 

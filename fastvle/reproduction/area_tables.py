@@ -23,11 +23,8 @@ WEIGHTS: dict[int, dict[str, Any]] = (
     | {number: {"sP_percent": 0.1} for number in (11, 12, 13)}
     | {number: {"sP": 400} for number in (14, 15)}
 )
-PARTS = [
-    name
-    for path in sorted((PRINTED / "alvarez2008").iterdir())
-    if (name := path.stem[5:])[:2] in map("{:02}".format, WEIGHTS)
-]
+_PRINTED = sorted(path.stem.removeprefix("table") for path in (PRINTED / "alvarez2008").iterdir())
+PARTS = [name for name in _PRINTED if name[:2].isdigit() and int(name[:2]) in WEIGHTS]
 
 
 def unfitted_model(names: Sequence[str]) -> fv.Model:
@@ -47,7 +44,7 @@ class Part:
 
     def __init__(self, part: str) -> None:
         self.rows, self.notes = printed("alvarez2008", part), printed_notes("alvarez2008", part)
-        self.name, self.number = part, int(part[:2])
+        self.name, self.number, self.letter = part, int(part[:2]), part[2:]
         self.weights, self.printed = WEIGHTS[self.number], parameters_of(self.notes)
         self.unfitted = unfitted_model(re.findall(r"(\S+) \(\d\)", self.notes["system"]))
         self.model = self.unfitted.replace(**self.printed)

@@ -51,11 +51,9 @@ def _estimated(cas: str) -> Reference:
     density = chemicals.miscdata.CRC_organic_data.rho[cas] * 1000 / chemicals.MW(cas)
     omega = brentq(lambda omega: chemicals.Ambrose_Walton(Tb, Tc, Pc, omega) - 101325, 0, 1)
     Z = brentq(lambda Z: chemicals.Rackett(293.15, Tc, Pc, Z) * density - 1, 0.1, 0.4)
-    P, rho = (
-        partial(chemicals.Ambrose_Walton, Tc=Tc, Pc=Pc, omega=omega),
-        partial(chemicals.Rackett, Tc=Tc, Pc=Pc, Zc=Z),
-    )
-    return Reference(ESTIMATES, Tc, 0.0, P, lambda T: 1 / rho(T))
+    P = partial(chemicals.Ambrose_Walton, Tc=Tc, Pc=Pc, omega=omega)
+    volume = partial(chemicals.Rackett, Tc=Tc, Pc=Pc, Zc=Z)
+    return Reference(ESTIMATES, Tc, 0.0, P, lambda T: 1 / volume(T))
 
 
 def reference(name: str) -> Reference:

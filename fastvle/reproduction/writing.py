@@ -16,13 +16,8 @@ from fastvle.tables import Table
 from fastvle.version import __version__
 
 INDEX = "index.md"
-WRITTEN, PAPER_ONLY, LEFT_OUT, NOT_ASKED, FAILED = (
-    "written",
-    "paper's values only",
-    "left out",
-    "not asked for",
-    "failed",
-)
+WRITTEN, PAPER_ONLY = "written", "paper's values only"
+LEFT_OUT, NOT_ASKED, FAILED = "left out", "not asked for", "failed"
 
 
 class Outcome(NamedTuple):
