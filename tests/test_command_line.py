@@ -1,14 +1,16 @@
 """What all subcommands share: spellings, refusals and the safety of their inputs."""
 
+import re
 from pathlib import Path
 
 import pytest
 
 import fastvle as fv
-from fastvle.cli.main import main
+from fastvle.cli.main import COMMANDS, _parse, main
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 FLASH = "flash --components CO2 butane"
+SCAN = "scan co2-butane --grid k12=0.1:0.2:5"
 
 
 @pytest.mark.parametrize(
@@ -36,6 +38,16 @@ def test_combining_rules_need_no_model_named(run):
     ("command", "reason"),
     [
         ("fit co2-butane --nonsense", "see fastvle fit --help"),
+        ("fit co2-butane --mixng q", "did you mean --mixing?"),
+        ("fit co2-butane --set k12=0.1 l12=0", "as --set l12=0"),
+        ("fit .", "is a folder"),
+        ("compare co2-butane --table no/ranks.md", "folder does not exist"),
+        ("diagram co2-butane -o a.xlsx", "for a table in .csv"),
+        ("benchmark co2-butane --units degF", "would change nothing"),
+        ("benchmark co2-butane --objective temperature --units degF --json", "JSON is in SI"),
+        (f"{FLASH} --z1 0.6 -T 300 --P 1e5", "did you mean --T?"),
+        (f"{FLASH} --z1 0.6 --T 300 --P 20 bar", "without a space, as 20bar"),
+        (f"{FLASH} --z1 0.6 --T 300 --P 1e5 -o no/a.csv", "folder does not exist"),
         ("fit --components CO2 butane co2-butane", "DATA, before the options"),
         ("fit co2-butane --components CO2,butane", "component"),
         ("fit co2-butane --set k12=0.1 --set k12=0.2", "k12 twice"),
@@ -69,6 +81,60 @@ def test_a_mistake_gets_one_line(command, reason, capsys):
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert reason in err
+
+
+@pytest.mark.parametrize(
+    ("command", "remark"),
+    [
+        ("flash --z methane=1 --z ethane=1 --T 200 --P 1e5", "--z is given 2 times"),
+        ("fit co2-butane --exclude 1 --exclude=2", "--exclude is given 2 times"),
+        (f"{FLASH} --z1 0.6 --T 300 --P 20", "P = 20 is taken in Pa"),
+        ("diagram --components nitrogen oxygen --pxy 80", "T = 80 is taken in K"),
+        ("diagram --components nitrogen oxygen --T 80", "T = 80 is taken in K"),
+        ("scan --calculation saturation --components nitrogen --grid T=70:120:3", "T = 70 is taken in K"),
+        ("fit co2-butane --method least-squares --generations 3", "--generations has no effect"),
+        ("scan co2-butane --grid k12=0:0.1:5", "at an end of the axis k12"),
+        (f"{SCAN} --seed 1", "--seed has no effect"),
+        (f"{SCAN} --set k12=0.1", "k12 is an axis"),
+        (f"{SCAN} -o a.csv", "is an HDF5 file"),
+        ("fit co2-butane --by-isotherm -o a.json", "wrote a-344.26K.json"),
+    ],
+)
+def test_a_likely_slip_gets_a_remark(command, remark, capsys):
+    assert main(command.split()) == 0
+    assert remark in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        f"{SCAN} --quiet --set l12=0 --set omega1=0.22",
+        "flash --z nitrogen=1 --T 80K --P 20Pa",
+        "flash --z nitrogen=1 --T 200:300:3 --P 1e5",
+        "diagram --components nitrogen oxygen --set k12=0 --P 1 --P-unit bar",
+    ],
+)
+def test_what_is_meant_gets_none(command, capsys):
+    assert main(command.split()) == 0
+    assert not re.search("warning|note", capsys.readouterr().err)
+
+
+def test_screening_fails_if_nothing_could_be_tested(capsys):
+    assert main(["check", "co2-butane", "co2-bmimpf6-kamps-313", "--model", "nonsense"]) == 2
+    assert "no file could be tested" in capsys.readouterr().err
+
+
+def test_no_command_shows_the_commands(capsys):
+    assert main([]) == 2
+    assert COMMANDS["scan"][:20] in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_help_starts_with_examples_that_parse(name, capsys):
+    with pytest.raises(SystemExit):
+        main([name, "--help"])
+    examples = re.findall(r"^  fastvle (.*)", capsys.readouterr().out, re.MULTILINE)
+    assert {_parse(example.split()).command for example in examples} == {name}
 
 
 @pytest.mark.parametrize("command", ["data", "diagram", "scan --grid k12=0:0.2:3"])

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import dataclasses
 import os
 from typing import Any
 
@@ -12,25 +13,34 @@ from fastvle.benchmarking.systems import Collected, collect
 from fastvle.cli.candidates import add_candidate_arguments, candidates
 from fastvle.cli.data_options import add_data_arguments, reading_options
 from fastvle.cli.figures import write_figure
-from fastvle.cli.fit_options import add_objective_arguments, add_search_arguments
+from fastvle.cli.fit_options import add_objective_arguments, add_search_arguments, warn_of_unused_search
 from fastvle.cli.model_options import add_cubic_arguments, cubic_options, model_from, takes_options
-from fastvle.cli.output import protect_inputs, report
+from fastvle.cli.output import add_units_argument, protect_inputs, report
 from fastvle.cli.own_model import source_file
 from fastvle.cli.values import named_ranges, names_in
 from fastvle.equilibrium.status import quietly
 from fastvle.models.catalogue import EQUATIONS, MIXING_RULES
+from fastvle.plot.benchmark import plot_benchmark
 from fastvle.plot.style import file_format
 from fastvle.regression.comparison import CHOICES
+from fastvle.regression.kinds import KINDS
 from fastvle.scanning.cluster import connected
 from fastvle.tables import FORMATS, Table, save_tables, table_format
+from fastvle.units import Units
 
-FOR_SAVED = ("data", "by", "table", "summary", "plot", "only", "force", "quiet")  # the options that need no fitting
+FOR_SAVED = ("data", "by", "units", "table", "summary", "plot", "only", "force", "quiet")  # these need no fitting
+WITH_DT = [name for name in trials.OBJECTIVES if "T" in KINDS[name].compared]
+EXAMPLES = (
+    "fastvle benchmark co2-butane co2-bmimpf6-kamps-313 --model pr srk -o run.jsonl",
+    "fastvle benchmark run.jsonl --table systems.csv --plot wins.png",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     about = "folders, workbooks, tables or ThermoML records; or one saved benchmark"
     parser.add_argument("data", nargs="+", metavar="DATA", help=about)
     parser.add_argument("--by", choices=CHOICES, default=CHOICES[0], help="the criterion that ranks (auto)")
+    add_units_argument(parser, ["K"], "of dT in the text, the tables and the figure")
     add_candidate_arguments(group := parser.add_argument_group("models"), "or FILE.py:CLASS (pr)")
     add_cubic_arguments(group)
 
@@ -92,6 +102,13 @@ def _check_outputs(arguments: argparse.Namespace, may_repeat: bool) -> list[str]
     return outputs
 
 
+def _check_units(arguments: argparse.Namespace, has_dT: bool) -> None:
+    if arguments.units and not has_dT:
+        raise ValueError(f"--units would change nothing: only the objectives {' and '.join(WITH_DT)} give a dT")
+    if arguments.units and arguments.json and not (arguments.table or arguments.summary or arguments.plot):
+        raise ValueError("--units is for the text, the tables and the figure: the JSON is in SI")
+
+
 def _fitted(arguments: argparse.Namespace, found: Collected | None) -> Benchmark:
     if arguments.resume and not arguments.output:
         raise ValueError("--resume needs the file to go on with, as -o FILE.jsonl")
@@ -101,6 +118,8 @@ def _fitted(arguments: argparse.Namespace, found: Collected | None) -> Benchmark
         raise ValueError("a benchmark takes --fit once; in Python, `parameters` may differ from model to model")
     if arguments.data_index:
         raise ValueError("--index chooses within one file, and a benchmark takes every set: leave it out")
+    _check_units(arguments, has_dT=arguments.objective in WITH_DT)
+    warn_of_unused_search(arguments)
     models, outputs = _builders(arguments), _check_outputs(arguments, may_repeat=arguments.resume)
     plain = ("objective", "unreachable", "method", "population", "generations", "seed", "threads", "by")
     options: dict[str, Any] = {name: value for name in plain if (value := getattr(arguments, name)) is not None}
@@ -120,6 +139,12 @@ def _loaded(arguments: argparse.Namespace) -> Benchmark:
         raise ValueError("a saved benchmark is shown as it is: give it alone, without options for models or fitting")
     _check_outputs(arguments, may_repeat=True)
     return load_benchmark(arguments.data[0], by=arguments.by).select(arguments.only)
+
+
+def _in_units(table: Table, units: Units) -> Table:
+    """Only the deviations: a parameter keeps its own unit, even if that is K."""
+    columns = [column.in_units(units) if column.name.endswith("dT") else column for column in table.columns]
+    return dataclasses.replace(table, columns=columns)
 
 
 def _rows(table: Table) -> list[dict[str, Any]]:
@@ -142,12 +167,16 @@ def run(arguments: argparse.Namespace, found: Collected | None = None) -> None:
     """`found` is the data, if it has been read."""
     with quietly():  # what failed is printed in full
         result = _loaded(arguments) if any(map(journal.is_benchmark, arguments.data)) else _fitted(arguments, found)
-    report(arguments, _record(result) if arguments.json else None, str(result))
+    units = arguments.units
+    _check_units(arguments, has_dT="T" in result._quantities or not result.fits)
+    overview = [_in_units(table, units) for table in result._overview()]
+    text = "\n\n".join([*map(str, overview), *result._problems()])
+    report(arguments, _record(result) if arguments.json else None, text)
     if path := arguments.table:
-        result.to_table(warnings=table_format(path) == "csv").save(path, force=arguments.force)
+        _in_units(result.to_table(warnings=table_format(path) == "csv"), units).save(path, force=arguments.force)
     if path := arguments.summary:
-        save_tables(path, result._overview()[: 1 if table_format(path) == "csv" else None], force=arguments.force)
+        save_tables(path, overview[:1] if table_format(path) == "csv" else overview, force=arguments.force)
     if not result.fits:
         raise ValueError("no model could be fitted to any system")
     if arguments.plot:
-        write_figure(result.plot(), arguments.plot, arguments.force)
+        write_figure(plot_benchmark(result, units), arguments.plot, arguments.force)

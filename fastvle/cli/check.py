@@ -11,8 +11,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from fastvle.cli.data_options import add_data_arguments, datasets_from
 from fastvle.cli.model_options import add_model_arguments, components_from, cubic_options, model_from, settings_from
-from fastvle.cli.output import add_units_argument, report
-from fastvle.cli.values import named_numbers
+from fastvle.cli.output import add_units_argument, check_output, report
+from fastvle.cli.parser import warn_of_unused
+from fastvle.cli.values import named_numbers, names_in
 from fastvle.consistency.area import METHODS
 from fastvle.consistency.area_results import SCOPE
 from fastvle.consistency.candidates import default_model
@@ -31,6 +32,7 @@ from fastvle.units import Units, all_in_si, in_si
 
 SomeLimits = TypeVar("SomeLimits", bound=Limits)
 HEADINGS = ("file", "series", "points", "area test", "passed", "quality", "suspect points", "model", "cause")
+EXAMPLES = ("fastvle check co2-butane --plot check.png", "fastvle check co2-bmimpf6-kamps-313 co2-bmimpf6-kamps-333")
 
 
 def _limit_names(kind: type[Limits]) -> list[str]:
@@ -83,9 +85,10 @@ def _limits(kind: type[SomeLimits], option: str, texts: Sequence[str]) -> SomeLi
 
 
 def _options(arguments: argparse.Namespace) -> dict[str, Any]:
-    passed_on = ("method", "parameters", "sP_percent", "all_tests")
+    passed_on = ("method", "sP_percent", "all_tests")
     isotherms = [T for text in arguments.isotherms or () for T in all_in_si("T", text.split(","))]
     return {name: getattr(arguments, name) for name in passed_on} | {
+        "parameters": arguments.parameters and names_in(arguments.parameters),
         "isotherms": isotherms or None,
         "sP": None if arguments.sP is None else in_si("P", arguments.sP),
         "fit": not arguments.no_fit,
@@ -150,6 +153,7 @@ def _screen(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
 
     if arguments.plot:
         raise ValueError("--plot draws one file: name that file alone")
+    warn_of_unused(arguments, ["--steps"], "several files get one table: name a file alone")
     if not (files := list(_files(arguments.paths))):
         raise ValueError(f"there are no files in {', '.join(arguments.paths)}")
     results: list[Checked] = []
@@ -164,6 +168,8 @@ def _screen(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
         counts = Counter(area.verdict for area in areas)
         text += "\n\nArea test: " + ", ".join(f"{counts[name]} {MEANINGS[name]}" for name in MEANINGS if counts[name])
     report(arguments, {"datasets": [checked.to_dict() for checked in results]}, text)
+    if all(checked.error for checked in results):
+        raise ValueError("no file could be tested")
 
 
 def _details(checked: Checked, every_step: bool, units: Units) -> str:
@@ -182,6 +188,7 @@ def run(arguments: argparse.Namespace) -> None:
         return _screen(arguments, options)
     if arguments.plot:
         file_format(arguments.plot)
+        check_output(arguments.plot, path)
     results = list(_checked(path, arguments, options))
     if not (checks := [check for checked in results for check in checked.checks]):
         raise ValueError(f"{results[0].name}: {results[0].error}")

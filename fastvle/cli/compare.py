@@ -11,7 +11,7 @@ from typing import Any
 from fastvle.benchmarking.systems import Collected, collect, folder_entries
 from fastvle.cli import benchmark
 from fastvle.cli.candidates import add_candidate_arguments, candidates
-from fastvle.cli.data_options import reading_options
+from fastvle.cli.data_options import given_data_options, reading_options
 from fastvle.cli.figures import (
     OF_COMPARISONS,
     add_figure_arguments,
@@ -20,9 +20,10 @@ from fastvle.cli.figures import (
     figure_of,
     write_figure,
 )
-from fastvle.cli.fit_options import add_fit_arguments, fit_options_from, measurements_from
+from fastvle.cli.fit_options import SEARCH_SIZE, add_fit_arguments, fit_options_from, measurements_from
 from fastvle.cli.model_options import add_model_arguments, model_from, settings_from
 from fastvle.cli.output import UNITS_OF_FITS, add_units_argument, check_output, printable, report
+from fastvle.cli.parser import warn_of_unused
 from fastvle.cli.values import is_saved, names_in
 from fastvle.data.dataset import Dataset
 from fastvle.models.combining import COMBINING_RULES
@@ -36,6 +37,8 @@ from fastvle.regression.result import Fit
 from fastvle.regression.saving import load_fit, summary
 from fastvle.regression.tabulation import deviation_column, parameter_columns
 from fastvle.tables import FORMATS, Column, Table, table_format
+
+EXAMPLES = ("fastvle compare co2-butane --model pr srk --mixing vdw q --plot models.png",)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -164,6 +167,8 @@ def _compare_saved(files: Sequence[str], arguments: argparse.Namespace) -> None:
     steering = ("model", "mixing", "components", "set", "fit", "bounds", "objective", "unreachable", "exclude")
     if any(getattr(arguments, name) for name in (*steering, *OPTIONS)) or arguments.combining is not None:
         raise ValueError("saved fits are compared as they are: leave out the options for models and fitting")
+    unused = *SEARCH_SIZE, "--method", "--seed", *given_data_options(arguments)
+    warn_of_unused(arguments, unused, "saved fits are compared as they are")
     _rank({path: load_fit(path) for path in files}, arguments)
 
 

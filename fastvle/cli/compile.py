@@ -22,6 +22,7 @@ FLUIDS = ("methane", "ethane", "propane", "n-butane", "n-pentane")
 COMMON = (("pr", None, range(1, 6)), ("srk", None, range(1, 6)), ("pr", "q", (2,)))  # equation, mixing, components
 MODEL_OPTIONS = ("model", "mixing", "alpha", "shift", "combining", "components", "set")
 BAR = "{l_bar}{bar}| {elapsed}"  # the parts differ too much for a rate or a forecast
+EXAMPLES = ("fastvle compile fit.json", "fastvle compile --model srk --components methane ethane")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -16,6 +16,8 @@ from fastvle.data.tidy import HEADINGS, tidy_columns, tidy_csv
 from fastvle.tables import Column, Table
 from fastvle.units import Units
 
+EXAMPLES = ("fastvle data co2-butane --units bar,degC", "fastvle data co2-butane -o tidy.csv")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("data", metavar="FILE", help="a table, a workbook, a ThermoML record or a bundled example")

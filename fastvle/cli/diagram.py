@@ -12,7 +12,7 @@ from fastvle.cli.data_options import add_data_arguments, data_from, given_data_o
 from fastvle.cli.figures import write_figure
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import add_units_argument, check_output, refuse_unused, report, shown_record
-from fastvle.cli.values import amounts, is_saved
+from fastvle.cli.values import amounts, is_saved, note_missing_unit
 from fastvle.data.dataset import Dataset
 from fastvle.data.series import SAME_LN_P, SAME_T
 from fastvle.equilibrium.diagrams import Diagram, envelope, pxy, txy
@@ -22,10 +22,16 @@ from fastvle.equilibrium.tabulation import columns_of
 from fastvle.models.cubic.equations import OPTIONS
 from fastvle.models.model import Model
 from fastvle.plot.diagram import add_diagram
-from fastvle.plot.style import file_format, new_axes
+from fastvle.plot.style import FORMATS as FIGURE_FORMATS
+from fastvle.plot.style import new_axes
 from fastvle.regression.series import FEWEST_ON_CURVE, series_of
 from fastvle.tables import FORMATS, Column, Table
 from fastvle.units import all_in_si, in_si
+
+EXAMPLES = (
+    "fastvle diagram --components ethanol water --model unifac --txy 1atm --units degC -o txy.png",
+    "fastvle diagram --components methane ethane propane --envelope 8 1 1 -o envelope.csv",
+)
 
 
 class Computed(NamedTuple):
@@ -39,7 +45,9 @@ class Computed(NamedTuple):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", nargs="?", help="measured points to draw, which also name the components")
+    parser.add_argument(
+        "data", nargs="?", metavar="DATA", help="measured points to draw, which also name the components"
+    )
     kinds = parser.add_argument_group(
         "diagram (default: the data's isotherms, or its isobars)"
     ).add_mutually_exclusive_group()
@@ -57,7 +65,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--T-min", metavar="T", help="with --pt: the lowest temperature (default: 40 K)")
     parser.add_argument("--P-max", metavar="P", help="with --pt: the highest pressure (default: 100 MPa)")
     parser.add_argument(
-        "-o", "--output", help="a figure (.png, .pdf, .svg) or a table (.csv, .md, .tex); else the table is printed"
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="a figure (.png, .pdf, .svg) or a table (.csv, .md, .tex); else the table is printed",
     )
     add_units_argument(parser, ("K", "Pa", "mol/m3"))
     parser.add_argument("--force", action="store_true", help="replace an output file that holds something else")
@@ -74,6 +85,9 @@ def _without_data(arguments: argparse.Namespace) -> tuple[float | None, float | 
         raise ValueError(f"{unused[0]} describes a data file, and none is read{hint}")
     if sum(map(bool, (T, P, arguments.envelope, arguments.pxy, arguments.txy, arguments.pt))) > 1:
         raise ValueError("without data, --T stands for --pxy and --P for --txy: choose one diagram")
+    for name, text in {"T": T, "P": P}.items():
+        if text and not getattr(arguments, f"data_{name}_unit"):
+            note_missing_unit(name, text)
     return T and in_si("T", T, arguments.data_T_unit), P and in_si("P", P, arguments.data_P_unit)
 
 
@@ -92,8 +106,12 @@ def _levels(arguments: argparse.Namespace, data: Dataset | None) -> tuple[str, l
             raise ValueError(
                 f"all stands for the data's {'isotherms' if held == 'T' else 'isobars'}, and there is none"
             )
+        if text == "all":
+            return held, _measured_levels(data, held)
         if text is not None:
-            return held, _measured_levels(data, held) if text == "all" else all_in_si(held, text.split(","))
+            levels = all_in_si(held, text.split(","))
+            note_missing_unit(held, text)
+            return held, levels
         if value is not None:
             return held, [value]
     if data is not None and np.ptp(data.T) <= SAME_T:
@@ -206,6 +224,14 @@ def _write(arguments: argparse.Namespace, computed: Computed, is_figure: bool) -
     report(arguments, shown_record(computed.record, units) | {"points": table.to_dict()}, text)
 
 
+def _is_figure(output: str) -> bool:
+    suffix, figures = Path(output).suffix.lower(), [f".{kind}" for kind in FIGURE_FORMATS]
+    if suffix not in (*figures, *FORMATS):
+        endings = f"{', '.join(figures)}, or for a table in {', '.join(FORMATS)}"
+        raise ValueError(f"cannot tell a figure format from {output!r}: end it in {endings}")
+    return suffix in figures
+
+
 def _check_options(arguments: argparse.Namespace, is_figure: bool) -> None:
     if (arguments.T_min or arguments.P_max) and not arguments.pt:
         raise ValueError("--T-min and --P-max are for --pt")
@@ -223,7 +249,7 @@ def _check_options(arguments: argparse.Namespace, is_figure: bool) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     output = arguments.output
-    is_figure = output is not None and Path(output).suffix.lower() not in FORMATS and bool(file_format(output))
+    is_figure = output is not None and _is_figure(output)
     _check_options(arguments, is_figure)
     check_output(output, arguments.data)
     if arguments.pt:

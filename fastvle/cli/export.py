@@ -16,11 +16,19 @@ from fastvle_kernels.compiler.standalone import NATIVE
 
 CALCULATIONS = {calculation.__name__: calculation for calculation in KINDS}
 OPTIONS = ("stability", "branch", "phase", "max_phases")
+EXAMPLES = ("fastvle export fit.json --calculation bubble_pressure -o bubble",)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("saved", nargs="?", metavar="MODEL.json", help="a saved model or fit; or use the options below")
-    parser.add_argument("--calculation", required=True, type=underscored, choices=CALCULATIONS, help="what to export")
+    parser.add_argument(
+        "--calculation",
+        required=True,
+        type=underscored,
+        choices=CALCULATIONS,
+        metavar="NAME",
+        help=", ".join(CALCULATIONS),
+    )
     parser.add_argument("-o", "--output", required=True, metavar="NAME", help="of the functions, NAME.h and NAME.o")
     parser.add_argument("--force", action="store_true", help="replace those files")
     parser.add_argument("--given", nargs="+", metavar="NAME", help="the inputs, such as P h z (the usual ones)")

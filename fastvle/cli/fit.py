@@ -1,6 +1,7 @@
 """`fastvle fit`: parameters, and how sure they are, from a file of measurements."""
 
 import argparse
+import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,10 @@ from fastvle.tables import FORMATS, Table, save_tables, table, table_format
 from fastvle.units import Units
 
 Files = Callable[[Fit], list[str]]
+EXAMPLES = (
+    "fastvle fit co2-butane --mixing q --plot isotherm.png -o fit.json",
+    "fastvle fit co2-butane --model srk --fit k12 l12 --residuals --units bar",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +58,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _tagged(path: str | Path, tag: str) -> Path:
     return Path(path).with_stem(Path(path).stem + tag)
+
+
+def _note_written(path: Path, tag: str) -> None:
+    """Of a file whose name the user has not typed."""
+    if tag:
+        logging.getLogger("fastvle").info("wrote %s", path)
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
@@ -133,18 +144,21 @@ def _write_tables(tables: dict[str, Table], arguments: argparse.Namespace) -> No
     paths = [_tagged(arguments.table, tag) for tag in tables]
     for path in paths:
         protect_inputs(str(path), *arguments.data)
-    for path, one in zip(paths, tables.values(), strict=True):
+    for path, (tag, one) in zip(paths, tables.items(), strict=True):
         one.save(path, force=arguments.force)
+        _note_written(path, tag)
 
 
 def _write(result: Fit, files: list[str], arguments: argparse.Namespace, tag: str = "") -> None:
     if arguments.output:
         result.save(_tagged(arguments.output, tag), force=arguments.force)
+        _note_written(_tagged(arguments.output, tag), tag)
     is_shared = arguments.by_isotherm and arguments.overlay
     for kind, path in asked_figures(arguments).items():
         if not (is_shared and kind in OF_CURVES):
             figure = figure_of(result, kind, arguments, files * (len(arguments.data) > 1))
             write_figure(figure, _tagged(path, tag), arguments.force)
+            _note_written(_tagged(path, tag), tag)
 
 
 def _write_overlays(fits: dict[float, Fit], arguments: argparse.Namespace) -> None:

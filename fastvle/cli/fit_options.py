@@ -1,15 +1,19 @@
 """The options that steer a fit, shared by `fit` and `compare`."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from typing import Any
 
 from fastvle.cli.data_options import add_data_arguments, data_from
+from fastvle.cli.parser import warn_of_unused
 from fastvle.cli.values import named_ranges
 from fastvle.data.dataset import Dataset
 from fastvle.regression.fitting import GENERATIONS, MEMBERS_PER_PARAMETER, METHODS
 from fastvle.regression.kinds import KINDS
 from fastvle.regression.objective import UNREACHABLE
+
+SEARCH_SIZE = ("--population", "--generations")
 
 
 def add_objective_arguments(group: Any, kinds: Sequence[str] = tuple(KINDS)) -> None:
@@ -27,6 +31,11 @@ def add_search_arguments(group: Any, members: int, generations: int) -> None:
     group.add_argument("--quiet", action="store_true", help="show no progress")
 
 
+def warn_of_unused_search(arguments: argparse.Namespace) -> None:
+    if arguments.method == "least-squares":
+        warn_of_unused(arguments, SEARCH_SIZE, "least squares alone makes no search")
+
+
 def add_fit_arguments(parser: argparse.ArgumentParser, about_parameters: str) -> None:
     group = parser.add_argument_group("fitting")
     group.add_argument(
@@ -40,6 +49,8 @@ def add_fit_arguments(parser: argparse.ArgumentParser, about_parameters: str) ->
 
 
 def measurements_from(arguments: argparse.Namespace) -> list[Dataset]:
+    if folder := next(filter(os.path.isdir, arguments.data), None):
+        raise ValueError(f"{folder} is a folder: name its files, as FOLDER/*.csv, or use fastvle benchmark")
     return [data_from(path, arguments) for path in arguments.data]
 
 
@@ -48,6 +59,7 @@ def fit_options_from(arguments: argparse.Namespace, datasets: Sequence[Dataset])
     count = sum(map(len, datasets))
     if wrong := [point for point in arguments.exclude if not 1 <= point <= count]:
         raise ValueError(f"--exclude {wrong[0]}: the points are numbered from 1 to {count}")
+    warn_of_unused_search(arguments)
     plain = ("objective", "method", "population", "generations", "seed", "threads")
     return {
         "bounds": named_ranges("--bounds", arguments.bounds),

@@ -10,7 +10,7 @@ import numpy as np
 
 from fastvle.cli.model_options import add_model_arguments, model_from
 from fastvle.cli.output import FAILED, add_units_argument, check_output, report, shown_record
-from fastvle.cli.values import amounts, is_saved
+from fastvle.cli.values import amounts, is_saved, note_missing_unit
 from fastvle.equilibrium.arguments import BRANCHES, Floats
 from fastvle.equilibrium.flash import Flash, flash
 from fastvle.equilibrium.state import state
@@ -35,6 +35,10 @@ PROPERTIES = ("v", "mass_density", "h", "s", "u", "cp", "speed_of_sound", "joule
 LABELS = {"rho": "molar density", "v": "molar volume", "joule_thomson": "Joule-Thomson"}
 MOST_POINTS = 100_000  # more are for `fastvle scan`
 SAME_DENSITY = 1e-6  # relative
+EXAMPLES = (
+    "fastvle flash --z methane=0.7 propane=0.3 --T -20degC --P 40bar --units bar,degC",
+    "fastvle flash --z water=1 ethanol=1 --model unifac --P 1atm --beta 0:1:5 -o boiling.csv",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,9 +60,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
 
 
-def _states(arguments: argparse.Namespace) -> dict[str, Any]:
+def _states(given: dict[str, str]) -> dict[str, Any]:
     """One number each, or every combination of the values listed."""
-    given = {name: text for name in SPECIFICATIONS if (text := getattr(arguments, name)) is not None}
     if not re.search("[,:]", "".join(given.values())):
         return {name: in_si(name, text) for name, text in given.items()}
     axes = {name: parsed_axis(name, text) for name, text in given.items()}
@@ -139,7 +142,10 @@ def run(arguments: argparse.Namespace) -> int:
     check_output(output, arguments.model)
     if arguments.branch and arguments.beta is None:
         raise ValueError("--branch is for a flash at given --beta")
-    states, (model, z) = _states(arguments), _model_and_feed(arguments)
+    given = {name: text for name in SPECIFICATIONS if (text := getattr(arguments, name)) is not None}
+    states, (model, z) = _states(given), _model_and_feed(arguments)
+    for name, text in given.items():
+        note_missing_unit(name, text)
     warnings.simplefilter("default", EquilibriumWarning)  # a failed point is this command's answer, not its error
     options = {"max_phases": arguments.max_phases, "branch": arguments.branch or "normal"}
     result = flash(model, **states, z=z, z1=arguments.z1, **options)

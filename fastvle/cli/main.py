@@ -7,16 +7,17 @@ import gc
 import importlib
 import io
 import logging
-import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 from fastvle.cli.output import printable
+from fastvle.cli.parser import Parser
 from fastvle.version import __version__
 
-# Each is a module of fastvle.cli with `add_arguments(parser)` and `run(arguments)`, which may return an exit status.
+# Each is a module of fastvle.cli with `EXAMPLES`, `add_arguments(parser)` and `run(arguments)`, which may return an
+# exit status.
 COMMANDS = {
     "scan": "evaluate a model over a grid of parameters or states, into an HDF5 file",
     "flash": "find the phases that a feed forms, with their K-values and properties",
@@ -31,34 +32,29 @@ COMMANDS = {
     "compile": "compile ahead of time into the cache, as for a container or a cluster",
     "reproduce": "write the tables and figures of a paper behind the models, beside its values",
 }
+FURTHER = "fastvle COMMAND --help shows examples and options. A bare number is in SI, so write 20bar or 25degC."
 MISTAKE, INTERRUPTED = 2, 130
 
 
-class Parser(argparse.ArgumentParser):
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(**settings)
-        self._negative_number_matcher = re.compile(r"-\.?\d")  # or -40degC and -4e3 would be taken for options
-
-    def error(self, message: str) -> NoReturn:
-        if re.search("are required: (DATA|FILE|SCAN)", message):  # an option with several values may have taken it
-            message += ", before the options"
-        raise ValueError(f"{message} (see {self.prog} --help)")
-
-
 def _parse(words: Sequence[str]) -> argparse.Namespace:
-    parser = Parser(prog="fastvle", description="Vapor-liquid equilibrium at vector speed.", allow_abbrev=False)
+    parser = Parser(prog="fastvle", description="Vapor-liquid equilibrium at vector speed.", epilog=FURTHER)
     parser.add_argument("--version", action="version", version=f"fastvle {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in COMMANDS.items():
-        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        command = commands.add_parser(name, help=purpose, description=purpose)
         if name in words[:1]:  # only the command in use is imported
             module = importlib.import_module(f"fastvle.cli.{name}")
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print the result as JSON")
+            command.head_help(module.EXAMPLES)
             command.set_defaults(run=module.run)
+    if not words:
+        parser.print_help(sys.stderr)
     arguments, unknown = parser.parse_known_args(words)
+    command = commands.choices[arguments.command]
     if unknown:
-        commands.choices[arguments.command].error(f"unrecognized arguments: {' '.join(unknown)}")
+        command.refuse(unknown, words)
+    arguments.typed = command.typed_options(words)
     return arguments
 
 

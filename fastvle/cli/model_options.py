@@ -36,9 +36,16 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
         "--components",
         nargs="+",
         metavar="NAME",
-        help="names or CAS numbers, if the data names none; constants may follow, as 'oil:Tc=700,Pc=1.5e6,omega=0.7'",
+        help="names or CAS numbers, as methane 'carbon dioxide', if the data names none; constants may follow, as "
+        "oil:Tc=700,Pc=1.5e6,omega=0.7",
     )
-    group.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter, such as k12=0.13")
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter, such as k12=0.13; repeat it for each",
+    )
 
 
 def settings_from(arguments: argparse.Namespace) -> dict[str, float]:

@@ -28,7 +28,9 @@ def add_units_argument(group: Any, shown: Collection[str] = ("K", "Pa"), what: s
         except ValueError as error:
             raise argparse.ArgumentTypeError(error) from None
 
-    about = f"{what}, such as bar,degC; for {', '.join(QUANTITIES[si][0] for si in shown)}"
+    about = (
+        f"{what}, such as {'bar,degC' if 'Pa' in shown else 'degF'}; for {', '.join(QUANTITIES[si][0] for si in shown)}"
+    )
     group.add_argument("--units", type=parsed, default=SI, metavar="UNIT,UNIT", help=about)
 
 

@@ -15,6 +15,7 @@ from fastvle.regression.saving import load_fit
 from fastvle.scanning.reading import open_scan
 
 SURFACE_INCHES = (5.4, 4.6)
+EXAMPLES = ("fastvle plot scan.h5 -o surface.png", "fastvle plot fit.json --show residuals -o residuals.png")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

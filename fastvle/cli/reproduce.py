@@ -8,11 +8,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fastvle.cli.output import protect_inputs, report
+from fastvle.cli.values import names_in
 from fastvle.plot.style import FORMATS
 from fastvle.reproduction.items import PAPERS, Item, Paper, paper
 from fastvle.reproduction.measurements import Measurements
 from fastvle.reproduction.writing import FAILED, INDEX, NOT_ASKED, WRITTEN, file_names, write_paper
 from fastvle.tables import table
+
+EXAMPLES = ("fastvle reproduce souza2015 --list", "fastvle reproduce souza2015 --only table-2 figure-6 -o souza")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     source = paper(arguments.paper)
-    chosen = _chosen(source, arguments.only)
+    chosen = _chosen(source, arguments.only and names_in(arguments.only))
     if arguments.list:
         _list(arguments, source, chosen)
         return

@@ -10,10 +10,11 @@ import numpy as np
 
 from fastvle.cli.data_options import add_data_arguments, data_from, given_data_options
 from fastvle.cli.fit_options import add_objective_arguments
-from fastvle.cli.model_options import add_model_arguments, model_from
+from fastvle.cli.model_options import add_model_arguments, model_from, settings_from
 from fastvle.cli.output import protect_inputs, report
+from fastvle.cli.parser import warn_of_unused
 from fastvle.cli.scan_file import with_description
-from fastvle.cli.values import amounts, named, named_ranges, underscored
+from fastvle.cli.values import amounts, named, named_ranges, note_missing_unit, underscored
 from fastvle.data.messages import numbered
 from fastvle.models.model import Model
 from fastvle.regression.objective import Objective
@@ -22,17 +23,22 @@ from fastvle.scanning.cluster import connected
 from fastvle.scanning.grid import AXIS_FORMS, Samples
 from fastvle.scanning.reading import Scan
 from fastvle.scanning.running import saying_how_to_go_on, scan
+from fastvle.tables import FORMATS
 from fastvle.units import TYPED, in_si
 from fastvle_kernels.compiler.cache import expecting
 from fastvle_kernels.solvers.flash.interface import STABILITY
 
 POINT_LISTS = ("unreached_points", "split_points")
+EXAMPLES = (
+    "fastvle scan co2-butane --mixing q --grid k12=0:0.25:100 --grid q12=0.8:1.2:100 -o scan.h5",
+    "fastvle scan --calculation saturation --components propane --grid T=-40degC:90degC:131 -o propane.h5",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("data", nargs="?", metavar="DATA", help="measurements (a file or a bundled example), or a .toml description")
-    add("--grid", action="append", default=[], metavar="NAME=VALUES", help=f"an axis: {AXIS_FORMS}")
+    add("--grid", action="append", default=[], metavar="NAME=VALUES", help=f"for each axis: {AXIS_FORMS}")
     design = parser.add_mutually_exclusive_group().add_argument
     design("--samples", action="store_true", help="take the axes' values side by side, not in every combination")
     design("--sobol", type=int, metavar="COUNT", help="a Sobol design, with each --grid as NAME=LOW:HIGH")
@@ -91,6 +97,26 @@ def _fixed_value(name: str, text: str) -> Any:
     return values if len(values) > 1 else values[0]
 
 
+def _warn_of_slips(arguments: argparse.Namespace, result: Scan) -> None:
+    for text in (*arguments.grid, *arguments.fixed):
+        name, _, values = text.partition("=")
+        note_missing_unit(name, values)
+    if arguments.sobol is None:
+        warn_of_unused(arguments, ["--seed"], "there is no --sobol")
+    for name in sorted(settings_from(arguments).keys() & set(result.names)):
+        warnings.warn(f"the value set for {name} has no effect, as {name} is an axis", stacklevel=1)
+    if result.path.suffix.lower() in (*FORMATS, ".xlsx"):
+        warnings.warn(f"{result.path.name} is an HDF5 file, whatever its name: read it with open_scan", stacklevel=1)
+
+
+def _warn_of_edges(result: Scan, best: dict[str, float]) -> None:
+    for name, value in best.items():
+        values = np.unique(result.axes[name])
+        if len(values) > 2 and value in (values[0], values[-1]):
+            message = f"the best node lies at an end of the axis {name}, so a better one may lie beyond: widen it"
+            warnings.warn(message, stacklevel=1)
+
+
 def run(arguments: argparse.Namespace) -> None:
     if arguments.data and arguments.data.lower().endswith(".toml"):
         arguments = with_description(arguments, add_arguments)
@@ -126,6 +152,8 @@ def run(arguments: argparse.Namespace) -> None:
             result = scan(**options, client=client, **fixed)
         with saying_how_to_go_on(output):
             record = _record(result, options["model"], output)
+    _warn_of_slips(arguments, result)
+    _warn_of_edges(result, record.get("best", {}))
     report(arguments, record, _text(result, record))
 
 

@@ -1,9 +1,13 @@
 """The small notations within options: NAME=VALUE, LOW:HIGH, compositions and lists of names."""
 
+import logging
 import re
 from collections.abc import Sequence
 
 from fastvle.units import UnitError, all_in_si, in_si
+
+# A bare T or P below this was probably meant in the second unit, and not in the first.
+DOUBTFUL = {"T": (100.0, "K", "degC"), "P": (1000.0, "Pa", "bar")}
 
 
 def named(option: str, texts: Sequence[str], example: str) -> dict[str, str]:
@@ -60,6 +64,17 @@ def amounts(option: str, words: Sequence[str]) -> list[float] | dict[str, float]
 def names_in(words: Sequence[str]) -> list[str]:
     """Names may also be separated by commas."""
     return " ".join(words).replace(",", " ").split()
+
+
+def note_missing_unit(name: str, text: str) -> None:
+    """Says how a doubtful number was taken. The text is one value, a list, or START:STOP:COUNT."""
+    if name not in DOUBTFUL:
+        return
+    limit, si, usual = DOUBTFUL[name]
+    items = text.split(":")[:2] if ":" in text else text.split(",")
+    if low := [item for item in items if re.fullmatch(r"\d+\.?\d*|\.\d+", item) and float(item) < limit]:
+        message = f"{name} = {low[0]} is taken in {si}: for another unit, write it as {low[0]}{usual}"
+        logging.getLogger("fastvle").info(message)
 
 
 def underscored(name: str) -> str:

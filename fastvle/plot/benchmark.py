@@ -6,6 +6,7 @@ import numpy as np
 
 from fastvle.plot.style import FAINT, LEGEND_POINTS, MARK, distinct_colors, new_axes, wrapped
 from fastvle.regression.result import DEVIATIONS
+from fastvle.units import SI, Units
 
 if TYPE_CHECKING:
     from fastvle.benchmarking.result import Benchmark
@@ -15,12 +16,14 @@ BAR = 0.7  # the height of a box or bar, as a share of a row
 SPREAD = 0.56  # of the systems' dots, as a share of a row
 GOLDEN = 0.5 * (5**0.5 - 1)  # its multiples spread evenly, and are the same in every figure
 FEWEST_FOR_BOX = 5
+MARGIN = 0.05  # beyond the last dot on a linear axis
 WIDEST_RANGE = 1e-5  # of a logarithmic axis; an exact fit would stretch it without end
 
 
-def _deviations(ax: Any, result: "Benchmark", quantity: str, colors: list[Any]) -> None:
+def _deviations(ax: Any, result: "Benchmark", quantity: str, colors: list[Any], units: Units) -> None:
     """A dot for each system, under a box of the quartiles."""
-    means = [result._deviations(label, quantity) for label in result.models]
+    unit = DEVIATIONS[quantity][0]
+    means = [units.convert(result._deviations(label, quantity), unit, difference=True) for label in result.models]
     least = WIDEST_RANGE * (max(one.max() for one in means) or 1)
     for row, (values, color) in enumerate(zip(np.maximum(means, least), colors, strict=True)):
         heights = row + SPREAD * ((0.5 + GOLDEN * np.arange(len(values))) % 1 - 0.5)
@@ -35,13 +38,12 @@ def _deviations(ax: Any, result: "Benchmark", quantity: str, colors: list[Any]) 
     low, high = ax.get_xlim()
     if high < 10 * low:  # a logarithmic axis would have one label or none
         ax.set_xscale("linear")
-        ax.set_xlim(left=0)
+        ax.set_xlim(0, (1 + MARGIN) * high)
         ax.locator_params(axis="x", nbins=4)
     else:
         ax.xaxis.set_major_formatter("{x:g}")
         ax.tick_params(axis="x", which="minor", labelbottom=False)
-    unit = DEVIATIONS[quantity][0]
-    ax.set_xlabel(rf"mean $|\Delta {quantity}|$ of a system" + (unit and f" / {unit}"))
+    ax.set_xlabel(rf"mean $|\Delta {quantity}|$ of a system" + (unit and f" / {units.symbol(unit)}"))
 
 
 def _wins(ax: Any, result: "Benchmark", colors: list[Any]) -> None:
@@ -59,7 +61,7 @@ def _wins(ax: Any, result: "Benchmark", colors: list[Any]) -> None:
     ax.set_xlabel("wins, of the systems described")
 
 
-def plot_benchmark(result: "Benchmark") -> Any:
+def plot_benchmark(result: "Benchmark", units: Units = SI) -> Any:
     from matplotlib import pyplot
 
     quantities = [name for name in result._quantities if len(result._deviations(result.models[0], name))]
@@ -71,7 +73,7 @@ def plot_benchmark(result: "Benchmark") -> Any:
     for ax in map(new_axes, axes):
         ax.tick_params(axis="y", which="both", left=False, right=False)
     for ax, quantity in zip(axes, quantities, strict=False):
-        _deviations(ax, result, quantity, colors)
+        _deviations(ax, result, quantity, colors, units)
     _wins(axes[-1], result, colors)
     axes[0].set_yticks(range(count), [wrapped(label, LABEL_LETTERS) for label in result.models])
     axes[0].set_ylim(count - 0.5, -0.5)

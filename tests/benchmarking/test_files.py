@@ -1,5 +1,6 @@
 """Saving and resuming, and the command."""
 
+import csv
 import json
 import shutil
 from pathlib import Path
@@ -175,6 +176,16 @@ def test_the_command_writes_resumes_and_shows(folder, run, made):
     assert main(["benchmark", "data/run.jsonl", "--only", "pr q", "--summary", "q.csv"]) == 0
     assert [line.split(",")[0] for line in Path("q.csv").read_text().splitlines()] == ["model", "pr q"]
     assert not made
+
+
+def test_units_convert_dT_and_no_parameter(folder, run, capsys):
+    command = "benchmark data --mixing vdw --fit k12 Tc1 --objective temperature --method least-squares --threads 1"
+    rows = run(f"{command} -o run.jsonl")["rows"]
+    assert main(["benchmark", "run.jsonl", "--units", "degF", "--table", "rows.csv", "--plot", "a.svg"]) == 0
+    assert "dT (degF)" in capsys.readouterr().out and "°F" in Path("a.svg").read_text("utf-8")
+    shown = list(csv.DictReader(Path("rows.csv").read_text().splitlines()))
+    assert [float(row["dT_degF"]) for row in shown] == approx([1.8 * row["dT_K"] for row in rows])
+    assert [float(row["Tc1_K"]) for row in shown] == [row["Tc1_K"] for row in rows]
 
 
 def test_the_command_reports_a_component_that_it_does_not_know(folder, run):
