@@ -56,7 +56,7 @@ def in_si(name: str, text: str, unit: str | None = None) -> float:
     if (found := unit_of(si, parts.unit or unit or si)) is None:
         choices = ", ".join(QUANTITIES[si][1] if si in QUANTITIES else (si, "g/mol"))
         raise UnitError(f"{name} must be a number in {si} or with its unit ({choices}), not {text!r:.60}")
-    return found.to_si(np.array([to_number(parts.value, ".")])).item()
+    return found.number_in_si(to_number(parts.value, "."))
 
 
 def all_in_si(name: str, texts: Sequence[str]) -> list[float]:

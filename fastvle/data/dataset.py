@@ -194,6 +194,10 @@ def span(values: Floats) -> str:
     return " to ".join(dict.fromkeys(f"{value:.8g}" for value in (np.nanmin(values), np.nanmax(values))))
 
 
+def noted(data: Dataset, *notes: str) -> Dataset:
+    return data.replace(notes=[*data.notes, *notes]) if notes else data
+
+
 def joined(sets: Sequence[Dataset]) -> Dataset:
     """The points of several sets of the same components, in order."""
     first = sets[0]

@@ -9,7 +9,7 @@ LONGEST_SOURCE = 60  # letters
 
 
 class Doubt(str):
-    """A note that the user must not miss: reading its dataset gives a warning."""
+    """A note that the user must not miss: reading its dataset gives a warning. Pickled datasets name this class."""
 
 
 class NoTable(ValueError):
@@ -45,10 +45,8 @@ def numbered_apart(names: Sequence[str]) -> list[str]:
 
 def short_source(source: str) -> str:
     """A citation's first author and year, or else the start of the text."""
-    author, year = (
-        re.match(r"(?:\w\.[ -]?)*([^\W\d][\w' -]{1,30}?)(?:[,;]| and )", source),
-        re.search(r"\((\d{4})\)", source),
-    )
+    author = re.match(r"(?:\w\.[ -]?)*([^\W\d][\w' -]{1,30}?)(?:[,;]| and )", source)
+    year = re.search(r"\((\d{4})\)", source)
     if author and year:
         return f"{author[1]} {year[1]}"
     return textwrap.wrap(source or "measured", LONGEST_SOURCE, max_lines=1, placeholder="…")[0]

@@ -7,6 +7,8 @@ import numpy as np
 
 from fastvle.data.dataset import Floats
 
+ROUNDING = 1e-12  # a fraction this far outside 0 to 1 is put on the bound
+
 
 class Share(NamedTuple):
     """The amount or mass of one component over that of the components `among`.
@@ -81,5 +83,5 @@ def _solved(shares: Sequence[Share], n: int, molar_masses: Callable[[], Floats])
     stated = np.stack([share.uncertainties for share in shares], axis=1)
     u_x = np.linalg.norm(slopes * np.nan_to_num(stated)[:, None, :], axis=2)
     u_x[np.isnan(stated).all(axis=1)] = np.nan
-    is_rounding = abs(x - x.clip(0, 1)) < 1e-12
+    is_rounding = abs(x - x.clip(0, 1)) < ROUNDING
     return np.where(is_rounding, x.clip(0, 1), x), u_x

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from fastvle.data.units import EXAMPLES, find_unit
-from fastvle.models.component import Component
+from fastvle.models.component import Component, as_components
 
 KINDS = ("vle", "saturation", "density", "all")
 UNIT_OPTIONS = {"T": "T_unit", "P": "P_unit", "density": "density_unit", "fraction": "basis"}
@@ -55,7 +55,12 @@ class Options:
 
     @property
     def named_components(self) -> list[Component]:
-        return [item if isinstance(item, Component) else Component(item) for item in self.components or ()]
+        return as_components(self.components or ())
+
+    @property
+    def conditions(self) -> set[str]:
+        """Those of T and P that are given."""
+        return {name for name in ("T", "P") if getattr(self, name) is not None}
 
     @property
     def missing_marks(self) -> list[str]:

@@ -6,7 +6,7 @@ The bounds are wide. They catch a wrong unit, swapped columns or names in the wr
 import csv
 import functools
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,12 +29,12 @@ SLIPS = (7.5, 10, 14.5, 100, 760, 1e3, 1e5, 1e6)  # between common units of pres
 
 
 class Fluid(NamedTuple):
-    """In SI, with NaN for what is unknown. `Tt` is the triple point."""
+    """In SI, with NaN for what is unknown. `Tt` is the triple point. Those of a mixture are arrays."""
 
-    Tt: float = np.nan
-    Tc: float = np.nan
-    Pc: float = np.nan
-    omega: float = np.nan
+    Tt: Any = np.nan
+    Tc: Any = np.nan
+    Pc: Any = np.nan
+    omega: Any = np.nan
 
 
 @functools.cache
@@ -55,9 +55,9 @@ def _fluid(component: Component) -> Fluid:
     return common_fluids().get(squeezed(key), Fluid())._replace(**stated)
 
 
-def _vapor_pressures(fluids: Floats, T: Floats) -> Floats:
+def _vapor_pressures(fluids: Fluid, T: Floats) -> Floats:
     """By Lee and Kesler's equation, continued above Tc by Wilson's."""
-    _, Tc, Pc, omega = fluids.T
+    _, Tc, Pc, omega = fluids
     Tr = T[:, None] / Tc
     simple = 5.92714 - 6.09648 / Tr - 1.28862 * np.log(Tr) + 0.169347 * Tr**6
     correction = 15.2518 - 15.6875 / Tr - 13.4721 * np.log(Tr) + 0.43577 * Tr**6
@@ -74,14 +74,14 @@ def physical_doubts(data: Dataset) -> list[str]:
         return [Doubt(f"T is {span(cold)} K, below the triple point of any fluid: is it an uncertainty, or in °C?")]
     if not data.components or data.kind in ("density", "excess volume"):
         return []
-    fluids = np.array([_fluid(component) for component in data.as_components()])
+    fluids = Fluid(*np.transpose([_fluid(component) for component in data.as_components()]))
     with np.errstate(all="ignore"):
         doubt = _of_temperature(data, fluids) or _of_pressure(data, fluids) or _of_vapor(data, fluids)
     return [Doubt(f"{' + '.join(data.components)}: {doubt}")] if doubt else []
 
 
-def _of_temperature(data: Dataset, fluids: Floats) -> str:
-    Tt, Tc, known = fluids[:, 0], fluids[:, 1], np.isfinite(data.T)
+def _of_temperature(data: Dataset, fluids: Fluid) -> str:
+    Tt, Tc, known = fluids.Tt, fluids.Tc, np.isfinite(data.T)
     # An unknown partner may freeze lower, but then it dissolves little of a solid.
     lowest = np.fmin.reduce(Tt) * (COLDEST if np.isfinite(Tt).all() else COLDEST / 2)
     if _mostly(data.T < lowest, known):
@@ -91,37 +91,36 @@ def _of_temperature(data: Dataset, fluids: Floats) -> str:
     return ""
 
 
-def _excess(data: Dataset, fluids: Floats, T: Floats) -> tuple[Floats, Floats]:
+def _pressure_ratios(data: Dataset, fluids: Fluid, T: Floats) -> tuple[Floats, Floats]:
     """P over the least and over the most that is plausible."""
     pure = _vapor_pressures(fluids, T)
-    is_liquid = T[:, None] < fluids[:, 1]
+    is_liquid = T[:, None] < fluids.Tc
     # A gas may be far less soluble than Raoult's law has it, and hardly more, unless it reacts in a mixed solvent.
-    ideal = np.nansum(data.x * np.fmin(pure, fluids[:, 2]), axis=1) * (len(fluids) < 3)
+    ideal = np.nansum(data.x * np.fmin(pure, fluids.Pc), axis=1) * (len(data.components) < 3)
     least = np.fmax(pure.min(axis=1) / PRESSURE_FACTOR, LEAST_ACTIVITY * ideal)
     return data.P / least, data.P / np.where(is_liquid.all(axis=1), PRESSURE_FACTOR * pure.sum(axis=1), np.nan)
 
 
-def _of_pressure(data: Dataset, fluids: Floats) -> str:
-    known, (over_least, over_most) = np.isfinite(data.P * data.T), _excess(data, fluids, data.T)
+def _of_pressure(data: Dataset, fluids: Fluid) -> str:
+    known, (over_least, over_most) = np.isfinite(data.P * data.T), _pressure_ratios(data, fluids, data.T)
     is_low, is_high = _mostly(over_least < 1, known), _mostly(over_most > 1, known)
-    if not (is_low or is_high) or np.isnan(fluids[:, 1:]).any():
+    if not (is_low or is_high) or np.isnan([fluids.Tc, fluids.Pc, fluids.omega]).any():
         return ""
     pure = _vapor_pressures(fluids, data.T)
-    ratio = np.nanmedian(
-        (data.P / np.where(np.isnan(data.x).any(axis=1), pure.mean(axis=1), (data.x * pure).sum(axis=1)))[known]
-    )
+    raoult = np.where(np.isnan(data.x).any(axis=1), pure.mean(axis=1), (data.x * pure).sum(axis=1))
+    ratio = np.nanmedian((data.P / raoult)[known])
     slip = min(SLIPS, key=lambda factor: abs(abs(np.log(ratio)) - np.log(factor)))
     cause = f"is its unit wrong, as by a factor of {slip:g}"
-    cooler = _excess(data, fluids, data.T - 273.15)
-    if is_low and _mostly((cooler[0] > 1) & (cooler[1] < 1), known):
+    over_least, over_most = _pressure_ratios(data, fluids, data.T - 273.15)
+    if is_low and _mostly((over_least > 1) & (over_most < 1), known):
         cause = f"are kelvins headed as °C, or {cause}"
     side = "below" if is_low else "above"
     where = f"far {side} the vapor pressures of the pure fluids ({ratio:.2g} times Raoult's law)"
     return f"P is {span(data.P)} Pa, {where}: {cause}?"
 
 
-def _of_vapor(data: Dataset, fluids: Floats) -> str:
-    if len(fluids) != 2:
+def _of_vapor(data: Dataset, fluids: Fluid) -> str:
+    if len(data.components) != 2:
         return ""
     pure = _vapor_pressures(fluids, data.T)
     for light in (0, 1):

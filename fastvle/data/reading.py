@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fastvle.data.conversion.whole_file import table_datasets
-from fastvle.data.dataset import QUANTITIES, Dataset, joined
+from fastvle.data.dataset import QUANTITIES, Dataset, joined, noted
 from fastvle.data.matching import matches, renamed
 from fastvle.data.messages import Doubt, listed, option
 from fastvle.data.options import Options
@@ -45,12 +45,12 @@ def read_data(path: Any, *, index: int | Sequence[int] | None = None, **options:
         parts = []
         for one in path:
             sets = _read(one, options)
-            with _naming(one):
+            with _naming_the_file(one):
                 parts.append(_chosen(sets, index))
             _warn(one, parts[-1:], stacklevel=3)
         return _joined_files(path, parts)
     sets = _read(path, options)
-    with _naming(path):
+    with _naming_the_file(path):
         data = _chosen(sets, index)
     _warn(path, [data], stacklevel=3)
     return data
@@ -118,7 +118,7 @@ def _joined_files(paths: Sequence[Any], sets: Sequence[Dataset]) -> Dataset:
             )
         if components and not data.components:
             doubt = Doubt(f"it names no components, and is taken to be of {' + '.join(named.components)}")
-            data = data.replace(notes=[*data.notes, doubt])
+            data = noted(data, doubt)
             warnings.warn(f"{_name(path)}: {doubt}", stacklevel=3)
         parts.append(renamed(data, components) if components else data)
         constants = [stated | known for stated, known in zip(parts[-1].constants, constants, strict=True)]
@@ -126,7 +126,7 @@ def _joined_files(paths: Sequence[Any], sets: Sequence[Dataset]) -> Dataset:
 
 
 @contextmanager
-def _naming(path: Any) -> Iterator[None]:
+def _naming_the_file(path: Any) -> Iterator[None]:
     """Puts the file before the message of a ValueError."""
     try:
         yield
@@ -145,7 +145,7 @@ def _read(path: Any, keywords: Mapping[str, Any]) -> list[Dataset]:
     if unknown := keywords.keys() - set(known):
         raise ValueError(f"unknown option {min(unknown)!r}: choose from {', '.join(known)}")
     options = Options(**keywords)
-    with _naming(path):
+    with _naming_the_file(path):
         if _name(path) or hasattr(path, "read"):
             sets = _file_datasets(_content(path), options)
         else:
@@ -156,7 +156,7 @@ def _read(path: Any, keywords: Mapping[str, Any]) -> list[Dataset]:
             if not named and len({data.components for data in sets}) > 1:
                 raise ValueError(f"none of its sets is of {listed(c.name for c in components)}: {_catalogue(sets)}")
             sets = [renamed(data, components) for data in named or sets]
-    sets = [data.replace(notes=[*data.notes, *doubts]) if (doubts := physical_doubts(data)) else data for data in sets]
+    sets = [noted(data, *physical_doubts(data)) for data in sets]
     return [data if data.source else data.replace(source=Path(_name(path)).name) for data in sets]
 
 
@@ -207,9 +207,7 @@ def _file_datasets(content: bytes | str, options: Options) -> list[Dataset]:
 def _with_code_page(data: Dataset, code_page: str) -> Dataset:
     """The numbers are the same in every code page; only names can come out wrong."""
     note = f"the text is not UTF-8 and is read as {code_page}: if names look wrong, give {option('encoding', 'cp1250')}"
-    return data.replace(
-        notes=[*data.notes, note if "".join([*data.components, data.source]).isascii() else Doubt(note)]
-    )
+    return noted(data, note if "".join([*data.components, data.source]).isascii() else Doubt(note))
 
 
 def _thermoml_datasets(text: str, options: Options) -> list[Dataset]:
@@ -221,7 +219,7 @@ def _thermoml_datasets(text: str, options: Options) -> list[Dataset]:
     if not sets:
         what = {"vle": "vapor-liquid equilibrium of a mixture", "all": "data that fastvle reads"}
         raise NoSets("; ".join([f"it holds no {what.get(options.kind, f'{options.kind} data')}", *left_out, *others]))
-    return [data.replace(notes=[*data.notes, *left_out, *others]) for data in sets]
+    return [noted(data, *left_out, *others) for data in sets]
 
 
 def _memory_datasets(table: Any, options: Options) -> list[Dataset]:

@@ -13,7 +13,8 @@ from fastvle.data.dataset import Dataset, Floats
 from fastvle.data.matching import molar_masses
 from fastvle.data.messages import Doubt, listed
 from fastvle.data.mole_fractions import Share, from_partial_pressures, mole_fractions
-from fastvle.data.units import Unit
+from fastvle.data.units import ATMOSPHERE, Unit
+from fastvle.data.wording.vocabulary import dashed
 from fastvle.models.component import Component
 
 KILOPASCAL = Unit("P", 1e3)
@@ -56,6 +57,7 @@ SCALES = {
     "Solvent: Amount ratio of component to other component of binary solvent": Scale(False, False, "rest"),
     "Solvent: Mass ratio of component to other component of binary solvent": Scale(True, True, "rest"),
 }
+OTHER_SCALES = re.compile(r"Amount concentration|Volume (fraction|ratio)|Ratio of mass")  # reported as left out
 
 
 class Series(NamedTuple):
@@ -180,10 +182,7 @@ def _kind(name: str, phase: str, phases: set[str], n: int) -> str | None:
         if phase != "Liquid" or not phases <= {"Liquid", "Gas", "Air at 1 atmosphere"}:
             return None
         return "saturation" if is_saturated and n == 1 else "density"
-    is_composition = name in SCALES or bool(
-        re.match(r"Amount concentration|Volume (fraction|ratio)|Ratio of mass", name)
-    )
-    if is_saturated and (name in UNITS or is_composition):
+    if is_saturated and (name in UNITS or name in SCALES or OTHER_SCALES.match(name)):
         return "saturation" if n == 1 else "vle"
     return None
 
@@ -242,9 +241,8 @@ def _joined(blocks: Sequence[Block]) -> list[Block]:
     by_points: dict[object, list[Block]] = {}
     for block in blocks:
         points = frozenset((series.subject, series.values.tobytes()) for series in block.conditions)
-        alike = by_points.setdefault(
-            (block.kind, frozenset(block.compounds), points, len(block.properties[0].values)), []
-        )
+        key = block.kind, frozenset(block.compounds), points, len(block.properties[0].values)
+        alike = by_points.setdefault(key, [])
         subjects = {_measures(series) for series in block.properties}
         if alike and not subjects & {_measures(series) for series in alike[-1].properties}:
             alike[-1].numbers += block.numbers
@@ -256,9 +254,8 @@ def _joined(blocks: Sequence[Block]) -> list[Block]:
 
 
 def _measures(series: Series) -> object:
-    return (
-        series.subject if series.name not in UNITS or series.name == PARTIAL_PRESSURE else UNITS[series.name].measures
-    )
+    is_of_a_compound = series.name not in UNITS or series.name == PARTIAL_PRESSURE
+    return series.subject if is_of_a_compound else UNITS[series.name].measures
 
 
 def _dataset(block: Block, compounds: Mapping[str, Element], source: str) -> Dataset:
@@ -290,7 +287,7 @@ def _scalar_fields(every: Sequence[Series], compounds: Sequence[str], notes: lis
         unit = UNITS[series.name]
         fields |= {unit.measures: unit.to_si(series.values), f"u_{unit.measures}": unit.to_si(series.uncertainties)}
         if series.name == NORMAL_BOILING:
-            fields["P"] = np.full(len(series.values), 101325.0)
+            fields["P"] = np.full(len(series.values), ATMOSPHERE)
     if partial and len(partial) == sum(UNITS[series.name] == KILOPASCAL for series in every):
         if len(partial) == 1:
             notes.append(
@@ -300,8 +297,9 @@ def _scalar_fields(every: Sequence[Series], compounds: Sequence[str], notes: lis
             raise ValueError("it has the partial pressures of some components only, and no total pressure")
         else:
             partial.sort(key=lambda series: compounds.index(series.compound))
-            parts = (KILOPASCAL.factor * np.column_stack(part) for part in zip(*(s[-2:] for s in partial), strict=True))
-            fields |= from_partial_pressures(*parts)
+            p = KILOPASCAL.factor * np.column_stack([series.values for series in partial])
+            u_p = KILOPASCAL.factor * np.column_stack([series.uncertainties for series in partial])
+            fields |= from_partial_pressures(p, u_p)
             notes.append("P is the sum of the partial pressures, and y their shares")
     return fields
 
@@ -331,7 +329,7 @@ def _shares(block: Block, notes: list[str]) -> dict[str, list[Share]]:
 def _component(compound: Element) -> Component:
     name = _text(compound, "sCommonName", "sIUPACName", "sCASName", "sFormulaMolec") or _registration(compound)
     digits = _text(compound, "RegNum/nCASRNum")
-    return Component(name, cas=f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if len(digits) > 4 else None)
+    return Component(name, cas=dashed(digits) if len(digits) > 4 else None)
 
 
 def _formula_masses(compounds: Sequence[Element]) -> Floats:

@@ -23,13 +23,16 @@ class Unit(NamedTuple):
         # 20.24 bar is 2024000 Pa, not 2023999.9999999998.
         return np.array([float(f"{value:.15g}") for value in (values * self.factor + self.offset).tolist()])
 
+    def number_in_si(self, value: float) -> float:
+        return self.to_si(np.array([value])).item()
+
 
 def _spellings(measures: str, factors: dict[str, float], offset: float = 0.0) -> dict[str, Unit]:
     return {name: Unit(measures, factor, offset) for names, factor in factors.items() for name in names.split()}
 
 
 ATMOSPHERE, POUND, INCH, GRAVITY, MM_OF_MERCURY = 101325.0, 0.45359237, 0.0254, 9.80665, 133.322387415
-# Keys are spellings after `squeezed`.
+# By the family of a quantity, and then by the spelling after `squeezed`. V_excess serves for any molar volume.
 UNITS = {
     "T": _spellings("T", {"k k90 kelvin kelvins": 1, "degr rankine": 5 / 9})
     | _spellings("T", {"c oc øc celsius centigrade": 1}, 273.15)

@@ -1,7 +1,7 @@
 """A named substance with its constants and their sources."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -123,6 +123,17 @@ class Component:
 
     def __repr__(self) -> str:
         return f"Component({', '.join([repr(self.name), *(f'{k}={v!r}' for k, v in self.constants.items())])})"
+
+
+def rebuilt(component: Component, **fields: Any) -> Component:
+    """With other fields of `to_dict`, such as its `cas` or all its `constants`."""
+    return Component.from_dict(component.to_dict() | fields)
+
+
+def as_components(given: Iterable[Component | str] | Component | str) -> list[Component]:
+    """From one or several, each perhaps a bare name."""
+    listed = [given] if isinstance(given, (Component, str)) else given
+    return [item if isinstance(item, Component) else Component(item) for item in listed]
 
 
 def is_looked_up(component: Component, key: str) -> bool:

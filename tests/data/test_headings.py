@@ -5,7 +5,7 @@ import pytest
 from scipy import constants
 
 from fastvle.data.units import find_unit
-from fastvle.data.wording.headings import understand
+from fastvle.data.wording.headings import read_heading
 
 
 def spellings(table):
@@ -43,7 +43,7 @@ SI_OF_ONE = {
 
 @pytest.mark.parametrize(("text", "meaning"), spellings(SI_OF_ONE))
 def test_quantity_and_unit(text, meaning):
-    heading = understand(text)
+    heading = read_heading(text)
     assert (heading.quantity, heading.role) == (meaning[0], "value")
     in_si = find_unit(heading.family, heading.unit).to_si(np.array([1 / heading.multiplier]))
     assert in_si == pytest.approx(meaning[1], rel=1e-12, abs=0)
@@ -85,7 +85,7 @@ COMPOSITIONS = {
 
 @pytest.mark.parametrize(("text", "meaning"), spellings(COMPOSITIONS))
 def test_compositions(text, meaning):
-    heading = understand(text)
+    heading = read_heading(text)
     assert (heading.quantity, heading.number, heading.name, heading.unit, heading.role) == (*meaning, "value")
 
 
@@ -111,13 +111,13 @@ UNCERTAINTIES = {
 
 @pytest.mark.parametrize(("text", "meaning"), spellings(UNCERTAINTIES))
 def test_uncertainties(text, meaning):
-    heading = understand(text)
+    heading = read_heading(text)
     assert (heading.quantity, heading.role, heading.unit, heading.relative) == meaning
 
 
 @pytest.mark.parametrize(("text", "multiplier"), spellings({100: "100 x1|100x1|x1*100|10² x1|x1 x 100|100*y1"}))
 def test_a_power_of_ten_multiplies_the_quantity(text, multiplier):
-    assert understand(text)[3:6] == (False, multiplier, 1)
+    assert read_heading(text)[3:6] == (False, multiplier, 1)
 
 
 OTHERS = (
@@ -128,12 +128,12 @@ OTHERS = (
 
 @pytest.mark.parametrize("text", OTHERS.split("|"))
 def test_other_columns_are_not_taken_for_measurements(text):
-    heading = understand(text)
+    heading = read_heading(text)
     assert not heading.holds_numbers or heading.role == "d"
 
 
 @pytest.mark.parametrize("text", ["x1 (vol%)", "x1 (ppm)", "x1 (*10^-3)", "P (barg)", "P/mPa", "x1 (mol/L)"])
 def test_a_unit_that_cannot_be_converted_is_not_dropped(text):
-    heading = understand(text)
+    heading = read_heading(text)
     assert heading.unit
     assert find_unit(heading.family, heading.unit) is None

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from fastvle.data.dataset import Floats
 from fastvle.data.layout.tables import Table
-from fastvle.data.messages import listed, option
+from fastvle.data.messages import Doubt, listed, option
 from fastvle.data.options import UNIT_OPTIONS, Options
 from fastvle.data.rows.cells import (
     PLAIN_NUMBER,
     Cell,
-    ask_for_decimal,
     decimal_mark,
     doubtful_thousands,
     is_blank,
@@ -22,9 +21,13 @@ from fastvle.data.rows.cells import (
     to_number,
 )
 from fastvle.data.units import EXAMPLES, Unit, find_unit, squeezed
-from fastvle.data.wording.headings import Heading
+from fastvle.data.wording.headings import Heading, Subject
 
 DECIMAL_SAMPLE = 2000  # rows
+AMBIGUOUS = (
+    "is ambiguous; its mark may be a decimal mark or group thousands: "
+    f"name the decimal mark, as {option('decimal', ',')}"
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def table_decimal(tables: Sequence[Table], options: Options) -> str:
     if mark := options.decimal or decimal_mark(cells):
         return mark
     first = next(place for place, cell in zip(sample, cells, strict=True) if "," in str(cell))
-    raise ValueError(f"{_place(*first)} is ambiguous; {ask_for_decimal()}")
+    raise ValueError(f"{_place(*first)} {AMBIGUOUS}")
 
 
 def _place(table: Table, column: int, point: int) -> str:
@@ -71,12 +74,12 @@ def read_column(table: Table, column: int, heading: Heading, decimal: str, optio
     except ValueError as error:
         raise ValueError(f"{place(len(parsed))} {error}") from None
     if not options.decimal and (point := doubtful_thousands(cells, decimal)) is not None:
-        raise ValueError(f"{place(point)} is ambiguous; {ask_for_decimal()}")
-    values, uncertainties = (np.array([parts[i] for parts in parsed]) for i in (0, 1))
+        raise ValueError(f"{place(point)} {AMBIGUOUS}")
+    values, uncertainties, cell_units = (np.array(part) for part in zip(*parsed, strict=True))
     sentinels = [to_number(parts.value, ".") for mark in marks if (parts := measurement(mark.replace(",", ".")))]
     values[np.isin(values, sentinels)] = np.nan
 
-    units = {point: parts[2] for point, parts in enumerate(parsed) if not math.isnan(values[point])}
+    units = {point: unit for point, unit in enumerate(cell_units.tolist()) if not math.isnan(values[point])}
     if any(units.values()):
         heading = heading._replace(unit=_unit_in_cells(heading, units, place))
     found = [Column(heading, table.labels[column], values, place)]
@@ -180,14 +183,37 @@ def _converted(column: Column, unit: Unit) -> Column:
         mark = column.values[impossible][0].item()
         column.refuse(impossible, f"{reason}; if it means 'not measured', give {option('missing', mark)}")
     if unit.measures in ("mole", "mass"):
-        hint = f"; if the table is in per cent, give {option('basis', unit.measures + '%')}" * bool(
-            unit.factor == 1 and np.nanmax(values) > 2
-        )
-        column.refuse(values > 1, f"is more than the whole{hint}")
+        hint = f"; if the table is in per cent, give {option('basis', unit.measures + '%')}"
+        may_be_per_cent = unit.factor == 1 and np.nanmax(values) > 2
+        column.refuse(values > 1, "is more than the whole" + (hint if may_be_per_cent else ""))
     return replace(column, values=values, unit=unit)
 
 
-def standard_uncertainty(column: Column, of: Column, coverage: float) -> Floats:
+def uncertainty_of(
+    of: Column, values: Sequence[Column], candidates: Sequence[Column], coverage: float | None, notes: list[str]
+) -> Floats:
+    """From the column for this very quantity, or else from one for its whole phase, such as u(x)."""
+    quantity = of.heading.quantity
+    siblings = [column for column in values if column.heading.quantity == quantity]
+    related = [column for column in candidates if column.heading.quantity == quantity]
+    if quantity == "density" and len(siblings) > 1:
+        related = [c for c in related if (find_unit(quantity, c.heading.unit) or of.unit).measures == of.unit.measures]
+    own = [column for column in related if column.heading.subject == of.heading.subject]
+    general = [column for column in related if column.heading.subject == Subject(quantity) or len(siblings) == 1]
+    for column in sorted(own or general, key=lambda column: "uUd".index(column.heading.role)):
+        role = column.heading.role
+        if role == "u" or (role == "U" and coverage):
+            return _standard_uncertainty(column, of, coverage if role == "U" and coverage else 1)
+        if role == "U":
+            mend = f"is an expanded uncertainty with no coverage factor: to use it, give {option('coverage', 2)}"
+        else:
+            meaning = f"u({quantity}{of.heading.number or ''})/{column.heading.unit}".rstrip("/")
+            mend = f"may be a deviation: if it is an uncertainty, give {option('columns', {column.label: meaning})}"
+        notes.append(Doubt(f"{column.label!r} is not read, since it {mend}"))
+    return np.full(len(of.values), np.nan)
+
+
+def _standard_uncertainty(column: Column, of: Column, coverage: float) -> Floats:
     """In SI. Without a unit of its own, an uncertainty has that of the column it belongs to."""
     heading = column.heading
     column.refuse((column.values < 0) | np.isinf(column.values), "is not a possible uncertainty")

@@ -9,14 +9,15 @@ import numpy as np
 from fastvle.data.conversion.columns import Column
 from fastvle.data.dataset import SUM_TOLERANCE, Floats
 from fastvle.data.layout.tables import Table
-from fastvle.data.matching import cas_number, matches, molar_masses, placed
+from fastvle.data.matching import matches, molar_masses, placed
 from fastvle.data.messages import Doubt, NoTable, listed, option
 from fastvle.data.mole_fractions import Share, from_partial_pressures, mole_fractions
 from fastvle.data.options import Options
 from fastvle.data.units import squeezed
-from fastvle.data.wording.headings import PHASES
+from fastvle.data.wording.headings import PHASES, Subject
 from fastvle.data.wording.vocabulary import substances
 from fastvle.models.component import Component
+from fastvle.models.lookup import cas_number
 
 ROUNDING = 2e-3  # fractions that sum this close to 1 leave no room for another component
 
@@ -40,7 +41,7 @@ def mixture_fields(
     if not measured:
         if len(components) > 1:
             raise NoTable(f"it has no composition for its {len(components)} components: head one x1 or y1")
-        return _names(components) | {"constants": [c.constants for c in in_file]}
+        return _names(components, in_file)
     phases = _phases(measured, kinds, is_volumetric)
     columns = [item.column for items in phases.values() for item in items]
     places, names = _places(columns, components, notes)
@@ -64,14 +65,9 @@ def mixture_fields(
         )
         return values
 
-    fields: dict[str, Any] = _names(components) | {"constants": [c.constants for c in in_file]}
+    fields = _names(components, in_file)
     if partial := sorted(phases.pop("p", []), key=lambda item: places[item.column.heading.subject]):
-        if [places[item.column.heading.subject] for item in partial] != list(range(n)):
-            mend = option("columns", {partial[0].column.label: "P/kPa"})
-            raise ValueError(f"it has no pressure, nor all {n} partial pressures: if one is the total, give {mend}")
-        p, u_p = np.transpose([(item.column.values, item.uncertainties) for item in partial], (1, 2, 0))
-        partial[0].column.refuse(p.sum(axis=1) == 0, "and the other partial pressures are all zero")
-        fields |= from_partial_pressures(p, u_p)
+        fields |= _total_pressure(partial, places, n)
         notes.append("P is the sum of the partial pressures" + ", and y their shares" * ("y" not in phases))
     for phase, items in phases.items():
         _check_sums(items, n)
@@ -83,19 +79,32 @@ def mixture_fields(
             raise ValueError(f"two of the columns {listed(item.column.label for item in items)} are for one component")
         fields[phase], fields[f"u_{phase}"] = mole_fractions(shares, n, masses)
     if "x" in fields and "y" not in fields and not table.remarks.is_tidy:
-        is_dew, is_both = np.isin(kinds, ["dew"])[:, None], np.isin(kinds, ["critical", "azeotropic"]).all()
-        for prefix in ("", "u_") if is_dew.any() or is_both else ():
-            lone = fields[f"{prefix}x"]
-            fields[f"{prefix}x"], fields[f"{prefix}y"] = (
-                np.where(is_dew, np.nan, lone),
-                np.where(is_dew | is_both, lone, np.nan),
-            )
-        notes += ["at the dew points, the composition is that of the vapor"] * bool(is_dew.any())
+        _place_by_kind(fields, kinds, notes)
     return fields
 
 
-def _names(components: Sequence[Component]) -> dict[str, Any]:
-    return {"components": [c.name for c in components], "cas": [c.cas for c in components]}
+def _total_pressure(partial: Sequence[Measured], places: dict[Subject, int], n: int) -> dict[str, Floats]:
+    if [places[item.column.heading.subject] for item in partial] != list(range(n)):
+        mend = option("columns", {partial[0].column.label: "P/kPa"})
+        raise ValueError(f"it has no pressure, nor all {n} partial pressures: if one is the total, give {mend}")
+    p, u_p = np.transpose([(item.column.values, item.uncertainties) for item in partial], (1, 2, 0))
+    partial[0].column.refuse(p.sum(axis=1) == 0, "and the other partial pressures are all zero")
+    return from_partial_pressures(p, u_p)
+
+
+def _place_by_kind(fields: dict[str, Any], kinds: Sequence[str], notes: list[str]) -> None:
+    """The only composition of a table is the vapor's at a dew point, and that of both phases where they are alike."""
+    is_dew, is_both = np.isin(kinds, ["dew"])[:, None], np.isin(kinds, ["critical", "azeotropic"]).all()
+    for x, y in (("x", "y"), ("u_x", "u_y")):
+        fields[y] = np.where(is_dew | is_both, fields[x], np.nan)
+        fields[x] = np.where(is_dew, np.nan, fields[x])
+    if is_dew.any():
+        notes.append("at the dew points, the composition is that of the vapor")
+
+
+def _names(components: Sequence[Component], in_file: Sequence[Component]) -> dict[str, Any]:
+    names, cas = [c.name for c in components], [c.cas for c in components]
+    return {"components": names, "cas": cas, "constants": [c.constants for c in in_file]}
 
 
 def _declared(table: Table, notes: list[str]) -> list[Component]:
@@ -124,7 +133,7 @@ def _phases(measured: Sequence[Measured], kinds: Sequence[str], is_volumetric: b
 
 def _places(
     columns: Sequence[Column], components: Sequence[Component], notes: list[str]
-) -> tuple[dict[object, int], dict[int, str]]:
+) -> tuple[dict[Subject, int], dict[int, str]]:
     """The component, counted from 0, of each column's subject; and the names that the headings give to them."""
     headings = [column.heading for column in columns]
     names = {heading.number - 1: heading.name for heading in headings if heading.number and heading.name}
@@ -145,7 +154,7 @@ def _places(
             names[place_of[key]] = name
     only = next(iter(place_of.values())) if len(place_of) == 1 else 0  # "x(ethanol), y" is one component
     places = {h.subject: h.number - 1 if h.number else place_of.get(squeezed(h.name), only) for h in headings}
-    return dict(places.items()), names
+    return places, names
 
 
 def _distinct_names(
@@ -167,7 +176,7 @@ def _distinct_names(
     return {}
 
 
-def _count(phases: dict[str, list[Measured]], places: dict[object, int]) -> int:
+def _count(phases: dict[str, list[Measured]], places: dict[Subject, int]) -> int:
     """The last component has no column if those of the others leave room for it."""
     highest = max(places.values()) + 1
     for phase, items in phases.items():

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fastvle.data.conversion.columns import Column, read_column, standard_uncertainty, with_units
+from fastvle.data.conversion.columns import Column, read_column, uncertainty_of, with_units
 from fastvle.data.conversion.composition_columns import Measured, mixture_fields
 from fastvle.data.conversion.row_labels import label_texts, row_senses
 from fastvle.data.dataset import SI_UNITS, Dataset, Floats
@@ -32,16 +32,17 @@ def table_dataset(table: Table, decimal: str, options: Options) -> Dataset:
     values = _distinct(with_units([c for c in columns if c.heading.role == "value"], table, options), notes)
     uncertain = [column for column in columns if column.heading.role != "value"]
     coverage = options.coverage or table.remarks.coverage
-    measured = [Measured(column, _uncertainty(column, values, uncertain, coverage, notes)) for column in values]
 
-    fields: dict[str, Any] = {}
-    for column, uncertainty in measured:
-        if column.heading.quantity not in (*PHASES, "p"):
+    fields, compositions = dict[str, Any](), list[Measured]()
+    for column in values:
+        uncertainty = uncertainty_of(column, values, uncertain, coverage, notes)
+        if column.heading.quantity in (*PHASES, "p"):
+            compositions.append(Measured(column, uncertainty))
+        else:
             fields |= {column.unit.measures: column.values, f"u_{column.unit.measures}": uncertainty}
     is_volumetric = bool(fields.keys() & {"rho", "mass_density", "V_excess"})
-    compositions = [item for item in measured if item.column.heading.quantity in (*PHASES, "p")]
-    partial = [item for item in compositions if item.column.heading.quantity == "p"]
-    fields |= _conditions(fields, table, is_volumetric or bool(partial), options)
+    has_partial = any(column.heading.quantity == "p" for column in values)
+    fields |= _conditions(fields, table, is_volumetric or has_partial, options)
     if "P" in fields:
         compositions = [item for item in compositions if item.column.heading.quantity != "p"]
     if not compositions and table.has(*PHASES) and not table.is_headed:
@@ -61,14 +62,15 @@ def table_dataset(table: Table, decimal: str, options: Options) -> Dataset:
 
 def _without_bare_units(table: Table, options: Options) -> Table:
     """Where T is given, a column headed K holds something else."""
-    given = table.remarks.conditions() | {name for name in CONDITIONS if getattr(options, name) is not None}
+    given = table.remarks.conditions() | options.conditions
     headings = {i: Heading() if h.is_bare and h.quantity in given else h for i, h in table.headings.items()}
     return replace(table, headings=headings)
 
 
 def _kinds(table: Table, is_volumetric: bool, options: Options, notes: list[str]) -> list[str]:
     """Of each row: "bubble", "dew", "critical", "azeotropic" or "". By its labels, or else by headings or titles."""
-    remarks, is_lone = table.remarks, not table.has("y") and table.has("x", "z") and not is_volumetric
+    remarks = table.remarks
+    has_one_phase = table.has("x", "z") and not table.has("y") and not is_volumetric
     if "gauge" in remarks.noted and options.P_unit is None and table.has("P"):
         mend = option("P_unit", "bar")
         raise ValueError(f"it has a remark on gauge pressures: add the ambient pressure, or if absolute give {mend}")
@@ -76,7 +78,7 @@ def _kinds(table: Table, is_volumetric: bool, options: Options, notes: list[str]
     titled, noted = (found & {"bubble", "dew"} for found in (remarks.state, remarks.noted))
     said = headed or titled or noted
     whole = "".join(said) if len(said) == 1 else ""
-    if is_lone and table.has("T") and table.has("P") and not said:
+    if has_one_phase and table.has("T") and table.has("P") and not said:
         whole = max(remarks.state & {"critical", "azeotropic"}, default="") if "VLE" not in remarks.state else ""
     order = ("critical", "dew", "bubble")
     kinds = [next((kind for kind in order if kind in own), whole) if own else whole for own in row_senses(table)]
@@ -88,10 +90,11 @@ def _kinds(table: Table, is_volumetric: bool, options: Options, notes: list[str]
         "a remark speaks of a solid or a second liquid, but all rows are read as vapor-liquid equilibrium": (
             "not VLE" in remarks.state | remarks.noted and not table.has("kind")
         ),
-        "a remark speaks of partial pressures, but P is read as the total": "partial" in remarks.noted
-        and table.has("P"),
+        "a remark speaks of partial pressures, but P is read as the total": (
+            "partial" in remarks.noted and table.has("P")
+        ),
     }
-    notes += [Doubt(doubt) for doubt, holds in doubts.items() if holds and is_lone]
+    notes += [Doubt(doubt) for doubt, holds in doubts.items() if holds and has_one_phase]
     if "calculated" in remarks.origin:
         notes.append("its title says that the values are calculated")
     return kinds
@@ -142,7 +145,7 @@ def _stated_columns(
     present = {(column.heading.quantity, column.heading.role == "value") for column in written}
     if any(column.heading.quantity in PHASES for column in written):  # then "x1 = 0.89" is only a comment
         present |= {(phase, True) for phase in PHASES}
-    present |= {(name, True) for name in CONDITIONS if getattr(options, name) is not None}
+    present |= {(name, True) for name in options.conditions}
     columns = [
         _constant_column(stated, len(table.rows), decimal)
         for stated in dict.fromkeys(table.remarks.stated)
@@ -188,36 +191,12 @@ def _distinct(columns: Sequence[Column], notes: list[str]) -> list[Column]:
     return list(first.values())
 
 
-def _uncertainty(
-    of: Column, values: Sequence[Column], candidates: Sequence[Column], coverage: float | None, notes: list[str]
-) -> Floats:
-    """From the column for this very quantity, or else from one for its whole phase, such as u(x)."""
-    quantity = of.heading.quantity
-    siblings = [column for column in values if column.heading.quantity == quantity]
-    related = [column for column in candidates if column.heading.quantity == quantity]
-    if quantity == "density" and len(siblings) > 1:
-        related = [c for c in related if (find_unit(quantity, c.heading.unit) or of.unit).measures == of.unit.measures]
-    own = [column for column in related if column.heading.subject == of.heading.subject]
-    general = [column for column in related if column.heading.subject == (quantity, None, "") or len(siblings) == 1]
-    for column in sorted(own or general, key=lambda column: "uUd".index(column.heading.role)):
-        role = column.heading.role
-        if role == "u" or (role == "U" and coverage):
-            return standard_uncertainty(column, of, coverage if role == "U" and coverage else 1)
-        if role == "U":
-            mend = f"is an expanded uncertainty with no coverage factor: to use it, give {option('coverage', 2)}"
-        else:
-            meaning = f"u({quantity}{of.heading.number or ''})/{column.heading.unit}".rstrip("/")
-            mend = f"may be a deviation: if it is an uncertainty, give {option('columns', {column.label: meaning})}"
-        notes.append(Doubt(f"{column.label!r} is not read, since it {mend}"))
-    return np.full(len(of.values), np.nan)
-
-
 def _conditions(fields: dict[str, Any], table: Table, may_lack_P: bool, options: Options) -> dict[str, Floats]:
     """T and P from the options, where the table has none."""
     conditions, lacking = {}, []
     for name, (word, example) in CONDITIONS.items():
         if (given := getattr(options, name)) is not None:
-            value = condition(name, given, options.unit(name))
+            value = _given_condition(name, given, options.unit(name))
             if name in fields and (abs(fields[name] - value) > AGREEMENT * value).any():
                 raise ValueError(f"{name} is given as {given}, but the table has other {word}s: leave {name} out")
             conditions[name] = np.nan_to_num(fields.get(name, np.full(len(table.rows), value)), nan=value)
@@ -231,13 +210,13 @@ def _conditions(fields: dict[str, Any], table: Table, may_lack_P: bool, options:
     return conditions
 
 
-def condition(name: str, given: float | str, default_unit: str | None) -> float:
+def _given_condition(name: str, given: float | str, default_unit: str | None) -> float:
     """T or P in SI, from a number or from a text such as "1 atm"."""
     parts = measurement(str(given))
     unit = parts and find_unit(name, parts.unit or default_unit or SI_UNITS[name])
     if not parts or not unit or not re.fullmatch(r"[^, ]+", parts.value):
         raise ValueError(f"{name} must be a number in {SI_UNITS[name]} or like {CONDITIONS[name][1]!r}, not {given!r}")
-    return unit.to_si(np.array([to_number(parts.value, ".")])).item()
+    return unit.number_in_si(to_number(parts.value, "."))
 
 
 def _unread(table: Table) -> list[str]:

@@ -12,7 +12,7 @@ from fastvle.data.rows.cells import Row, is_blank, is_number, marks_of
 from fastvle.data.units import plain_text
 from fastvle.data.wording.headings import TWO_LIQUIDS
 from fastvle.data.wording.remarks import read_remarks
-from fastvle.data.wording.vocabulary import ONLY_A_STATISTIC, STATISTIC, label_senses, senses, substances
+from fastvle.data.wording.vocabulary import LONGEST_STATISTIC, STATISTIC, is_statistic, label_senses, senses, substances
 
 NAMING = ("name", "cas", "system", "solute", "solvent")
 NOT_VLE = "equilibria with a solid or two liquids"
@@ -41,7 +41,7 @@ def text_columns(table: Table) -> list[int]:
 
 
 def row_senses(table: Table) -> list[frozenset[str]]:
-    """Of each row: those of its labels and of the footnotes that it is marked with."""
+    """Of each row: those of its labels and its footnotes; "statistic"; and "excepted" for other units, T or P."""
     columns, first = text_columns(table), table.numeric[0]
     naming = [first, *(i for i, heading in table.headings.items() if heading.quantity in NAMING)]
     is_by_moles = any(h.family == "fraction" and "mass" not in h.unit for h in table.headings.values())
@@ -52,23 +52,21 @@ def row_senses(table: Table) -> list[frozenset[str]]:
         for i in columns:
             if label := str(row.cell(i)):
                 own |= label_senses(label, table.headings[i].quantity == "kind")
-                own |= (
-                    {"excepted"}
-                    if is_by_moles and re.fullmatch(r"(?i)(?:mass|weight|wt)\W*(?:frac\w*)?", label)
-                    else set()
-                )
-                is_statistic = STATISTIC.search if i < first else ONLY_A_STATISTIC.fullmatch
-                own |= {"statistic"} if is_statistic(plain_text(label[:60])) else set()
-        for cell in (row.cell(i) for i in naming):
-            if isinstance(cell, str) and not is_number(cell) and ONLY_A_STATISTIC.fullmatch(cell[:60]):
-                own |= {"statistic"}
+                if is_by_moles and re.fullmatch(r"(?i)(?:mass|weight|wt)\W*(?:frac\w*)?", label):
+                    own |= {"excepted"}
+                start = plain_text(label[:LONGEST_STATISTIC])
+                if STATISTIC.search(start) if i < first else is_statistic(start):
+                    own |= {"statistic"}
+        if any(isinstance(cell, str) and not is_number(cell) and is_statistic(cell) for cell in map(row.cell, naming)):
+            own |= {"statistic"}
         for text in (table.marked.get(mark, "") for mark in (marks_of(row) if table.marked else ())):
             remarks = read_remarks([Row(row.number, [text], text)])
             own |= senses(text) | label_senses(text, False)
-            own |= {"excepted"} if remarks.units or remarks.conditions() else set()
+            if remarks.units or remarks.conditions():
+                own |= {"excepted"}
         found.append(own)
     # Under tables side by side, the label of a last row of means stands in the first of them.
-    if 0 not in table.headings and ONLY_A_STATISTIC.fullmatch(str(table.rows[-1].cell(0))[:60]):
+    if 0 not in table.headings and is_statistic(str(table.rows[-1].cell(0))):
         found[-1] |= {"excepted"}
     return found
 

@@ -31,15 +31,15 @@ def _by_condition(table: Table) -> Iterator[Table]:
         (by_condition.setdefault(owner, {}) if owner else shared)[i] = heading
     for condition, own in by_condition.items() or [("", {})]:
         stated = stated_values(condition, table.rows[0].number - 1)
-        group = (*table.remarks.group, "" if stated else condition)  # as "in methanol" is another system
+        key = table.remarks.key._replace(solvent="" if stated else condition)
         remarks = replace(table.remarks, stated=stated, is_tidy=False).over(table.remarks) if stated else table.remarks
-        part = replace(table, headings=dict(sorted((shared | own).items())), remarks=replace(remarks, group=group))
+        part = replace(table, headings=dict(sorted((shared | own).items())), remarks=replace(remarks, key=key))
         yield _with_rows(part, own) if own else part
 
 
 def _by_branch(table: Table) -> Iterator[Table]:
     """So are a column of bubble pressures or temperatures and one of dew points."""
-    values = [h for h in table.headings.values() if h.holds_numbers and h.role == "value"]
+    values = [h for h in table.headings.values() if h.is_measured]
     bubble, dew = ({h.quantity for h in values if h.state == state} & {"T", "P"} for state in ("bubble", "dew"))
     if not bubble & dew:
         yield table
@@ -49,7 +49,8 @@ def _by_branch(table: Table) -> Iterator[Table]:
         for i, heading in table.headings.items():
             is_others = heading.quantity == phase and table.has("x") and table.has("y")
             owner = owner if heading.quantity == "previous" else heading.state or other * is_others
-            headings |= {i: heading} if owner != other else {}
+            if owner != other:
+                headings[i] = heading
         own = {i: heading for i, heading in headings.items() if heading.state == state}
         yield _with_rows(replace(table, headings=headings), own)
 
@@ -71,17 +72,19 @@ def _by_system(table: Table) -> Iterator[Table]:
         return
     rows_by_system: dict[tuple[tuple[str, ...], ...], list[Row]] = {}
     spellings: dict[str, str] = {}  # the first of each name
-    key: dict[str, tuple[str, ...]] = dict.fromkeys(NAMING, ())
+    current: dict[str, tuple[str, ...]] = dict.fromkeys(NAMING, ())
     for row in table.rows:
         own = {
             q: tuple(spellings.setdefault(text.lower().rstrip("."), text) for text in label_texts(table, row, q))
             for q in present
         }
         if any(own.values()):
-            key |= {quantity: names for quantity, names in own.items() if names or quantity not in NAMING[-2:]}
-        rows_by_system.setdefault(tuple(key.values()), []).append(row)
+            current |= {
+                quantity: names for quantity, names in own.items() if names or quantity not in ("solute", "solvent")
+            }
+        rows_by_system.setdefault(tuple(current.values()), []).append(row)
     for (names, cas, system, solute, solvent), rows in rows_by_system.items():
-        group = (*table.remarks.group, names or system, solute, solvent)
+        key = table.remarks.key._replace(row_names=(names or system, solute, solvent))
         names = names or tuple(system_names(" ".join(system))) or cas
         if len(rows_by_system) > 1 or not table.remarks.components:
             names = names or _solution(table, solute, solvent)
@@ -89,7 +92,7 @@ def _by_system(table: Table) -> Iterator[Table]:
         is_declared = len(rows_by_system) == 1 or not (solute or solvent)
         named = dict(enumerate(components, 1)) or (table.remarks.components if is_declared else {})
         notes = [f"the rows of {listed(solute + solvent)}"] * bool(solute + solvent)
-        remarks = replace(table.remarks, components=named, group=group)
+        remarks = replace(table.remarks, components=named, key=key)
         yield replace(table, rows=rows, remarks=remarks, notes=table.notes + notes)
 
 

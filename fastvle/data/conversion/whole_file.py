@@ -7,16 +7,17 @@ from fastvle.data.conversion.columns import table_decimal
 from fastvle.data.conversion.one_table import table_dataset
 from fastvle.data.conversion.row_labels import NOT_VLE, LeftOut, only_points
 from fastvle.data.conversion.subtables import subtables
-from fastvle.data.dataset import Dataset, joined
+from fastvle.data.dataset import Dataset, joined, noted
 from fastvle.data.layout.component_tables import with_component_tables
 from fastvle.data.layout.tables import Table, find_tables
 from fastvle.data.messages import Doubt, Incomplete, NoTable, listed
 from fastvle.data.options import Options
-from fastvle.data.rows.cells import Sheet, is_number
+from fastvle.data.rows.cells import Sheet
 from fastvle.data.units import squeezed
-from fastvle.data.wording.headings import TWO_LIQUIDS, understand
+from fastvle.data.wording.headings import TWO_LIQUIDS, read_heading
 from fastvle.models.component import Component
 
+MOST_REASONS = 8  # in the warning about what is left out
 NOT_UNDERSTOOD, OTHER_PROPERTIES = "tables whose headings are not understood", "enthalpies or other properties"
 
 
@@ -29,7 +30,7 @@ def table_datasets(sheets: Sequence[Sheet], options: Options) -> list[Dataset]:
             found.append((sheet, find_tables(sheet, options)))
         except NoTable as reason:
             failures[sheet.name] = _in_sheet(sheet, reason)
-            if any(sum(map(is_number, row.cells)) > 1 for row in with_component_tables(sheet.rows)):
+            if any(row.number_count > 1 for row in with_component_tables(sheet.rows)):
                 places.setdefault(NOT_UNDERSTOOD, []).append(f"sheet {sheet.name!r}")
         except ValueError as error:
             raise ValueError(_in_sheet(sheet, error)) from None
@@ -44,11 +45,8 @@ def table_datasets(sheets: Sequence[Sheet], options: Options) -> list[Dataset]:
             sets += [data.replace(notes=[f"sheet {sheet.name!r}", *data.notes]) for data in own] if sheet.name else own
         except (NoTable, Incomplete) as reason:
             failures[sheet.name] = _in_sheet(sheet, reason)
-            left_out = (
-                left_out
-                if isinstance(reason, NoTable)
-                else [LeftOut(f"sheets where {reason}", tables[0].rows[0].number)]
-            )
+            if isinstance(reason, Incomplete):
+                left_out = [LeftOut(f"sheets where {reason}", tables[0].rows[0].number)]
         except ValueError as error:
             raise ValueError(_in_sheet(sheet, error)) from None
         for what, row in left_out:
@@ -58,8 +56,8 @@ def table_datasets(sheets: Sequence[Sheet], options: Options) -> list[Dataset]:
     notes = [f"sheets without measurements: {listed(map(repr, failures))}"] * bool(failures)
     if places:
         parts = [f"{what} ({listed(dict.fromkeys(where), 3)})" for what, where in places.items()]
-        notes.append(Doubt(f"left out: {'; '.join(parts[:8])}" + "; and more" * (len(parts) > 8)))
-    return [data.replace(notes=[*data.notes, *notes]) for data in sets] if notes else sets
+        notes.append(Doubt(f"left out: {'; '.join(parts[:MOST_REASONS])}" + "; and more" * (len(parts) > MOST_REASONS)))
+    return [noted(data, *notes) for data in sets]
 
 
 def _in_sheet(sheet: Sheet, error: ValueError) -> str:
@@ -71,9 +69,8 @@ def _check_renamed(tables: Sequence[Table], options: Options) -> None:
         labels = {table.labels[i].lower() for table in tables for i in table.headings}
         for old in options.columns:
             if str(old).strip().lower() not in labels:
-                raise ValueError(
-                    f"columns renames {old!r}, but the headings are {listed(map(repr, tables[0].labels), 30)}"
-                )
+                headings = listed(map(repr, tables[0].labels), 30)
+                raise ValueError(f"columns renames {old!r}, but the headings are {headings}")
 
 
 def _catalogue(sheets: Sequence[Sheet]) -> dict[str, Component]:
@@ -107,7 +104,7 @@ def _sheet_datasets(
             left_out.append(LeftOut(f"tables where {str(reason).partition(':')[0]}", part.rows[0].number))
         else:
             named = data.components or frozenset(squeezed(h.name) for h in part.headings.values() if h.name)
-            groups.setdefault((part.remarks.group, named, data.x.shape[1]), []).append(data)
+            groups.setdefault((part.remarks.key, named, data.x.shape[1]), []).append(data)
     if not groups:
         kinds = listed(dict.fromkeys(f"{what} (row {row})" for what, row in left_out), 3)
         raise reasons[0] if reasons else NoTable(f"it holds only {kinds or 'means and deviations'}")
@@ -121,7 +118,7 @@ def _what_else(table: Table, has_measured: bool) -> str:
     is_other = table.has("another property") or state == {"another property"}
     is_ours = has_vapor or table.has("density", "V_excess") or (states | state) & {"bubble", "dew", "VLE"}
     if not table.headings:
-        is_other = any(understand(label).quantity == "another property" for label in table.labels)
+        is_other = any(read_heading(label).quantity == "another property" for label in table.labels)
         return OTHER_PROPERTIES if is_other else NOT_UNDERSTOOD
     if is_other and not (is_ours and (table.is_headed or state != {"another property"})):
         return OTHER_PROPERTIES

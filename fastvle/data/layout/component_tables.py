@@ -3,16 +3,14 @@
 import functools
 import re
 from collections.abc import Iterator, Sequence
-
-import numpy as np
+from typing import Any
 
 from fastvle.data.rows.cells import Cell, Row, is_blank, is_number, measurement, row_of, turned, written_number
 from fastvle.data.units import find_unit, plain_text, squeezed
-from fastvle.data.wording.headings import understand
-from fastvle.data.wording.vocabulary import substances
+from fastvle.data.wording.headings import read_heading
+from fastvle.data.wording.vocabulary import CAS_NUMBER, substances
 from fastvle.models.component import Component
 
-CAS_NUMBER = r"\d{2,7}-\d\d-\d"
 CONSTANTS = ("Tc", "Pc", "Vc", "omega", "M")
 MOST_PROPERTIES = 40
 LIGHTEST = 2.0  # g/mol
@@ -43,11 +41,11 @@ def with_component_tables(rows: Sequence[Row]) -> Iterator[Row]:
     start = 0
     while start < len(rows):
         row = rows[start]
-        table, height = _table_at(rows, start) if not any(map(is_number, row.cells)) else ([], 1)
+        table, height = ([], 1) if row.number_count else _table_at(rows, start)
         if table:
-            yield Row(row.number, [], _unread_constants(table, found := _components(table)), True, found)
-        else:
-            yield row
+            found = _components(table)
+            row = Row(row.number, [], _unread_constants(table, found), is_comment=True, components=found)
+        yield row
         start += height if table else 1
 
 
@@ -56,44 +54,49 @@ def _table_at(rows: Sequence[Row], start: int) -> tuple[Sequence[Row], int]:
     top, stop = rows[start], start + 1
     keys, below = [_property(cell)[0] for cell in top.cells], rows[stop] if stop < len(rows) else Row(0, [])
     if len(keys) > 1 and all(re.fullmatch(r"(?i)comp\w* ?\d|", str(cell)) for cell in top.cells):
-        names = [row_of(top.number, [cell]) for cell in below.cells if cell != ""]
-        is_table = len(names) == sum(cell != "" for cell in top.cells) > 1 and not any(map(is_number, below.cells))
+        names = [row_of(top.number, [cell]) for cell in below.filled]
+        is_table = len(names) == len(top.filled) > 1 and not below.number_count
         return [row_of(top.number, ["name"]), *names] if is_table else [], 2
     if top.cell(0) == "" and "name" not in keys and {*keys, _property(below.cell(0))[0]} & {"Tc", "Pc", "omega", "cas"}:
         top, keys = top._replace(cells=["name", *top.cells[1:]]), ["name", *keys[1:]]
-    unkeyed = {understand(str(cell)).family for cell, key in zip(top.cells, keys, strict=True) if not key}
+    unkeyed = {read_heading(str(cell)).family for cell, key in zip(top.cells, keys, strict=True) if not key}
     if "name" not in keys or unkeyed & {"T", "P", "fraction"}:
         return [], 0
     if keys.count("name") == 2 and is_number(below.cell(first := keys.index("name"))):  # "Component, Name"
         keys[first], top = "number", top._replace(cells=[*top.cells[:first], "no.", *top.cells[first + 1 :]])
-    column, filled = keys.index("name"), [i for i, cell in enumerate(top.cells) if cell != ""]
     if set(keys) - {"", "name"}:
         while stop < len(rows) and rows[stop].number == rows[stop - 1].number + 1 and _is_entry(rows[stop], keys):
             stop += 1
         return [top, *rows[start + 1 : stop]] if stop > start + 1 else [], stop - start
-    if column != filled[0] or len(filled) < 2 or any(is_number(top.cells[i]) for i in filled):
+    return _table_in_columns(rows, start, top, keys.index("name"))
+
+
+def _table_in_columns(rows: Sequence[Row], start: int, top: Row, column: int) -> tuple[Sequence[Row], int]:
+    """The same where `top` has the names, and the properties are headed in that `column` of the rows below."""
+    filled, stop = top.filled_columns, start + 1
+    if column != filled[0] or len(filled) < 2 or top.number_count:
         return [], 0
     for i in range(start + 1, min(start + MOST_PROPERTIES, len(rows))):
         key, label = _property(rows[i].cell(column))[0], rows[i].cell(column)
         if key == "name" or is_number(label) or not (key or all(is_number(rows[i].cell(j)) for j in filled[1:])):
             break
-        stop = i + 1 if key or (stop > start + 1 and not understand(str(label)).quantity) else stop
+        stop = i + 1 if key or (stop > start + 1 and not read_heading(str(label)).quantity) else stop
     is_table = stop > start + 1 or (squeezed(str(top.cells[column])) == "name" and bool(substances(top.text)))
     return turned([top, *rows[start + 1 : stop]], filled) if is_table else [], stop - start
 
 
 def _is_entry(row: Row, keys: Sequence[str]) -> bool:
-    name, filled = str(row.cell(keys.index("name"))), [cell for cell in row.cells if cell != ""]
+    name, filled = str(row.cell(keys.index("name"))), row.filled
     if len(filled) < 2 or len(row.cells) > len(keys) + len(row.cells) - len(filled) or "=" in row.text:
         return False
-    if is_blank(name) or is_number(name) or understand(str(filled[0])).holds_numbers:
+    if is_blank(name) or is_number(name) or read_heading(filled[0]).holds_numbers:
         return False
     numbers = [row.cell(i) for i, key in enumerate(keys) if key in ("number", *CONSTANTS)]
     return all(is_blank(cell) or measurement(str(cell)) for cell in numbers) and bool(numbers or _is_substance(row))
 
 
 def _is_substance(row: Row) -> bool:
-    return bool(substances(row.text) or re.search(CAS_NUMBER, row.text) or any(map(is_number, row.cells)))
+    return bool(substances(row.text) or re.search(CAS_NUMBER, row.text) or row.number_count)
 
 
 def _components(table: Sequence[Row]) -> tuple[Component, ...]:
@@ -105,11 +108,8 @@ def _components(table: Sequence[Row]) -> tuple[Component, ...]:
         if numbered := re.search(r"^(\d)\.? (?=\w)| ?\((\d)\)$", name):
             name, number = name.replace(numbered[0], "", 1), numbered[1] or numbered[2]
         try:
-            constants = {key: _constant(key, *cells[key]) for key in CONSTANTS if key in cells}
-            saved = {"name": name, "cas": max(re.findall(CAS_NUMBER, cas), default=None)}
-            component = Component.from_dict(
-                saved | {"constants": {k: v for k, v in constants.items() if v is not None}}
-            )
+            constants: dict[str, Any] = {key: _constant(key, *cells[key]) for key in CONSTANTS if key in cells}
+            component = Component(name, cas=max(re.findall(CAS_NUMBER, cas), default=None), **constants)
         except ValueError as error:
             raise ValueError(f"the table of components in row {table[0].number}: {error}") from None
         found.append((max(re.findall(r"^\d+", number), default="").zfill(3), component))
@@ -132,4 +132,4 @@ def _constant(key: str, text: str, unit_text: str) -> float | None:
     if not family:
         return value
     unit = find_unit(family, parts.unit or (unit_text if squeezed(unit_text) or value < LIGHTEST else "g/mol"))
-    return unit.to_si(np.array([value])).item() if unit else None
+    return unit.number_in_si(value) if unit else None

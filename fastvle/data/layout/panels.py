@@ -3,7 +3,7 @@
 import bisect
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from fastvle.data.layout.sections import Section
 from fastvle.data.rows.cells import Row, row_of
@@ -36,7 +36,7 @@ class Panels:
         if delimiter == " " or row.is_comment or (delimiter == "," and ", " in row.text and "" not in row.cells):
             parts = re.split(r"\s{2,}|\t", row.text)
             return {i: row_of(row.number, [part]) for i, part in enumerate(parts)} if len(parts) == len(self) else {}
-        filled = [i for i, cell in enumerate(row.cells) if cell != ""]
+        filled = row.filled_columns
         owners = {max(bisect.bisect(self.starts, i) - 1, 0) for i in filled}
         if len(owners) < 2 and not (filled and filled[0] in self.starts[1:]):
             return {}
@@ -49,28 +49,30 @@ class Panels:
 def _starts(section: Section) -> list[int]:
     """The first column of each panel: where the first of the columns that are not shared comes again."""
     headings = section.header.headings
-    values = [i for i, h in enumerate(headings) if h.holds_numbers and h.role == "value"]
-    keys = [(headings[i].subject, headings[i].state, headings[i].condition) for i in values]
-    for shared in range(min(MOST_SHARED + 1, len(keys))):
-        key = keys[shared]
-        is_loose = key[0][0] in PHASES and key[0][2]  # x_methanol in one panel, and x_ethanol in the next
-        for alike in [lambda other: other == key] + [lambda other: other[0][0] == key[0][0]] * bool(is_loose):  # noqa: B023
-            cuts = [i for i in range(shared, len(keys)) if alike(keys[i])]
-            pieces = [keys[start:stop] for start, stop in itertools.pairwise([*cuts, len(keys)])]
-            kinds = [tuple(subject[0] for subject, _, _ in piece) for piece in pieces]
-            is_regular, starts = len(set(kinds)) == 1, [values[i] for i in cuts]
-            is_one_table = not is_regular and len({headings[i].unit for i in starts}) > 1  # as is "T/K, x1, t/°C, y1"
-            if (
-                len(cuts) < 2
-                or (shared and not is_regular)
-                or (is_one_table and len(set(keys)) > len(keys) - len(cuts))
-            ):
-                continue
-            if all(len(set(kind)) > 1 and (is_regular or set(kind) & set(PHASES)) for kind in kinds):
-                return starts
-            if is_regular and len(set(map(tuple, pieces))) == 1 and _are_titled(starts, section.text):
+    keys = {i: (h.subject, h.state, h.condition) for i, h in enumerate(headings) if h.is_measured}
+    for shared, first in enumerate(list(keys)[: MOST_SHARED + 1]):
+        own, (quantity, _, name) = list(keys)[shared:], headings[first].subject
+        candidates = [[i for i in own if keys[i] == keys[first]]]
+        if quantity in PHASES and name:  # x_methanol in one panel, and x_ethanol in the next
+            candidates.append([i for i in own if headings[i].quantity == quantity])
+        for starts in candidates:
+            if len(starts) > 1 and _are_panels(starts, keys, section, has_shared=shared > 0):
                 return starts
     return []
+
+
+def _are_panels(starts: Sequence[int], keys: Mapping[int, object], section: Section, has_shared: bool) -> bool:
+    """`keys` are equal for columns of values that mean the same."""
+    headings = section.header.headings
+    panels = [[i for i in keys if start <= i < stop] for start, stop in itertools.pairwise([*starts, len(headings)])]
+    quantities = [tuple(headings[i].quantity for i in panel) for panel in panels]
+    if len(set(quantities)) == 1:
+        are_alike = len({tuple(keys[i] for i in panel) for panel in panels}) == 1
+        return len(set(quantities[0])) > 1 or (are_alike and _are_titled(starts, section.text))
+    repeats_nothing_else = len(set(keys.values())) > len(keys) - len(starts)
+    if has_shared or (repeats_nothing_else and len({headings[i].unit for i in starts}) > 1):  # "T/K, x1, t/°C, y1"
+        return False
+    return all(len(set(own)) > 1 and set(own) & set(PHASES) for own in quantities)
 
 
 def _are_titled(starts: Sequence[int], text: Sequence[Row]) -> bool:

@@ -18,10 +18,10 @@ from fastvle.data.layout.row_kinds import (
 )
 from fastvle.data.messages import NoTable, listed, option
 from fastvle.data.options import Options
-from fastvle.data.rows.cells import Row, Sheet, check_size, is_blank, is_number, turned
+from fastvle.data.rows.cells import Row, Sheet, check_size, is_blank, is_number, turned, widest
 from fastvle.data.units import squeezed
-from fastvle.data.wording.headings import Heading, understand
-from fastvle.data.wording.vocabulary import substances
+from fastvle.data.wording.headings import Heading, read_heading
+from fastvle.data.wording.vocabulary import dashed, substances
 from fastvle.models.component import Component
 
 HEADER_REACH = 12  # rows
@@ -90,7 +90,7 @@ def _section(text: list[Row], first: Row, above: Header | None, delimiter: str, 
     """The section under a new header, if there is one and `first` is its first row of data."""
     if heads_by_condition(first):
         return None
-    lines = [row for row in text[-HEADER_REACH:] if sum(map(is_number, row.cells)) < 2 and not row.components]
+    lines = [row for row in text[-HEADER_REACH:] if row.number_count < 2 and not row.components]
     conditions = {row.number for row in lines if states_condition(row) and not is_header(row)}
     rows, labels = find_header(lines, conditions, first, options)
     is_understood = bool(labels)
@@ -128,7 +128,7 @@ def _begins(row: Row, header: Header, is_headed: bool) -> bool:
 def _check_widths(section: Section, delimiter: str) -> None:
     """A cell too many or too few would shift the others into the wrong columns."""
     header, width = section.header, len(section.header.labels)
-    check_size(0, len(section.rows) * max(width, *(len(row.cells) for row in section.rows)))
+    check_size(0, len(section.rows) * max(width, widest(section.rows)))
     for row in section.rows if delimiter else ():
         is_long = is_number(row.cell(width)) and header.headings[-1].holds_numbers
         if is_long or (delimiter == " " and len(row.cells) <= header.numeric[-1]):
@@ -142,10 +142,10 @@ def _check_widths(section: Section, delimiter: str) -> None:
 def _upright(rows: Sequence[Row]) -> Iterator[Row]:
     """With each table that has its quantities in rows turned, so that they are in columns."""
     above = Row(-2, [])
-    for is_series, group in itertools.groupby(rows, is_turned):
+    for are_turned, group in itertools.groupby(rows, is_turned):
         run = list(group)
-        if is_series and not (is_header(above) and above.number + 1 == run[0].number):
-            label = next(i for i, cell in enumerate(run[0].cells) if cell != "")
+        if are_turned and not (is_header(above) and above.number + 1 == run[0].number):
+            label = run[0].filled_columns[0]
             starts = [i for i, row in enumerate(run) if row.cell(label) == run[0].cell(label)]
             for start, stop in itertools.pairwise([*starts, len(run)]):
                 yield from _turned_table(run[start:stop], label)
@@ -155,11 +155,11 @@ def _upright(rows: Sequence[Row]) -> Iterator[Row]:
 
 
 def _turned_table(rows: Sequence[Row], label: int) -> Sequence[Row]:
-    headings = [understand(str(row.cell(label))) for row in rows]
-    families = {heading.family for heading in headings if heading.holds_numbers and heading.role == "value"}
+    headings = [read_heading(str(row.cell(label))) for row in rows]
+    families = {heading.family for heading in headings if heading.is_measured}
     if len(families) < 2:
         return rows
-    check_size(0, len(rows) * (width := max(len(row.cells) for row in rows)))
+    check_size(0, len(rows) * (width := widest(rows)))
     return turned(rows, range(label, width))
 
 
@@ -175,14 +175,13 @@ def _counted_sections(rows: Sequence[Row], labels: list[str]) -> list[Section]:
             return []
         named = tuple(Component(cas, cas=cas) for cell in rest if (cas := _cas_number(cell)))
         is_sure |= len(named) > 1 or 1 + sum(map(is_number, rest)) < len(header.numeric)
-        text = [Row(rows[start].number, [], "", True, named)] * (len(named) > 1)
+        text = [Row(rows[start].number, [], is_comment=True, components=named)] * (len(named) > 1)
         sections.append(Section(header, text, list(rows[start + 1 : start + 1 + int(count)]), is_counted=True))
         start += 1 + int(count)
     # A row of whole numbers may be a point. It is no accident if the counts lead from one set to the next.
     has_decimals = all(re.search(r"\d[.,]\d", row.text) for section in sections for row in section.rows)
-    is_apart = len(sections) > 1 or any(
-        len(row.cells) != len(rows[0].cells) or len(row.cells) > len(labels) for row in rows
-    )
+    widths = {len(row.cells) for row in rows}
+    is_apart = len(sections) > 1 or len(widths) > 1 or max(widths, default=0) > len(labels)
     return sections if is_sure or (has_decimals and is_apart) else []
 
 
@@ -192,7 +191,7 @@ def _cas_number(cell: str) -> str | None:
     if not re.fullmatch(r"[1-9][0-9]{4,9}", digits):
         return None
     check = sum(place * int(digit) for place, digit in enumerate(digits[-2::-1], 1)) % 10
-    return f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if check == int(digits[-1]) else None
+    return dashed(digits) if check == int(digits[-1]) else None
 
 
 def _why_no_table(rows: Sequence[Row]) -> str:

@@ -1,22 +1,23 @@
 """The tables of a sheet, each with the remarks that hold for it."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from fastvle.data.layout.panels import Panels
 from fastvle.data.layout.row_kinds import has_numbers, is_data, states_condition
 from fastvle.data.layout.sections import Header, Section, find_sections
 from fastvle.data.messages import Doubt
 from fastvle.data.options import Options
-from fastvle.data.rows.cells import Row, Sheet, footnote, is_blank, is_number, marks_of
+from fastvle.data.rows.cells import Row, Sheet, footnote, is_blank, is_number, marks_of, widest
 from fastvle.data.units import plain_text
 from fastvle.data.wording.headings import Heading
-from fastvle.data.wording.remarks import Remarks, is_note, read_remarks
+from fastvle.data.wording.remarks import Remarks, SetKey, is_note, read_remarks
 from fastvle.data.wording.stated import CITED
 from fastvle.data.wording.vocabulary import STATISTIC, senses, words
 
+MOST_UNREAD_ROWS = 20  # that are pointed out
 # What does not tell one system from another in the titles of tables side by side.
 _NEUTRAL = words(
     r"(?:run|series|set|table|part|isotherm|isobar|isopleth)\w*\W*\d*|cont\w*|bubble|dew|points?|data|curve|at"
@@ -47,36 +48,43 @@ class Table:
         return any(heading.quantity in quantities and heading.role == "value" for heading in self.headings.values())
 
 
+class _Block(NamedTuple):
+    """What stands under one header."""
+
+    tables: list[Table]
+    footnotes: list[Row]
+
+
 def find_tables(sheet: Sheet, options: Options) -> list[Table]:
     sections, after = find_sections(sheet, options)
     is_titled = options.sheet is None  # by the name of the sheet, unless the user has chosen it
     named = senses(sheet.name) if is_titled else senses(sheet.name) & {"dew", "bubble", "critical"}
     running = [Remarks(state=named - {"calculated", "measured"}, origin=named & {"calculated"})]
-    blocks: list[tuple[list[Table], list[Row]]] = []  # the tables under one header, and their footnotes
+    blocks: list[_Block] = []
     previous: Section | None = None
     for section in sections:
         is_new = previous is None or section.header is not previous.header
-        notes = _unread_rows(section.text, section.header if previous is None else previous.header, previous is None)
+        notes = _unread_rows(section.text, previous.header) if previous else []
         if previous:
             footnotes = _footnotes(section.text, previous.rows[-1], is_new)
-            blocks[-1][1].extend(footnotes)
+            blocks[-1].footnotes.extend(footnotes)
             section.text = [row for row in section.text if row not in footnotes]
         if is_new:
             panels = Panels(section, len(section.header.labels))
             running = running if len(running) == len(panels) else running[-1:] * len(panels)
             if previous and _quantities(section.header) != _quantities(previous.header):
                 running = [replace(remarks, state=frozenset()) for remarks in running]
-            blocks.append(([], []))
+            blocks.append(_Block([], []))
         for table in _tables(section, panels, running, previous is None, sheet.delimiter):
             table.notes += notes
             table.is_headed = is_new
-            blocks[-1][0].append(table)
+            blocks[-1].tables.append(table)
         previous = section
-    for table in blocks[-1][0][-1:]:
-        table.notes += _unread_rows(after, sections[-1].header, False)
-    blocks[-1][1].extend(after)
+    for table in blocks[-1].tables[-1:]:
+        table.notes += _unread_rows(after, sections[-1].header)
+    blocks[-1].footnotes.extend(after)
     _add_footnotes(blocks, options)
-    return [table for tables, _ in blocks for table in tables]
+    return [table for block in blocks for table in block.tables]
 
 
 def _quantities(header: Header) -> set[str]:
@@ -114,31 +122,31 @@ def _tables(
     """Those of each panel in turn. `running` has the remarks that hold in each, and is kept up to date."""
     header, start = section.header, section.rows[0].number
     shared, own = _text_by_panel(section, panels, running, delimiter)
-    width = max(len(row.cells) for row in section.rows)
+    width = widest(section.rows)
     labels = header.labels + [""] * (width - len(header.labels))
     has_experiment = any(re.match(r"(?i)exp|meas|obs", row.text) for rows in own for row in rows)
-    runs_on = False
-    for panel, above in enumerate(_dealt(read_remarks(shared, bool(running[0].listed)), len(panels))):
+    is_run_on = False
+    for panel, above in enumerate(_for_each_panel(read_remarks(shared, bool(running[0].listed)), len(panels))):
         columns = panels.columns[panel]
         beyond = range(len(header.labels), width) if panel == len(panels) - 1 else ()
         known = {i: header.headings[i] for i in (*panels.shared, *columns)} if header.headings else {}
         table = Table(labels, known and known | dict.fromkeys(beyond, Heading()), running[panel])
-        _continue(table, above, shared, (start,), is_first, section.is_counted)
+        _take_subtitle(table, above, shared, (start,), is_first, section.is_counted)
         if own[panel]:
-            _entitle(table, own[panel], has_experiment)
+            _take_panel_title(table, own[panel], has_experiment)
         if len(panels) == 1:
             parts = [replace(table, rows=section.rows)]
         else:
             table.notes.append(f"{len(panels)} tables side by side are read as one")
             parts = _between_subtitles(table, section.rows, panels, panel)
-            if runs_on and parts[0].rows and not own[panel]:
+            if is_run_on and parts[0].rows and not own[panel]:
                 # Journals let a long table run on from the foot of one panel to the head of the next.
                 table = replace(table, remarks=running[panel - 1])
                 table.notes.append(
                     Doubt(f"{parts[0].rows[0].place(columns[0])} is taken to continue the table to its left")
                 )
                 parts = _between_subtitles(table, section.rows, panels, panel)
-            runs_on |= len(parts) > 1
+            is_run_on |= len(parts) > 1
         running[panel] = parts[-1].remarks
         yield from (part for part in parts if part.rows)
 
@@ -159,15 +167,14 @@ def _text_by_panel(
     return shared, own
 
 
-def _entitle(table: Table, title: Sequence[Row], has_experiment: bool) -> None:
-    """Gives a panel its own title."""
+def _take_panel_title(table: Table, title: Sequence[Row], has_experiment: bool) -> None:
     remarks, subject = read_remarks(title, bool(table.remarks.listed)), _subject(title)
     if has_experiment and subject and not (remarks.origin or remarks.named or re.search(r"\d{4}", subject)):
         remarks.origin = frozenset(["calculated"])  # by whatever model, if it stands beside the experiment
     if not remarks.stated and table.remarks.stated and all(is_number(row.text) for row in title):
         table.notes.append(Doubt(f"the number in row {title[-1].number} has no unit, and is not taken for T or P"))
-    place, earlier = table.remarks.group[:2]
-    table.remarks = replace(remarks.over(table.remarks), group=(place, subject or earlier))
+    key = table.remarks.key
+    table.remarks = replace(remarks.over(table.remarks), key=key._replace(panel_title=subject or key.panel_title))
 
 
 def _between_subtitles(table: Table, rows: Sequence[Row], panels: Panels, panel: int) -> list[Table]:
@@ -181,50 +188,49 @@ def _between_subtitles(table: Table, rows: Sequence[Row], panels: Panels, panel:
         is_words = not is_data(row, numeric) and sum(row.cell(i) != "" for i in numeric) < 2
         if states_condition(piece) or (is_words and not STATISTIC.match(piece.text)):
             parts.append(replace(parts[-1], rows=[], notes=table.notes[-1:]))
-            _continue(parts[-1], read_remarks([piece]), [piece], (row.number, panel), False, False)
+            _take_subtitle(
+                parts[-1], read_remarks([piece]), [piece], (row.number, panel), is_first=False, is_counted=False
+            )
         else:
             parts[-1].rows.append(row)
     return parts
 
 
 def _is_in_first(row: Row, panels: Panels) -> bool:
-    return (
-        not row.is_comment and states_condition(row) and all(cell == "" for cell in row.cells[panels.columns[0].stop :])
-    )
+    return not row.is_comment and states_condition(row) and row.filled_columns[-1] < panels.columns[0].stop
 
 
-def _dealt(remarks: Remarks, count: int) -> Iterator[Remarks]:
-    """For each panel. A line with as many values of T as there are panels gives one to each."""
-    counts = Counter(value.heading for value in remarks.stated)
-    dealt = {
-        heading: [v for v in remarks.stated if v.heading == heading] for heading in counts if counts[heading] == count
-    }
+def _for_each_panel(remarks: Remarks, count: int) -> Iterator[Remarks]:
+    """A line with as many values of T as there are panels gives one to each."""
+    alike = {one.heading: [v for v in remarks.stated if v.heading == one.heading] for one in remarks.stated}
+    dealt = {heading: values for heading, values in alike.items() if len(values) == count}
     rest = [value for value in remarks.stated if value.heading not in dealt]
     return (replace(remarks, stated=rest + [values[i] for values in dealt.values()]) for i in range(count))
 
 
 def _subject(rows: Sequence[Row]) -> str:
+    """The words and the year of a panel's title, by which it may be of another system or source."""
     text = _NEUTRAL.sub(" ", plain_text(" ".join(row.text for row in rows)))
     return "".join(
         re.findall(r"[^\W\d]\w*(?: \d\b(?![.,]\d))?|\d(?=-[^\W\d])|(?<=[a-z)] )\(?(?:19|20)\d\d\)?$", text.lower())
     )
 
 
-def _continue(
-    table: Table, remarks: Remarks, text: Sequence[Row], place: tuple[int, ...], is_first: bool, is_counted: bool
+def _take_subtitle(
+    table: Table, remarks: Remarks, text: Sequence[Row], start: tuple[int, ...], is_first: bool, is_counted: bool
 ) -> None:
-    """Brings the table's remarks up to date with those of a subtitle."""
+    """Brings the table's remarks up to date with those of the lines `text`. A new set would begin at `start`."""
     earlier, table.remarks = table.remarks, remarks.over(table.remarks)
     if is_counted:
-        table.remarks = replace(remarks, listed=(), group=(place, ""))
+        table.remarks = replace(remarks, listed=(), key=SetKey(start))
     elif not is_first and _starts_a_set(remarks, earlier, table.remarks):
-        table.remarks = replace(table.remarks, group=(place, earlier.group[1]))
+        table.remarks = replace(table.remarks, key=earlier.key._replace(start=start))
     table.notes += remarks.doubts
     carried = [
         value for value in earlier.stated if value.heading.role == "value" and not table.has(value.heading.quantity)
     ]
     for row in text if carried and not remarks.stated and not remarks.is_tidy and not remarks.citation else ():
-        if re.search(r"\d\d|\d ?(?:[kM]?Pa|bar|atm)", row.text) and sum(map(is_number, row.cells)) < 2:
+        if re.search(r"\d\d|\d ?(?:[kM]?Pa|bar|atm)", row.text) and row.number_count < 2:
             doubt = f"row {row.number} gives no T or P that is understood, so that of row {carried[-1].row} still holds"
             table.notes.append(Doubt(doubt))
     for value in remarks.stated:
@@ -243,58 +249,60 @@ def _starts_a_set(remarks: Remarks, earlier: Remarks, merged: Remarks) -> bool:
     return remarks.title != earlier.title if remarks.title else remarks.has_subtitle and not remarks.stated
 
 
-def _unread_rows(text: Sequence[Row], header: Header, is_above: bool) -> list[str]:
+def _unread_rows(text: Sequence[Row], header: Header) -> list[str]:
     """Rows of text that are laid out as data, and rows of numbers that are in no table."""
     doubts: list[str] = []
-    for row in () if is_above or not header.headings else text:
+    for row in text if header.headings else ():
         is_full = all(row.cell(i) != "" for i in header.numeric) and len(row.cells) <= len(header.labels)
         if row.is_comment or states_condition(row) or is_note(row.text) or not re.search(r"\w", row.text):
             continue
         if is_full or (has_numbers(row) and all(is_number(cell) or cell == "" for cell in row.cells)):
             doubts.append(Doubt(f"row {row.number} is taken for a remark, not for data: {row.text[:60]!r}"))
-    return doubts[:20]
+    return doubts[:MOST_UNREAD_ROWS]
 
 
-def _add_footnotes(blocks: Sequence[tuple[list[Table], list[Row]]], options: Options) -> None:
+def _add_footnotes(blocks: Sequence[_Block], options: Options) -> None:
     """What the titles leave open comes from a table's own footnotes, or else from the nearest of another table."""
-    read, marked = [], dict[str, str]()
-    every = [table for tables, _ in blocks for table in tables]
-    has_marks = any(footnote(row.text)[0] for _, rows in blocks for row in rows)
+    every = [table for block in blocks for table in block.tables]
+    has_marks = any(footnote(row.text)[0] for block in blocks for row in block.footnotes)
     used = {mark for table in every if has_marks for row in table.rows for mark in marks_of(row)}
+    upwards, marked = list[tuple[list[Table], Remarks]](), dict[str, str]()
     for tables, rows in reversed(blocks):
         marked = marked | {mark: text for mark, text in (footnote(row.text) for row in rows) if mark in used}
-        own = read_remarks(row for row in rows if footnote(row.text)[0] not in used).as_footnotes()
-        read.append(own)
+        upwards.append((tables, read_remarks(row for row in rows if footnote(row.text)[0] not in used).as_footnotes()))
         for table in tables:
             table.marked = marked
-            for key, basis in own.units.items():
-                if key == "fraction" and table.remarks.units.get(key, basis).rstrip("%") != basis.rstrip("%"):
-                    table.notes.append(
-                        Doubt(f"the title and the footnotes differ on the basis; the footnotes say {basis}")
-                    )
-    for name in read[0].conditions() & {"T", "P"}:
-        lacking = [t for t in every if t.headings and not t.has(name) and getattr(options, name) is None]
-        is_stated = [name in table.remarks.conditions() for table in lacking]
+    _, last = upwards[0]
+    for name in sorted(last.conditions() & {"T", "P"} - options.conditions):
+        is_stated = [name in table.remarks.conditions() for table in every if table.headings and not table.has(name)]
         if any(is_stated) and not is_stated[0]:
             raise ValueError(f"it has {name} below its tables, and not above the first: write each above its table")
-    for (tables, _), own in zip(reversed(blocks), read, strict=True):
+    for tables, own in upwards:
+        basis = own.units.get("fraction")
         for table in tables:
+            if basis and table.remarks.units.get("fraction", basis).rstrip("%") != basis.rstrip("%"):
+                table.notes.append(Doubt(f"the title and the footnotes differ on the basis; the footnotes say {basis}"))
             table.remarks = _under(table.remarks, own)
-    for ordered in (zip(reversed(blocks), read, strict=True), zip(blocks, reversed(read), strict=True)):
-        others = Remarks()
-        for (tables, _), own in ordered:
-            for table in tables:
-                basis = others.units.get("fraction", "mole")
-                if basis != "mole" and "fraction" not in table.remarks.units and table.headings:
-                    table.notes.append(
-                        Doubt(f"the footnote of another table, on the basis ({basis}), is taken to hold too")
-                    )
-                table.remarks = _under(table.remarks, replace(others, noted=others.noted & {"gauge"}))
-            others = own.over(others)
+    _pass_on(upwards)
+    _pass_on(reversed(upwards))
+
+
+def _pass_on(blocks: Iterable[tuple[list[Table], Remarks]]) -> None:
+    """Gives each block's tables the footnotes of the blocks before it."""
+    others = Remarks()
+    for tables, own in blocks:
+        basis = others.units.get("fraction", "mole")
+        for table in tables:
+            if basis != "mole" and "fraction" not in table.remarks.units and table.headings:
+                table.notes.append(
+                    Doubt(f"the footnote of another table, on the basis ({basis}), is taken to hold too")
+                )
+            table.remarks = _under(table.remarks, replace(others, noted=others.noted & {"gauge"}))
+        others = own.over(others)
 
 
 def _under(remarks: Remarks, footnotes: Remarks) -> Remarks:
     if remarks.is_tidy:
         return remarks
     merged = remarks.over(replace(footnotes, named=frozenset(), title=footnotes.title if footnotes.components else ""))
-    return replace(merged, group=remarks.group)
+    return replace(merged, key=remarks.key)

@@ -7,13 +7,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from fastvle.data.messages import option
 from fastvle.data.units import plain_text
 from fastvle.models.component import Component
 
 Cell: TypeAlias = str | float
 
 MOST_ROWS, MOST_CELLS = 1_000_000, 10_000_000
+LONGEST_NUMBER = 80  # characters; patterns are kept from long texts, on which they can be slow
 NOT_MEASURED = frozenset(
     ["", "-", "--", "---", "nan", "na", "n/a", "n.a.", "#n/a", "<na>", "nd", "n.d.", "n.m.", "none", "null", "...", "?"]
 )
@@ -24,8 +24,8 @@ _MEASUREMENT = re.compile(
     rf"(?P<value>{_DIGITS})(?:\s*±\s*(?P<plain>{_DIGITS})|\s*\(\s*(?:(?P<last>\d+)|±?\s*(?P<bracketed>{_DIGITS}))\s*\)"
     r"(?P<exponent>[eE][-+]?\d+)?)?\s*(?P<unit>(?:[^\W\d]|[°%])[\w°%/ ]*)?"
 )
-RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏª"
-_MARK = rf"[*†‡§]++|[{RAISED}]|[⁰¹²³⁴-⁹]++"
+RAISED_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏª"
+_MARK = rf"[*†‡§]++|[{RAISED_LETTERS}]|[⁰¹²³⁴-⁹]++"
 # The raised digit of 10² is a power.
 _FOOTNOTE_MARK = re.compile(
     rf"(?<=[\d)%])(?<!^10) ?⁽?((?:{_MARK}|(?<= )[abde]|\^?[(\[][a-z][)\]]|\^[a-z]|\[\d+\])[,)⁾]?)+$"
@@ -38,7 +38,8 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, 
 class Row(NamedTuple):
     """`number` is the one that an editor shows. `text` is the whole row, to be read as prose.
 
-    A row that was a column of the sheet has its number in `turned`, followed by those of the rows that it crossed.
+    A row with `components` stands for a whole table of them. A row that was a column of the sheet has its number in
+    `turned`, followed by those of the rows that it crossed.
     """
 
     number: int
@@ -50,6 +51,18 @@ class Row(NamedTuple):
 
     def cell(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        return [str(cell) for cell in self.cells if cell != ""]
+
+    @property
+    def filled_columns(self) -> list[int]:
+        return [column for column, cell in enumerate(self.cells) if cell != ""]
+
+    @property
+    def number_count(self) -> int:
+        return sum(map(is_number, self.cells))
 
     def place(self, column: int) -> str:
         row, column = (self.turned[column + 1], self.turned[0]) if self.turned else (self.number, column + 1)
@@ -81,6 +94,10 @@ def row_of(number: int, cells: Sequence[Cell], is_comment: bool = False) -> Row:
     return Row(number, cells, "\t".join(str(cell) for cell in cells if cell != ""), is_comment)
 
 
+def widest(rows: Iterable[Row]) -> int:
+    return max(len(row.cells) for row in rows)
+
+
 def turned(rows: Sequence[Row], columns: Iterable[int]) -> list[Row]:
     """Those columns as rows."""
     numbers = [row.number for row in rows]
@@ -89,7 +106,7 @@ def turned(rows: Sequence[Row], columns: Iterable[int]) -> list[Row]:
 
 def footnote_mark(text: str) -> str:
     """The mark after a number, such as "a" for a raised a."""
-    mark = _FOOTNOTE_MARK.search(text[-80:])
+    mark = _FOOTNOTE_MARK.search(text[-LONGEST_NUMBER:])
     return plain_text(mark[1]).strip("^()[],") if mark else ""
 
 
@@ -106,7 +123,7 @@ def with_exponents(text: str) -> str:
 
 @functools.lru_cache(maxsize=4096)
 def measurement(text: str) -> Measurement | None:
-    if len(text) >= 80:
+    if len(text) >= LONGEST_NUMBER:
         return None
     if not _POWER_OF_TEN.search(plain_text(text)):
         text = _FOOTNOTE_MARK.sub("", text)
@@ -117,12 +134,9 @@ def measurement(text: str) -> Measurement | None:
     value, uncertainty, exponent = match["value"], match["plain"] or match["bracketed"] or "", match["exponent"] or ""
     if match["last"]:  # in units of the last digit
         decimals, power = re.search(r"(?:[.,](\d*))?(?:[eEdD](.*))?$", value + exponent).groups("")  # type: ignore[union-attr]
-        return Measurement(value + exponent, f"{match['last']}e{_power(power) - len(decimals)}", match["unit"] or "")
+        last_digit = (int(power) if re.fullmatch(r"[-+]?\d+", power) else 0) - len(decimals)
+        return Measurement(value + exponent, f"{match['last']}e{last_digit}", match["unit"] or "")
     return Measurement(value + exponent, uncertainty + exponent, match["unit"] or "")
-
-
-def _power(digits: str) -> int:
-    return int(digits) if re.fullmatch(r"[-+]?\d+", digits) else 0
 
 
 def is_number(cell: Cell) -> bool:
@@ -179,16 +193,8 @@ def doubtful_thousands(column: Sequence[Cell], decimal: str) -> int | None:
     return None
 
 
-def ask_for_decimal() -> str:
-    return f"its mark may be a decimal mark or group thousands: name the decimal mark, as {option('decimal', ',')}"
-
-
 def marks_of(row: Row) -> Iterator[str]:
     """The footnote marks after its numbers, or in cells of their own."""
-    for cell in row.cells:
-        if (
-            isinstance(cell, str)
-            and cell
-            and (mark := footnote_mark(cell) or footnote_mark(f"0{cell}") * (len(cell) < 4))
-        ):
+    for cell in row.filled:
+        if mark := footnote_mark(cell) or (len(cell) < 4 and footnote_mark(f"0{cell}")):
             yield mark

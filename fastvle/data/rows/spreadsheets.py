@@ -23,7 +23,7 @@ LAST_ROW = 2**20  # of any xlsx sheet
 RAISED_RUN = re.compile(
     rb"""(vertAlign val=["']superscript["'][^<]*(?:<[^<]*/>\s*){0,20}</[\w:]*rPr>\s*<[^<]*>)([^<]*)"""
 )
-RAISED = str.maketrans("0123456789+-\N{MINUS SIGN}\N{EN DASH}", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻")
+TO_RAISED = str.maketrans("0123456789+-\N{MINUS SIGN}\N{EN DASH}", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻")
 # What openpyxl lets through from a damaged archive.
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, SyntaxError, TypeError, RuntimeError)
 
@@ -52,7 +52,7 @@ def _with_raised_digits(parts: Mapping[str, bytes]) -> bytes:
     """A number that its format raises is a power or a footnote, not a further digit. openpyxl drops the format."""
 
     def raised(run: re.Match[bytes]) -> bytes:
-        return run[1] + html.escape(html.unescape(run[2].decode()).translate(RAISED)).encode()
+        return run[1] + html.escape(html.unescape(run[2].decode()).translate(TO_RAISED)).encode()
 
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for name, part in parts.items():

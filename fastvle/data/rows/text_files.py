@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from fastvle.data.messages import option
-from fastvle.data.rows.cells import COMMENT_MARK, Row, Sheet, check_size, is_number
+from fastvle.data.rows.cells import COMMENT_MARK, LONGEST_NUMBER, Row, Sheet, check_size, is_number
 
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -32,7 +32,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     """The text, and the code page if that had to be inferred."""
     encoding = encoding or _marked_encoding(content)
     if encoding is None:
-        if len(re.findall(rb"[\x00-\x08\x0e-\x19]", content[:4096])) > len(content[:4096]) / 25:
+        start = content[:4096]
+        if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > len(start) / 25:  # control characters
             raise ValueError("it is not a text table, an xlsx workbook or ThermoML")
         try:
             content.decode("utf-8")
@@ -49,9 +50,8 @@ def _inferred_text(content: bytes) -> tuple[str, str]:
     text = content.decode("utf-8", "surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
     if len(re.findall("[\x80-\u024f]", text)) >= len(stray.findall(text)):  # UTF-8, edited in an old program
-        return stray.sub(
-            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text
-        ), "utf-8 with cp1252"
+        text = stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
+        return text, "utf-8 with cp1252"
     return content.decode(page := _code_page(content), "replace"), page
 
 
@@ -59,8 +59,9 @@ def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
-    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
-    if max(even, odd) > len(content[:400]) / 3 and min(even, odd) < 3:
+    start = content[:400]  # without a mark, UTF-16 shows as a zero in every other byte
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 3 and min(even, odd) < 3:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
@@ -105,7 +106,7 @@ def _fitness(sample: Sequence[str], delimiter: str) -> tuple[int, bool, int]:
     for line in sample:
         cells = _split(line, delimiter)
         numbers = [cell for cell in cells if is_number(cell) and not re.search(r"\d \d", cell)]
-        stuck = any(_SEVERAL_NUMBERS.fullmatch(cell[:80]) for cell in set(cells) - set(numbers))
+        stuck = any(_SEVERAL_NUMBERS.fullmatch(cell[:LONGEST_NUMBER]) for cell in set(cells) - set(numbers))
         if len(numbers) > 1 and not stuck:
             is_prose = 2 * len(numbers) <= len(cells) and not (is_number(cells[0]) and is_number(cells[1]))
             clean += not (is_prose and delimiter == " ")

@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from fastvle.data.rows.cells import RAISED
+from fastvle.data.rows.cells import RAISED_LETTERS
 from fastvle.data.units import POWER_OF_TEN, find_unit, plain_text, power_of_ten, squeezed
 from fastvle.data.wording import vocabulary
 from fastvle.data.wording.vocabulary import senses, substances, words
@@ -13,6 +13,14 @@ PHASES = ("x", "y", "z")  # z is a composition of no stated phase
 MEASURED = ("T", "P", "p", "density", "V_excess", *PHASES)  # p is a partial pressure
 TWO_LIQUIDS = ("first liquid", "second liquid")
 LONGEST_HEADING = 160
+
+
+class Subject(NamedTuple):
+    """What tells one column's quantity from another's, whatever their units."""
+
+    quantity: str
+    number: int | None = None
+    name: str = ""
 
 
 class Heading(NamedTuple):
@@ -38,6 +46,7 @@ class Heading(NamedTuple):
 
     @property
     def family(self) -> str:
+        """The key of its units."""
         return "fraction" if self.quantity in PHASES else "P" if self.quantity == "p" else self.quantity
 
     @property
@@ -45,8 +54,13 @@ class Heading(NamedTuple):
         return self.quantity in (*MEASURED, "previous")
 
     @property
-    def subject(self) -> tuple[str, int | None, str]:
-        return self.quantity, self.number, squeezed(self.name) if self.number is None else ""
+    def is_measured(self) -> bool:
+        """Whether it holds values, and not uncertainties or words."""
+        return self.holds_numbers and self.role == "value"
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.quantity, self.number, squeezed(self.name) if self.number is None else "")
 
 
 LABELS = {
@@ -90,16 +104,11 @@ PARTIAL = re.compile(
     r"(?P<component>.+?)[ _,]*[/(\[ _](?P<unit>[^/(\[ _]+)"
 )
 _LIQUID_MARK = r"(?<=[xyw\d])[_^ ,]*[(\[]?(?:phase )?(?:{})[)\]]?(?=$| ?[/(\[])|^(?:liquid |phase )+(?:{})(?= [xw])"
-LIQUID_MARKS = {
+_FIRST = "[\N{GREEK SMALL LETTER ALPHA}\N{LATIN SMALL LETTER ALPHA}]|alpha|(?-i:I)|L1|['\N{PRIME}]"
+_SECOND = "β|beta|(?-i:II)|L2|''|\"|\N{PRIME}{2}"
+LIQUID_MARKS = {  # the second goes first, since its marks hold those of the first
     state: re.compile(_LIQUID_MARK.format(marks, marks), re.IGNORECASE)
-    for state, marks in zip(
-        TWO_LIQUIDS[::-1],
-        (
-            "β|beta|(?-i:II)|L2|''|\"|\N{PRIME}{2}",
-            "[\N{GREEK SMALL LETTER ALPHA}\N{LATIN SMALL LETTER ALPHA}]|alpha|(?-i:I)|L1|['\N{PRIME}]",
-        ),
-        strict=True,
-    )
+    for state, marks in ((TWO_LIQUIDS[1], _SECOND), (TWO_LIQUIDS[0], _FIRST))
 }
 UNCERTAINTY = words(
     r"(?:(?:combined|standard|std)[ _.]*)*(?:uncertaint(?:y|ies)|uncert|unc|error|err|sigma|stdev|stddev|sd)"
@@ -126,10 +135,12 @@ PUNCTUATION = " _/,.:;-"
 
 
 @functools.lru_cache(maxsize=4096)
-def understand(text: str) -> Heading:
+def read_heading(text: str) -> Heading:
     if len(text) > LONGEST_HEADING:
         return Heading()
-    text = re.sub(rf"[{RAISED}†‡]|(?<=[\d₁-₉])(?<!10)[¹²³](?!\d)|(?<=[\w)\]]{{2}})\*+$", "", text)  # footnote marks
+    text = re.sub(
+        rf"[{RAISED_LETTERS}†‡]|(?<=[\d₁-₉])(?<!10)[¹²³](?!\d)|(?<=[\w)\]]{{2}})\*+$", "", text
+    )  # footnote marks
     text = " ".join(re.sub(r"[$\\{}]", "", plain_text(text)).replace("\N{GREEK SMALL LETTER SIGMA}", " sd ").split())
     for label, pattern in LABELS.items():
         if match := re.fullmatch(pattern, squeezed(text)):
@@ -138,14 +149,30 @@ def understand(text: str) -> Heading:
         return Heading("calculated")
     if "another property" in senses(text) or OTHER_SYMBOLS.match(text):
         return Heading("another property")
+    text, state = _without_state(text)
+    if plus_minus := PLUS_MINUS.search(text):
+        text = f"{text[: plus_minus.start()].lstrip('(')} {text[plus_minus.end() :]}"
+    text, condition = _without_condition(text)
+    text = re.sub(r"(?i)^(.+) (partial pressure)", r"\2 \1", text)
+    heading = _meaning(re.sub(r"(?i)^(partial pressure)s? ?([(\[]\w+[)\]]|/ ?\w+) (.+)", r"\1 \3 \2", text))
+    if plus_minus and heading.role == "value":
+        unit = heading.unit or (plus_minus[2] or "").strip("%")
+        heading = heading._replace(unit=unit, plus_minus=plus_minus.groups(""))
+    return heading._replace(state=state, condition=condition) if heading.quantity else Heading()
+
+
+def _without_state(text: str) -> tuple[str, str]:
     state = "".join(senses(re.sub(r"^[TPtp]_?(?=[a-z])", "", text)) & {"bubble", "dew"})
     state = state or {"b": "bubble", "d": "dew"}.get("".join(re.findall(r"^[TPtp]_?([bd])(?![a-z])", text)), "")
     for liquid, mark in LIQUID_MARKS.items():
         if mark.search(text) and _meaning(bare := mark.sub(" ", text)).family == "fraction":
             text, state = bare, liquid if _meaning(bare).quantity != "y" else state
-    condition, plus_minus = "", PLUS_MINUS.search(text)
-    if plus_minus:
-        text = f"{text[: plus_minus.start()].lstrip('(')} {text[plus_minus.end() :]}"
+    return text, state
+
+
+def _without_condition(text: str) -> tuple[str, str]:
+    """From "P/kPa (300 K)", "P (x1 = 0.1)" and "x CO2 in methanol"."""
+    condition = ""
     for match in CONDITION.finditer(text):
         rest = f"{text[: match.start()]} {text[match.end() :]}"
         kinds = [quantity for quantity in "TP" if find_unit(quantity, match[2])]
@@ -157,20 +184,21 @@ def understand(text: str) -> Heading:
     solution = re.fullmatch(r"(.+?)(?: in |(?<=[^_ (]{2}) ?\()(.+?)\)?", text)
     if solution and substances(solution[2]) and substances(_meaning(solution[1]).name):
         text, condition = solution[1], f"in {solution[2]}"
-    text = re.sub(r"(?i)^(.+) (partial pressure)", r"\2 \1", text)
-    heading = _meaning(re.sub(r"(?i)^(partial pressure)s? ?([(\[]\w+[)\]]|/ ?\w+) (.+)", r"\1 \3 \2", text))
-    if plus_minus and heading.role == "value":
-        unit = heading.unit or (plus_minus[2] or "").strip("%")
-        heading = heading._replace(unit=unit, plus_minus=plus_minus.groups(""))
-    return heading._replace(state=state, condition=condition) if heading.quantity else Heading()
+    return text, condition
+
+
+def quantity_of_unit(unit: str) -> str:
+    """T or P, where a unit alone says which. A small k is more likely a symbol, and "of" a word."""
+    quantities = () if unit in ("c", "f", "k", "of") else ("T", "P")
+    return next((quantity for quantity in quantities if find_unit(quantity, unit)), "")
 
 
 def _meaning(text: str) -> Heading:
+    """Of a heading without its state, its condition and its plus-minus."""
     text = re.sub(r"\(\s*\)|\[\s*\]", " ", text).strip()
-    if re.fullmatch(r"[(\[/]?[^\d/_±]+", unit := STATE_WORDS.sub("", text).strip(" ,")):
-        for quantity in "TP":
-            if find_unit(quantity, unit) and unit not in ("c", "f", "k", "of"):
-                return Heading(quantity, unit.strip("()[]/"), is_bare=unit == text)
+    unit = STATE_WORDS.sub("", text).strip(" ,")
+    if re.fullmatch(r"[(\[/]?[^\d/_±]+", unit) and (quantity := quantity_of_unit(unit)):
+        return Heading(quantity, unit.strip("()[]/"), is_bare=unit == text)
     if re.fullmatch(r"[pP]_?[1-9]", text):
         return Heading("p", number=int(text[-1]))
     text = re.sub(r"\b([TPtpxy]\d?)(?:exp|EXP)", r"\1 ", text)
@@ -276,9 +304,8 @@ def _composition(text: str) -> Heading:
 def _component(text: str) -> tuple[int | None, str]:
     """From "1", "[0]", "_CO2", "(1-propanol)", "1 (CO2)" and "CO2 (1)"."""
     text, number = text.strip(PUNCTUATION), None
-    if match := re.match(r"(?:component ?)?[(\[]?(\d{1,2})[)\]]?(?=$|[ (\[/]|, )", text) or re.search(
-        r"\((\d{1,2})\)$", text
-    ):
+    leading = re.match(r"(?:component ?)?[(\[]?(\d{1,2})[)\]]?(?=$|[ (\[/]|, )", text)
+    if match := leading or re.search(r"\((\d{1,2})\)$", text):
         text, number = text[: match.start()] + text[match.end() :], int(match[1])
     name = text.strip(PUNCTUATION)
     if re.fullmatch(r"\(.*\)|\[[^\[\]]*\]", name):

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from fastvle.data.layout.component_tables import CAS_NUMBER
 from fastvle.data.messages import Doubt
 from fastvle.data.rows.cells import Row, footnote
 from fastvle.data.tidy import FORMAT_VERSION, unguarded
 from fastvle.data.units import plain_text
 from fastvle.data.wording.stated import BASIS, CITED, NUMBER, Stated, stated_units, stated_values, unread_value
-from fastvle.data.wording.vocabulary import ONLY_A_STATISTIC, STATES, senses, substances
-from fastvle.models.component import Component
+from fastvle.data.wording.vocabulary import CAS_NUMBER, STATES, is_statistic, senses, substances
+from fastvle.models.component import Component, rebuilt
 
 LONGEST_REMARK = 2000
 FEWEST_IN_A_REFERENCE = 10  # words
@@ -26,12 +26,21 @@ _CITATION = re.compile(r"\b10\.\d{4,5}/\S|\bet al\b")
 _YEAR = re.compile(r"\((?:18|19|20)\d\d\)|, (?:18|19|20)\d\d(?:[,.] |\W*$)")
 
 
+class SetKey(NamedTuple):
+    """Tables with the same key and the same components make one dataset."""
+
+    start: tuple[int, ...] = ()  # the row, and perhaps the panel, where the set began
+    panel_title: str = ""
+    solvent: str = ""  # from a heading such as "x in methanol"
+    row_names: tuple[tuple[str, ...], ...] = ()  # from the columns that name the components
+
+
 @dataclass
 class Remarks:
     """`title` is the "A + B" of a line that may not settle their order, and `listed` are from a table of components.
 
     `state` and `origin` are the senses of the titles, and `noted` those of all else. `named` are the substances that
-    the text mentions. Tables of the same `group` make one dataset.
+    the text mentions.
     """
 
     components: dict[int, Component] = field(default_factory=dict)
@@ -49,31 +58,32 @@ class Remarks:
     is_statistic: bool = False
     has_subtitle: bool = False
     doubts: list[str] = field(default_factory=list)
-    group: tuple[object, ...] = ((), "")  # where its set began, and the subject of its panel
+    key: SetKey = SetKey()  # noqa: RUF009 (a tuple)
 
     def over(self, earlier: "Remarks") -> "Remarks":
         """These remarks, with what they leave open taken from earlier ones."""
         if self.is_tidy:
             return self
-        restated = {(value.heading.subject, value.heading.role) for value in self.stated}
-        kept = [value for value in earlier.stated if (value.heading.subject, value.heading.role) not in restated]
+        restated = {value.about for value in self.stated}
+        kept = [value for value in earlier.stated if value.about not in restated]
         is_same_system = self.title in ("", earlier.title) and not self.names_others(earlier)
         is_same_system |= bool(self.named) and self.named <= _substances(earlier) and not earlier.title
+        overruled = ("x", "y") if "fraction" in self.units else ()
         return Remarks(
-            self.components or (earlier.components if is_same_system else {}),
-            self.listed or earlier.listed,
-            self.title or earlier.title,
-            self.named or earlier.named,
-            self.citation or earlier.citation,
-            kept + self.stated,
-            (earlier.units if "fraction" not in self.units else _without_phases(earlier.units)) | self.units,
-            self.coverage or earlier.coverage,
-            self.state or earlier.state,
-            self.origin or (frozenset() if self.citation else earlier.origin),
-            self.noted | earlier.noted,
-            earlier.is_tidy,
-            self.is_statistic,
-            group=earlier.group,
+            components=self.components or (earlier.components if is_same_system else {}),
+            listed=self.listed or earlier.listed,
+            title=self.title or earlier.title,
+            named=self.named or earlier.named,
+            citation=self.citation or earlier.citation,
+            stated=kept + self.stated,
+            units={key: unit for key, unit in earlier.units.items() if key not in overruled} | self.units,
+            coverage=self.coverage or earlier.coverage,
+            state=self.state or earlier.state,
+            origin=self.origin or (frozenset() if self.citation else earlier.origin),
+            noted=self.noted | earlier.noted,
+            is_tidy=earlier.is_tidy,
+            is_statistic=self.is_statistic,
+            key=earlier.key,
         )
 
     def names_others(self, earlier: "Remarks") -> bool:
@@ -89,10 +99,6 @@ class Remarks:
 
 def _substances(remarks: Remarks) -> frozenset[str]:
     return substances(" ".join(component.name for component in remarks.components.values()))
-
-
-def _without_phases(units: dict[str, str]) -> dict[str, str]:
-    return {key: unit for key, unit in units.items() if key not in ("x", "y")}
 
 
 def is_note(text: str) -> bool:
@@ -119,32 +125,34 @@ def read_remarks(rows: Iterable[Row], is_listed: bool = False) -> Remarks:
             if not remarks.is_tidy and (aside := re.search(r"[;(]([^;(\d]{1,40})$", text[-50:])):
                 remarks.units |= stated_units(aside[1])
             continue
-        is_a_note, text = is_note(text), plain_text(footnote(text[:LONGEST_REMARK])[1])
-        is_reference = _is_reference(text)
-        if _CITATION.search(text) or (is_reference and is_listed):
-            remarks.citation.append(text)
-        if not (is_a_note and "=" not in text and keyed):
-            if not (is_reference and is_listed):
-                _read_title(remarks, text)
-            values = stated_values(text, row.number) or unread_value(text, row.number)
-            remarks.stated += [value._replace(firmness=CITED) if is_reference else value for value in values]
-        if is_reference:  # the title of a paper says nothing of which of its tables this is
-            head, tail = re.split("[,.:]", text)[0], re.split("[0-9]", text)[-1]
-            text = f"{head if ' ' in head else ''}. {tail}"
-        elif not is_a_note:
-            remarks.named |= frozenset() if _OF_THE_METHOD.search(text) else substances(text)
-            remarks.has_subtitle |= not row.is_comment and bool(re.search(r"[^\W\d]{2}", text))
-        _read_senses(remarks, text, is_a_note)
-        remarks.units |= stated_units(text)
-        if factor := re.search(r"\b(?:k ?=|coverage factor(?: of|:| =)?) ?([123](?:\.\d+)?)\b", text):
-            remarks.coverage = float(factor[1])
-        elif re.search(r"(?:95 ?%|0\.95) (?:level of )?confidence|confidence\D{0,15}(?:95 ?%|0\.95)", text):
-            remarks.coverage = 2.0
-    firmest: dict[object, int] = {}
-    for value in sorted(remarks.stated, key=lambda value: value.firmness):
-        firmest[value.heading.subject, value.heading.role] = value.firmness
-    remarks.stated = [v for v in remarks.stated if v.firmness == firmest[v.heading.subject, v.heading.role]]
+        _read_prose(remarks, row, text, is_listed, is_keyed=bool(keyed))
+    firmest = {value.about: value.firmness for value in sorted(remarks.stated, key=lambda value: value.firmness)}
+    remarks.stated = [value for value in remarks.stated if value.firmness == firmest[value.about]]
     return remarks
+
+
+def _read_prose(remarks: Remarks, row: Row, text: str, is_listed: bool, is_keyed: bool) -> None:
+    is_a_note, text = is_note(text), plain_text(footnote(text[:LONGEST_REMARK])[1])
+    is_reference = _is_reference(text)
+    if _CITATION.search(text) or (is_reference and is_listed):
+        remarks.citation.append(text)
+    if not (is_a_note and "=" not in text and is_keyed):
+        if not (is_reference and is_listed):
+            _read_title(remarks, text)
+        values = stated_values(text, row.number) or unread_value(text, row.number)
+        remarks.stated += [value._replace(firmness=CITED) if is_reference else value for value in values]
+    if is_reference:  # the title of a paper says nothing of which of its tables this is
+        head, tail = re.split("[,.:]", text)[0], re.split("[0-9]", text)[-1]
+        text = f"{head if ' ' in head else ''}. {tail}"
+    elif not is_a_note:
+        remarks.named |= frozenset() if _OF_THE_METHOD.search(text) else substances(text)
+        remarks.has_subtitle |= not row.is_comment and bool(re.search(r"[^\W\d]{2}", text))
+    _read_senses(remarks, text, is_a_note)
+    remarks.units |= stated_units(text)
+    if factor := re.search(r"\b(?:k ?=|coverage factor(?: of|:| =)?) ?([123](?:\.\d+)?)\b", text):
+        remarks.coverage = float(factor[1])
+    elif re.search(r"(?:95 ?%|0\.95) (?:level of )?confidence|confidence\D{0,15}(?:95 ?%|0\.95)", text):
+        remarks.coverage = 2.0
 
 
 def _read_senses(remarks: Remarks, text: str, is_a_note: bool) -> None:
@@ -161,7 +169,7 @@ def _read_senses(remarks: Remarks, text: str, is_a_note: bool) -> None:
         remarks.state = found & STATES | narrower or remarks.state
         if not re.search(r"(?i)\b(?:for|to|used)\b.*(?:fit|regress|param)", text):
             remarks.origin = found & {"measured", "calculated"} or remarks.origin
-        remarks.is_statistic = bool(ONLY_A_STATISTIC.fullmatch(text[:60]))
+        remarks.is_statistic = is_statistic(text)
 
 
 def _read_keyed(remarks: Remarks, key: str, digits: str, text: str) -> bool:
@@ -174,9 +182,7 @@ def _read_keyed(remarks: Remarks, key: str, digits: str, text: str) -> bool:
         if not re.fullmatch(rf"(?:\w+={NUMBER} ?)+", text) or "," in text:
             raise ValueError(f"it has constants that are not like Tc=304.2 Pc=7383000: {text[:60]!r}")
         constants = {name: float(value) for name, value in re.findall(rf"(\w+)=({NUMBER})", text)}
-        remarks.components[number] = Component.from_dict(
-            remarks.components[number].to_dict() | {"constants": constants}
-        )
+        remarks.components[number] = rebuilt(remarks.components[number], constants=constants)
     elif key in ("system", "mixture", "components"):
         _read_title(remarks, text := text[:LONGEST_REMARK])
         names = re.sub(r"[,; ]*(?:\(\s*\))?[,; ]*$", "", BASIS.sub("", text))
@@ -202,14 +208,11 @@ def system_names(text: str) -> list[str]:
     numbered = re.findall(r"(?:^|(?<=\))[\s+/,&-]*(?:and |with |in )?)(.+?)\s*\((\d)\)", text)
     numbered = [(_TITLE_WORDS.sub("", name).strip(" {\t,"), int(number)) for name, number in numbered]
     if len(numbered) > 1 and all(name for name, _ in numbered):
-        order = sorted(number for _, number in numbered)
-        return [name for name, _ in sorted(numbered, key=lambda item: item[1])] * (
-            order == list(range(1, len(order) + 1))
-        )
-    names = re.split(
-        r"\s*\+\s*|[,;]\s+|\t|[,;](?=[A-Za-z]{2})| and | / ", re.split(r" at |[,;\t]\s*[TPp]\s*=", text)[0]
-    )
-    return [name.strip() for name in names if name.strip()] if len(names) > 1 else []
+        names, numbers = zip(*sorted(numbered, key=lambda item: item[1]), strict=True)
+        return list(names) if numbers == tuple(range(1, len(names) + 1)) else []
+    system = re.split(r" at |[,;\t]\s*[TPp]\s*=", text)[0]
+    parts = re.split(r"\s*\+\s*|[,;]\s+|\t|[,;](?=[A-Za-z]{2})| and | / ", system)
+    return [part.strip() for part in parts if part.strip()] if len(parts) > 1 else []
 
 
 def _read_title(remarks: Remarks, text: str) -> None:

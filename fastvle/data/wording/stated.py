@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fastvle.data.rows.cells import with_exponents
 from fastvle.data.units import find_unit, squeezed
-from fastvle.data.wording.headings import MEASURED, Heading, understand
+from fastvle.data.wording.headings import MEASURED, Heading, Subject, quantity_of_unit, read_heading
 from fastvle.data.wording.vocabulary import words
 
 FEWEST_IN_PROSE = 8  # words
@@ -52,11 +52,15 @@ class Stated(NamedTuple):
     row: int
     firmness: int = PLAIN
 
+    @property
+    def about(self) -> tuple[Subject, str]:
+        return self.heading.subject, self.heading.role
+
 
 def unread_value(text: str, row: int) -> list[Stated]:
     """After "P = unknown", the pressure of the table above no longer holds."""
     key, _, value = text.partition("=")
-    heading = understand(key.strip() if value.strip() else "")
+    heading = read_heading(key.strip() if value.strip() else "")
     is_condition = not heading.is_bare and heading.quantity in ("T", "P") and heading.role == "value"
     return [Stated(heading, value.strip()[:40], row, UNREAD)] if is_condition else []
 
@@ -87,15 +91,15 @@ def stated_values(text: str, row: int) -> list[Stated]:
 
 def _bare_headings(words_before: str, unit: str) -> Iterator[Heading]:
     """Where the unit alone says what the value is."""
-    if unit not in ("c", "f", "k", "of") and not _ANOTHER_QUANTITY.search(words_before[-30:]):
-        yield from (Heading(quantity, unit) for quantity in "TP" if find_unit(quantity, unit))
+    if (quantity := quantity_of_unit(unit)) and not _ANOTHER_QUANTITY.search(words_before[-30:]):
+        yield Heading(quantity, unit)
 
 
 def _headings(keys: str) -> Iterator[Heading]:
     for key in keys.split("="):
         last = key.split()[-5:]
         for first in range(len(last)):
-            heading = understand(" ".join(last[first:]).lstrip("("))
+            heading = read_heading(" ".join(last[first:]).lstrip("("))
             is_condition = _is_condition(heading, last[:first]) and not heading.is_bare
             if heading.quantity in MEASURED and (heading.role != "value" or is_condition):
                 yield heading._replace(state="", condition="")
@@ -112,7 +116,7 @@ def stated_units(text: str) -> dict[str, str]:
     """From "T in K, pressures in bar" and "compositions are mass fractions"."""
     units = {}
     for key, unit in re.findall(rf"\b([A-Za-z]+?)s?(?: (?:are |is |given )*in | ?[/(\[] ?)({_UNIT})", text):
-        if (quantity := understand(key).quantity) in ("T", "P", "density") and find_unit(quantity, unit):
+        if (quantity := read_heading(key).quantity) in ("T", "P", "density") and find_unit(quantity, unit):
             units[quantity] = unit
     bases = [found for sentence in re.split(r";|(?<!wt)\. ", text) for found in _bases(sentence)]
     if len({basis.rstrip("%") for _, basis in bases}) > 1:

@@ -66,8 +66,10 @@ _STATISTICS = (
     r"|\N{GREEK SMALL LETTER SIGMA}|δ|±|(?:u|(?-i:s))(?:_?[cr])?(?= ?\(|$)|unc|rsd|mittel\w*|moyenne|m[eé]dia|promedio"
 )
 STATISTIC = words(_STATISTICS)
-ONLY_A_STATISTIC = re.compile(rf"(?:(?:{_STATISTICS}|standard|abs\w*|rel\w*|expanded|overall|values?)(?:\W+|$))+", re.I)
+_ONLY_STATISTIC = re.compile(rf"(?:(?:{_STATISTICS}|standard|abs\w*|rel\w*|expanded|overall|values?)(?:\W+|$))+", re.I)
+LONGEST_STATISTIC = 60  # characters of a text that are looked at
 STATES = frozenset(["not VLE", "another property", "bubble", "dew", "critical", "azeotropic", "VLE"])
+CAS_NUMBER = r"\d{2,7}-\d\d-\d"
 # Enough of chemical nomenclature to tell the name of a substance from a word such as "run", without a databank.
 _SUBSTANCE = re.compile(
     r"(?i:(?:meth|eth|prop|but|pent|hex|hept|oct|non|dec|cos)(?:an[eoa]|[ae]n\b|an-|ene|yl|yne|oxy|adi)|benz|tolu|xyl"
@@ -81,6 +83,7 @@ _SUBSTANCE = re.compile(
 
 @functools.lru_cache(maxsize=4096)
 def senses(text: str) -> frozenset[str]:
+    """The keys of _SENSES that the text speaks of, unless it denies them, as "no hydrates" does."""
     found = set()
     for sense, pattern in _SENSES.items():
         if any(not _DENIED.search(text, max(m.start() - 20, 0), m.start()) for m in pattern.finditer(text)):
@@ -95,7 +98,9 @@ def label_senses(text: str, is_kind: bool) -> frozenset[str]:
     text = plain_text(text[:200]).strip("()[] ")
     short = (sense for sense, pattern in _LABELS.items() if re.fullmatch(pattern, text, re.IGNORECASE))
     # "Near the critical point" and "y calculated by difference" are said of measured points.
-    aside = {"critical", "azeotropic", *["calculated"] * bool(len(text.split()) > 3 or re.search(r"\b[xy]\d?\b", text))}
+    aside = {"critical", "azeotropic"}
+    if len(text.split()) > 3 or re.search(r"\b[xy]\d?\b", text):
+        aside.add("calculated")
     return frozenset(short if is_kind or len(text) > 1 else ()) or senses(text) - aside
 
 
@@ -104,3 +109,13 @@ def substances(text: str) -> frozenset[str]:
     """The words that look like the names of substances."""
     found = (word.strip("(),.") for word in re.split(r"[\s+/:;=_]|,(?!\d)|\(\d\)", plain_text(text[:400])))
     return frozenset(word.lower() for word in found if _SUBSTANCE.search(word))
+
+
+def is_statistic(text: str) -> bool:
+    """Whether it says nothing but "mean", "standard deviation" or the like."""
+    return bool(_ONLY_STATISTIC.fullmatch(text[:LONGEST_STATISTIC]))
+
+
+def dashed(digits: str) -> str:
+    """A CAS number, from its digits."""
+    return f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}"
