@@ -53,6 +53,15 @@ class Options:
     def unit(self, family: str) -> str | None:
         return getattr(self, UNIT_OPTIONS[family]) if family in UNIT_OPTIONS else None
 
+    def renamed(self, label: str) -> str:
+        """The heading that `columns` gives to this one, or else itself."""
+        if isinstance(self.columns, Mapping):
+            for old, new in self.columns.items():
+                text = str(old).strip()
+                if text == label or (text.lower() == label.lower() and label not in self.columns):
+                    return new or "-"
+        return label
+
     @property
     def named_components(self) -> list[Component]:
         return as_components(self.components or ())

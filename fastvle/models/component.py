@@ -1,7 +1,7 @@
 """A named substance with its constants and their sources."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -130,9 +130,9 @@ def rebuilt(component: Component, **fields: Any) -> Component:
     return Component.from_dict(component.to_dict() | fields)
 
 
-def as_components(given: Iterable[Component | str] | Component | str) -> list[Component]:
+def as_components(given: Sequence[Component | str] | Component | str) -> list[Component]:
     """From one or several, each perhaps a bare name."""
-    listed = [given] if isinstance(given, (Component, str)) else given
+    listed = [given] if isinstance(given, Component | str) else given
     return [item if isinstance(item, Component) else Component(item) for item in listed]
 
 

@@ -75,3 +75,7 @@ def test_the_alpha_of_nrtl_alone_leaves_a_pair_unset():
     for model in (fv.GammaPhi(WET, fv.NRTL(alpha=0.47)), fv.GammaPhi(WET, fv.NRTL()).replace(alpha12=0.47)):
         with pytest.warns(fv.ModelWarning, match="no pair parameter is set"):
             fv.bubble_pressure(model, T=340, x1=0.5)
+
+
+def test_a_saved_model_states_its_pairs():
+    assert not bubble(fv.Model.from_json(fv.PengRobinson(WET).to_json()))

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,11 +16,12 @@ from fastvle.data.layout.tables import Table
 from fastvle.data.messages import Doubt, Incomplete, NoTable, listed, option
 from fastvle.data.options import Options
 from fastvle.data.rows.cells import is_number, measurement, to_number, written_number
-from fastvle.data.units import find_unit
-from fastvle.data.wording.headings import PHASES, TWO_LIQUIDS, Heading
+from fastvle.data.units import find_unit, plain_text
+from fastvle.data.wording.headings import LOST_POWER, PHASES, TWO_LIQUIDS, Heading
 from fastvle.data.wording.stated import UNREAD, Stated
 
 CONDITIONS = {"T": ("temperature", "313.15 K"), "P": ("pressure", "101.325 kPa")}
+PHASE_SYMBOL = re.compile(r"(?<![^\W\d_])([xy])_?\d")  # as in "10 x1", but not in "max1"
 AGREEMENT = 1e-3  # of two columns for one quantity, each rounded in its own unit
 
 
@@ -54,6 +55,7 @@ def table_dataset(table: Table, decimal: str, options: Options) -> Dataset:
     fields |= mixture_fields(compositions, table, kinds, is_volumetric, options, notes)
     if unread := _unread(table):
         notes.append(f"columns not read: {listed(unread, 20)}")
+    notes += _doubtful_headings(table, options)
     data = Dataset(source=_source(table), critical=[kind == "critical" for kind in kinds], **fields)
     if data.critical.any():
         notes.append("measured critical points are marked in `critical`")
@@ -223,6 +225,21 @@ def _unread(table: Table) -> list[str]:
     unread = [i for i, h in table.headings.items() if h.quantity in ("", "calculated", "another property")]
     filled = [i for i in unread if table.labels[i] or any(is_number(row.cell(i)) for row in table.rows)]
     return [table.labels[i] or f"column {i + 1}" for i in filled if table.labels[i] != "-"]
+
+
+def _doubtful_headings(table: Table, options: Options) -> Iterator[Doubt]:
+    """A power of ten that was guessed, and a column that is not read but may be the only composition of its phase."""
+    for index, heading in table.headings.items():
+        label = table.labels[index]
+        meant = plain_text(options.renamed(label))
+        if heading.holds_numbers and LOST_POWER.search(meant):
+            plain = LOST_POWER.sub("10^", meant)
+            yield Doubt(f"{label!r} is read as {plain!r}: to say so, give {option('columns', {label: plain})}")
+        elif not heading.quantity and (symbol := PHASE_SYMBOL.search(meant)) and not table.has(symbol[1]):
+            yield Doubt(
+                f"{label!r} is not understood, so there is no {symbol[1]}: give it a heading like {symbol[0]} or "
+                f"'100 {symbol[0]}', or skip it with {option('columns', {label: '-'})}"
+            )
 
 
 def _check_is_pure(table: Table) -> None:

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 from fastvle.data.options import Options
 from fastvle.data.rows.cells import Row, is_number, widest
@@ -35,7 +35,7 @@ def find_header(
             if any(itertools.starmap(_is_title, itertools.pairwise(header))):
                 continue
             for labels in (_read_down(header, spread=False), _read_down(header, spread=True)):
-                headings = [read_heading(_renamed(label, options)) for label in labels]
+                headings = [read_heading(options.renamed(label)) for label in labels]
                 score = _informativeness(headings) * (not _is_spoiled(header[1:], headings))
                 if score and (rank := (not header[0].is_comment, score + _unit_count(header[1:]))) > best_rank:
                     best_rank, best = rank, (list(header), labels)
@@ -107,18 +107,8 @@ def _informativeness(headings: Sequence[Heading]) -> int:
     return 3 * len(measured) + distinct + units + known_units + 7 * calculated - sum(h.is_bare for h in measured)
 
 
-def _renamed(label: str, options: Options) -> str:
-    if isinstance(options.columns, Mapping):
-        for old, new in options.columns.items():
-            if str(old).strip() == label or (
-                str(old).strip().lower() == label.lower() and label not in options.columns
-            ):
-                return new or "-"
-    return label
-
-
 def header_headings(labels: Sequence[str], options: Options) -> list[Heading]:
-    meanings = [_renamed(label, options) for label in labels]
+    meanings = [options.renamed(label) for label in labels]
     for label, meaning in zip(labels, meanings, strict=True):
         is_from_option = options.column_list or meaning != label
         if is_from_option and meaning not in SKIP and not read_heading(meaning).quantity:

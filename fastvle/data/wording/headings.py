@@ -131,6 +131,11 @@ NOT_A_NAME = re.compile(
     re.IGNORECASE,
 )
 TIMES = r"[*·\N{MULTIPLICATION SIGN}\N{DOT OPERATOR}]"
+# Copied out of a PDF, 10² x1 is 102x1. Nobody multiplies a column by 102.
+LOST_POWER = re.compile(
+    rf"^10(?=[2-9] ?{TIMES}? ?(?:[xyzwuUV\u03c1]|rho))"
+    rf"|(?:(?<={TIMES})|(?<={TIMES} )|(?<=\w x ))10(?=[2-9]\s*(?:$|[/(\[]))"
+)
 PUNCTUATION = " _/,.:;-"
 
 
@@ -149,7 +154,7 @@ def read_heading(text: str) -> Heading:
         return Heading("calculated")
     if "another property" in senses(text) or OTHER_SYMBOLS.match(text):
         return Heading("another property")
-    text, state = _without_state(text)
+    text, state = _without_state(LOST_POWER.sub("10^", text))
     if plus_minus := PLUS_MINUS.search(text):
         text = f"{text[: plus_minus.start()].lstrip('(')} {text[plus_minus.end() :]}"
     text, condition = _without_condition(text)
