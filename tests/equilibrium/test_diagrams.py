@@ -16,6 +16,7 @@ from tests.fluids import (
     METHANE,
     NEAR_CRITICAL,
     PROPANE,
+    WATER,
     allow_failures,
     binary_components,
     peng_robinson,
@@ -202,3 +203,32 @@ def test_a_binarys_critical_point_is_that_of_its_envelope():
     ours, theirs = (np.where(r.ok & (r.P < 1e8), [r.T, r.P, r.rho], np.nan) for r in (direct, traced))
     assert 500 < np.isfinite(theirs[0]).sum() < 600  # toward a gigapascal, rounding decides whether an envelope is lost
     np.testing.assert_allclose(ours, theirs, rtol=1e-7)
+
+
+def assert_equal_fugacities(model, diagram):
+    mixed = (diagram.x > 0).all(axis=1)
+    T, x, y = diagram.T[mixed], diagram.x[mixed], diagram.y[mixed]
+    phases = fv.state(model, T=T, rho=[diagram.rho_liquid[mixed], diagram.rho_vapor[mixed]], x=[x, y])
+    liquid, vapor = np.log(phases.x * phases.rho[..., None]) + phases.ln_phi + np.log(phases.Z)[..., None]
+    known = np.isfinite(liquid - vapor).all(axis=1)  # rounding can leave a cold liquid's pressure negative
+    assert known.mean() > 0.9 and np.abs(liquid - vapor)[known].max() < 1e-6
+
+
+@allow_failures
+@pytest.mark.parametrize(("other", "k", "P"), [(DECANE, 0.5, 1e5), (METHANE, 0.47, 6e4), (CO2, 0.12, 150)])
+def test_an_isobar_leaves_boiling_water_although_the_other_fluid_hardly_dissolves(other, k, P):
+    model = fv.PengRobinson([other, WATER], fv.Quadratic(k))
+    diagram = fv.txy(model, P=P)
+    from_water = diagram.y1[diagram.branch == 0]
+    assert "lost" not in diagram.endings and from_water[0] == 0 and from_water.max() > 0.2
+    assert np.abs(np.diff(from_water)).max() < 0.05
+    assert_equal_fugacities(model, diagram)
+
+
+@allow_failures
+def test_two_liquids_that_cool_until_they_dissolve_nothing_make_an_open_curve():
+    model = fv.PengRobinson([WATER, DECANE], fv.Quadratic(0.5))
+    diagram = fv.txy(model, P=1e7)
+    assert diagram.endings == ("open",) and diagram.x.min(axis=1)[-1] < 1e-139
+    assert_equal_fugacities(model, diagram)
+    assert fv.azeotrope(model, P=1e7).status == fv.Status.NO_SOLUTION

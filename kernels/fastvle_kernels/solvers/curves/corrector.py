@@ -216,7 +216,8 @@ def _trace_magnification(n: int, state: Block, column: Block) -> Lanes:
     largest = splat(0.0)
     for i in range(n):
         largest = maximum(abs(column[i]), largest)
-    return TRACE_SHARE * sqrt(largest / maximum(minimum(state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT]), LEAST_TRACE))
+    trace = maximum(minimum(state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT]), LEAST_TRACE)
+    return TRACE_SHARE * sqrt(largest) / sqrt(trace)  # their quotient may overflow
 
 
 @njit_inline
@@ -307,6 +308,10 @@ def _set_tangent(n: int, line: Line, direction: Direction) -> None:
         tangent[i] = splat(0.0)
     _expand(n, line, direction.free, tangent)
     tangent[n + COMPRESSION], tangent[n + LN_P] = direction.compression, direction.ln_P
+    # Beside a trace of 1e-150 it is so long that its square would overflow.
+    shrink = 1 / (abs(direction.free[0]) + abs(direction.free[1]) + abs(direction.free[2]))
+    for i in range(n + EXTRAS):
+        tangent[i] *= shrink
     inverse_length = 1 / sqrt(inner(n, tangent, tangent))
     for i in range(n + EXTRAS):
         tangent[i] *= inverse_length

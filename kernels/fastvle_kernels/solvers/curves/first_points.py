@@ -13,11 +13,13 @@ from fastvle_kernels.solvers.coexistence.interface import ANSWER, END_WEIGHT, LN
 from fastvle_kernels.solvers.coexistence.newton import converge
 from fastvle_kernels.solvers.coexistence.starts import start_at_pressure
 from fastvle_kernels.solvers.curves.corrector import Line
+from fastvle_kernels.solvers.curves.interface import ISOBAR
 from fastvle_kernels.solvers.model_calls import Model, evaluate, fractions, make_pure, row, set_composition, temperature
 from fastvle_kernels.solvers.phase.isotherm_loop import coexisting_densities, least_dP_drho
 
 CLEARLY_SUPERCRITICAL = 0.02  # in (dP/drho)/RT; nearer to a loop may lie a region that no pure fluid leads to
 FIRST_END_WEIGHT = 1e-4  # small enough that the saturated pure fluid is a good estimate for it
+ISOBAR_ROOM = 100.0  # with it, an isobar's first incipient phase has at most 1 % of the end
 
 START_PRESSURES = 3  # a model may be undefined as cold as the first, so higher ones are tried
 START_PRESSURE_RATIO = 10.0
@@ -60,10 +62,12 @@ def start_at_pure(model: Model, phases: TwoPhases, line: Line, bubble: bool, fur
     state[n + LN_P] = splat(0.0)
     copy(row(model, feed, layout.MU), state, n)
     evaluate(model, feed, rho, POTENTIALS)
-    solubility = splat(1.0)  # a very soluble end would soon fill the incipient phase
+    # A very soluble end would soon fill the incipient phase or, on an isobar, drive the origin out of it.
+    room = minimum(ISOBAR_ROOM * rho, feed[layout.CEILING]) if line.kind == ISOBAR else feed[layout.CEILING]
+    solubility = splat(1.0)
     for i in range(n):
         state[i] += state[n + LN_RHO] - row(model, feed, layout.MU)[i]
-        solubility = maximum(line.end[i] * exp(state[i]) / feed[layout.CEILING], solubility)
+        solubility = maximum(line.end[i] * exp(state[i]) / room, solubility)
     separation = minimum(log(liquid / vapor), 1.0)  # near its critical point, the curve is short
     state[n + END_WEIGHT] = minimum(FIRST_END_WEIGHT * separation * separation / solubility, furthest)
     state[n + ORIGIN_WEIGHT] = 1 - state[n + END_WEIGHT]

@@ -54,6 +54,7 @@ from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
 MOST_STEPS = 4000
 PURE_OFFSET = 1e-7  # how far from a pure fluid the continuation begins
 JUMP_SEPARATION = 0.02  # interpolation across such a jump and rounding errors beside it are both near 1e-8
+FAINTEST = 1e-140  # a mole fraction; two liquids that cool until they dissolve less of each other make an open curve
 SLOTS_OF_A_STEP = 4  # the most that it can fill: a plain point, a marked one and two turns
 
 # The likely range of each plotted quantity, for spacing the points. A mole fraction's is 1.
@@ -214,10 +215,18 @@ def _longest_step(
 
 
 @njit_inline
-def _ending(kind: int, step: Step, back_down: Mask, past_critical: Mask, too_high: Mask) -> Lanes:
+def _trace_vanishes(n: int, path: Continuation) -> Mask:
+    """Whether a trace in the feed is below FAINTEST, and still falling with the temperature."""
+    trace = minimum(path.here[n + END_WEIGHT], path.here[n + ORIGIN_WEIGHT])
+    before = minimum(path.before[n + END_WEIGHT], path.before[n + ORIGIN_WEIGHT])
+    return (trace < minimum(before, FAINTEST)) & (path.tangent[n + LN_T] < 0)
+
+
+@njit_inline
+def _ending(kind: int, step: Step, back_down: Mask, past_critical: Mask, out_of_range: Mask) -> Lanes:
     """How the curve ends with this step: LOST if it does not, since that is what stands if it gets no further."""
     complete = step.ended | (back_down & past_critical)
-    is_open = step.escaped | too_high | back_down
+    is_open = step.escaped | out_of_range | back_down
     ending = where(complete, curve.COMPLETE, where(is_open, curve.OPEN, curve.LOST))
     return where(step.jumped & (kind != ISOPLETH), curve.AT_CRITICAL_POINT, ending)
 
@@ -308,8 +317,8 @@ def _follow(
         step = advance(model, phases, line, path, goal_this_side=splat(True), active=active)
         past_critical ^= step.jumped
         back_down = step.accepted & (path.here[n + LN_P] < ln_P_min) & (kind == ISOPLETH)
-        too_high = step.accepted & (path.here[n + LN_P] > ln_P_max)
-        reached = _ending(kind, step, back_down, past_critical, too_high)
+        out_of_range = step.accepted & ((path.here[n + LN_P] > ln_P_max) | _trace_vanishes(n, path))
+        reached = _ending(kind, step, back_down, past_critical, out_of_range)
         ending = where(reached == curve.LOST, ending, reached)
         active &= (reached == curve.LOST) & ~step.lost
     return ending, used
