@@ -12,7 +12,7 @@ import fastvle as fv
 from fastvle.cli.main import main
 from fastvle.equilibrium import binary_states
 from tests.convex_hull import least_distance, potentials, surface, three_phase_pressures
-from tests.fluids import BUTANE, CO2, CO2_BUTANE, ETHANOL, WATER, WITH_A_POLE, allow_failures, peng_robinson
+from tests.fluids import BUTANE, CO2, CO2_BUTANE, ETHANOL, PROPANE, WATER, WITH_A_POLE, allow_failures, peng_robinson
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "binary.json").read_text())
 MODELS = {
@@ -297,3 +297,17 @@ def test_critical_lines_are_followed_from_end_points_beyond_four_phases():
     assert len(states) == 3
     for found in states:
         assert_three_stable_phases(model, found.T, found.phases.x, found.phases.rho)
+
+
+def test_a_critical_line_runs_on_through_liquids_that_are_packed_nearly_to_the_limit():
+    """At its last point, ln f_1 has no slope and no curvature by composition at fixed T and P."""
+    model = fv.PengRobinson([PROPANE, WATER], fv.WongSandler(fv.NRTL(tau=[[0, 0.68], [1.14, 0]]), k=0.25))
+    diagram = fv.pt_diagram(model).check()
+    line = min(diagram.critical_lines, key=lambda line: line.T.min())
+    i, offsets = line.T.argmin(), np.linspace(-0.01, 0.01, 9)
+    liquids = fv.state(model, T=line.T[i], P=line.P[i], x1=line.z1[i] + offsets, phase="liquid")
+    _, slope, curvature, cubic, *_ = np.polynomial.polynomial.polyfit(
+        offsets, np.log(liquids.x1) + liquids.ln_phi[:, 0], 6
+    )
+    assert diagram.type == "III" and line.T[i] == close(40)
+    assert abs(slope) < 1e-6 and abs(curvature / (3 * cubic)) < 1e-6

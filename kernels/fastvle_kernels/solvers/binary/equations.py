@@ -52,6 +52,8 @@ ROOM_STRIDE = 0.4  # and as a share of the room that is left below the ceiling
 LN_RHO_STRIDE = 0.6  # or, for a trace, this share of the amount by which its logarithm is below TRACE
 TRACE, DEEPEST = -8.0, 150.0  # but no more than of DEEPEST
 
+AMPLE_ROOM = 0.06  # in packing, below the ceiling
+
 LONGEST_STEP = 2.0  # in strides
 TOLERANCE = 2e-6  # in strides, on the last step, which is still taken
 RIPPLED_TOLERANCE = 1e-3  # for the critical conditions of a table
@@ -110,10 +112,17 @@ def ln_densities_of(system: System, number: int) -> Block:
 
 
 @njit_inline
+def _width(system: System) -> Lanes:
+    """For the critical phase's `third_derivative`, whose usual steps would span much of a cold liquid's room."""
+    return minimum((1 - known_of(system, 0)[PACKING]) * (1 / AMPLE_ROOM), 1.0)
+
+
+@njit_inline
 def _critical_conditions(model: Model, system: System, rho: Lanes) -> Conditions:
     """Of the phase that was just evaluated, which this overwrites."""
     second = least_eigenvalue(model, system.phase, system.null)
-    return Conditions(second=second, third=third_derivative(model, system.phase, system.z, rho, system.null, 1.0))
+    third = third_derivative(model, system.phase, system.z, rho, system.null, _width(system))
+    return Conditions(second=second, third=third)
 
 
 @njit
@@ -155,7 +164,7 @@ def _sample_all(model: Model, system: System, phases: int) -> None:
         _sample(model, system, number, critical and number == 0, VALUE)
     third = splat(0.0)
     if critical:
-        third = refined(model, system.phase, system.z, first[DENSITY], system.null, first[THIRD])
+        third = refined(model, system.phase, system.z, first[DENSITY], system.null, first[THIRD], _width(system))
         for j in range(2):
             slopes = _critical_slopes(model, system, j, JACOBIAN_STEP)
             first[EIGENVALUE + BY_RHO + j], first[THIRD + BY_RHO + j] = slopes

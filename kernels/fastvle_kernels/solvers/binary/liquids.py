@@ -4,6 +4,7 @@ from math import exp, log, nan
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import CURVATURE, GAS_CONSTANT
+from fastvle_kernels.numbers import parabola
 from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.lanes import Lanes, any_lane, splat, where
 from fastvle_kernels.numbers.memory import Block, Words
@@ -62,12 +63,14 @@ def weakest_liquids(job: Words) -> None:
             is_liquid = (packing(phase) > LEAST_PACKING) & (phase[layout.STIFFNESS] > 0)
             after = where(is_liquid, least_eigenvalue(model, phase, null), nan)
             is_new = (middle <= before) & (middle < after - FLAT)
-            for k in range(MOST_MINIMA if any_lane(is_new) else 0):
-                shift = 0.5 * (before - after) / (before + after - 2 * middle)
-                fills = is_new & (values[k] != values[k])
-                values[k] = where(fills, middle - 0.25 * shift * (before - after), values[k])
-                places[k] = where(fills, ln_ratio + SPACING * (shift - 1), places[k])
-                is_new &= ~fills
+            if any_lane(is_new):
+                shift = parabola.vertex(before, middle, after, 1.0, 1.0)
+                least = parabola.height(before, middle, after, shift)
+                for k in range(MOST_MINIMA):
+                    fills = is_new & (values[k] != values[k])
+                    values[k] = where(fills, least, values[k])
+                    places[k] = where(fills, ln_ratio + SPACING * (shift - 1), places[k])
+                    is_new &= ~fills
             before, middle = middle, after
         for k in range(MOST_MINIMA):
             ln_rho_2 = places[k]

@@ -61,7 +61,7 @@ def largest_change(null: Block, n: int) -> Lanes:
 
 
 @njit
-def third_derivative(model: Model, phase: Block, z: Block, rho: Lanes, null: Block, width: float) -> Lanes:
+def third_derivative(model: Model, phase: Block, z: Block, rho: Lanes, null: Block, width: Lanes | float) -> Lanes:
     """By a central difference over `width` steps to each side. With a width of 1 it has about six digits."""
     h = (
         width
@@ -73,9 +73,9 @@ def third_derivative(model: Model, phase: Block, z: Block, rho: Lanes, null: Blo
 
 
 @njit_inline
-def refined(model: Model, phase: Block, z: Block, rho: Lanes, null: Block, rough: Lanes) -> Lanes:
-    """The third derivative with all its digits, from that of width 1, by Richardson's extrapolation."""
-    return (4 * rough - third_derivative(model, phase, z, rho, null, 2.0)) / 3
+def refined(model: Model, phase: Block, z: Block, rho: Lanes, null: Block, rough: Lanes, width: Lanes | float) -> Lanes:
+    """The third derivative with all its digits, from that of this width, by Richardson's extrapolation."""
+    return (4 * rough - third_derivative(model, phase, z, rho, null, 2 * width)) / 3
 
 
 @njit

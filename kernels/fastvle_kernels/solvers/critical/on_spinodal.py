@@ -130,7 +130,7 @@ def _solve(model: Model, phase: Block, z: Block, null: Block, wanted: Mask) -> t
         if not any_lane(active):
             break
         here = _conditions(model, phase, z, T, rho, null)
-        third = refined(model, phase, z, rho, null, here.third)
+        third = refined(model, phase, z, rho, null, here.third, 1.0)
         denser = _conditions(model, phase, z, T, rho * (1 + JACOBIAN_STEP), null)
         warmer = _conditions(model, phase, z, T * (1 + JACOBIAN_STEP), rho, null)
         by_T, by_rho, rises = newton_step(here, warmer, denser, third)

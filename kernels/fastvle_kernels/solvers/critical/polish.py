@@ -76,7 +76,7 @@ def polish(job: Words) -> None:
             null[i] = splat(1.0 + i)
         for _ in range(ITERATIONS):
             here = _conditions(model, phase, z, T, rho, null, matrix)
-            third = refined(model, phase, z, rho, null, here.third)
+            third = refined(model, phase, z, rho, null, here.third, 1.0)
             warmer = _conditions(model, phase, z, T * (1 + JACOBIAN_STEP), rho, null, matrix)
             denser = _conditions(model, phase, z, T, rho * (1 + JACOBIAN_STEP), null, matrix)
             by_T, by_rho, _ = newton_step(here, warmer, denser, third)
