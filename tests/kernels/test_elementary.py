@@ -26,6 +26,7 @@ SAMPLES = {
     "log1p": [*ANY_SIZE, *NEAR_ZERO],
     "exp": [*RNG.uniform(-745, 709.7, 1500), *NEAR_ZERO],
     "expm1": [*RNG.uniform(-50, 709.7, 1500), *NEAR_ZERO, *(2 * NEAR_ZERO)],
+    "cbrt": [*ANY_SIZE, *(4 + 4 * NEAR_ZERO)],
     "atan": [*ANY_SIZE, *(3 * NEAR_ZERO)],
 }
 SPECIAL = [0.0, -0.0, -1.0, -2.0, 5e-324, -5e-324, 1e-310, 710.0, -746.0, sys.float_info.max, np.inf, -np.inf, np.nan]
@@ -72,4 +73,4 @@ def test_on_a_generic_processor():
     tests = [__file__, Path(__file__).parents[1] / "equilibrium" / "test_bubble_dew.py"]
     command = [sys.executable, "-m", "pytest", "-q", "-k", "two_ulp or special_values or of_the_q_rule", *tests]
     done = subprocess.run(command, env=os.environ | {"NUMBA_CPU_NAME": "generic"}, capture_output=True, text=True)
-    assert "11 passed" in done.stdout, done.stdout
+    assert "13 passed" in done.stdout, done.stdout

@@ -8,7 +8,7 @@ import numpy as np
 
 from fastvle_kernels.layout import WIDTH
 
-FUNCTIONS = {name: getattr(np, name) for name in ("log", "log1p", "exp", "expm1", "atan", "sqrt")}
+FUNCTIONS = {name: getattr(np, name) for name in ("log", "log1p", "exp", "expm1", "atan", "sqrt", "cbrt")}
 
 
 class Vector(np.ndarray[Any, Any]):

@@ -1,10 +1,11 @@
-"""log, log1p, exp, expm1 and atan on vectors: within 2 ulp, and right for zero, subnormals, infinities and NaN.
+"""log, log1p, exp, expm1, cbrt and atan on vectors: within 2 ulp, and right for zero, subnormals, infinities and NaN.
 
 The polynomials are Chebyshev fits (`mpmath.chebyfit`), lowest power first.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from llvmlite import ir
 
@@ -15,6 +16,7 @@ LN2_HIGH, LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 # Adding this rounds a double to an integer and leaves that integer in the low bits.
 ROUNDER, ROUNDER_BITS = 1.5 * 2.0**52, 0x4338000000000000
 ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
+CBRT_TWO, CBRT_HALF = 1.2599210498948732, 0.7937005259840998
 
 # fmt: off
 # (2 atanh(s)/s - 2)/z in z = s^2, on [0, 0.0295]
@@ -28,18 +30,21 @@ EXP = (0.5, 0.1666666666666667, 0.04166666666666667, 0.008333333333326136, 0.001
 ATAN = (-0.3333333333333333, 0.19999999999995513, -0.1428571428466518, 0.11111111015146714, -0.0909090457366906,
         0.07692183087342026, -0.06664509989818045, 0.058581362519061465, -0.05085383488842831, 0.03922974453661223,
         -0.019174543572021332)
+# (cbrt(1 + t) - 1)/t on [sqrt(1/2) - 1, sqrt(2) - 1]
+CBRT = (0.3333333333333333, -0.11111111111110969, 0.061728395061731944, -0.04115226337519234, 0.030178326474528158,
+        -0.023472031599822293, 0.01900116841970376, -0.015834313765534087, 0.01348849580881069, -0.011689793889909829,
+        0.010272478900327118, -0.009135721711810098, 0.008208781728714766, -0.0073771390031522706, 0.006578305601718047,
+        -0.0062776520456428895, 0.006819312109628983, -0.006232810089865579, 0.0027968650512127102)
 # fmt: on
 
 
 def _polynomial(x: Vector, coefficients: Sequence[float]) -> Vector:
-    """Horner's rule on pairs of terms, which halves the chain of dependent operations."""
-    square = x * x
-    pairs = [coefficients[i : i + 2] for i in range(0, len(coefficients), 2)]
-    top = pairs.pop()
-    total = Vector(x.builder, constant(top[0])) if len(top) == 1 else x * top[1] + top[0]
-    for low, high in reversed(pairs):
-        total = total * square + (x * high + low)
-    return total
+    """By Estrin's scheme, whose chain of dependent operations is far shorter than Horner's."""
+    terms: list[Any] = list(coefficients)
+    while len(terms) > 1:
+        terms = [x * terms[i + 1] + terms[i] if i + 1 < len(terms) else terms[i] for i in range(0, len(terms), 2)]
+        x = x * x
+    return terms[0]
 
 
 def _split(x: Vector) -> tuple[Vector, Vector]:
@@ -48,6 +53,13 @@ def _split(x: Vector) -> tuple[Vector, Vector]:
     power = builder.ashr(builder.sub(x.bits, constant(ROOT_HALF_BITS, INTEGERS)), shift)
     mantissa = x.from_bits(builder.sub(x.bits, builder.shl(power, shift)))
     return mantissa, x.from_bits(builder.add(power, constant(ROUNDER_BITS, INTEGERS))) - ROUNDER
+
+
+def _split_any(x: Vector) -> tuple[Vector, Vector]:
+    """The same for a subnormal number too."""
+    smallest_normal = 2.0**-1022
+    mantissa, power = _split(x.choose("<", smallest_normal, x * 2.0**54, x))
+    return mantissa, x.choose("<", smallest_normal, power - 54, power)
 
 
 def _power_of_two(whole: Vector) -> Vector:
@@ -65,9 +77,8 @@ def _logarithm(argument: Vector, excess: Vector, power: Vector) -> Vector:
 
 
 def log(x: Vector) -> Vector:
-    smallest_normal = 2.0**-1022
-    mantissa, power = _split(x.choose("<", smallest_normal, x * 2.0**54, x))
-    return _logarithm(x, mantissa - 1, x.choose("<", smallest_normal, power - 54, power))
+    mantissa, power = _split_any(x)
+    return _logarithm(x, mantissa - 1, power)
 
 
 def log1p(x: Vector) -> Vector:
@@ -95,6 +106,16 @@ def expm1(x: Vector) -> Vector:
     whole, head, tail = _reduce(x.at_least(-40).at_most(710))
     half_scale = _power_of_two(whole - 1)
     return abs(x).choose("<", 1e-17, x, 2 * (((half_scale - 0.5) + half_scale * head) + half_scale * tail))
+
+
+def cbrt(x: Vector) -> Vector:
+    size = abs(x)
+    mantissa, power = _split_any(size)
+    third = (power * (1 / 3) + ROUNDER) - ROUNDER
+    rest, t = power - 3 * third, mantissa - 1
+    scale = rest.choose(">", 0, CBRT_TWO, rest.choose("<", 0, CBRT_HALF, 1)) * _power_of_two(third)
+    scale = x.choose("<", 0, -scale, scale)
+    return size.choose(">", 0, size.choose("<", math.inf, scale + scale * t * _polynomial(t, CBRT), x), x)
 
 
 def atan(x: Vector) -> Vector:
@@ -127,6 +148,6 @@ def _once_per_module(body: Callable[[Vector], Vector]) -> Callable[[Vector], Vec
 
 
 FUNCTIONS: dict[str, Callable[[Vector], Vector]] = {
-    **{body.__name__: _once_per_module(body) for body in (log, log1p, exp, expm1, atan)},
+    **{body.__name__: _once_per_module(body) for body in (log, log1p, exp, expm1, cbrt, atan)},
     "sqrt": lambda x: x.call("llvm.sqrt"),
 }

@@ -1,6 +1,6 @@
 """Numba number types that hold WIDTH points at once.
 
-`Lanes` works with + - * /, comparisons, `abs` and `math`'s log, log1p, exp, expm1, sqrt and atan. A comparison
+`Lanes` works with + - * /, comparisons, `abs` and `math`'s log, log1p, exp, expm1, sqrt, cbrt and atan. A comparison
 gives a `Mask`, which works with & | ^ ~ and `where`. Plain numbers and booleans mix with both.
 """
 
