@@ -15,14 +15,14 @@ from fastvle_kernels import layout
 from fastvle_kernels.compiler.cache import expecting
 from fastvle_kernels.compiler.program import address, entry_point
 from fastvle_kernels.compiler.workspace import workspace
-from fastvle_kernels.solvers.declaration import STATUS_ROW, Options, Solver
+from fastvle_kernels.solvers.declaration import FEWEST_ARRANGED, STATUS_ROW, Options, Solver
 from fastvle_kernels.solvers.driving.interface import Driver, Stage, Stages
 
 Parameters: TypeAlias = Mapping[str, ArrayLike] | None
 Points: TypeAlias = NDArray[np.intp]
 
-FEWEST_ARRANGED = 128
 ARRANGED_AT_ONCE = 4096  # neighbours, whose rows stay in the processor's cache
+KEYS = 255  # the largest that `_sorted` gives
 
 _NO_OUTPUT: Floats = np.empty((0, 0))
 _NO_POINTS: Points = np.arange(0)
@@ -37,6 +37,12 @@ def usual_kernels(stages: Stages) -> Iterator[str]:
             yield from usual_kernels(work) if isinstance(work, tuple) else [work.path]
             if isinstance(work, Driver):
                 yield from usual_kernels(tuple(map(Stage, work.linked.values())))
+
+
+def _sorting(keys: Floats) -> Points:
+    """The order that sorts each stretch of neighbours by these keys, which are cut to 16 bits."""
+    whole, starts = keys.astype(np.uint16), range(0, len(keys), ARRANGED_AT_ONCE)
+    return np.concatenate([i + whole[i : i + ARRANGED_AT_ONCE].argsort(kind="stable") for i in starts])
 
 
 class Batch:
@@ -147,8 +153,17 @@ class Batch:
         if self.count < FEWEST_ARRANGED:
             return
         self._run(solver, None, {})
-        keys, starts = self.output[STATUS_ROW].astype(np.uint16), range(0, self.count, ARRANGED_AT_ONCE)
-        self._order = np.concatenate([i + keys[i : i + ARRANGED_AT_ONCE].argsort(kind="stable") for i in starts])
+        self._order = _sorting(self.output[STATUS_ROW])
+
+    def _sorted(self, solver: Solver, points: Points | None) -> Points | None:
+        """With like points side by side, if the solver says which those are. None stands for all, in their order."""
+        if points is None:
+            return None
+        if solver.alike_by is None or len(points) < FEWEST_ARRANGED:
+            return None if self._order is None and len(points) == self.count else points
+        first, second = (self.output[row].take(points) for row in solver.alike_by)
+        with np.errstate(all="ignore"):
+            return points[_sorting(np.fmax(KEYS * first / (first + second), 0))]
 
     def having(self, statuses: tuple[int, ...], among: Points | None = None) -> Points:
         """The points that have one of these statuses now."""
@@ -188,8 +203,7 @@ class Batch:
                 self.output[STATUS_ROW, slice(None) if points is None else points] = work
             else:
                 own = {name: options[name] for name in work.open_options}
-                is_all = self._order is None and points is not None and len(points) == self.count
-                self._run(work, None if is_all else points, own)
+                self._run(work, self._sorted(work, points), own)
 
     def _with_columns(self, columns: Sequence[Floats], **replaced: Floats) -> "Batch":
         varying, state, compositions = self._arguments

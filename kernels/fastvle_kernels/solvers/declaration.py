@@ -12,6 +12,7 @@ Slots: TypeAlias = Any  # a named tuple of consecutive integers, which a kernel 
 Options: TypeAlias = Mapping[str, int]
 
 STATUS_ROW = 0  # of every output that stages pass on
+FEWEST_ARRANGED = 128  # fewer points are not worth sorting
 
 
 def slots(names: str, first: int = 0) -> Slots:
@@ -40,6 +41,7 @@ class Solver:
     options: Slots = field(default_factory=lambda: option_slots(""))
     level: int = layout.CURVATURE  # the most that it asks of the model
     preset: Options = field(default_factory=dict)  # the options that are not the caller's to give
+    alike_by: tuple[int, int] | None = None  # two output rows; points with a like ratio of them take like paths
 
     @property
     def path(self) -> str:

@@ -1,7 +1,7 @@
 """The kernels for bubble and dew points. Their order is in `stages`."""
 
 from fastvle_kernels.layout import CURVATURE, THERMAL
-from fastvle_kernels.solvers.coexistence.interface import answer_rows, trail_rows
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, answer_rows, trail_rows
 from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, slots
 from fastvle_kernels.solvers.driving.interface import Driver
 
@@ -28,10 +28,12 @@ ALONG_ISOTHERM = Solver("bubble_dew.along_isotherm:along_isotherm", ARGUMENT, _r
 ALONG_ISOPLETH = Solver("bubble_dew.along_isopleth:along_isopleth", ARGUMENT, _rows, OPTION, level=THERMAL)
 
 # The global test of the answers in the output. Of a pair of solvers, the second is for a given pressure.
-SCREEN = Solver("bubble_dew.screen:screen", ARGUMENT, _rows, OPTION)
+DENSITIES = ANSWER.rho_incipient, ANSWER.rho_feed  # the nearer to a critical point, the longer the test
+SCREEN = Solver("bubble_dew.screen:screen", ARGUMENT, _rows, OPTION, alike_by=DENSITIES)
 SOLVE_AND_SCREEN = Solver("bubble_dew.screen:solve_and_screen", ARGUMENT, _rows, OPTION)
 GLOBAL_TEST = tuple(
-    Solver("bubble_dew.global_test:global_test", ARGUMENT, _rows, OPTION, level) for level in (CURVATURE, THERMAL)
+    Solver("bubble_dew.global_test:global_test", ARGUMENT, _rows, OPTION, level, alike_by=DENSITIES)
+    for level in (CURVATURE, THERMAL)
 )
 
 # The feed alone, at a trial value of what is sought. `distance` is the least tangent-plane distance of another phase.

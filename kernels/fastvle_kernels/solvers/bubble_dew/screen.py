@@ -1,6 +1,6 @@
 """Bubble and dew points of binaries, put to the quick global test of `flash.screen`."""
 
-from fastvle_kernels.layout import GAS_CONSTANT, OK, UNSTABLE
+from fastvle_kernels.layout import GAS_CONSTANT, OK, OUTPUT_STRIDE, UNSTABLE
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, where
 from fastvle_kernels.numbers.memory import Block, Words
@@ -10,6 +10,7 @@ from fastvle_kernels.solvers.bubble_dew.fast import solve_at_temperature, write_
 from fastvle_kernels.solvers.bubble_dew.interface import OPTION
 from fastvle_kernels.solvers.coexistence.equations import SURELY_VAPOR, answer_size, new_two_phases
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_T
+from fastvle_kernels.solvers.declaration import FEWEST_ARRANGED
 from fastvle_kernels.solvers.flash.binary_walk import Walk
 from fastvle_kernels.solvers.flash.screen import new_walk, screen_phases
 from fastvle_kernels.solvers.model_calls import Model, allocate, new_phase, open_model, packing
@@ -48,12 +49,18 @@ def screen(job: Words) -> None:
 
 @njit
 def solve_and_screen(job: Words) -> None:
-    """The fast stage at a given temperature, with each answer screened while it is at hand."""
+    """The fast stage at a given temperature, with each answer screened while it is at hand.
+
+    A dense vapor's screen is long, and would hold up the other lanes. So in a large batch its group is left to
+    `screen`, which gets its points sorted.
+    """
     model = open_model(job)
     phases, start, walk = new_two_phases(model), allocate(model, model.n + LN_T + 1), new_walk(model)
     for first in batch.groups(job):
         solve_at_temperature(job, model, phases, start, first)
-        if any_lane(phases.answer[ANSWER.status] == UNTESTED):
-            bubble, alone = job[OPTION.bubble] != 0, batch.is_alone(job, first)
+        untested, bubble = phases.answer[ANSWER.status] == UNTESTED, job[OPTION.bubble] != 0
+        is_long = any_lane(untested & (packing(phases.incipient if bubble else phases.feed) > SURELY_VAPOR))
+        if any_lane(untested) and not (is_long and job[OUTPUT_STRIDE] >= FEWEST_ARRANGED):
+            alone = batch.is_alone(job, first)
             phases.answer[ANSWER.status] = _screen_answer(model, walk, phases.incipient, phases.answer, bubble, alone)
         write_answer(job, model.n, phases, first)
