@@ -36,7 +36,7 @@ def test_the_brute_force_search_finds_a_third_phase_that_was_left_out():
     for most in (2, 3):
         phases = fv.flash(WET, **given, z=[0.2, 0.4, 0.4], max_phases=most).phases.x
         distance, unequal = tangent_plane.peng_robinson_errors(
-            constants, np.array(WET.mixing.k), *given.values(), phases
+            constants, tangent_plane.quadratic(np.array(WET.mixing.k)), *given.values(), phases
         )
         assert unequal < 1e-9
         distances += distance.tolist()
