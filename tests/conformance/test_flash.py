@@ -15,11 +15,6 @@ REDUCED_P = (1e-4, 0.01, 0.05, 0.3, 1.0, 3.0)
 FEEDS, GRIDS = {2: (15, 9), 3: (4, 5)}, {2: (301, 25), 3: (41, 15)}  # by the number of components
 SMALLEST = 1e-100  # a lesser fraction is not solved for
 
-GIVES_UP_AT_THE_DENSITY_LIMIT = (
-    "where a cold liquid would be denser than the model allows, the flash is NOT_CONVERGED and not INVALID",
-    *("soft-SAFT, polar and 1A", "soft-SAFT, cross-associating"),
-)
-
 
 def compositions(n, count, reach):
     """Evenly spaced in asinh of the logarithmic ratios: dense in the middle, and down to traces of exp(-reach)."""
@@ -76,7 +71,7 @@ def test_the_phases_coexist_and_add_up_to_the_feed(case):
         assert not states(found, found.ok & ~(abs(balance).max(axis=-1) < 1e-14))
 
 
-@each(CASES, GIVES_UP_AT_THE_DENSITY_LIMIT)
+@each(CASES)
 @allow_failures
 def test_the_solver_does_not_give_up(case):
     for found in flashes(case).values():

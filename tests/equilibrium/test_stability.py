@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import fastvle as fv
+from bench import tangent_plane
 from fastvle.equilibrium.stability import stability_status
-from tests.fluids import BUTANE, CO2_BUTANE, DECANE, HYDROGEN, WATER
+from tests.fluids import BUTANE, CO2_BUTANE, DECANE, HYDROGEN, WATER, WET, allow_failures
 
 OK, UNSTABLE, INVALID = fv.Status.OK, fv.Status.UNSTABLE, fv.Status.INVALID
 
@@ -44,6 +45,10 @@ def test_a_distant_second_liquid_is_found_and_nan_is_invalid():
         assert fv.state(model, T=300, P=1e6, x=x, stability=True).status.tolist() == [OK, UNSTABLE, UNSTABLE, INVALID]
 
 
+def fluids(constants):
+    return [fv.Component(f"fluid {i}", Tc=Tc, Pc=Pc, omega=omega) for i, (Tc, Pc, omega) in enumerate(constants)]
+
+
 def lowest_on_a_grid(model, T, P, phase, grid):
     own, trials = fv.state(model, T=T, P=P, x=phase), fv.state(model, T=T, P=P, x=grid)
     return (trials.x * (np.log(trials.x / own.x) + trials.ln_phi - own.ln_phi)).sum(axis=-1).min()
@@ -75,3 +80,49 @@ def test_minima_that_descents_from_pure_fluids_pass_over(model, T, P, z):
     found = fv.flash(model, T=np.full(40, T), P=P, z=z)
     assert found.n_phases.tolist() == [2] * 40
     assert lowest_on_a_grid(model, T, P, found.y[0], grid) > -1e-8
+
+
+@pytest.mark.parametrize(
+    ("tau", "alpha", "z"),
+    [
+        ([[0, 0.4, 3.3], [1.8, 0, -0.2], [1.4, -0.5, 0]], 0.23, [0.102, 0.598, 0.3]),
+        ([[0, 1.2, 3.4], [-1, 0, 1], [1.8, -0.4, 0]], 0.25, [0.182, 0.516, 0.301]),
+        ([[0, 2.7, 3.1], [-0.1, 0, -0.2], [2.1, 2.7, 0]], 0.23, [0.002, 0.612, 0.386]),
+    ],
+)
+def test_a_wetter_oil_far_from_a_feed_that_is_mostly_gas(tau, alpha, z):
+    """An oil with a tenth of water also coexists with the gas, but is metastable."""
+    constants = np.array([(768, 1.16e6, 0.907), (373.5, 8.96e6, 0.094), (647.096, 22.064e6, 0.3443)])
+    model = fv.PengRobinson(fluids(constants), fv.HuronVidal(fv.NRTL(tau, alpha=alpha)))
+    found = fv.flash(model, T=[364.9], P=46e3, z=z).check()
+    assert np.nanmax(found.phases.x[0, 1:, 2]) > 0.4
+    rule = tangent_plane.on_nrtl("HuronVidal", np.array(tau), alpha)
+    distance, unequal = tangent_plane.peng_robinson_errors(constants, rule, found.T, found.P, found.phases.x)
+    assert distance > -1e-9 and unequal < 1e-9
+
+
+@allow_failures
+def test_the_edge_of_a_pole_is_sought_away_from_the_feed():
+    """The lowest point is hydrogen with a little ethanol, where the covolume vanishes. No split can reach it."""
+    constants = [(844, 8e5, 1.2), (33.145, 1296400, -0.219), (513.92, 6.148e6, 0.649)]
+    rule = fv.WongSandler(fv.NRTL([[0, -0.3, -0.1], [3.2, 0, 2.5], [2.3, 2.4, 0]], alpha=0.22))
+    model, ethanol = fv.PengRobinson(fluids(constants), rule), np.linspace(0.001, 0.1, 200)
+    found = fv.flash(model, T=467, P=3.03e6, z=[0.26, 0.2, 0.54])
+    own = fv.state(model, T=467, P=3.03e6, x=found.y)
+    trials = fv.state(model, T=467, P=3.03e6, x=np.c_[1e-12 * ethanol, 1 - ethanol, ethanol])
+    assert np.nanmin((trials.x * (np.log(trials.x / own.x) + trials.ln_phi - own.ln_phi)).sum(axis=-1)) < -0.01
+    assert found.status == UNSTABLE
+
+
+@pytest.mark.parametrize("model", [WET, THREE_UNLIKE])
+@pytest.mark.parametrize("trace", [1e-305, 1e-310, 5e-324])
+@allow_failures
+def test_the_least_traces_change_nothing(model, trace):
+    rng = np.random.default_rng(0)
+    T, P, z = rng.uniform(250, 500, 60), 10 ** rng.uniform(4, 7, 60), rng.dirichlet([1, 1, 1], 60)
+    without, traced = (np.where(np.tile(np.eye(3), (20, 1)), amount, z) for amount in (0, trace))
+    expected, found = (fv.flash(model, T=T, P=P, z=feed).check() for feed in (without, traced))
+    assert found.n_phases.tolist() == expected.n_phases.tolist()
+    np.testing.assert_allclose(found.beta, expected.beta, atol=1e-12)
+    expected, found = (fv.state(model, T=T, P=P, x=feed, stability=True) for feed in (without, traced))
+    assert found.status.tolist() == expected.status.tolist()

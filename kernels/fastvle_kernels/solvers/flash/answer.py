@@ -2,7 +2,7 @@
 
 from fastvle_kernels.layout import GAS_CONSTANT
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, splat, where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
@@ -12,7 +12,7 @@ from fastvle_kernels.solvers.model_calls import Model, set_temperature
 X, Y, Z, TRIAL = COMPOSITION
 BLOCKS = len(COMPOSITION)
 SAME_ENERGY = 1e-12  # a split of a trace lowers the energy by less than its rounding
-SAME_SPLIT = 1e-7  # in the relative densities; the same split found again would be tested for ever
+SAME_SPLIT = 1e-7  # in fractions and relative densities; the same split found again would be tested for ever
 
 
 @njit_inline
@@ -39,6 +39,18 @@ def listed_phase(model: Model, answer: Block, k: int) -> Block:
 @njit_inline
 def pressure_over_RT(answer: Block) -> Lanes:
     return answer[FLASH.P] / (GAS_CONSTANT * answer[FLASH.T])
+
+
+@njit_inline
+def is_new(model: Model, answer: Block, before: Block, phases: int) -> Mask:
+    """Whether the first listed phases of two answers differ. Liquids can differ in their fractions alone."""
+    differs = answer[FLASH.phase_count] != before[FLASH.phase_count]
+    for k in range(phases):
+        one, other = listed_phase(model, answer, k), listed_phase(model, before, k)
+        differs |= abs(one[PHASE.rho] / other[PHASE.rho] - 1) > SAME_SPLIT
+        for i in range(PHASE.fractions, PHASE.fractions + model.n):
+            differs |= abs(one[i] - other[i]) > SAME_SPLIT
+    return differs
 
 
 @njit

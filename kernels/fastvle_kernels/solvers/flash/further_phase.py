@@ -5,16 +5,16 @@ from math import log, nan
 from fastvle_kernels import layout
 from fastvle_kernels.layout import DENSITY, TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Mask, maximum, splat, where
+from fastvle_kernels.numbers.lanes import maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.flash.answer import (
     SAME_ENERGY,
-    SAME_SPLIT,
     TRIAL,
     Z,
     composition,
+    is_new,
     listed_phase,
     pressure_over_RT,
     resume,
@@ -77,15 +77,6 @@ def _list_phases(model: Model, several: Several, answer: Block) -> None:
             copy_where(belongs, fractions(phase), listed + PHASE.fractions, model.n)
 
 
-@njit_inline
-def _is_new(model: Model, answer: Block, before: Block) -> Mask:
-    is_new = answer[FLASH.phase_count] != before[FLASH.phase_count]
-    for k in range(MOST_PHASES):
-        ratio = listed_phase(model, answer, k)[PHASE.rho] / listed_phase(model, before, k)[PHASE.rho]
-        is_new |= abs(ratio - 1) > SAME_SPLIT
-    return is_new
-
-
 @njit
 def add_phase(job: Words) -> None:
     model = open_model(job)
@@ -102,5 +93,5 @@ def add_phase(job: Words) -> None:
         answer[FLASH.status], answer[FLASH.gibbs] = splat(UNTESTED), several.last[ENERGY]
         allowed = (answer[FLASH.phase_count] > 1) & (answer[FLASH.phase_count] <= job[COUNT.most_phases])
         lower = answer[FLASH.gibbs] < before[FLASH.gibbs] + SAME_ENERGY
-        copy_where(solved & allowed & lower & _is_new(model, answer, before), answer, before, rows)
+        copy_where(solved & allowed & lower & is_new(model, answer, before, MOST_PHASES), answer, before, rows)
         batch.write(job, first, before, rows)

@@ -19,19 +19,19 @@ from fastvle_kernels.layout import (
     UNSTABLE,
 )
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Mask, any_lane, lane, maximum, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy, copy_where, dot
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.flash import tangent_plane
 from fastvle_kernels.solvers.flash.answer import (
     SAME_ENERGY,
-    SAME_SPLIT,
     TRIAL,
     X,
     Y,
     Z,
     composition,
+    is_new,
     listed_phase,
     pressure_over_RT,
     read_rows,
@@ -65,12 +65,13 @@ from fastvle_kernels.solvers.flash.split import (
     new_split,
 )
 from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW
-from fastvle_kernels.solvers.flash.trial_phases import first_trials, later_trials
+from fastvle_kernels.solvers.flash.trial_phases import first_trials, has_liquid, later_trials
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
     evaluate,
     fractions,
+    make_pure,
     new_phase,
     open_model,
     packing,
@@ -98,7 +99,10 @@ def _begin(job: Words, model: Model, phase: Block, answer: Block, first: int) ->
     answer[FLASH.phase_count] = splat(1.0)
     answer[FLASH.beta] = splat(nan)
     rho = answer[FLASH.rho_liquid] = answer[FLASH.rho_vapor] = density(model, phase, pressure_over_RT(answer), STABLE)
-    answer[FLASH.status] = where(valid, where((rho > 0) & (rho < phase[CEILING]), UNTESTED, NOT_CONVERGED), INVALID)
+    has_root = (rho > 0) & (rho < phase[CEILING])
+    if any_lane(valid & ~has_root):
+        valid &= has_root | has_liquid(model, phase, pressure_over_RT(answer))
+    answer[FLASH.status] = where(valid, where(has_root, UNTESTED, NOT_CONVERGED), INVALID)
     for number in range(TRIAL):
         copy(fractions(phase), composition(model, answer, number), model.n)
     only = listed_phase(model, answer, 0)
@@ -149,6 +153,17 @@ def _lanes_in(mask: Mask) -> float:
 
 
 @njit
+def _failure(model: Model, phase: Block, z: Block, p: Lanes, failed: Mask) -> Lanes:
+    """The status of a solver that has failed: INVALID if the model lacks a pure liquid. This overwrites the phase."""
+    lacks_one = splat(False)
+    for component in range(model.n if any_lane(failed) else 0):
+        make_pure(model, phase, component)
+        set_composition(model, phase, layout.ENERGY)
+        lacks_one |= (z[component] > 0) & ~has_liquid(model, phase, p)
+    return where(lacks_one, INVALID, NOT_CONVERGED)
+
+
+@njit
 def examine(job: Words) -> None:
     model = open_model(job)
     n = model.n
@@ -180,7 +195,8 @@ def examine(job: Words) -> None:
 
         distance = lowest[tangent_plane.DISTANCE]
         splits = distance < where(single & thorough, BARELY_BELOW, CLEARLY_BELOW)
-        otherwise = where(thorough, where(unfinished, NOT_CONVERGED, where(single, UNLABELLED, OK)), UNTESTED)
+        failure = _failure(model, phase, search.z, p, thorough & unfinished)
+        otherwise = where(thorough, where(unfinished, failure, where(single, UNLABELLED, OK)), UNTESTED)
         status = where(abs(answer[FLASH.gibbs]) < inf, where(splits, UNSTABLE, otherwise), INVALID)
         answer[FLASH.status] = where(wanted, status, answer[FLASH.status])
         answer[FLASH.trial_distance] = distance
@@ -210,53 +226,46 @@ def _pair_with_trial(model: Model, split: Split, answer: Block, number: int) -> 
 
 
 @njit_inline
-def _adopt(model: Model, split: Split, before: Block, answer: Block, solved: Mask) -> None:
-    """Makes the split the answer where it is a new one, and of no higher energy."""
+def _list_split(model: Model, split: Split, answer: Block) -> None:
+    """Makes it the answer, with the lighter phase as Y."""
     x, y, last = split.x, split.y, split.last
     swapped = packing(y) > packing(x)
-    liquid, vapor = where(swapped, y[DENSITY], x[DENSITY]), where(swapped, x[DENSITY], y[DENSITY])
-    is_new = abs(liquid / before[FLASH.rho_liquid] - 1) + abs(vapor / before[FLASH.rho_vapor] - 1) > SAME_SPLIT
-    better = solved & is_new & (last[ENERGY] < answer[FLASH.gibbs] + SAME_ENERGY)
-    for number, value in (
-        (FLASH.status, splat(UNTESTED)),
-        (FLASH.phase_count, splat(2.0)),
-        (FLASH.beta, where(swapped, last[X_SHARE], last[Y_SHARE])),
-        (FLASH.rho_liquid, liquid),
-        (FLASH.rho_vapor, vapor),
-        (FLASH.gibbs, last[ENERGY]),
-    ):
-        answer[number] = where(better, value, answer[number])
     for number in (X, Y):
-        is_y = swapped ^ (number == Y)
-        copy_where(better & is_y, fractions(y), composition(model, answer, number), model.n)
-        copy_where(better & ~is_y, fractions(x), composition(model, answer, number), model.n)
+        is_y, w = swapped ^ (number == Y), composition(model, answer, number)
         listed = listed_phase(model, answer, Y - number)
-        listed[PHASE.share] = where(better, where(is_y, last[Y_SHARE], last[X_SHARE]), listed[PHASE.share])
-        listed[PHASE.rho] = where(better, answer[FLASH.rho_liquid + number], listed[PHASE.rho])
-        copy_where(better, composition(model, answer, number), listed + PHASE.fractions, model.n)
+        listed[PHASE.share] = where(is_y, last[Y_SHARE], last[X_SHARE])
+        listed[PHASE.rho] = answer[FLASH.rho_liquid + number] = where(is_y, y[DENSITY], x[DENSITY])
+        for i in range(model.n):
+            listed[PHASE.fractions + i] = w[i] = where(is_y, fractions(y)[i], fractions(x)[i])
+    answer[FLASH.status], answer[FLASH.phase_count] = splat(UNTESTED), splat(2.0)
+    answer[FLASH.beta], answer[FLASH.gibbs] = listed_phase(model, answer, 0)[PHASE.share], last[ENERGY]
 
 
 @njit
 def improve(job: Words) -> None:
     model = open_model(job)
     rows = rows_with(model, 2)
-    before, answer = allocate(model, rows), allocate(model, rows)
+    before, answer, found = allocate(model, rows), allocate(model, rows), allocate(model, rows)
     split = new_split(model, composition(model, before, Z))
     first_newton = 0 if job[OPTION.depth] == HASTY else substitutions(model.n)
     for first in batch.groups(job):
         resume(job, model, before, first, rows)
         copy(before, answer, rows)
+        copy(before, found, rows)
         single, p = before[FLASH.phase_count] == 1, pressure_over_RT(before)
         blocked = splat(False)
         for number in range(2 if any_lane(~single) else 1):
             _pair_with_trial(model, split, before, number)
             active = ~single | (number == X)
             solved, undefined = converge(model, split, p, active, first_newton, batch.is_alone(job, first))
-            _adopt(model, split, before, answer, solved)
+            _list_split(model, split, found)
+            lower = found[FLASH.gibbs] < answer[FLASH.gibbs] + SAME_ENERGY
+            copy_where(solved & lower & is_new(model, found, before, 2), found, answer, rows)
             blocked |= undefined
         must_split = before[FLASH.trial_distance] < CLEARLY_BELOW
-        unsplit = where(must_split, where(blocked, INVALID, NOT_CONVERGED), UNLABELLED)
-        answer[FLASH.status] = where(answer[FLASH.phase_count] == 1, unsplit, answer[FLASH.status])
+        is_unsplit = answer[FLASH.phase_count] == 1
+        failure = where(blocked, INVALID, _failure(model, split.x, split.z, p, must_split & is_unsplit))
+        answer[FLASH.status] = where(is_unsplit, where(must_split, failure, UNLABELLED), answer[FLASH.status])
         batch.write(job, first, answer, rows_before(model, Z))
         batch.write(job, first, listed_phase(model, answer, 0), rows - rows_with(model, 0), rows_with(model, 0))
 

@@ -74,6 +74,7 @@ class Search(NamedTuple):
     here: Block  # the point being tried
     last: Block  # the last point that led downhill
     step: Block  # from there
+    origin: Block  # the point at which `sampled_lines` begin
     gradient: Block
     direction: Block
     matrix: Block
@@ -101,6 +102,7 @@ def new_search(model: Model, enough: float = -inf) -> Search:
         here=allocate(model, size),
         last=allocate(model, size),
         step=allocate(model, n),
+        origin=allocate(model, size),
         gradient=allocate(model, n),
         direction=allocate(model, n),
         matrix=allocate(model, 2 * n * n),
@@ -112,6 +114,12 @@ def new_search(model: Model, enough: float = -inf) -> Search:
 def tested_point(model: Model, search: Search, k: int) -> Block:
     """Of the phases under test, the one of that number, from 0 to 3."""
     return known_point(model, search, k if k < LOWEST else k + 1)
+
+
+@njit_inline
+def can_gather(search: Search, component: int) -> Mask:
+    """Whether a trial can be rich in it. The ratio to a smaller trace would overflow."""
+    return search.z[component] >= TINY
 
 
 @njit

@@ -24,6 +24,7 @@ from fastvle_kernels.solvers.flash.tangent_plane import (
     RATIOS,
     SECOND,
     Search,
+    can_gather,
     descend,
     known_point,
     tested_point,
@@ -67,7 +68,7 @@ def _substitute(model: Model, search: Search, p: Lanes) -> None:
 
 
 @njit
-def _has_liquid(model: Model, phase: Block, p: Lanes) -> Mask:
+def has_liquid(model: Model, phase: Block, p: Lanes) -> Mask:
     """False where the model is undefined, or its dense branch ends at the ceiling short of p."""
     if has(model, layout.IS_CUBIC):
         return is_defined(phase)
@@ -85,7 +86,7 @@ def _start_at_edge(model: Model, search: Search, p: Lanes, component: int, outsi
         for i in range(n):
             w[i] = where(outside, (1 - share) * z[i] + (share if i == component else splat(0.0)), w[i])
         set_composition(model, search.trial, layout.ENERGY)
-        inside = _has_liquid(model, search.trial, p)
+        inside = has_liquid(model, search.trial, p)
         inner, outer = where(inside, share, inner), where(inside, outer, share)
     for i in range(n):
         ratio = 1 - inner + (inner / z[i] if i == component else splat(0.0))
@@ -97,7 +98,7 @@ def _start_pure(model: Model, search: Search, p: Lanes, component: int, wanted: 
     n, z, step = model.n, search.z, search.step
     make_pure(model, search.trial, component)
     set_composition(model, search.trial, layout.POTENTIALS)
-    outside = wanted & ~_has_liquid(model, search.trial, p)
+    outside = wanted & ~has_liquid(model, search.trial, p)
     _substitute(model, search, p)
     total = splat(0.0)
     for i in range(n):
@@ -140,7 +141,7 @@ def _start(model: Model, search: Search, p: Lanes, number: int, wanted: Mask, sh
     elif number == PURE_LIQUIDS + n:
         wanted &= _start_between(model, search)
     elif number >= PURE_LIQUIDS:
-        wanted &= search.z[number - PURE_LIQUIDS] > 0
+        wanted &= can_gather(search, number - PURE_LIQUIDS)
         _start_pure(model, search, p, number - PURE_LIQUIDS, wanted, short_steps)
     return wanted
 
