@@ -24,6 +24,9 @@ BULK_MODULUS = 1e9  # Pa, at zero pressure; like a real liquid's, and soft enoug
 CORE = 0.8  # the share of the volume that is left at infinite pressure
 C = BULK_MODULUS * (1 - CORE)
 VAPOR_END, SWITCH, LIQUID_END = 0.3, 0.5, 0.7  # in rho v0
+# Solvers order phases by packing, which all liquids share at one P. So the ceiling is lowered by a little.
+TIE_BY_DENSITY, TIE_BY_ORDER = 1e-6, 1e-10  # relative, at most
+USUAL_VOLUME = 1e-4  # m3/mol
 
 CRITICAL_PACKING = 0.25  # a little below Peng-Robinson's
 SPINODAL_ITERATIONS = 8
@@ -88,13 +91,21 @@ def _compression(v0: Number, P: Number, stiffness: Number) -> Number:
     return (1 - CORE) * v0 * (C * log1p(P / C) - P) + 0.5 * stiffness * shrinkage * shrinkage
 
 
-def _two_branches(T: Number, rho: Number, v0: Number, ln_f: Number, vapor: Number, defined: Number) -> Formula:
+def _ceiling(x: Number, v0: Number) -> Number:
+    """Of two liquids the lighter has the larger molar volume or, with equal volumes, more of the first components."""
+    by_density, by_order = USUAL_VOLUME / (USUAL_VOLUME + v0), x @ np.linspace(0, 1, len(x))
+    return (1 - TIE_BY_DENSITY * by_density - TIE_BY_ORDER * by_order) / (CORE * v0)
+
+
+def _two_branches(
+    T: Number, rho: Number, x: Number, v0: Number, ln_f: Number, vapor: Number, defined: Number
+) -> Formula:
     """`ln_f` is the liquid's sum x_i ln(f_i/x_i) at zero pressure, and `defined` is 0 or NaN."""
     RT, size = GAS_CONSTANT * T, 1 / v0
     stretch = (size / rho - 1) / (1 - CORE)
     liquid = ln_f + 1 - log(RT) - log(rho) + (1 - CORE) * C / RT * v0 * (stretch - log1p(stretch))
     helmholtz = where(rho < SWITCH * size, vapor, liquid)
-    return Formula(helmholtz, size / CORE + defined, size, rippled=(VAPOR_END * size, LIQUID_END * size))
+    return Formula(helmholtz, _ceiling(x, v0) + defined, size, rippled=(VAPOR_END * size, LIQUID_END * size))
 
 
 def with_ideal_vapor(
@@ -104,7 +115,7 @@ def with_ideal_vapor(
     RT, v0 = GAS_CONSTANT * T, x @ v
     p = rho / (1 - rho * v0)
     vapor = -log1p(-rho * v0) + _compression(v0, RT * p, RT * p * p) / RT
-    return _two_branches(T, rho, v0, excess + x @ ln_Ps, vapor, defined)
+    return _two_branches(T, rho, x, v0, excess + x @ ln_Ps, vapor, defined)
 
 
 def with_cubic_vapor(
@@ -119,5 +130,5 @@ def with_cubic_vapor(
     Z = repulsion - alpha * packing * attraction
     slope = repulsion**2 - 2 * alpha * packing * (1 + packing) * attraction**2  # (dP/drho)/RT
     vapor = _peng_robinson(alpha, packing) + _compression(v0, RT * rho * Z, RT * rho * rho * slope) / RT
-    formula = _two_branches(T, rho, v0, excess + x @ (ln_Ps + ln_phi - v * ps), vapor, defined + exists.sum())
+    formula = _two_branches(T, rho, x, v0, excess + x @ (ln_Ps + ln_phi - v * ps), vapor, defined + exists.sum())
     return formula._replace(rippled=(minimum(_spinodal(alpha) / b, VAPOR_END / v0), LIQUID_END / v0))

@@ -247,3 +247,13 @@ def test_nrtl_fits_pembertons_ethanol_and_water():
     data = fv.read_data(SHARED_DATA / "vle" / "ethanol_water_pemberton1978.csv")
     best = fv.fit(fv.GammaPhi(["ethanol", "water"], fv.NRTL()), data, ["A12", "A21", "A12_T", "A21_T"])
     assert abs(fv.bubble_pressure(best.model, T=data.T, x=data.x).y1 - data.y1).mean() < 0.005
+
+
+@pytest.mark.parametrize(("volumes", "lighter"), [((6e-5, 2e-5), 0), ((2e-5, 6e-5), 1), ((1e-4, 1e-4), 0)])
+def test_of_two_liquids_the_one_of_larger_volume_is_the_lighter(volumes, lighter):
+    """With equal volumes it is the one that is rich in the first component."""
+    fluids = [fluid.replace(v_liquid=v) for fluid, v in zip(FLUIDS, volumes, strict=True)]
+    model = fv.GammaPhi(fluids, fv.NRTL([[0, 2.0], [2.5, 0]], alpha=0.2), vapor="ideal")
+    given = {"P": np.geomspace(2e5, 2e7, 20)[:, None], "z1": np.linspace(0.2, 0.8, 10)}
+    found = fv.flash(model, T=320, **given).check()
+    assert (found.n_phases == 2).all() and (found.y[..., lighter] > 0.9).all()
