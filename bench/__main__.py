@@ -5,8 +5,10 @@ import importlib
 import os
 import pkgutil
 import warnings
+from typing import Any
 
 from bench import workloads
+from bench.markdown import print_head, print_row
 
 
 def duration(seconds: float | None) -> str:
@@ -14,6 +16,15 @@ def duration(seconds: float | None) -> str:
         return ""
     scale, unit = next(pair for pair in ((1, "s"), (1e-3, "ms"), (1e-6, "us"), (0, "ns")) if seconds >= pair[0])
     return f"{seconds / (scale or 1e-9):.3g} {unit}"
+
+
+def comparison(row: Any) -> tuple[str, str]:
+    """The ratio of a `timing.Row`, and its target."""
+    ratio = row.theirs / row.ours if row.theirs else None
+    shown = "" if ratio is None else f"{ratio:.0f}x" if ratio >= 100 else f"{ratio:.3g}x"
+    if not row.at_least:
+        return shown, ""
+    return shown, f"{row.at_least:.3g}x" + ("" if ratio and ratio >= row.at_least else " MISSED")
 
 
 def main() -> None:
@@ -26,16 +37,10 @@ def main() -> None:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS", "FEOS_MAX_THREADS"):
         os.environ[variable] = "1"  # before any peer is imported
     warnings.filterwarnings("ignore", category=importlib.import_module("fastvle").ModelWarning)  # timed as they stand
-    print("| workload | fastvle | against | its time | ratio | target | note |\n|---|--:|---|--:|--:|--:|---|")
+    print_head(["workload", "fastvle", "against", "its time", "ratio", "target", "note"], "lrlrrrl")
     for name in chosen:
         for row in importlib.import_module(f"bench.workloads.{name}").run():
-            ratio = row.theirs / row.ours if row.theirs else None
-            shown = "" if ratio is None else f"{ratio:.0f}x" if ratio >= 100 else f"{ratio:.3g}x"
-            target = (
-                f"{row.at_least:.3g}x{'' if ratio and ratio >= row.at_least else ' MISSED'}" if row.at_least else ""
-            )
-            cells = (row.workload, duration(row.ours), row.peer, duration(row.theirs), shown, target, row.note)
-            print("|", " | ".join(cells), "|", flush=True)
+            print_row(row.workload, duration(row.ours), row.peer, duration(row.theirs), *comparison(row), row.note)
 
 
 if __name__ == "__main__":

@@ -13,9 +13,12 @@ import numpy as np
 
 import fastvle as fv
 from bench.fluids import in_thermopack
+from bench.markdown import print_head, print_row
 from bench.mixtures import CONSTANTS, mixture
 
 MIXTURES, STATES = 100, 100
+SAME_FRACTION, SAME_GIBBS = 1e-5, 1e-12  # the latter over RT
+# Tc (K), Pc (Pa) and omega of hydrogen sulfide, benzene, ethanol and water.
 OTHERS = [(373.5, 8.96e6, 0.094), (562.0, 4.89e6, 0.21), (513.92, 6.148e6, 0.649), (647.096, 22.064e6, 0.3443)]
 LOST = "thermopack has the lower Gibbs energy"
 
@@ -50,10 +53,14 @@ def verdict(point: int) -> str:
     ours, split = Answer([1 - beta, beta], [result.x[point], result.y[point]]), peer.two_phase_tpflash(T, P, z)
     is_split = split.phase == peer.TWOPH
     theirs = Answer([split.betaL, split.betaV], [split.x, split.y]) if is_split else Answer([0, 1], [z, z])
-    if any(np.allclose(ours.phases, phases, rtol=0, atol=1e-5) for phases in (theirs.phases, theirs.phases[::-1])):
+    if any(
+        np.allclose(ours.phases, phases, rtol=0, atol=SAME_FRACTION) for phases in (theirs.phases, theirs.phases[::-1])
+    ):
         return "agree"
     lead = gibbs_energy(peer, T, P, theirs) - gibbs_energy(peer, T, P, ours)
-    return "fastvle has the lower Gibbs energy" if lead > 1e-12 else LOST if lead < -1e-12 else "equal Gibbs energies"
+    if lead > SAME_GIBBS:
+        return "fastvle has the lower Gibbs energy"
+    return LOST if lead < -SAME_GIBBS else "equal Gibbs energies"
 
 
 def verdicts(model: Any, result: fv.Flash) -> list[str]:
@@ -79,9 +86,9 @@ def main() -> None:
         with catch_warnings(action="ignore", category=fv.EquilibriumWarning):
             result = fv.flash(model, T=T, P=P, z=z, max_phases=2)
         counts.update(zip((fv.Status(code).name for code in result.status), verdicts(model, result), strict=True))
-    print("| fastvle's status | outcome | states |\n|---|---|--:|")
+    print_head(["fastvle's status", "outcome", "states"], "llr")
     for (status, outcome), count in sorted(counts.items()):
-        print(f"| {status} | {outcome} | {count} |")
+        print_row(status, outcome, count)
     if counts["OK", LOST] or any(outcome == "fastvle failed" for _, outcome in counts):
         raise SystemExit("fastvle failed, or passed an answer that is not the lowest")
 

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import fastvle as fv
+from bench.markdown import print_head, print_row
 from bench.measured import SHARED_DATA, complete, direct_pressures
 
 GRID = np.linspace(-0.5, 0.5, 201)  # the default bounds of k12
@@ -59,16 +60,15 @@ def main() -> None:
     if not (path := parser.parse_args().workbook).is_file():
         parser.error(f"there is no {path}: give the path of the workbook")
     systems, missed = fv.read_datasets(path), dict.fromkeys(itertools.product(MEASURES, OBJECTIVES), 0)
-    columns = [f"{name}: k12 | dP / %" for name in ("grid", *OBJECTIVES)]
-    print("| system | points |", " | ".join(columns), "| |\n|---|--:|" + "--:|--:|" * len(columns) + "---|")
+    columns = [heading for name in ("grid", *OBJECTIVES) for heading in (f"{name}: k12", "dP / %")]
+    print_head(["system", "points", *columns, ""], "lr" + "r" * len(columns) + "l")
     for data in systems:
         for measure, points, best, fitted in outcomes(data):
             far = [name for name, outcome in fitted.items() if not outcome.is_near(best)]
             for name in far:
                 missed[measure, name] += 1
             verdict = "MISSED " * bool(far) + ", ".join(far)
-            cells = (" + ".join(data.components), f"{measure}: {points}", best, *fitted.values(), verdict)
-            print("|", " | ".join(map(str, cells)), "|", flush=True)
+            print_row(" + ".join(data.components), f"{measure}: {points}", best, *fitted.values(), verdict)
     print(f"\nSystems within {FACTOR:g} times + {MARGIN:g} points of the grid's best:")
     for (measure, name), count in missed.items():
         print(f"{name} fit, {measure} points: {len(systems) - count} of {len(systems)}")

@@ -22,6 +22,10 @@ GAS = {
 CONSTANTS, CONDENSATE_FEED = np.array(list(GAS.values()))[:, :3], np.array(list(GAS.values()))[:, 3]
 
 
+def log_uniform(rng: np.random.Generator, low: float, high: float, count: int | None = None) -> Any:
+    return np.exp(rng.uniform(np.log(low), np.log(high), count))
+
+
 def mixture(constants: Any, k: Any) -> fv.PengRobinson:
     """From rows of Tc, Pc and omega, and a matrix whose upper triangle is k_ij."""
     components = [fv.Component(f"fluid {i}", Tc=Tc, Pc=Pc, omega=omega) for i, (Tc, Pc, omega) in enumerate(constants)]
@@ -66,7 +70,7 @@ def random_mixture(rng: np.random.Generator, n: int, wet: bool) -> fv.PengRobins
     kinds = ["water"] * wet + ["gas"] * rng.integers(5) + ["polar"] * rng.choice(4, p=[0.6, 0.2, 0.1, 0.1])
     kinds = [*kinds[: n - (rng.random() < 0.8)], *["cut"] * n][:n]
     pools = {"water": iter([WATER]), "gas": iter(rng.permutation(GASES)), "polar": iter(rng.permutation(POLAR))}
-    cuts = np.exp(rng.uniform(0, np.log(rng.choice([7, 16, 30])), n))
+    cuts = log_uniform(rng, 1, rng.choice([7, 16, 30]), n)
     cuts[-1] = 1 if n > 2 else cuts[-1]
     pools["cut"] = iter(np.transpose([np.interp(cuts[::-1], CARBONS, c) for c in np.transpose(HYDROCARBONS)]))
     ranges = {

@@ -11,6 +11,8 @@ from pathlib import Path
 import numpy as np
 
 import fastvle as fv
+from bench.markdown import print_head, print_row
+from bench.measured import SHARED_DATA
 from fastvle.models.lookup import cas_number
 from fastvle.regression.pure_fluids.correlations import Saturation
 from fastvle.regression.pure_fluids.fitting import MOST_DEVIATION, deviations, fit_pure_fluid
@@ -50,22 +52,18 @@ def summary(label: str, errors: dict[str, tuple[float, float]], seconds: list[fl
     poor = [name for name, pair in errors.items() if max(pair) > MOST_DEVIATION]
     cells = [f"{column.mean():.2f} / {np.median(column):.2f}" for column in solved.T]
     took = f"{np.median(seconds):.2f} / {max(seconds):.2f}" if seconds else ""
-    print("|", " | ".join([label, str(len(solved)), *cells, took, ", ".join(poor)]), "|", flush=True)
+    print_row(label, len(solved), *cells, took, ", ".join(poor))
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--published", type=Path, default=Path("../shared/data/parameters"), help="folder of CSV tables"
-    )
+    parser = argparse.ArgumentParser(prog="python -m bench.pure_fluids", description=__doc__)
+    parser.add_argument("--published", type=Path, default=SHARED_DATA / "parameters", help="folder of CSV tables")
     parser.add_argument("--each", action="store_true", help="also print each fluid's deviations")
     options = parser.parse_args()
     numbers = {name: str(cas_number(fv.Component(name))) for name in NAMES}
     results: dict[str, dict[str, tuple[float, float]]] = {}
     references: dict[str, Saturation] = {}
-    print(
-        "| set | fluids | P, % (mean / median) | density, % | CPU s a fit (median / most) | over 5 % |\n|" + "---|" * 6
-    )
+    print_head(["set", "fluids", "P, % (mean / median)", "density, %", "CPU s a fit (median / most)", "over 5 %"])
     for equation in RECIPES:
         for name in ("hexane", "acetone", "ethanol", "water"):  # compiles each structure
             fit_pure_fluid(equation, numbers[name], {})
@@ -87,11 +85,14 @@ def main() -> None:
         }
         summary(label, results[label])
         summary("PC-SAFT, fitted, the same fluids", {name: results["PC-SAFT"][name] for name in results[label]})
+    if not options.published.is_dir():
+        print(f"\nThe published sets are skipped: there is no {options.published}")
     if options.each:
-        print("\n| fluid: P / density, % |", " | ".join(results), "|\n|" + "---|" * (len(results) + 1))
+        print()
+        print_head(["fluid: P / density, %", *results])
         for name in NAMES:
             pairs = [errors.get(name) for errors in results.values()]
-            print("|", name, "|", " | ".join(f"{100 * p[0]:.2f} / {100 * p[1]:.2f}" if p else "" for p in pairs), "|")
+            print_row(name, *(f"{100 * pair[0]:.2f} / {100 * pair[1]:.2f}" if pair else "" for pair in pairs))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Random equilibria, each sought again from every other pair of specifications: `python -m bench.round_trips`."""
 
-import sys
+import argparse
 import time
 import warnings
 from collections import Counter
@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import fastvle as fv
+from bench.markdown import print_head, print_row
+from bench.mixtures import log_uniform
+from fastvle_kernels.layout import GAS_CONSTANT as R
 
 PAIRS = (("P", "h"), ("P", "s"), ("T", "v"), ("u", "v"), ("T", "beta"), ("P", "beta"))
 OILS = ("nitrogen", "CO2", "H2S", "methane", "ethane", "propane", "butane", "pentane", "hexane", "heptane", "decane")
@@ -17,7 +20,7 @@ GASES = OILS[:3]
 QUANTITIES = ("T", "P", "h", "s", "u", "v", "beta", "n_phases", "z")
 SAME_STATE = 1e-6  # in ln T, ln v and h/RT, and in ln P unless the pressure of a liquid is lost in rounding
 SAME_GIBBS = 1e-8  # over RT
-R = 8.31446261815324
+SAME_BETA, UNBALANCED = 1e-7, 1e-10  # the latter in the feed's fractions
 
 
 class States(NamedTuple):
@@ -44,10 +47,6 @@ def by_lever(model: Any, rng: Any, T: Any, P: Any, rho: Any, x: Any) -> States:
     values |= {"T": T, "P": P, "beta": shares[:, 0], "n_phases": np.full(len(T), rho.shape[1])}
     values["z"] = (shares[..., None] * x).sum(axis=1)
     return States(model, {name: array[np.isfinite(values["h"])] for name, array in values.items()})
-
-
-def log_uniform(rng: Any, low: float, high: float, count: int) -> Any:
-    return np.exp(rng.uniform(np.log(low), np.log(high), count))
 
 
 def pure(rng: Any, count: int) -> States:
@@ -126,9 +125,8 @@ def outcomes(states: States, pair: tuple[str, str]) -> tuple[Any, Any]:
         again = fv.flash(model, T=found.T, P=found.P, z=given["z"], threads=1)
         gibbs = (found.h - again.h) / (R * found.T) - (found.s - again.s) / R
         balance = np.nansum(found.phases.beta[..., None] * found.phases.x, axis=1) - given["z"]
-        is_true = (
-            (abs(gibbs) < SAME_GIBBS) & (abs(found.beta - given["beta"]) < 1e-7) & (abs(balance).max(axis=1) < 1e-10)
-        )
+        is_true = (abs(gibbs) < SAME_GIBBS) & (abs(found.beta - given["beta"]) < SAME_BETA)
+        is_true &= abs(balance).max(axis=1) < UNBALANCED
         outcome[(outcome == "wrong") & is_true] = "other"
     outcome[~found.ok] = [fv.Status(status).name for status in found.status[~found.ok]]
     return given, outcome
@@ -143,16 +141,24 @@ def trips(family: Callable[..., States], seed: int, models: int, count: int) -> 
             yield states, pair, *outcomes(states, pair)
 
 
-def main(seed: int = 0, models: int = 10, count: int = 200) -> None:
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench.round_trips", description=__doc__)
+    parser.add_argument("seed", nargs="?", type=int, default=0)
+    parser.add_argument("models", nargs="?", type=int, default=10, help="of each family (%(default)s)")
+    parser.add_argument("states", nargs="?", type=int, default=200, help="of each model (%(default)s)")
+    options, wrong = parser.parse_args(), 0
     warnings.simplefilter("ignore", fv.EquilibriumWarning)
-    print("| states | " + " | ".join(", ".join(pair) for pair in PAIRS) + " | seconds |\n|---|" + "---|" * 7)
+    print_head(["states", *map(", ".join, PAIRS), "seconds"])
     for family in FAMILIES:
         counts, start = {pair: Counter[str]() for pair in PAIRS}, time.process_time()
-        for _, pair, _, outcome in trips(family, seed, models, count):
+        for _, pair, _, outcome in trips(family, options.seed, options.models, options.states):
             counts[pair].update(outcome)
         cells = [", ".join(f"{n} {name}" for name, n in count.most_common()) for count in counts.values()]
-        print("|", " | ".join([family.__name__, *cells, f"{time.process_time() - start:.0f}"]), "|", flush=True)
+        print_row(family.__name__, *cells, f"{time.process_time() - start:.0f}")
+        wrong += sum(count["wrong"] for count in counts.values())
+    if wrong:
+        raise SystemExit(f"{wrong} flashes are wrongly OK")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

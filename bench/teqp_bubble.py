@@ -6,8 +6,7 @@ import numpy as np
 import teqp
 
 from bench.fluids import pair_matrix
-
-R = 8.31446261815324
+from fastvle_kernels.layout import GAS_CONSTANT as R
 
 
 class TeqpBubble:

@@ -5,14 +5,13 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 import fastvle as fv
 from bench.judge.gibbs import EQUATIONS, RULES
 from bench.judge.systems import CALLS, Constants, States, System
-from bench.mixtures import GAS
+from bench.mixtures import GAS, log_uniform
 
 FLUIDS: dict[str, Constants] = {name: row[:3] for name, row in GAS.items()} | {
     "hydrogen": (33.19, 1.313e6, -0.216),
@@ -47,10 +46,6 @@ FAMILIES = (
 )
 STATES_OF_A_SYSTEM = 100
 RETROGRADE, TRACES, NEAR_CRITICAL = 0.15, 0.15, 0.25  # shares of the states
-
-
-def log_uniform(rng: np.random.Generator, low: float, high: float, count: int | None = None) -> Any:
-    return np.exp(rng.uniform(np.log(low), np.log(high), count))
 
 
 def random_system(rng: np.random.Generator, equation: str, rule: str) -> System:

@@ -3,7 +3,6 @@
 The flash is fastvle's own, so this finds what two solvers disagree on, and no fault that they share.
 """
 
-import itertools
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,12 +12,13 @@ from typing import Any
 import numpy as np
 
 import fastvle as fv
+from bench.fluids import pair_matrix
 from bench.judge import gibbs
 from bench.judge.boundaries import CONVENTION_P, CONVENTION_PACKING, CRITICAL_PACKING, Boundary, conditions, ladder
-from bench.judge.sources import FLUIDS, STATES_OF_A_SYSTEM, by_branch, log_uniform
+from bench.judge.sources import FLUIDS, STATES_OF_A_SYSTEM, by_branch
 from bench.judge.systems import CALLS, States
 from bench.judge.verdicts import Finding, with_answer, without_answer
-from bench.mixtures import CONDENSATE_FEED, CONSTANTS, GAS, condensate, mixture
+from bench.mixtures import CONDENSATE_FEED, CONSTANTS, GAS, condensate, log_uniform, mixture
 
 WATER = list(GAS).index("n-heptane")  # whose place it takes
 WET_CONSTANTS = np.r_[CONSTANTS[:WATER], [FLUIDS["water"]], CONSTANTS[WATER + 1 :]]
@@ -42,10 +42,8 @@ class WetGas:
 
     @cached_property
     def model(self) -> fv.Model:
-        dry, n = condensate().parameters, len(GAS)
-        k = np.zeros((n, n))
-        for i, j in itertools.combinations(range(n), 2):
-            k[i, j] = self.k if WATER in (i, j) else dry[f"k{i + 1}{'_' * (j >= 9)}{j + 1}"]
+        k = pair_matrix(condensate())
+        k[WATER] = k[:, WATER] = self.k
         return mixture(WET_CONSTANTS, k)
 
 

@@ -9,8 +9,9 @@ import teqp
 
 import fastvle as fv
 from bench.timing import Row, best_times, require_agreement
+from fastvle_kernels.layout import GAS_CONSTANT as R
 
-R, POINTS, PEER_POINTS, OFF = 8.31446261815324, 20_000, 200, 1.05
+POINTS, PEER_POINTS, OFF = 20_000, 200, 1.05
 # Gross and Sadowski (2001, 2002); Kontogeorgis et al. (1999, 2006)
 METHANE = fv.Component("methane", m=1.0, sigma=3.7039, epsilon=150.03)
 BUTANE = fv.Component("butane", m=2.3316, sigma=3.7086, epsilon=222.88)

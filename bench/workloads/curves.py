@@ -59,10 +59,7 @@ def critical_line() -> Iterator[Row]:
     yield Row("W7 critical line, by pt_diagram", whole, "teqp", time, note=note)
 
 
-def run() -> Iterator[Row]:
-    yield saturation()
-    peer = in_thermopack(BINARY)
-
+def isotherm_row(peer: Any) -> Row:
     def peer_isotherm() -> Any:
         """Its default steps give six times as many points, and take longer."""
         return peer.get_binary_pxy(350.0, maximum_dz=0.02, maximum_dlns=0.05)[1]
@@ -74,8 +71,10 @@ def run() -> Iterator[Row]:
     require_agreement("W7", np.interp(theirs.x, ours.x1, ours.P), theirs.p, 2e-3)
     times = best_times((isotherm, 1), (peer_isotherm, 1), rounds=40)
     note = f"{len(ours.P)} points, each tested for stability; peer {len(theirs.p)}"
-    yield Row("W7 Pxy isotherm, one call", times[0], "thermopack", times[1], 3, note)
+    return Row("W7 Pxy isotherm, one call", times[0], "thermopack", times[1], 3, note)
 
+
+def envelope_row(peer: Any) -> Row:
     calls = (
         lambda: fv.envelope(BINARY, z1=0.5, P_min=1e6, threads=1),
         lambda: peer.get_envelope_twophase(1e6, [0.5, 0.5], 5e7),
@@ -83,10 +82,11 @@ def run() -> Iterator[Row]:
     ours, theirs = (call() for call in calls)
     require_agreement("W7 envelope", [ours.P.max()], theirs[1].max(), 5e-3)
     times = best_times(*((call, 1) for call in calls), rounds=40)
-    yield Row(
-        "W7 envelope, one call", times[0], "thermopack", times[1], note=f"{len(ours.P)} points; peer {len(theirs[0])}"
-    )
+    note = f"{len(ours.P)} points; peer {len(theirs[0])}"
+    return Row("W7 envelope, one call", times[0], "thermopack", times[1], note=note)
 
+
+def critical_points(peer: Any) -> Iterator[Row]:
     z1 = np.random.default_rng(0).uniform(0.1, 0.9, 2000)
     few = z1[:50].tolist()
 
@@ -101,4 +101,12 @@ def run() -> Iterator[Row]:
     )
     yield Row("W7 critical points, as an array", many, "thermopack", time)
     yield Row("W7 critical point, one call", one, "thermopack", time, 1)
+
+
+def run() -> Iterator[Row]:
+    peer = in_thermopack(BINARY)
+    yield saturation()
+    yield isotherm_row(peer)
+    yield envelope_row(peer)
+    yield from critical_points(peer)
     yield from critical_line()

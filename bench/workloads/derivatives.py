@@ -20,10 +20,10 @@ def _row(
     """`count` points in one call, or a call for each of many points if it is 1."""
     random = np.random.default_rng(0)
     columns = {name: random.uniform(*ends, SCALAR_CALLS if count == 1 else count) for name, ends in ranges.items()}
-    scalars = [
-        dict(zip(columns, map(float, row), strict=True)) for row in zip(*columns.values(), strict=True) if count == 1
-    ]
-    calls = scalars or [columns | {"threads": 1}]
+    if count == 1:
+        calls = [{name: float(values[i]) for name, values in columns.items()} for i in range(SCALAR_CALLS)]
+    else:
+        calls = [columns | {"threads": 1}]
 
     def plain() -> None:
         for arguments in calls:

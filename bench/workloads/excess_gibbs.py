@@ -8,10 +8,11 @@ import numpy as np
 import fastvle as fv
 from bench.fluids import in_vle_thermo
 from bench.timing import Row, best_times, require_agreement
+from fastvle_kernels.layout import GAS_CONSTANT
 
 ETHANOL = fv.Component("ethanol", Tc=513.92, Pc=6.148e6, omega=0.649)
 WATER = fv.Component("water", Tc=647.096, Pc=22.064e6, omega=0.3443)
-ENERGIES = 8.31446261815324 * np.array([[0.0, 50.0], [700.0, 0.0]])
+ENERGIES = GAS_CONSTANT * np.array([[0.0, 50.0], [700.0, 0.0]])
 ALPHA, K12 = 0.3, 0.25
 STRIDE = 47  # the peer gets a sample of our points
 
