@@ -23,7 +23,13 @@ from fastvle_kernels import layout
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
 from fastvle_kernels.solvers.curves import interface as curve_layout
 
-AZEOTROPE_STARTS = 24
+SPACING = 0.1  # along a binary's curve; two azeotropes within one step would be missed
+
+# With more components.
+STARTS, ITERATIONS = 24, 40
+CENTRED = 2.0  # the parameter of the Dirichlet distribution of the starts, which keeps them off the edges
+DIFFERENCE, LONGEST_STEP = 1e-6, 1.0  # in ln(x_i/x_n)
+TOLERANCE = 1e-10  # on ln(K_i/K_n)
 
 
 def azeotrope(
@@ -45,7 +51,7 @@ def azeotrope(
     given = exactly_one(T=T, P=P)
     value = positive(given, P if T is None else T)
     if n == 2:
-        options = {"keep": curve_layout.AZEOTROPE, "spacing": 0.1, "parameters": parameters, "threads": threads}
+        options = {"keep": curve_layout.AZEOTROPE, "spacing": SPACING, "parameters": parameters, "threads": threads}
         first = trace_binary(model, given, value, 0.0, **options)
         second = trace_binary(model, given, value, 1.0, **options) if needs_second(first) else None
         answer = first_found(first, second, all_finite(parameters, value))
@@ -60,27 +66,32 @@ def azeotrope(
 
 
 def _search_simplex(model: Model, given: str, value: Floats, parameters: Parameters, threads: int | None) -> Floats:
-    """Newton's method on ln(K_i/K_n) = 0 in ln(x_i/x_n), with all starts and differences in one bubble call."""
-    n, nudge = len(model.components), 1e-6
+    """Newton's method on ln(K_i/K_n) = 0 in ln(x_i/x_n), with all starts and differences in one bubble call.
+
+    Arrays have the axes (*point, start, difference, component), where the first difference is none.
+    """
+    n = len(model.components)
     finite = all_finite(parameters, value)
     widened = {name: numbers(name, values)[..., None, None] for name, values in (parameters or {}).items()}
-    starts = np.log(np.random.default_rng(0).dirichlet(np.full(n, 2.0), AZEOTROPE_STARTS))
-    logits = np.broadcast_to(starts - starts[:, -1:], (*finite.shape, AZEOTROPE_STARTS, n)).copy()
-    for _ in range(40):
-        x = np.exp(logits[..., None, :] + nudge * np.eye(n, k=-1))
+    starts = np.log(np.random.default_rng(0).dirichlet(np.full(n, CENTRED), STARTS))
+    logits = np.broadcast_to(starts - starts[:, -1:], (*finite.shape, STARTS, n)).copy()
+    for _ in range(ITERATIONS):
+        x = np.exp(logits[..., None, :] + DIFFERENCE * np.eye(n, k=-1))
         feed = Composition("x", list(np.moveaxis(x, -1, 0)), False)
         found = solve_points(model, True, given, value[..., None, None], feed, parameters=widened, threads=threads)
         ln_K = np.log(found.y / found.x)
         miss = ln_K[..., :-1] - ln_K[..., -1:]
-        solved = np.abs(miss[..., 0, :]).max(axis=-1) < 1e-10
-        if (solved.any(axis=-1) | ~finite).all():
+        solved = np.abs(miss[..., 0, :]).max(axis=-1) < TOLERANCE
+        any_solved = solved.any(axis=-1)
+        if (any_solved | ~finite).all():
             break
-        jacobian = np.nan_to_num(np.swapaxes(miss[..., 1:, :] - miss[..., :1, :], -1, -2) / nudge)
+        jacobian = np.nan_to_num(np.swapaxes(miss[..., 1:, :] - miss[..., :1, :], -1, -2) / DIFFERENCE)
         step = -(np.linalg.pinv(jacobian) @ np.nan_to_num(miss[..., 0, :, None]))[..., 0]
-        step *= ~solved.any(axis=-1)[..., None, None] / np.maximum(np.abs(step).max(axis=-1, keepdims=True), 1)
+        step *= ~any_solved[..., None, None] / np.maximum(np.abs(step).max(axis=-1, keepdims=True) / LONGEST_STEP, 1)
         logits[..., :-1] += step
     rows = np.array([found.status, found.T, found.P, found.rho_liquid, found.rho_vapor, *np.moveaxis(found.x, -1, 0)])
     best = np.take_along_axis(rows[..., 0], solved.argmax(axis=-1)[None, ..., None], axis=-1)[..., 0]
-    answer = np.where(solved.any(axis=-1), best, np.nan)
-    answer[0] = np.where(solved.any(axis=-1), best[0], np.where(finite, layout.NOT_CONVERGED, layout.INVALID))
+    answer = np.where(any_solved, best, np.nan)
+    failure = np.where(finite, layout.NOT_CONVERGED, layout.INVALID)
+    answer[ANSWER.status] = np.where(any_solved, best[ANSWER.status], failure)
     return answer

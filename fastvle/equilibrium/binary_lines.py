@@ -78,7 +78,12 @@ def _miss_pure_fluids(pure: Floats, points: States, endings: Floats) -> Points:
     return last.line[np.abs(np.log(last.T / Tc)) > SAME_CRITICAL_POINT]
 
 
+def _state_of(ln_T: Floats, weakest: Floats) -> Floats:
+    return np.column_stack([ln_T, weakest[WEAKEST.ln_rho_1], weakest[WEAKEST.ln_rho_2]])
+
+
 def _on_isobars(binaries: Binaries, T: Floats, weakest: Floats, P_max: float) -> tuple[States, Floats, Points]:
+    """Where the weakest liquid starts to split between two temperatures. The first isobar is at `P_max`."""
     hot, cold = weakest[:, :, None, ..., :-1], weakest[:, None, ..., 1:]  # each minimum with each at the next node
     moved = (hot[WEAKEST.ln_rho_1] - hot[WEAKEST.ln_rho_2]) - (cold[WEAKEST.ln_rho_1] - cold[WEAKEST.ln_rho_2])
     crosses = (np.abs(moved) < SAME_MINIMUM) & (hot[WEAKEST.eigenvalue] * cold[WEAKEST.eigenvalue] < 0)
@@ -87,9 +92,10 @@ def _on_isobars(binaries: Binaries, T: Floats, weakest: Floats, P_max: float) ->
         return no_states(CRITICAL_LINE), np.empty((0, 3)), owner
     hot, cold = weakest[:, first, owner, isobar, node], weakest[:, second, owner, isobar, node + 1]
     share = hot[WEAKEST.eigenvalue] / (hot[WEAKEST.eigenvalue] - cold[WEAKEST.eigenvalue])
-    state = hot + share * (cold - hot)
-    state[0] = (1 - share) * np.log(T[owner, node]) + share * np.log(T[owner, node + 1])
-    found, seeds, direction, _ = binaries.solve(owner, state.T, np.where(isobar, TENSION, P_max))
+    ln_T = (1 - share) * np.log(T[owner, node]) + share * np.log(T[owner, node + 1])
+    found, seeds, direction, _ = binaries.solve(
+        owner, _state_of(ln_T, hot + share * (cold - hot)), np.where(isobar, TENSION, P_max)
+    )
     return seeds[found], (np.where(isobar, 1, -1)[:, None] * direction)[found], owner[~found]
 
 
@@ -98,9 +104,8 @@ def _on_coldest_isotherm(binaries: Binaries, T: Floats, weakest: Floats, owner: 
     eigenvalues = np.nan_to_num(weakest[WEAKEST.eigenvalue, :, :, :, -1], nan=np.inf)
     compressed, relaxed = eigenvalues.min(axis=0)[owner].T
     owner = owner[(relaxed < 0) & (compressed > 0)]
-    state = weakest[:, eigenvalues[:, owner, 1].argmin(axis=0), owner, 1, -1]
-    state[0] = np.log(T[owner, -1])
-    return binaries.solve(owner, state.T)
+    liquid = weakest[:, eigenvalues[:, owner, 1].argmin(axis=0), owner, 1, -1]
+    return binaries.solve(owner, _state_of(np.log(T[owner, -1]), liquid))
 
 
 def _of_two_liquids(binaries: Binaries, low: Floats, high: Floats, P_max: float) -> tuple[States, Floats, Points]:
@@ -125,6 +130,7 @@ def _before_end_points(binaries: Binaries, ends: States) -> tuple[States, Floats
 
 
 def _lie_on(seeds: States, points: States) -> Any:
+    """Whether each seed is on a line of its own set. The seeds are sorted by owner."""
     steps = points.steps
     step, seed = within(seeds.owner, points.owner[steps], points.owner[steps])
     first, second = points.state[steps[step]], points.state[steps[step] + 1]
@@ -147,6 +153,46 @@ def _end_points(binaries: Binaries, points: States, stable: Any, pure_lines: int
     return Solved._make(part[real] for part in ends), before[real], ends.states.owner[~real]
 
 
+class _Followed:
+    """The critical lines so far, numbered in the order in which they were followed."""
+
+    def __init__(self, binaries: Binaries, pure: Floats, limits: dict[str, Floats]) -> None:
+        self.binaries, self.pure, self.limits = binaries, pure, limits
+        self.points = no_states(CRITICAL_LINE)
+        self.owners, self.endings = np.arange(0), np.empty(0)  # of each line
+
+    def add(self, owner: Points, state: Floats, direction: Floats) -> States:
+        points, endings = self.binaries.follow(owner, state, direction, self.limits)
+        endings[_miss_pure_fluids(self.pure, points, endings)] = OPEN
+        numbered = points.numbered(points.line + len(self.owners))
+        self.points = joined(self.points, numbered) if len(self.points) else numbered
+        self.owners, self.endings = np.append(self.owners, owner), np.append(self.endings, endings)
+        return points
+
+    def add_from_pure_fluids(self) -> None:
+        Tc, everyone = self.pure[CRITICAL.T], np.arange(self.binaries.count)
+        heavier = np.where(np.isnan(Tc[:, 0]), 1, Tc[:, 1] > Tc[:, 0])
+        self.add(*from_pure_fluids(self.pure, everyone, heavier))
+        if len(apart := np.delete(everyone, self.owners[self.endings == PURE_FLUID])):
+            self.add(*from_pure_fluids(self.pure, apart, 1 - heavier[apart]))
+
+    def add_through(self, seeds: States, direction: Floats) -> None:
+        """One seed of each set at a time, since its line may pass through the others."""
+        order = np.argsort(seeds.owner, kind="stable")
+        seeds, direction = seeds[order], direction[order]
+        new = ~_lie_on(seeds, self.points) if len(seeds) else np.zeros(0, dtype=bool)
+        while new.any():
+            first = first_of_each(seeds.owner, new)
+            new[first] = False
+            new &= ~_lie_on(seeds, self.add(seeds.owner[first], seeds.state[first], direction[first]))
+
+    def owners_of_lost(self, stable: Any, highest_T: Floats) -> Points:
+        """A line that was lost where it is unstable, or hotter than the search, does not count."""
+        points, is_lost = self.points, self.endings == LOST
+        is_lost[points.line] &= (stable & (points.T < highest_T[points.owner]))[points.last_of(points.line)]
+        return self.owners[is_lost]
+
+
 def critical_lines(
     binaries: Binaries, T_min: float = np.inf, P_max: float = 0.0, known_ends: States | None = None
 ) -> CriticalLines:
@@ -156,52 +202,27 @@ def critical_lines(
 
 
 def _follow_lines(binaries: Binaries, T_min: float, P_max: float, known_ends: States | None) -> CriticalLines:
-    pure, everyone, P_max = binaries.pure_critical_points(), np.arange(binaries.count), max(P_max, HIGHEST_P)
+    pure, P_max = binaries.pure_critical_points(), max(P_max, HIGHEST_P)
     Tc = pure[CRITICAL.T]
     lowest_T = np.fmin(LOWEST_REDUCED_T * np.fmin(*Tc.T), min(T_min, LOWEST_T))
-    heavier = np.where(np.isnan(Tc[:, 0]), 1, Tc[:, 1] > Tc[:, 0])
-    limits = {"T_min": lowest_T, "P_min": np.full(binaries.count, np.inf), "P_max": np.full(binaries.count, P_max)}
-    parts: list[States] = []
-    owners, endings = np.arange(0), np.empty(0)
-
-    def follow(owner: Points, state: Floats, direction: Floats) -> States:
-        nonlocal owners, endings
-        points, ending = binaries.follow(owner, state, direction, limits)
-        ending[_miss_pure_fluids(pure, points, ending)] = OPEN
-        parts.append(points.numbered(points.line + len(owners)))
-        owners, endings = np.concatenate([owners, owner]), np.concatenate([endings, ending])
-        return points
-
-    follow(*from_pure_fluids(pure, everyone, heavier))
-    if len(apart := np.delete(everyone, owners[endings == PURE_FLUID])):
-        follow(*from_pure_fluids(pure, apart, 1 - heavier[apart]))
-    pure_lines = len(owners)
     highest_T = HIGHEST_REDUCED_T * np.fmax(*Tc.T)
-    seeds, direction, failed = _of_two_liquids(binaries, lowest_T, highest_T, P_max)
+    limits = {"T_min": lowest_T, "P_min": np.full(binaries.count, np.inf), "P_max": np.full(binaries.count, P_max)}
+    lines = _Followed(binaries, pure, limits)
+    lines.add_from_pure_fluids()
+    pure_lines = len(lines.owners)
+    seeds, direction, without_seed = _of_two_liquids(binaries, lowest_T, highest_T, P_max)
     if known_ends is not None:
         beside, heading = _before_end_points(binaries, known_ends)
         seeds, direction = joined(seeds, beside), np.concatenate([direction, heading])
-    order = np.argsort(seeds.owner, kind="stable")
-    seeds, direction = seeds[order], direction[order]
-    new = ~_lie_on(seeds, joined(*parts)) if len(seeds) else np.zeros(0, dtype=bool)
-    while new.any():
-        first = first_of_each(seeds.owner, new)
-        new[first] = False
-        new &= ~_lie_on(seeds, follow(seeds.owner[first], seeds.state[first], direction[first]))
+    lines.add_through(seeds, direction)
 
-    points = joined(*parts) if len(parts) > 1 else parts[0]
-    status = binaries.stability(points)
-    stable = status != layout.UNSTABLE
+    status = binaries.stability(lines.points)
+    stable, untested = status != layout.UNSTABLE, lines.points.owner[status > layout.UNSTABLE]
+    ends, before_end, without_end = _end_points(binaries, lines.points, stable, pure_lines)
     complete = np.isfinite(Tc).all(axis=1)
-    complete[failed] = complete[points.owner[status > layout.UNSTABLE]] = False
-    is_lost = endings == LOST
-    last = points.last_of(points.line)
-    is_lost[points.line] &= (stable & (points.T < highest_T[points.owner]))[last]
-    complete[owners[is_lost]] = False
-
-    ends, changes, failed = _end_points(binaries, points, stable, pure_lines)
-    complete[failed] = False
-    return CriticalLines(points, stable, endings, ends, changes, pure, lowest_T, complete)
+    for failed in (without_seed, untested, without_end, lines.owners_of_lost(stable, highest_T)):
+        complete[failed] = False
+    return CriticalLines(lines.points, stable, lines.endings, ends, before_end, pure, lowest_T, complete)
 
 
 def stable_critical_points(binaries: Binaries, owner: Points, z: Floats, P_max: float) -> States:

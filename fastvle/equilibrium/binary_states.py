@@ -166,12 +166,12 @@ class Binaries:
         self.model, self.sets, self.threads = model, sets, threads
         self.count = max((len(values) for values in sets.values()), default=1)
 
-    def _of(self, owner: Points) -> dict[str, Floats]:
+    def parameters_of(self, owner: Points) -> dict[str, Floats]:
         return {name: values[owner] for name, values in self.sets.items()}
 
     def _run(self, solver: Solver, owner: Points, given: list[Floats], options: dict[str, int], **state: Any) -> Floats:
         arguments = {name: np.full(len(owner), value, dtype=float) for name, value in state.items()}
-        batch = Batch(self.model, arguments, [], self._of(owner), self.threads)
+        batch = Batch(self.model, arguments, [], self.parameters_of(owner), self.threads)
         rows = np.ascontiguousarray(np.concatenate(given, axis=1).T)
         batch.run(solver, None, given=address(rows), **options)
         return batch.output
@@ -179,14 +179,14 @@ class Binaries:
     def pure_critical_points(self) -> Floats:
         """The rows of `CRITICAL`, and then the axes (set, component)."""
         pure = Composition("x1", [np.tile([1.0, 0.0], self.count)], True)
-        batch = Batch(self.model, {}, [pure], self._of(np.repeat(np.arange(self.count), 2)), self.threads)
+        batch = Batch(self.model, {}, [pure], self.parameters_of(np.repeat(np.arange(self.count), 2)), self.threads)
         batch.run(PURE)
         return batch.output.reshape(-1, self.count, 2)
 
     def weakest_liquids(self, T: Floats, P: Floats) -> Floats:
         """The rows of `WEAKEST`, and then the axes (minimum, set, P, T). An argument's first axis is the set."""
         state = {"T": T[:, None, :], "P": P[:, :, None]}
-        batch = Batch(self.model, state, [], self._of(np.arange(self.count)[:, None, None]), self.threads)
+        batch = Batch(self.model, state, [], self.parameters_of(np.arange(self.count)[:, None, None]), self.threads)
         batch.run(WEAKEST_LIQUID)
         return batch.output.reshape(-1, len(WEAKEST), *batch.shape).swapaxes(0, 1)
 
@@ -227,7 +227,7 @@ class Binaries:
         rho, x = np.exp(both).sum(axis=-1), fractions_of(both)
         with quietly():
             found = single_phase(
-                self.model, T=states.T, rho=rho, x=x, parameters=self._of(states.owner), threads=self.threads
+                self.model, T=states.T, rho=rho, x=x, parameters=self.parameters_of(states.owner), threads=self.threads
             )
         potentials = thinnest + found.ln_phi[0] + np.log(np.maximum(found.Z[0], layout.TINY))[:, None]
         return found.a_res[1] - 1 + (x[1] * (other - potentials)).sum(axis=1) + found.Z[0] * rho[0] / rho[1]
@@ -241,7 +241,7 @@ class Binaries:
 
     def stability(self, states: States) -> Any:
         """The status of the tangent-plane test. Each phase leads it to other trials, so each is put to it."""
-        rho, sets = states.rho, self._of(states.owner[:, None])
+        rho, sets = states.rho, self.parameters_of(states.owner[:, None])
         status = stability_status(self.model, states.T[:, None], rho, states.x, sets, self.threads)
         thinnest = status[np.arange(len(states)), rho.argmin(axis=1)]  # its pressure has the most digits
         return np.where((status == layout.UNSTABLE).any(axis=1), layout.UNSTABLE, thinnest)

@@ -15,9 +15,9 @@ LN_RATIOS = np.sinh(np.linspace(-4.8, 4.8, 241))
 
 
 def across_gaps(binaries: Binaries, given: str, owner: Points, value: Floats) -> tuple[States, Any, Any]:
-    """As `all_three_phases`. Each stretch of liquids that split is solved from the stable bubble points beside it."""
+    """For `all_three_phases`. Each stretch of liquids that split is solved from the stable bubble points beside it."""
     liquids = Composition("x", [1 / (1 + np.exp(-LN_RATIOS)), 1 / (1 + np.exp(LN_RATIOS))], False)
-    options: dict[str, Any] = {"parameters": binaries._of(owner[:, None]), "threads": binaries.threads}
+    options: dict[str, Any] = {"parameters": binaries.parameters_of(owner[:, None]), "threads": binaries.threads}
     curve = solve_points(binaries.model, True, given, value[:, None], liquids, stability=True, **options)
     point, node = curve.ok.nonzero()
     splitting = np.cumsum(curve.status == layout.UNSTABLE, axis=1)[point, node]
@@ -30,10 +30,8 @@ def across_gaps(binaries: Binaries, given: str, owner: Points, value: Floats) ->
     found, states, _, _ = binaries.solve(owner[point], start, value[point] if given == "P" else np.nan)
     found[found] = (separations(states[found].ln_densities) > DISTINCT).all(axis=1)
     states = states.numbered(point)[found]
-    status = binaries.stability(states)
 
     otherwise = np.where(curve.ok.all(axis=1), layout.NO_SOLUTION, layout.NOT_CONVERGED)
     otherwise[(curve.status == layout.INVALID).any(axis=1)] = layout.INVALID
     otherwise[point] = layout.NOT_CONVERGED
-    tested = status <= layout.UNSTABLE
-    return states[tested].lightest_first(), status[tested], otherwise
+    return states, binaries.stability(states), otherwise

@@ -73,7 +73,7 @@ def critical_point(
         rest = batch.having((layout.NOT_CONVERGED,))
     else:
         rest = np.arange(batch.count)
-        batch.run(PURE, points=rest[:0])  # makes the output
+        batch.start_from(np.empty((len(CRITICAL), batch.count)))
     if len(rest):
         flat = fractions.reshape(-1, fractions.shape[-1])
         _solve_slowly(batch, rest, flat[rest])
@@ -111,7 +111,7 @@ def _on_critical_lines(batch: Batch, z: Floats) -> None:
 def polished(model: Model, z: Floats, T: Floats, rho: Floats) -> Floats:
     """T, P and rho of the critical points of these compositions, from starts that have three digits."""
     batch = Batch(model, {}, [Composition("z", list(z.T), False)], None, 1)
-    batch.run(POLISH, points=range(0))  # makes the output
+    batch.start_from(np.empty((len(CRITICAL), batch.count)))
     batch.output[CRITICAL.T], batch.output[CRITICAL.rho] = T, rho
     batch.run(POLISH)
     return batch.output[CRITICAL.T :]

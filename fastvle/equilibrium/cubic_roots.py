@@ -7,6 +7,7 @@ from fastvle.equilibrium.arguments import Floats, numbers
 from fastvle.threads import run_in_slices
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import address, entry_point
+from fastvle_kernels.solvers.declaration import COLUMN
 from fastvle_kernels.solvers.phase.interface import CUBIC_ROOTS, ROOT
 
 
@@ -26,7 +27,7 @@ def cubic_roots(c2: ArrayLike, c1: ArrayLike, c0: ArrayLike, *, threads: int | N
     kernel = entry_point(CUBIC_ROOTS.path)
 
     def work(first: int, last: int) -> None:
-        job = np.zeros(layout.COLUMNS + 3 * len(columns), dtype=np.int64)
+        job = np.zeros(layout.COLUMNS + len(COLUMN) * len(columns), dtype=np.int64)
         job[layout.FIRST], job[layout.LAST], job[layout.OUTPUT_ROWS] = first, last, len(roots)
         job[layout.OUTPUT], job[layout.OUTPUT_STRIDE] = address(roots), roots.shape[1]
         job[layout.COLUMNS :] = [word for column in columns for word in (address(column), 1, 0)]

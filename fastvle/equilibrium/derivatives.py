@@ -1,13 +1,14 @@
 """The exact derivatives of a result's fields, taken from the converged result alone."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fastvle.equilibrium.arguments import Floats, numbers
 from fastvle.equilibrium.batch import Parameters
 from fastvle.equilibrium.caloric import molar_mass, warn_of_range
+from fastvle.equilibrium.described import AnyResult
 from fastvle.equilibrium.sensitivities import NoExactDerivative, Question, Table, question
 from fastvle.models.model import Model
 from fastvle_kernels.layout import GAS_CONSTANT, OK
@@ -16,7 +17,6 @@ from fastvle_kernels.solvers.flash.interface import PHASE
 
 Names: TypeAlias = str | Sequence[str] | None
 Piece: TypeAlias = tuple[Any, Table]  # the points that have one number of phases, or None for all; their derivatives
-AnyResult = TypeVar("AnyResult")
 
 NO_TABLE: Table = np.empty((0, 0)), {}, {}
 

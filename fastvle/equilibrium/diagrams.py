@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,7 +18,7 @@ from fastvle.equilibrium.results import Equilibrium, report
 from fastvle.equilibrium.stability import with_global_test
 from fastvle.equilibrium.status import EquilibriumError, as_status, warn_caller
 from fastvle.equilibrium.three_phase import ThreePhase, require_binary
-from fastvle.equilibrium.tracing import Traced, trace, trace_binary, trace_both_ways
+from fastvle.equilibrium.tracing import Branch, compositions_of, trace, trace_binary, trace_both_ways
 from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
@@ -33,6 +33,9 @@ ENDINGS = {
     curve_layout.COMPLETE: "complete",
 }
 POLISHED_WITHIN = 0.01  # in ln T and ln rho_i; a critical point further from its estimate is another
+FINEST_SPACING = 0.002  # a finer one could outgrow the tracer's output
+PROBED_LIQUIDS = np.linspace(0, 1, 65)[1:-1]  # x1, for a region that no pure fluid leads to
+ON_BRANCH = 1.5  # in spacings; a bubble point this near to a point of a branch lies on it
 NOTHING_FOUND = "no two-phase region was found"
 
 
@@ -103,20 +106,14 @@ class Diagram(Equilibrium):
         return draw_diagram(self, data, ax, label=label, color=color, linestyle=linestyle, units=units, xy=True)
 
 
-class Branch(NamedTuple):
-    slots: Floats  # (point, row): a mark, then the rows of an answer
-    ending: int
-    starts_liquid: bool = True
-
-
-def _branch(traced: Traced, lane: Any = (), starts_liquid: bool = True) -> Branch:
-    slots, ending = traced.slots if lane == () else traced.slots[..., lane], int(traced.ending[lane])
-    slots = slots[slots[:, 0] > curve_layout.NO_POINT]
-    if ending == curve_layout.LOST:
-        failure = np.full((1, slots.shape[1]), np.nan)
-        failure[0, :2] = curve_layout.EVERY_POINT, layout.NOT_CONVERGED
-        slots = np.concatenate([slots, failure])
-    return Branch(slots, ending, starts_liquid)
+def _marked_if_lost(branch: Branch) -> Branch:
+    """A lost curve ends with a point that is NOT_CONVERGED."""
+    if branch.ending != curve_layout.LOST:
+        return branch
+    failure = np.full(len(branch.answers), np.nan)
+    failure[ANSWER.status] = layout.NOT_CONVERGED
+    marks, answers = np.append(branch.marks, curve_layout.EVERY_POINT), np.column_stack([branch.answers, failure])
+    return Branch(marks, answers, branch.ending)
 
 
 def _polish(model: Model, kind: str, answers: Floats) -> Floats:
@@ -137,126 +134,122 @@ def _polish(model: Model, kind: str, answers: Floats) -> Floats:
     return np.where(found, [answers[ANSWER.status], T, P, rho, rho, *z.T, *z.T], answers)
 
 
-def _sides(branches: list[Branch], is_turn: NDArray[np.bool_], apart: Floats) -> NDArray[np.bool_]:
-    """Where an envelope's feed is the liquid. `apart` is the difference of the phases' partial densities.
+def _feed_is_liquid(branches: list[Branch], is_turn: NDArray[np.bool_], apart: Floats) -> NDArray[np.bool_]:
+    """On an envelope, whose second branch begins as a bubble curve. `apart` is the difference of the partial densities.
 
     A turning point comes before the critical point of its step, and is beyond it if that difference has changed sign.
     """
-    crossings = np.concatenate([np.cumsum(b.slots[:, 0] == curve_layout.CRITICAL) + b.starts_liquid for b in branches])
+    crossings = [np.cumsum(branch.marks == curve_layout.CRITICAL) + number for number, branch in enumerate(branches)]
     before = np.maximum.accumulate(np.where(is_turn, 0, np.arange(len(is_turn))))
-    return (crossings + ((apart * apart[before]).sum(axis=1) < 0)) % 2 == 1
+    return (np.concatenate(crossings) + ((apart * apart[before]).sum(axis=1) < 0)) % 2 == 1
+
+
+def _joined(model: Model, kind: str, branches: list[Branch]) -> tuple[Floats, Floats]:
+    """The marks and answers of them all, with the critical points polished."""
+    marks = np.concatenate([np.empty(0), *(branch.marks for branch in branches)])
+    none = np.empty((ANSWER.fractions + 2 * len(model.components), 0))
+    answers = np.concatenate([none, *(branch.answers for branch in branches)], axis=1)
+    if len(critical := np.flatnonzero(marks == curve_layout.CRITICAL)):
+        answers[:, critical] = _polish(model, kind, answers[:, critical])
+    return marks, answers
 
 
 def _assemble(
     model: Model, kind: str, branches: list[Branch], threads: int | None, section: Section | None = None
 ) -> Diagram:
-    n = len(model.components)
-    slots = np.concatenate([np.empty((0, 1 + ANSWER.fractions + 2 * n)), *(branch.slots for branch in branches)])
-    marks, answer = slots[:, 0], slots[:, 1:].T
-    critical, is_turn = np.flatnonzero(marks == curve_layout.CRITICAL), marks >= curve_layout.HOTTEST
-    if len(critical):
-        answer[:, critical] = _polish(model, kind, answer[:, critical])
-    T, P, rho_feed, rho_incipient = (
-        answer[ANSWER.T],
-        answer[ANSWER.P],
-        answer[ANSWER.rho_feed],
-        answer[ANSWER.rho_incipient],
-    )
-    incipient, feed = answer[ANSWER.fractions : -n].T, answer[-n:].T
-    is_bubble = np.ones(len(T), dtype=bool)
-    phases: list[Any] = [feed, incipient, rho_feed, rho_incipient]
-    if kind == "envelope" and branches:
-        is_bubble = _sides(branches, is_turn, rho_feed[:, None] * feed - rho_incipient[:, None] * incipient)
-        phases = [np.where(is_bubble, phases[k].T, phases[k ^ 1].T).T for k in range(4)]
-    x, y, rho_liquid, rho_vapor = phases
-    status = as_status(with_global_test(model, answer[ANSWER.status], T, rho_vapor, y, None, threads))
+    marks, answers = _joined(model, kind, branches)
+    codes, T, P, rho_feed, rho_incipient = answers[: ANSWER.fractions]
+    incipient, feed = compositions_of(answers)
+    is_turn, is_bubble = marks >= curve_layout.HOTTEST, np.ones(len(T), dtype=bool)
+    if kind == "envelope":
+        is_bubble = _feed_is_liquid(branches, is_turn, rho_feed[:, None] * feed - rho_incipient[:, None] * incipient)
+    x, y = np.where(is_bubble[:, None], [feed, incipient], [incipient, feed])
+    rho_liquid, rho_vapor = np.where(is_bubble, [rho_feed, rho_incipient], [rho_incipient, rho_feed])
+    status = as_status(with_global_test(model, codes, T, rho_vapor, y, None, threads))
     if not len(T):
         warn_caller(NOTHING_FOUND)
-    shown = ~is_turn if kind == "envelope" else slice(None)
+    shown = ~is_turn
     report(model, status[shown], T)
 
+    def fields(i: Any) -> dict[str, Any]:
+        phases = {"x": x[i], "y": y[i], "rho_liquid": rho_liquid[i], "rho_vapor": rho_vapor[i]}
+        return {"T": T[i], "P": P[i], **phases, "status": as_status(status[i])}
+
+    def equilibrium(i: Any) -> Equilibrium:
+        return with_source(Equilibrium(**fields(i)), model)
+
+    def critical_point(i: Any) -> CriticalPoint:
+        return with_source(CriticalPoint(T[i], P[i], rho_feed[i], feed[i], as_status(status[i])), model)
+
     def highest(mark: int, values: Floats) -> Equilibrium | None:
-        if not len(turns := np.flatnonzero(marks == mark)):
-            return None
-        i = max(turns, key=lambda i: (status[i] == layout.OK, values[i]))
-        return Equilibrium(T[i], P[i], x[i], y[i], rho_liquid[i], rho_vapor[i], as_status(status[i]))
+        turns = np.flatnonzero(marks == mark)
+        return equilibrium(max(turns, key=lambda i: (status[i] == layout.OK, values[i]))) if len(turns) else None
 
     diagram = Diagram(
-        T[shown],
-        P[shown],
-        x[shown],
-        y[shown],
-        rho_liquid[shown],
-        rho_vapor[shown],
-        status[shown],
+        **fields(shown),
         kind=kind,
         components=tuple(component.name for component in model.components),
-        branch=np.repeat(np.arange(len(branches)), [len(branch.slots) for branch in branches])[shown],
+        branch=np.repeat(np.arange(len(branches)), [len(branch.marks) for branch in branches])[shown],
         is_bubble=is_bubble[shown],
         endings=tuple(ENDINGS[branch.ending] for branch in branches),
-        critical_points=tuple(CriticalPoint(T[i], P[i], rho_feed[i], feed[i], as_status(status[i])) for i in critical),
-        cricondentherm=highest(curve_layout.HOTTEST, T) if kind == "envelope" else None,
-        cricondenbar=highest(curve_layout.HIGHEST, P) if kind == "envelope" else None,
+        critical_points=tuple(map(critical_point, np.flatnonzero(marks == curve_layout.CRITICAL))),
+        azeotropes=tuple(map(equilibrium, np.flatnonzero(marks == curve_layout.AZEOTROPE))),
+        cricondentherm=highest(curve_layout.HOTTEST, T),
+        cricondenbar=highest(curve_layout.HIGHEST, P),
         _section=section,
         _model=model,
-        azeotropes=tuple(
-            Equilibrium(T[i], P[i], feed[i], incipient[i], rho_feed[i], rho_incipient[i], as_status(status[i]))
-            for i in np.flatnonzero(marks == curve_layout.AZEOTROPE)
-        ),
     )
-    for part in (*diagram.critical_points, *diagram.azeotropes, diagram.cricondentherm, diagram.cricondenbar):
-        if part is not None:
-            with_source(part, model)
     return with_source(diagram, model)
 
 
 def _prepared(model: Model, spacing: float, parameters: Parameters) -> Model:
     component_count(model)
-    if not 0.002 <= spacing <= 1:
-        raise ValueError(f"spacing must lie between 0.002 and 1, not {spacing}")
+    if not FINEST_SPACING <= spacing <= 1:
+        raise ValueError(f"spacing must lie between {FINEST_SPACING} and 1, not {spacing}")
     return model.replace(**parameters) if parameters else model  # type: ignore[arg-type]
 
 
 def _is_plain(branch: Branch) -> bool:
     """It ends properly and meets no locally unstable phase, so nothing hints at a further region."""
-    return branch.ending >= curve_layout.AT_CRITICAL_POINT and not branch.slots[:, 1 + ANSWER.status].any()
+    return branch.ending >= curve_layout.AT_CRITICAL_POINT and not branch.answers[ANSWER.status].any()
 
 
-def _detached_branches(model: Model, given: str, value: Floats, known: list[Branch], **options: Any) -> list[Branch]:
+def _detached_branches(section: Section, known: list[Branch], **options: Any) -> list[Branch]:
     """A region that the `known` branches do not reach is traced both ways from one of its bubble points."""
-    x1 = np.linspace(0, 1, 65)[1:-1]
-    feed = Composition("x1", [x1], True)
-    found = solve_points(model, True, given, value, feed, stability=True, threads=options["threads"])
-    new = found.ok & ~(options.get("P_max", np.inf) < found.P)
+    model, given, value, spacing, P_max, threads = section
+    liquids = Composition("x1", [PROBED_LIQUIDS], True)
+    found = solve_points(model, True, given, value, liquids, stability=True, threads=threads)
+    new = found.ok & ~(P_max < found.P)
     for branch in known:
-        points = branch.slots[:, 1:, None]
-        gaps = [points[:, ANSWER.fractions] - found.y1, points[:, ANSWER.fractions + 2] - x1]
-        new &= ~(np.hypot(*gaps) < 1.5 * options["spacing"]).any(axis=0)
+        y, x = compositions_of(branch.answers)
+        new &= ~(np.hypot(y[:, :1] - found.y1, x[:, :1] - PROBED_LIQUIDS) < ON_BRANCH * spacing).any(axis=0)
     if not new.any():
         return []
-    i = np.argmax(np.where(new, np.abs(np.log(found.rho_liquid / found.rho_vapor)), -1))
+    i = np.argmax(np.where(new, np.abs(np.log(found.rho_liquid / found.rho_vapor)), -1))  # furthest from critical
     phases = np.array([found.x[i], found.y[i]]), np.array([found.rho_liquid[i], found.rho_vapor[i]])
     traced = trace_both_ways(model, given, found.T[i], found.P[i], *phases, **options)
-    return [_branch(traced, 0), _branch(traced, 1)]
+    return [traced.branch(0), traced.branch(1)]
 
 
-def _binary(model: Model, given: str, value: Any, **options: Any) -> Diagram:
+def _binary(model: Model, given: str, value: Any, spacing: float, P_max: Any, threads: int | None) -> Diagram:
     kind = "pxy" if given == "T" else "txy"
     require_binary(kind, model, ": use envelope")
     value = one_number(given, value, given)
+    section = Section(model, given, float(value), spacing, P_max, threads)
+    options: dict[str, Any] = {"spacing": spacing, "P_max": P_max, "threads": threads}
     branches = []
     for origin in (0.0, 1.0):
-        branch = _branch(trace_binary(model, given, value, origin, **options))
+        branch = trace_binary(model, given, value, origin, **options).branch()
         if branch.ending != curve_layout.NOT_STARTED:
             branches.append(branch)
         if branch.ending == curve_layout.COMPLETE:
             break
     if not branches or not (branches[0].ending == curve_layout.COMPLETE or all(map(_is_plain, branches))):
-        branches += _detached_branches(model, given, value, branches, **options)
+        branches += _detached_branches(section, branches, **options)
+    branches = [_marked_if_lost(branch) for branch in branches]
     for branch in branches:
-        branch.slots[:, 1 + (ANSWER.T if given == "T" else ANSWER.P)] = value
-    section = Section(model, given, float(value), options["spacing"], options.get("P_max", np.inf), options["threads"])
-    return _assemble(model, kind, branches, options["threads"], section)
+        branch.answers[ANSWER.T if given == "T" else ANSWER.P] = value
+    return _assemble(model, kind, branches, threads, section)
 
 
 def pxy(
@@ -273,14 +266,14 @@ def pxy(
     Points lie at most about `spacing` apart in x1 and y1. A curve with no critical point stops just past `P_max`.
     """
     limit = one_number("P_max", P_max, "P")
-    return _binary(_prepared(model, spacing, parameters), "T", T, P_max=limit, spacing=spacing, threads=threads)
+    return _binary(_prepared(model, spacing, parameters), "T", T, spacing, P_max=limit, threads=threads)
 
 
 def txy(
     model: Model, *, P: float, spacing: float = SPACING, parameters: Parameters = None, threads: int | None = None
 ) -> Diagram:
     """A binary's isobar; see `pxy`."""
-    return _binary(_prepared(model, spacing, parameters), "P", P, spacing=spacing, threads=threads)
+    return _binary(_prepared(model, spacing, parameters), "P", P, spacing, P_max=np.inf, threads=threads)
 
 
 def envelope(
@@ -307,7 +300,7 @@ def envelope(
     for liquid in (False, True):
         traced = trace(model, ISOPLETH, feed, feed_is_liquid=liquid, spacing=spacing, threads=threads, **options)
         if len(traced.slots) or not liquid:
-            branches.append(_branch(traced, starts_liquid=liquid))
+            branches.append(_marked_if_lost(traced.branch()))
         if traced.ending == curve_layout.COMPLETE:
             break
     return _assemble(model, "envelope", branches, threads)

@@ -25,6 +25,7 @@ INCOMPLETE = "a line of the diagram was lost, so some lines and end points may b
 TRACE = 1e-5  # a mole fraction; the points between it and a pure fluid all look like that fluid
 PURE = 1e-200  # and one that stands for none
 DENSE = 0.55  # a packing; a denser critical phase is a liquid, even if the other phase is denser still
+AT_LIMIT = 1e-9  # relative; a point this near to T_min or P_max is on it
 SATURATED = np.linspace(1, 0, 60)[:-1] ** 2  # the shares of the way down from a critical temperature
 
 
@@ -84,7 +85,7 @@ class PTDiagram(Described):
             found = solve_points(self._binaries.model, True, "T", T, pure, threads=self._binaries.threads)
             columns = [found.T, found.P, found.rho_liquid, found.rho_vapor]
             table = np.column_stack([np.array(columns)[:, found.ok], [Tc, Pc, rho, rho]])
-            T, P, liquid, vapor = table[:, (table[0] >= self.T_min * (1 - 1e-12)) & (table[1] <= self.P_max)]
+            T, P, liquid, vapor = table[:, (table[0] >= self.T_min * (1 - AT_LIMIT)) & (table[1] <= self.P_max)]
             fractions = np.tile(x, (len(T), 1))
             curves.append(Equilibrium(T, P, fractions, fractions, liquid, vapor, as_status(np.zeros(len(T)))))
         return [with_source(curve, self._binaries.model) for curve in curves]
@@ -132,6 +133,7 @@ def _stretches(lines: CriticalLines) -> list[Stretch]:
 
 
 def _type(stretches: list[Stretch], end_points: list[EndPoint], T_min: float) -> str | None:
+    """From where the lines from the pure fluids end, and whether there is any other."""
     from_pure = [sorted(ends) for _, ends in stretches if "pure" in ends]
     others = [sorted(ends) for points, ends in stretches if "pure" not in ends and points.T.max() >= T_min]
     if ["open", "pure"] in from_pure:
@@ -147,19 +149,17 @@ def _type(stretches: list[Stretch], end_points: list[EndPoint], T_min: float) ->
 def _cropped(binaries: Binaries, points: States, T_min: float, P_max: float) -> list[States]:
     """The parts of a line within the limits, each with the points at which it crosses them."""
     excess = np.array([np.log(T_min) - points.state[:, 0], points.P / P_max - 1])
-    inside = (excess < 1e-9).all(axis=0)
+    inside = (excess < AT_LIMIT).all(axis=0)
     if inside.all():
         return [points]
 
     def crossing(point: int, beyond: int) -> list[States]:
-        if not 0 <= beyond < len(points) or np.abs(excess[:, point]).min() < 1e-9:
+        if not 0 <= beyond < len(points) or np.abs(excess[:, point]).min() < AT_LIMIT:
             return []
-        share = (
-            np.where(excess[:, beyond] > 0, excess[:, point], -np.inf)
-            / -np.abs(np.diff(excess[:, [point, beyond]]))[:, 0]
-        )
-        state = points.state[point] + share.min() * (points.state[beyond] - points.state[point])
-        solved = binaries.solve(points.owner[:1], state[None], P_max if share.argmin() else np.nan)
+        here, there = excess[:, point], excess[:, beyond]
+        of_T, of_P = np.divide(here, here - there, out=np.full(2, np.inf), where=there > 0)  # shares of the step
+        state = points.state[point] + min(of_T, of_P) * (points.state[beyond] - points.state[point])
+        solved = binaries.solve(points.owner[:1], state[None], P_max if of_P < of_T else np.nan)
         return [solved.states[solved.found]]
 
     runs = _runs(points.numbered(points.owner), inside)

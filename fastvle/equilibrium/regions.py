@@ -11,11 +11,11 @@ from fastvle.equilibrium.stability import stability_status
 from fastvle.equilibrium.state import state
 from fastvle.equilibrium.status import quietly
 from fastvle.equilibrium.three_phase import ThreePhase, all_three_phases, as_result
-from fastvle.equilibrium.tracing import trace_both_ways
+from fastvle.equilibrium.tracing import compositions_of, trace_both_ways
 from fastvle.models.model import Model
 from fastvle_kernels import layout
 from fastvle_kernels.solvers.coexistence.interface import ANSWER
-from fastvle_kernels.solvers.curves.interface import AZEOTROPE, NO_POINT, OPEN
+from fastvle_kernels.solvers.curves.interface import AZEOTROPE, OPEN
 
 PAIRS = ((0, 1), (0, 2), (1, 2))  # of phases, the lighter first
 VISIBLE = 1e-6  # a mole fraction; two phases that are both purer lie on the edges of a figure
@@ -87,18 +87,23 @@ def _region(section: Section, found: ThreePhase, pair: tuple[int, int], rises: b
     traced = trace_both_ways(section.model, section.given, found.T, found.P, x[both], rho[both], **options)
     row = ANSWER.P if section.given == "T" else ANSWER.T
     for way in range(2):
-        filled = traced.marks[:, way] > NO_POINT
-        marks, answer = traced.marks[filled, way], traced.answers[filled, :, way].T
+        marks, answer, ending = traced.branch(way)
         if len(marks) < 2 or (answer[row, 1] > answer[row, 0]) != rises:
             continue
-        incipient, given = answer[ANSWER.fractions : -2], answer[-2:]
-        status = stability_status(section.model, answer[ANSWER.T], answer[ANSWER.rho_incipient], incipient.T)
+        incipient, given = compositions_of(answer)
+        status = stability_status(section.model, answer[ANSWER.T], answer[ANSWER.rho_incipient], incipient)
         stable = (status != layout.UNSTABLE) & (answer[ANSWER.status] == layout.OK)
         stable[0] = True
         kept = np.logical_and.accumulate(stable)
         lighter, denser = (given, incipient) if feed < other else (incipient, given)
-        ending = int(traced.ending[way]) if kept[-1] else OPEN
-        return Region(0 in pair, answer[row, kept], lighter[0, kept], denser[0, kept], marks[kept] == AZEOTROPE, ending)
+        return Region(
+            has_vapor=0 in pair,
+            level=answer[row, kept],
+            lighter=lighter[kept, 0],
+            denser=denser[kept, 0],
+            is_azeotrope=marks[kept] == AZEOTROPE,
+            ending=ending if kept[-1] else OPEN,
+        )
     return None
 
 

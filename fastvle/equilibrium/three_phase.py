@@ -113,10 +113,8 @@ def _unexpected_ends(critical: CriticalLines, lines: ThreePhaseLines) -> States:
     return far[~are_same(far, critical.ends.states).any(axis=1) & (far.P < HIGHEST_P)]
 
 
-def all_three_phases(binaries: Binaries, given: str, owner: Points, value: Floats) -> tuple[States, Any, Any]:
-    """Every solution, with the number of its point as its `line`; their statuses; and that of a point without one."""
-    if binaries.model._without_critical_points:
-        return across_gaps(binaries, given, owner, value)
+def _on_lines(binaries: Binaries, given: str, owner: Points, value: Floats) -> tuple[States, Any, Any]:
+    """Where the three-phase lines from the critical end points cross each value."""
     critical, ln_value = critical_lines(binaries), np.log(value)
     limits = {"T": critical.lowest_T.copy(), "P": np.full(binaries.count, np.inf)}
     np.minimum.at(limits[given], owner, value)
@@ -135,8 +133,15 @@ def all_three_phases(binaries: Binaries, given: str, owner: Points, value: Float
     shown[point] = False
     undefined = (critical.pure[CRITICAL.status] == layout.INVALID).all(axis=1)[owner]
     otherwise = np.where(undefined, layout.INVALID, np.where(shown, layout.NO_SOLUTION, layout.NOT_CONVERGED))
+    return states.numbered(point), status, otherwise
+
+
+def all_three_phases(binaries: Binaries, given: str, owner: Points, value: Floats) -> tuple[States, Any, Any]:
+    """Every solution, with the number of its point as its `line`; their statuses; and that of a point without one."""
+    search = across_gaps if binaries.model._without_critical_points else _on_lines
+    states, status, otherwise = search(binaries, given, owner, value)
     tested = status <= layout.UNSTABLE
-    return states.numbered(point)[tested].lightest_first(), status[tested], otherwise
+    return states[tested].lightest_first(), status[tested], otherwise
 
 
 def three_phase(

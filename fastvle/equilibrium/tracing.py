@@ -17,6 +17,20 @@ MOST_SLOTS = 4000
 NO_SEED = (np.nan,) * (ARGUMENT.origin - ARGUMENT.seed_end_weight)
 
 
+class Branch(NamedTuple):
+    """The points of one curve."""
+
+    marks: Floats
+    answers: Floats  # (row, point): those of ANSWER, then the incipient phase's fractions, then the feed's
+    ending: int
+
+
+def compositions_of(answers: Floats) -> tuple[Floats, Floats]:
+    """A branch's incipient phase and its feed, with the axes (point, component)."""
+    incipient, feed = np.split(answers[ANSWER.fractions :].T, 2, axis=1)
+    return incipient, feed
+
+
 class Traced(NamedTuple):
     """`slots` has the axes (slot, row, *shape of the arguments): a mark, then the rows of an answer."""
 
@@ -30,6 +44,12 @@ class Traced(NamedTuple):
     @property
     def answers(self) -> Floats:
         return self.slots[:, SLOT.answer :]
+
+    def branch(self, *index: Any) -> Branch:
+        """The curve at that index of the arguments."""
+        slots = self.slots[:, :, *index]
+        slots = slots[slots[:, SLOT.mark] > curve_layout.NO_POINT]
+        return Branch(slots[:, SLOT.mark], slots[:, SLOT.answer :].T, int(self.ending[index]))
 
 
 def trace(
@@ -47,6 +67,7 @@ def trace(
     parameters: Parameters = None,
     threads: int | None = None,
 ) -> Traced:
+    """A curve of that kind for each point of the arguments, which `solvers.curves.interface` explains."""
     slots = MOST_SLOTS if keep == curve_layout.EVERY_POINT else 1
     values = (T, P, P_max, spacing, *(NO_SEED if seed is None else seed))
     state = {name: np.asarray(value, dtype=float) for name, value in zip(ARGUMENT._fields[:-1], values, strict=True)}
@@ -82,7 +103,8 @@ def trace_both_ways(model: Model, given: str, T: Any, P: Any, x: Floats, rho: Fl
 def first_found(first: Traced, second: Traced | None, finite: Any) -> Floats:
     """The answer's rows from the first of two curves that has the point, or the status that says why neither has."""
     second = second or first
-    answer = np.where(first.marks[0] > 0, first.answers[0], np.where(second.marks[0] > 0, second.answers[0], np.nan))
+    answer = np.where(second.marks[0] > curve_layout.NO_POINT, second.answers[0], np.nan)
+    answer = np.where(first.marks[0] > curve_layout.NO_POINT, first.answers[0], answer)
     endings = np.array([first.ending, second.ending])
     concluded = (endings == curve_layout.COMPLETE).any(axis=0) | (endings != curve_layout.LOST).all(axis=0)
     reason = np.where(finite, np.where(concluded, layout.NO_SOLUTION, layout.NOT_CONVERGED), layout.INVALID)
@@ -91,6 +113,7 @@ def first_found(first: Traced, second: Traced | None, finite: Any) -> Floats:
 
 
 def needs_second(traced: Traced) -> bool:
+    """Whether any curve lacks its point, and may have left a part of the diagram unseen."""
     return bool(((traced.marks[0] == curve_layout.NO_POINT) & (traced.ending != curve_layout.COMPLETE)).any())
 
 
