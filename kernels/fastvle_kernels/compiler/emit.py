@@ -9,6 +9,7 @@ from numba import types
 from numba.core import cgutils
 
 from fastvle_kernels.compiler.schedule import Routine, Schedule
+from fastvle_kernels.compiler.tape import PLAYER_WORD
 from fastvle_kernels.numbers.elementary import FUNCTIONS
 from fastvle_kernels.numbers.expression import Expression, Kernel
 from fastvle_kernels.numbers.instructions import FLOATS, Vector, constant
@@ -75,7 +76,7 @@ def model_kernel(plan: Schedule, kernels: list[Kernel]) -> Any:
             taped, done = builder.append_basic_block(), builder.append_basic_block()
             switch = builder.switch(args[0], taped)
             builder.position_at_end(taped)
-            emit_call(builder, builder.load(builder.gep(pointers["context"], [INDEX(-3)])), args)
+            emit_call(builder, builder.load(builder.gep(pointers["context"], [INDEX(PLAYER_WORD)])), args)
             builder.branch(done)
             for case, routine in plan.routines.items():
                 body = builder.append_basic_block()

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import LONGEST_COMPILED, Program
-from fastvle_kernels.compiler.schedule import Place, Routine, Schedule
+from fastvle_kernels.compiler.schedule import Place, Routine, Schedule, value_operands
 from fastvle_kernels.numbers.expression import BY_DENSITY, BY_PARAMETERS, Expression, Graph, Number, ancestors
 from fastvle_kernels.solvers.declaration import option_slots
 
@@ -15,11 +15,7 @@ OPTION = option_slots("inputs")  # how many
 def copied(values: Iterable[Number], graph: Graph, replaced: Mapping[Expression, Expression]) -> list[Expression]:
     """The values in that graph, with its nodes for their variables, and without their derivative rules."""
     values, copies = list(values), dict(replaced)
-
-    def operands(node: Expression) -> Sequence[Expression]:
-        return node.operands[:1] if node.operation == "ruled" else node.operands
-
-    for node in ancestors(values, operands):
+    for node in ancestors(values, value_operands):
         if node.operation == "ruled":
             copies[node] = copies[node.operands[0]]
         elif node not in copies:

@@ -1,4 +1,4 @@
-"""The kernel that runs a tape. The words before its context are its own address, the tape's and the scratch's."""
+"""The kernel that runs a tape."""
 
 from math import atan, exp, expm1, log, log1p, sqrt
 
@@ -10,8 +10,10 @@ from fastvle_kernels.numbers.memory import Block, Words, block_at, call, words_a
 
 @njit_inline
 def _find(word: int, shared: Block, phase: Block, scratch: Block) -> Block:
-    memory = word & 3
-    return (shared if memory == 0 else phase if memory == 1 else scratch) + (word >> 2)
+    memory = word & ((1 << tape.MEMORY_BITS) - 1)
+    return (shared if memory == tape.SHARED else phase if memory == tape.PHASE else scratch) + (
+        word >> tape.MEMORY_BITS
+    )
 
 
 @njit_inline
@@ -33,7 +35,7 @@ def _function(operation: int, a: Lanes) -> Lanes:
 
 @njit
 def play(number: int, shared: Block, phase: Block, context: Words) -> None:
-    words, scratch = words_at(context[-2]), block_at(context[-1])
+    words, scratch = words_at(context[tape.TAPE_WORD]), block_at(context[tape.SCRATCH_WORD])
     at, end = words[2 * number], words[2 * number + 1]
     while at < end:
         operation, target = words[at], _find(words[at + 1], shared, phase, scratch)
@@ -41,7 +43,7 @@ def play(number: int, shared: Block, phase: Block, context: Words) -> None:
         if operation == tape.MULTIPLY:
             target[0] = a[0] * b[0]
         elif operation <= tape.SUBTRACT:
-            target[0] = a[0] + (1 - 2 * operation) * b[0]
+            target[0] = a[0] + (1 - 2 * operation) * b[0]  # ADD is 0 and SUBTRACT 1
         elif operation == tape.SELECT:
             yes, no = _find(words[at + 4], shared, phase, scratch), _find(words[at + 5], shared, phase, scratch)
             target[0] = where(a[0] < b[0], yes[0], no[0])

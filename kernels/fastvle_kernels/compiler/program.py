@@ -138,10 +138,8 @@ class Program:
 
             taped = _too_long(plan())
             compiled = {number: routine for number, routine in plan().routines.items() if number not in taped}
-            return model_kernel(plan()._replace(routines=compiled), self.kernels), {
-                "taped": taped,
-                **plan().frame_sizes,
-            }
+            facts = {"taped": taped, **plan().frame_sizes}
+            return model_kernel(plan()._replace(routines=compiled), self.kernels), facts
 
         self.recipe = cache.Recipe(f"{LONGEST_COMPILED} {description}", (__name__,), make, "the model's equations")
         self.run, _, _, self.facts = cache.cached(self.recipe)

@@ -4,6 +4,7 @@ CONFIGURE computes what depends on the parameters alone, HEAT what depends on T,
 composition, and EVALUATE the rest. What a later routine needs of an earlier one is kept in a frame.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fastvle_kernels import layout
@@ -39,13 +40,18 @@ def kernels_called(formula: Formula) -> list[Kernel]:
     return list(dict.fromkeys(node.detail[0] for node in nodes if node.operation == "call"))
 
 
+def value_operands(node: Expression) -> Sequence[Expression]:
+    """Those that make up its value, which a derivative rule's arguments and partial derivatives do not."""
+    return node.operands[:1] if node.operation == "ruled" else node.operands
+
+
 def _without_rules(outputs: list[Outputs], variables: Variables) -> list[dict[int, Expression]]:
     """Derivative rules have done their job; dropping them puts each value back in the stage it belongs to."""
     graph = variables.graph
     plain: dict[Expression, Expression] = {}
     lifted = [{place: graph.lift(value) for place, value in group.items()} for group in outputs]
     roots = [value for group in lifted for value in group.values()]
-    for node in ancestors(roots, lambda node: node.operands[:1] if node.operation == "ruled" else node.operands):
+    for node in ancestors(roots, value_operands):
         if node.operation == "ruled":
             plain[node] = plain[node.operands[0]]
         else:

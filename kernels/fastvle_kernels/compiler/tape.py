@@ -1,7 +1,7 @@
 """A model's routines as a list of instructions, for those so long that compiling them would take minutes.
 
 The tape begins with each routine's first and last word. An instruction is six words: an operation, its
-target and up to four operands. Each of those is 4 times an offset plus the number of its memory.
+target and up to four operands. Each of those is an offset, with the number of its memory in the lowest bits.
 """
 
 from typing import NamedTuple
@@ -18,14 +18,21 @@ OPERATIONS = (
     *("sqrt", "log", "log1p", "exp", "expm1", "atan", "call"),
 )
 ADD, SUBTRACT, MULTIPLY, COPY, RECIPROCAL, SELECT, SQRT, LOG, LOG1P, EXP, EXPM1, ATAN, CALL = range(len(OPERATIONS))
-MEMORIES = {"shared": 0, "phase": 1, "scratch": 2}
+SHARED, PHASE, SCRATCH = range(3)
+MEMORIES, MEMORY_BITS = {"shared": SHARED, "phase": PHASE, "scratch": SCRATCH}, 2
 INSTRUCTION = 6
+# The words before a model's context: the addresses of the player, the tape and its scratch.
+PLAYER_WORD, TAPE_WORD, SCRATCH_WORD = BEFORE_CONTEXT = range(-3, 0)
 ROUTINES = layout.EVALUATE + layout.THERMAL + 1
 
 
 class Tape(NamedTuple):
     words: NDArray[np.int64]
     scratch: NDArray[np.float64]  # one number for each vector of working memory; the constants are filled in
+
+
+def _word(memory: str, offset: int) -> int:
+    return (offset << MEMORY_BITS) + MEMORIES[memory]
 
 
 class _Writer:
@@ -38,7 +45,7 @@ class _Writer:
 
     def reserve(self, *numbers: float) -> int:
         self.scratch.extend(numbers)
-        return 4 * (len(self.scratch) - len(numbers)) + MEMORIES["scratch"]
+        return _word("scratch", len(self.scratch) - len(numbers))
 
     def write(self, operation: int, target: int, *operands: int) -> None:
         self.words += [operation, target, *operands, *[0] * (4 - len(operands))]
@@ -50,13 +57,12 @@ class _Writer:
             if node in held:
                 return held[node]
             if node.operation != "constant":
-                frame, offset = self.plan.places[node]
-                return 4 * offset + MEMORIES[frame]
+                return _word(*self.plan.places[node])
             if node not in self.constants:
                 self.constants[node] = self.reserve(node.detail)
             return self.constants[node]
 
-        targets = {node: 4 * offset + MEMORIES[frame] for node, (frame, offset) in routine.results}
+        targets = {node: _word(*place) for node, place in routine.results}
         last_use = {operand: node for node in routine.steps for operand in node.operands}
         temporary = set()
         for node in routine.steps:
@@ -64,10 +70,10 @@ class _Writer:
             if node.operation == "call":
                 held[node] = data = self.reserve(*[0.0] * (len(operands) + node.detail[1]))
                 for k, operand in enumerate(operands):
-                    self.write(COPY, data + 4 * k, operand)
+                    self.write(COPY, data + (k << MEMORY_BITS), operand)
                 self.write(CALL, data, data, 2 * self.kernels.index(node.detail[0]))
             elif node.operation == "output":
-                held[node] = operands[0] + 4 * node.detail
+                held[node] = operands[0] + (node.detail << MEMORY_BITS)
             else:
                 if node not in targets:
                     temporary.add(node)
@@ -76,8 +82,8 @@ class _Writer:
             self.free += [
                 held[old] for old in dict.fromkeys(node.operands) if old in temporary and last_use[old] is node
             ]
-        for node, (frame, offset) in routine.results:
-            if source(node) != (target := 4 * offset + MEMORIES[frame]):
+        for node, place in routine.results:
+            if source(node) != (target := _word(*place)):
                 self.write(COPY, target, source(node))
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import PLAYER, VECTOR_BYTES, Program, address, kernel_address, vectors
+from fastvle_kernels.compiler.tape import BEFORE_CONTEXT
 from fastvle_kernels.interpreted import memory as checked
 from fastvle_kernels.interpreted.switch import INTERPRETED
 
@@ -126,7 +127,7 @@ class Workspace(Memory):
         run = Code(program.run, program)
         refuse = self.python_code(ROUTINE, lambda number, *_: missing.add(number))
 
-        context: list[Any] = [0, 0, 0]
+        context: list[Any] = [0] * len(BEFORE_CONTEXT)
         if program.tape is not None:
             scratch = vectors(len(program.tape.scratch))
             scratch[:] = program.tape.scratch[:, None]
@@ -142,7 +143,7 @@ class Workspace(Memory):
             layout.FRAME: program.facts["phase"],
         }
         self.set_words(words | program.traits)
-        self.words[layout.CONTEXT] += 3 * 8
+        self.words[layout.CONTEXT] += 8 * len(BEFORE_CONTEXT)
 
     def check_level(self) -> None:
         if self._missing_routines:
