@@ -20,26 +20,26 @@ def python(*arguments, **environment):
     return subprocess.run([sys.executable, *arguments], env=os.environ | environment, **options)
 
 
-@pytest.fixture(scope="module")
-def interpreted(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("interpreted")
-    saved, cache = folder / "results", str(folder / "empty cache")
+def differences(name, plain):
+    """The two round differently, which shows most near critical points."""
+    compiled = numbers_of(name)
+    assert compiled and compiled.keys() == plain.keys(), name
+    for key in compiled:
+        try:
+            np.testing.assert_allclose(plain[key], compiled[key], rtol=1e-7, err_msg=f"{name}: {key}")
+        except AssertionError as error:
+            yield str(error)
+
+
+def test_every_solver_is_run_and_gives_what_compiled_code_gives(tmp_path):
+    """It is one test because each process of pytest-xdist would repeat a fixture, and this one is slow."""
+    saved, cache = tmp_path / "results", str(tmp_path / "empty cache")
     done = python("-m", "tests.kernels.calculations", saved, NUMBA_DISABLE_JIT="1", FASTVLE_CACHE_DIR=cache)
     assert (done.returncode, done.stderr) == (0, "")
-    return pickle.loads(saved.read_bytes())
-
-
-def test_every_solver_is_run(interpreted):
-    assert interpreted[1] == {solver.path for _, solver in declared_solvers().values()}
-
-
-@pytest.mark.parametrize("name", CALCULATIONS)
-def test_the_same_as_compiled(interpreted, name):
-    """The two round differently, which shows most near critical points."""
-    compiled, plain = numbers_of(name), interpreted[0][name]
-    assert compiled and compiled.keys() == plain.keys()
-    for key in compiled:
-        np.testing.assert_allclose(plain[key], compiled[key], rtol=1e-7, err_msg=key)
+    results, kernels = pickle.loads(saved.read_bytes())
+    assert kernels == {solver.path for _, solver in declared_solvers().values()}
+    found = [difference for name in CALCULATIONS for difference in differences(name, results[name])]
+    assert not found, "".join(found)
 
 
 def test_switching_numba_off_too_late_is_explained(tmp_path):
