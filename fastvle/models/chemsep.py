@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fastvle.models.activity.local_composition import NRTL, UNIQUAC, Wilson
-from fastvle.models.component import Component
+from fastvle.models.component import Component, as_components
 from fastvle.models.cubic.mixing import Quadratic
 from fastvle.models.lookup import cas_number
 from fastvle_kernels.layout import GAS_CONSTANT
@@ -33,9 +33,8 @@ def from_chemsep(kind: type[Kind], components: Sequence[Component | str]) -> Kin
 
     if not isinstance(kind, type) or kind not in TABLES:
         raise ValueError(f"ChemSep has pairs for the classes {', '.join(k.__name__ for k in TABLES)}, not {kind!r}")
-    listed = [components] if isinstance(components, str | Component) else components
-    fluids = [c if isinstance(c, Component) else Component(c) for c in listed]
-    numbers, (table, columns) = [cas_number(fluid) for fluid in fluids], TABLES[kind]
+    fluids, (table, columns) = as_components(components), TABLES[kind]
+    numbers = [cas_number(fluid) for fluid in fluids]
     if None in numbers:
         raise ValueError(f"unknown component {fluids[numbers.index(None)].name!r}: check the name, or give its cas")
     values, missing = {name: np.zeros((len(fluids), len(fluids))) for name in columns}, []

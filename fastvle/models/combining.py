@@ -1,14 +1,13 @@
 """Combining rules, as a part of a model and as functions."""
 
-import contextlib
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastvle.models.component import Component
-from fastvle.models.lookup import identify
+from fastvle.models.component import Component, as_components
+from fastvle.models.lookup import cas_number
 from fastvle.models.part import PER_COMPONENT, SCALAR, Part, Values, parameter
 from fastvle.quantities import without_units
 from fastvle_kernels.models import combining as rules
@@ -91,22 +90,13 @@ class CombiningRule(Part):
         return rules.tang_toennies(like[i], like[j], factor)
 
 
-def cas_number(component: Component | str) -> str | None:
-    """None for a name that stands for no one known substance."""
-    component = component if isinstance(component, Component) else Component(component)
-    with contextlib.suppress(ValueError):
-        return component.cas or (identify(component.name) or (None,))[0]
-    return None
-
-
 def combining_rule(combining: Any, components: Sequence[Component | str] | Component | str) -> CombiningRule:
     """What a model's `combining=` stands for. By name, Tang-Toennies takes the bundled inputs of the components."""
     if isinstance(combining, CombiningRule):
         return combining
     if combining != "tang-toennies":
         return CombiningRule(combining)
-    given = [components] if isinstance(components, Component | str) else components
-    inputs = np.array([DISPERSION_INPUTS.get(cas_number(component) or "", (0, 0)) for component in given])
+    inputs = np.array([DISPERSION_INPUTS.get(cas_number(c) or "", (0, 0)) for c in as_components(components)])
     if not inputs.any():
         return CombiningRule(combining, note="no polarizability is known, which makes it Kong's rule")
     note = "bundled inputs" + ("" if inputs.all() else "; Kong's rule for pairs with an unknown polarizability")

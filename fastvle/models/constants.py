@@ -8,7 +8,7 @@ import difflib
 import warnings
 from collections.abc import Collection, Iterable
 
-from fastvle.models.component import GIVEN, PHYSICAL, Component, is_chosen
+from fastvle.models.component import GIVEN, PHYSICAL, Component, is_chosen, rebuilt
 
 
 def marked(component: Component, equation: str | None, keys: Iterable[str]) -> Component:
@@ -16,9 +16,7 @@ def marked(component: Component, equation: str | None, keys: Iterable[str]) -> C
     new = [key for key in keys if key in component.constants and key not in PHYSICAL and key not in component.made_for]
     if equation is None or not new:
         return component
-    return Component.from_dict(
-        component.to_dict() | {"made_for": {**component.made_for, **dict.fromkeys(new, equation)}}
-    )
+    return rebuilt(component, made_for={**component.made_for, **dict.fromkeys(new, equation)})
 
 
 def supplied(component: Component, keys: Iterable[str]) -> list[str]:
@@ -36,7 +34,7 @@ def foreign(component: Component, equation: str | None, keys: Iterable[str]) -> 
 
 def without(component: Component, keys: Collection[str]) -> Component:
     kept = {key: value for key, value in component.constants.items() if key not in keys}
-    return Component.from_dict(component.to_dict() | {"constants": kept}) if keys else component
+    return rebuilt(component, constants=kept) if keys else component
 
 
 def warn_of_unknown(component: Component, keys: Iterable[str], known: Collection[str]) -> None:

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Collection
 from pathlib import Path
 
-from fastvle.models.component import Component
+from fastvle.models.component import Component, rebuilt
 from fastvle.models.lookup import require_known
 from fastvle.models.remembered import chemicals_version, remembered
 from fastvle.version import __version__
@@ -60,4 +60,4 @@ def with_fitted(component: Component, equation: str, needed: Collection[str], re
             f"{equation} for {name!r} is fitted to an estimate, {quality}; if you have better, {mend}", stacklevel=1
         )
     source = f"fitted by fastvle to chemicals {chemicals_version()}, {quality}"
-    return Component.from_dict(component.to_dict() | {"cas": cas}).replace(source, **json.loads(constants))
+    return rebuilt(component, cas=cas).replace(source, **json.loads(constants))

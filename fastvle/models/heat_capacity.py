@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastvle.models.component import Component
-from fastvle.models.lookup import Reading, _read, identify
+from fastvle.models.lookup import identify, reading_of
 from fastvle.models.remembered import chemicals_version, remembered
 from fastvle_kernels.layout import GAS_CONSTANT
 from fastvle_kernels.solvers.phase.interface import GAS, REFERENCE_T
@@ -17,7 +17,7 @@ MISPRINT = 0.03  # relative; a polynomial this far from both other values at 298
 # A correlation of another form is fitted by a polynomial, over the widest of these ranges (K) where that is close.
 RANGES = ((50.0, 1500.0), (100.0, 1200.0), (150.0, 1000.0), (200.0, 1000.0), (298.0, 1000.0))
 DEGREE, FIT_ERROR = 10, 0.005
-LEAST_CP = 2.49  # over R; no gas has less than a monatomic one
+MONATOMIC_CP, LEAST_CP = 2.5, 2.49  # over R; no gas has less than a monatomic one, but for rounding
 
 Found = tuple[Any, ...]  # the table's name, the range of T and the coefficients; empty if there is none
 
@@ -62,7 +62,7 @@ def with_heat_capacity(component: Component) -> Component:
     if "cp_ig" in component.constants:
         return component
     name = component.cas or component.name
-    reading = Reading(*_read(name))
+    reading = reading_of(name)
     if not (identify(name) and (found := _heat_capacity(reading.cas))):
         raise ValueError(
             f"no ideal-gas heat capacity is known for {component.name!r}: give cp/R as a polynomial in T, "
@@ -75,7 +75,7 @@ def with_heat_capacity(component: Component) -> Component:
 
 def gas_table(components: Sequence[Component]) -> NDArray[np.float64]:
     """A row for each component, as `phase.ideal_gas` reads it. One without a heat capacity gets a monatomic gas's."""
-    polynomials = [np.polynomial.Polynomial(c.constants.get("cp_ig", 2.5)) for c in components]
+    polynomials = [np.polynomial.Polynomial(c.constants.get("cp_ig", MONATOMIC_CP)) for c in components]
     table = np.zeros((len(components), GAS.terms + 3 * max(2, *map(len, polynomials))))
     for row, component, cp in zip(table, components, polynomials, strict=True):
         limits = component.constants.get("cp_ig_range", (np.finfo(float).tiny, math.inf))

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fastvle.models.component import Component
+from fastvle.models.component import Component, rebuilt
 
 ALVAREZ = "Alvarez and Aznar, Open Thermodyn. J. 2 (2008) 25, Table 1"
 RECALLED = "group-contribution estimate by Valderrama's method; recalled, not checked against his tables"
@@ -68,7 +68,7 @@ def ionic_liquid(component: Component) -> IonicLiquid | None:
 def with_bundled_constants(component: Component, keys: Sequence[str]) -> Component:
     """The component with those of `keys` that are known here; unchanged if it is not one of these liquids."""
     if liquid := ionic_liquid(component):
-        component = Component.from_dict(component.to_dict() | {"cas": liquid.cas})
+        component = rebuilt(component, cas=liquid.cas)
         for source, constants in liquid.constants.items():
             component = component.replace(source, **{key: constants[key] for key in keys if key in constants})
     return component

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from fastvle.models.component import Component
+from fastvle.models.component import Component, rebuilt
 from fastvle.models.ionic_liquids import with_bundled_constants
 from fastvle.models.remembered import chemicals_version, remembered
 
@@ -15,6 +15,7 @@ CRITICAL = ("Tc", "Pc", "Vc")
 # hold both kinds of value, and do not say which is which.
 MEASURED = ("HEOS", "IUPAC", "MATTHEWS", "CRC", "PD", "WEBBOOK")
 ESTIMATED = ("JOBACK", "WILSON_JASPERSON", "FEDORS")
+AGREEMENT, MISPRINT = 0.1, 5  # of two sources, relative; and the factor by which a third then must not differ
 SELF_EVIDENT = ("Ar", "CH4", "CO", "CO2", "H2", "H2O", "H2S", "He", "N2", "NH3", "O2", "SO2")
 
 notes = logging.getLogger("fastvle")
@@ -45,9 +46,13 @@ def _read(name: str) -> Reading:
     return Reading(entry.CASs, entry.common_name, entry.MW / 1000, taken_for, found.other_meaning)
 
 
+def reading_of(name: str) -> Reading:
+    return Reading(*_read(name))  # it is remembered as a plain tuple
+
+
 def identify(name: str) -> tuple[str, str, float] | None:
     """CAS number, common name and molar mass (kg/mol), or None unless the name stands for one known substance."""
-    reading = Reading(*_read(name))
+    reading = reading_of(name)
     note = f"{name!r} is taken for {reading.taken_for} (CAS {reading.cas})"
     if reading.other_meaning:
         warnings.warn(f"{note}, though it may mean {reading.other_meaning}: give the full name", stacklevel=1)
@@ -58,12 +63,12 @@ def identify(name: str) -> tuple[str, str, float] | None:
 
 def cas_number(component: Component) -> str | None:
     """Its own, or else that of its name, if the name settles it."""
-    return component.cas or (identify(component.name) or (None,))[0]
+    return component.cas or (found[0] if (found := identify(component.name)) else None)
 
 
 def known_cas(component: Component) -> str:
     """As `cas_number`, for advice: it warns of nothing, and is empty for an unknown substance."""
-    return component.cas or Reading(*_read(component.name)).cas
+    return component.cas or reading_of(component.name).cas
 
 
 @remembered
@@ -84,12 +89,10 @@ def formula_of(component: Component) -> str:
 def _first_plausible(values: dict[str, float]) -> tuple[float, str]:
     """The preferred source's value, unless the next two agree that it is a misprint, as 0.869 K for 869 K is."""
     (method, value), *others = values.items()
-    if (
-        len(others) == 2
-        and math.isclose(others[0][1], others[1][1], rel_tol=0.1)
-        and not 0.2 < value / others[0][1] < 5
-    ):
-        method, value = others[0]
+    if len(others) == 2:
+        (second_method, second), (_, third) = others
+        if math.isclose(second, third, rel_tol=AGREEMENT) and not 1 / MISPRINT < value / second < MISPRINT:
+            return second, second_method
     return value, method
 
 
@@ -131,18 +134,17 @@ def look_up(component: Component, keys: Iterable[str]) -> Component:
         return component
     component = with_bundled_constants(component, wanted)
     missing = [key for key in wanted if key not in component.constants]
-    _warn_of_estimates(
-        component, [key for key in wanted if key not in missing], "only an estimate, for an ionic liquid"
-    )
+    bundled = [key for key in wanted if key not in missing]
+    _warn_of_estimates(component, bundled, "only an estimate, for an ionic liquid")
     if not missing:
         return component
     name, mend = component.cas or component.name, _mend(component, missing)
-    reading = Reading(*_read(name))
+    reading = reading_of(name)
     if identify(name) is None:
         raise ValueError(f"unknown component {component.name!r}: {reading.refusal}, or give its constants as {mend}")
     cas, substance = reading.cas, f"{name} taken for {reading.taken_for}" if reading.taken_for else reading.common_name
 
-    component, unmeasured = Component.from_dict(component.to_dict() | {"cas": cas}), {}
+    component, unmeasured = rebuilt(component, cas=cas), {}
     for key in missing:
         found = (reading.molar_mass, "formula", True) if key == "M" else tabulated(cas, key)
         if found is None:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fastvle.models import constants as ownership
 from fastvle.models import formula as formulas
 from fastvle.models import unset_pairs
-from fastvle.models.component import CONSTANTS, Component
+from fastvle.models.component import CONSTANTS, Component, as_components
 from fastvle.models.heat_capacity import gas_table, with_heat_capacity
 from fastvle.models.lookup import look_up
 from fastvle.models.parameters import SLOPE, Entry, Symbol, all_entries, changes_to_parts, constant_names, symbols
@@ -26,6 +26,7 @@ from fastvle_kernels.numbers.expression import Number
 from fastvle_kernels.solvers.phase.interface import GAS
 
 MOST_COMPONENTS = 64
+MOST_LISTED = 16  # parameters, in the message about an unknown one
 OWNERS = {  # the likeliest reasons for an unknown parameter
     "q": "; q belongs to QQuadratic (--mixing q)",
     **dict.fromkeys(("A", "tau"), "; it belongs to a rule with an activity model, such as WongSandler (--mixing ws)"),
@@ -61,11 +62,11 @@ class Model(Part):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        given = [self.components] if isinstance(self.components, str | Component) else list(self.components)
+        given = as_components(self.components)
         if not 0 < len(given) <= MOST_COMPONENTS:
             raise ValueError(f"a model takes 1 to {MOST_COMPONENTS} components, not {len(given)}")
         warns = not isinstance(self.components, _Accepted)
-        components = tuple(self._accept(c if isinstance(c, Component) else Component(c), warns) for c in given)
+        components = tuple(self._accept(component, warns) for component in given)
         object.__setattr__(self, "components", components)
         self._check_labels(components)
         object.__setattr__(self, "slopes", tuple((str(k), float(v)) for k, v in sorted(dict(self.slopes).items())))
@@ -204,7 +205,9 @@ class Model(Part):
         for name in names:
             if name not in self._entries and not self._is_slope(name):
                 known = list(self._entries)
-                hint = known if len(known) <= 16 else difflib.get_close_matches(name, known, 6, 0.4) or known[:6]
+                hint = (
+                    known if len(known) <= MOST_LISTED else difflib.get_close_matches(name, known, 6, 0.4) or known[:6]
+                )
                 owner = OWNERS.get(name.rstrip("0123456789_"), "")
                 more = "" if len(hint) == len(known) else ", ..."
                 raise ValueError(f"unknown parameter {name!r}: this model has {', '.join(hint)}{more}{owner}")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fastvle.models.activity.gamma_phi import GammaPhi
 from fastvle.models.activity.pure_liquids import with_volume
 from fastvle.models.activity.unifac import UNIFAC
-from fastvle.models.component import Component
+from fastvle.models.component import Component, as_components
 from fastvle.models.cubic.equations import PengRobinson, SoaveRedlichKwong
 from fastvle.models.cubic.excess_gibbs import MHV1
 from fastvle.models.cubic.mixing import MixingRule
@@ -45,10 +45,9 @@ def _critical_temperature(component: Component) -> tuple[float, bool]:
     return (found[0], found[2]) if found else (float("inf"), False)
 
 
-def _bonds(component: Component) -> bool:
-    return cas_number(component) in HYDROGEN_BONDING or not given_groups(component).keys().isdisjoint(
-        HYDROGEN_BONDING.values()
-    )
+def _forms_hydrogen_bonds(component: Component) -> bool:
+    groups = given_groups(component)
+    return cas_number(component) in HYDROGEN_BONDING or any(group in groups for group in HYDROGEN_BONDING.values())
 
 
 def _gamma_phi(variant: str, components: Sequence[Component]) -> Model:
@@ -68,7 +67,7 @@ def _candidates(components: Sequence[Component]) -> Iterator[Candidate]:
             "Twu's function", partial(PengRobinson, alpha="twu"), "it follows a pure fluid's vapor pressure"
         )
         return
-    ppr78, is_wet = partial(PengRobinson, mixing=PPR78(), alpha="pr78"), any(map(_bonds, components))
+    ppr78, is_wet = partial(PengRobinson, mixing=PPR78(), alpha="pr78"), any(map(_forms_hydrogen_bonds, components))
     gases = [c.name for c in components if _critical_temperature(c)[0] < LIGHTEST_LIQUID]
     if not is_wet:
         yield Candidate("E-PPR78", ppr78, "it covers every component, and none forms hydrogen bonds")
@@ -86,8 +85,7 @@ def auto_model(components: Sequence[Component | str]) -> Model:
 
     That is E-PPR78 for hydrocarbons and light gases, `GammaPhi` with `UNIFAC` for other liquids, and otherwise `PSRK`.
     """
-    listed = [components] if isinstance(components, str | Component) else components
-    fluids, refusals = [c if isinstance(c, Component) else Component(c) for c in listed], list[str]()
+    fluids, refusals = as_components(components), list[str]()
     if not fluids:
         raise ValueError("auto_model needs at least one component")
     for name, build, merit in _candidates(fluids):

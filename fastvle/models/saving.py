@@ -6,7 +6,7 @@ import os
 from typing import Any
 
 from fastvle.files import read_text
-from fastvle.models.component import Component
+from fastvle.models.component import Component, rebuilt
 from fastvle.models.constants import supplied
 from fastvle.models.model import Model
 from fastvle.models.part import Part
@@ -20,7 +20,7 @@ def _component_of(model: Model, component: Component) -> dict[str, Any]:
     made_for = {
         key: owner for key, owner in component.made_for.items() if key not in implied or owner != model.equation_name
     }
-    return Component.from_dict(component.to_dict() | {"made_for": made_for}).to_dict()
+    return rebuilt(component, made_for=made_for).to_dict()
 
 
 def _encode(value: Any) -> Any:

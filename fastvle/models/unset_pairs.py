@@ -24,7 +24,10 @@ def _pair_symbols(model: "Model") -> list[Symbol]:
 
 
 def as_built(model: "Model") -> Pairs:
-    """All pairs if the model was given no pair parameter and predicts none. A user's class has its own defaults."""
+    """All pairs if the model was given no pair parameter and predicts none. A user's class has its own defaults.
+
+    JSON holds plain numbers, so a loaded model has none: its file cannot tell a chosen 0 from the default.
+    """
     parts, symbols = dict(model._parts_by_path()), _pair_symbols(model)
     if model._is_own or not symbols or any(part._is_predictive for part in parts.values()):
         return frozenset()

@@ -12,7 +12,7 @@ import numpy as np
 
 import fastvle as fv
 from fastvle.data.dataset import Dataset
-from fastvle.models.hard_sphere.liquid import ATMOSPHERE
+from fastvle.models.liquid_tables import ATMOSPHERE
 from fastvle.models.lookup import look_up
 from fastvle.reproduction.hard_sphere_fluids import EQUATIONS, GASES, ROOM_T, component, pure_liquid, substance
 from fastvle.reproduction.items import PARTLY, Item, Paper

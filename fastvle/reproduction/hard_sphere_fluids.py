@@ -7,7 +7,8 @@ import numpy as np
 
 import fastvle as fv
 from fastvle.data.dataset import Dataset
-from fastvle.models.hard_sphere.liquid import ATMOSPHERE, tabulated_density, with_critical_volume
+from fastvle.models.hard_sphere.liquid import tabulated_density, with_critical_volume
+from fastvle.models.liquid_tables import ATMOSPHERE
 from fastvle.models.lookup import look_up
 from fastvle.reproduction.measurements import Measurements, identity
 from fastvle.reproduction.salts import RECALLED_DENSITIES, estimated, salt

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fastvle.models.activity.local_composition import ActivityModel
+from fastvle.models.activity.local_composition import ActivityModel, require_activity_model
 from fastvle.models.activity.pure_liquids import DIPPR, RANGE, VAPOR_PRESSURE, WAGNER, with_vapor_pressure, with_volume
 from fastvle.models.component import ANTOINE, Component
 from fastvle.models.cubic.pure_constants import PENG_ROBINSON
@@ -60,8 +60,7 @@ class GammaPhi(Model):
     _without_critical_points: ClassVar[str] = "the liquid and the vapor of GammaPhi never meet in a critical point"
 
     def __post_init__(self) -> None:
-        if not isinstance(self.activity, ActivityModel):
-            raise ValueError(f"activity must be an activity model such as NRTL(tau=0.5), not {self.activity!r}")
+        require_activity_model(self.activity)
         if self.vapor not in VAPORS:
             raise ValueError(f"vapor must be {' or '.join(map(repr, VAPORS))}, not {self.vapor!r}")
         super().__post_init__()

@@ -21,6 +21,11 @@ class ActivityModel(Part):
         raise NotImplementedError(f"{type(self).__name__} must define excess_gibbs(self, T, x)")
 
 
+def require_activity_model(activity: Any) -> None:
+    if not isinstance(activity, ActivityModel):
+        raise ValueError(f"activity must be an activity model such as NRTL(tau=0.5), not {activity!r}")
+
+
 class NRTL(ActivityModel):
     """Renon and Prausnitz, AIChE J. 14, 135 (1968).
 

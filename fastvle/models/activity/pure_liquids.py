@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from fastvle.models.component import ANTOINE, Component, is_chosen
+from fastvle.models.component import ANTOINE, Component, is_chosen, rebuilt
 from fastvle.models.constants import without
 from fastvle.models.liquid_tables import MARGIN, TABLES, densities, vapor_pressures
 from fastvle.models.lookup import cas_number
@@ -66,7 +66,7 @@ def with_vapor_pressure(component: Component) -> Component:
     source, function, *values = found
     constants = dict(zip((*RANGE, *FORMS.get(function, ANTOINE)), values, strict=True))
     new = {key: value for key, value in constants.items() if key not in component.constants}
-    identified = Component.from_dict(component.to_dict() | {"cas": cas})
+    identified = rebuilt(component, cas=cas)
     return identified.replace(f"chemicals {chemicals_version()}, {source}", **new)
 
 

@@ -97,9 +97,8 @@ def _subgroup(group: str, component: Component, variant: str, known: Any) -> int
         raise ValueError(f"{group} of {component.name} names two subgroups of UNIFAC: give its number, {choices}")
     if not found:
         names = [row.group for row in known.values()]
-        close = [n for n in names if n.startswith(f"{group.upper()}(")] or difflib.get_close_matches(
-            group.upper(), names
-        )
+        close = [name for name in names if name.startswith(f"{group.upper()}(")]
+        close = close or difflib.get_close_matches(group.upper(), names)
         hint = f": did you mean {' or '.join(close)}?" if close else ""
         raise ValueError(f"UNIFAC ({variant}) has no subgroup {group}, which {component.name} has{hint}")
     return int(found[0])

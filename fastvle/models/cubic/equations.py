@@ -73,7 +73,7 @@ class TwoParameterCubic(Cubic):
 
     def __init_subclass__(cls) -> None:
         """A user's subclass keeps the places of its own arguments, and may use the options' names for anything."""
-        for name, default in {} if is_built_in(cls) else OPTIONS.items():
+        for name, default in () if is_built_in(cls) else OPTIONS.items():
             owner = definer(cls, name)
             if name in cls.__annotations__ or isinstance(vars(cls).get(name), dataclasses.Field | Part):
                 cls._taken |= {name}

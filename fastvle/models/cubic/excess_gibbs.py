@@ -1,10 +1,10 @@
 """Mixing rules that give a cubic equation the excess Gibbs energy of an activity model."""
 
-from fastvle.models.activity.local_composition import NRTL, ActivityModel
+from fastvle.models.activity.local_composition import NRTL, ActivityModel, require_activity_model
 from fastvle.models.cubic.mixing import MixingRule
 from fastvle.models.part import PAIR, SCALAR, Values, pair_parameter, parameter
 from fastvle_kernels.models import excess_gibbs as formulas
-from fastvle_kernels.models.cubic import MixedFluid, PureFluids
+from fastvle_kernels.models.cubic import MixedFluid, PureFluids, has_three_parameters
 from fastvle_kernels.numbers.expression import Number
 
 CROSS_TERMS = {"original": formulas.original_virials, "orbey-sandler": formulas.orbey_sandler_virials}
@@ -17,8 +17,7 @@ class ExcessGibbsRule(MixingRule):
     activity: ActivityModel = NRTL()
 
     def __post_init__(self) -> None:
-        if not isinstance(self.activity, ActivityModel):
-            raise ValueError(f"activity must be an activity model such as NRTL(tau=0.5), not {self.activity!r}")
+        require_activity_model(self.activity)
         super().__post_init__()
 
 
@@ -66,7 +65,7 @@ def _check_zero_pressure_constant(A_M: Values) -> None:
 
 
 def _zero_pressure_constant(A_M: Number, customary: dict[float, float], pure: PureFluids) -> Number:
-    return customary.get(pure.psi) if A_M is None and not formulas.has_three_parameters(pure) else A_M
+    return customary.get(pure.psi) if A_M is None and not has_three_parameters(pure) else A_M
 
 
 class MHV1(ExcessGibbsRule):
@@ -118,7 +117,7 @@ class LCVM(ExcessGibbsRule):
     def mix(self, pure: PureFluids, T: Number, x: Number) -> MixedFluid:
         A_M = _zero_pressure_constant(self.A_M, LCVM_CONSTANTS, pure)
         alpha = formulas.lcvm_alpha(pure, x, self.activity.excess_gibbs(T, x), self.delta, A_M)
-        if self.covolume == "virial" or (self.covolume is None and formulas.has_three_parameters(pure)):
+        if self.covolume == "virial" or (self.covolume is None and has_three_parameters(pure)):
             virials = formulas.orbey_sandler_virials(pure, 0.0 if self.k is None else self.k)
             return formulas.with_virial_covolume(alpha, pure, x, virials)
         return formulas.with_linear_covolume(alpha, pure, x)

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from fastvle.models.component import Component, is_chosen
+from fastvle.models.component import Component, is_chosen, rebuilt
 from fastvle.models.cubic.equations import Cubic
 from fastvle.models.lookup import look_up
 from fastvle_kernels.models.cubic import PureFluids
@@ -44,7 +44,7 @@ def _with_shape_constants(component: Component) -> Component:
     identified = look_up(component, ["omega"])
     if not is_chosen(component, "omega") and identified.cas in FITTED:
         fitted = {key: FITTED[identified.cas][key] for key in missing}
-        return Component.from_dict(component.to_dict() | {"cas": identified.cas}).replace(FITTED_SOURCE, **fitted)
+        return rebuilt(component, cas=identified.cas).replace(FITTED_SOURCE, **fitted)
     return identified.replace(GENERALISED_SOURCE, **{key: generalised(identified.omega)[key] for key in missing})
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastvle.models.component import Component, is_chosen
+from fastvle.models.component import Component, is_chosen, rebuilt
 from fastvle.models.constants import supplied, without
 from fastvle.models.lookup import cas_number, look_up
 from fastvle.models.remembered import chemicals_version, remembered, thermo_version
@@ -22,6 +22,7 @@ ALPHA_CONSTANTS = {"soave": ("omega",), "pr78": ("omega",), "twu": TWU, "mathias
 SAME_CRITICAL_POINT = {"Tc": 1e-3, "Pc": 1e-2}  # relative; either moves a vapor pressure by about 1 %
 GENERALISED_OMEGAS = (-0.01, 1.46)  # the range of the correlations of Twu's constants
 MATCHED_TEMPERATURES = np.linspace(0.4, 1.0, 25)  # over Tc: where a Mathias-Copeman function is made to follow Twu's
+ACENTRIC_T = 0.7  # over Tc: where omega is defined
 FAR_OFF = 0.1  # in the logarithm of a vapor pressure
 ZERO_PRESSURE_SLOPE = -0.6  # of a liquid's ln(f b/RT) with a/(bRT), as in the rule MHV1
 GENERALISED_SOURCE = "from omega: Le Guennec, Privat and Jaubert (2016)"
@@ -120,7 +121,7 @@ def _with_critical_point(component: Component, row: Row) -> Component:
     critical = {key: value for key, value in row.critical.items() if not is_chosen(component, key)}
     if any(component.constants.get(key, value) != value for key, value in critical.items()):
         component = without(component, supplied(component, (*TWU, *MATHIAS_COPEMAN, SHIFT)))
-    component = Component.from_dict(component.to_dict() | {"cas": row.cas})
+    component = rebuilt(component, cas=row.cas)
     return component.replace(f"chemicals {chemicals_version()}, {row.table.critical}", **critical)
 
 
@@ -135,7 +136,7 @@ def _with_twu(component: Component, family: Family) -> Component:
             f"give its {', '.join(TWU)}"
         )
     if omega < least:  # hydrogen, helium, neon: L would be negative, and alpha would explode above Tc
-        power = math.log(1 + polynomial(family.slope, omega) * (1 - math.sqrt(0.7))) / math.log(0.7)
+        power = math.log(1 + polynomial(family.slope, omega) * (1 - math.sqrt(ACENTRIC_T))) / math.log(ACENTRIC_T)
         return component.replace("from omega: Soave's alpha at 0.7 Tc", twu_L=0.0, twu_M=1 + power, twu_N=2.0)
     L, M = polynomial(family.twu_L, omega), polynomial(family.twu_M, omega)
     return component.replace(GENERALISED_SOURCE, twu_L=L, twu_M=M, twu_N=2.0)
@@ -150,14 +151,14 @@ def _following_twu(L: float, M: float, N: float) -> tuple[float, ...]:
 
 def _is_far_off(row: Row, twu_row: Row, family: Family) -> bool:
     """Whether a Mathias-Copeman set misses the Twu set's vapor pressure at 0.7 Tc. Some do by a factor of three."""
-    T = 0.7 * twu_row.critical["Tc"]
+    T = ACENTRIC_T * twu_row.critical["Tc"]
 
     def ln_P(critical: dict[str, float], root_alpha: float) -> float:  # up to a constant
         attraction = family.omega_a / family.omega_b * root_alpha**2 * critical["Tc"] / T
         return math.log(critical["Pc"] / critical["Tc"]) + ZERO_PRESSURE_SLOPE * attraction
 
     root_alpha = polynomial((1.0, *row.values), 1 - math.sqrt(T / row.critical["Tc"]))
-    return abs(ln_P(row.critical, root_alpha) - ln_P(twu_row.critical, twu(0.7, *twu_row.values[:3]))) > FAR_OFF
+    return abs(ln_P(row.critical, root_alpha) - ln_P(twu_row.critical, twu(ACENTRIC_T, *twu_row.values[:3]))) > FAR_OFF
 
 
 def _with_mathias_copeman(component: Component, family: Family) -> Component:

@@ -5,8 +5,8 @@ All but PRINTED are fastvle's own, made from the reference equations of state in
 
 from typing import NamedTuple
 
-from fastvle.models.combining import cas_number
 from fastvle.models.component import Component
+from fastvle.models.lookup import cas_number
 
 
 class Fluid(NamedTuple):

@@ -26,6 +26,7 @@ from fastvle_kernels.models.lennard_jones_functions import COLDEST, HOTTEST, red
 from fastvle_kernels.numbers.expression import Number
 
 CONSTANTS.update(sigma=Constant("angstrom"), epsilon=Constant("K"), lam=Constant(), lambda_=Constant())
+AS_BUNDLED = 1e-4  # relative; a given constant this close is the bundled one, rounded
 USUAL_OMEGAS = (-0.1, 0.4)  # outside them, Chung's relations put the vapor pressure more than 30 % off
 
 
@@ -80,7 +81,8 @@ class IhmSongMason(HardSphereModel):
         row = dict(zip(self.constants, fluid.set_C if self.parameter_set == "C" else fluid.set_F, strict=True))
         basis = {"sigma": row["sigma"], "epsilon": row["epsilon"]}
         basis |= fluid.critical if self.parameter_set == "C" else {}
-        if all(math.isclose(component.constants.get(key, value), value, rel_tol=1e-4) for key, value in basis.items()):
+        given = component.constants
+        if all(math.isclose(given.get(key, value), value, rel_tol=AS_BUNDLED) for key, value in basis.items()):
             return row
         return {key: row[key] for key in basis} if self.parameter_set == "F" else {}
 

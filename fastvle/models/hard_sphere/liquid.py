@@ -1,17 +1,19 @@
 """What is known of a real fluid, for setting an equation's constants."""
 
 import contextlib
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastvle.models.combining import cas_number
 from fastvle.models.component import CONSTANTS, Component, Constant
-from fastvle.models.lookup import look_up
+from fastvle.models.liquid_tables import ATMOSPHERE, TABLES, Density, VaporPressure, densities, vapor_pressures
+from fastvle.models.lookup import cas_number, look_up
 from fastvle_kernels.layout import GAS_CONSTANT
 
 CONSTANTS.update(rho_liquid=Constant("mol/m3"), T_liquid=Constant("K"), P_liquid=Constant("Pa"))
-ATMOSPHERE = 101325.0
+HANDBOOKS = ("VDI", "Perry")  # in order of preference
+SAME_TC = 0.05  # relative
 
 
 class Liquid(NamedTuple):
@@ -60,34 +62,23 @@ def mend_with_density(component: Component) -> str:
     return f"Component({component.name!r}, rho_liquid=..., T_liquid=...), in mol/m3 and K"
 
 
-def _row(table: Any, critical_column: str, component: Component) -> Any:
-    """The component's row, unless its Tc says that the name means another fluid here."""
-    cas = cas_number(component)
-    if cas in table.index and abs(table.at[cas, critical_column] / component.Tc - 1) < 0.05:
-        return table.loc[cas]
-    return None
+def _is_same_fluid(component: Component, Tc: float) -> bool:
+    """A Tc that was given may say that the name means another fluid here."""
+    return abs(Tc / component.Tc - 1) < SAME_TC
 
 
 def tabulated_density(component: Component, T: Any) -> tuple[Any, str] | None:
-    from chemicals import dippr, volume
-
-    if (row := _row(volume.rho_data_VDI_PPDS_2, "Tc", component)) is not None:
-        volumes = [volume.volume_VDI_PPDS(t, row.Tc, row.rhoc, row.A, row.B, row.C, row.D, row.MW) for t in T]
-        return 1 / np.array(volumes), "VDI Heat Atlas"
-    if (row := _row(volume.rho_data_Perry_8E_105_l, "C3", component)) is not None:
-        return np.array([dippr.EQ105(t, row.C1, row.C2, row.C3, row.C4) for t in T]), "Perry's Handbook"
-    return None
+    rows = {row.name: row for row in densities(cas_number(component) or "") if _is_same_fluid(component, row.Tc)}
+    return _from_first([rows[name] for name in HANDBOOKS if name in rows], T)
 
 
 def _tabulated_pressure(component: Component, T: Any) -> tuple[Any, str] | None:
-    from chemicals import dippr, vapor_pressure
+    rows = vapor_pressures(cas_number(component) or "", HANDBOOKS)
+    return _from_first([row for row in rows if _is_same_fluid(component, row.T_max)], T)
 
-    if (row := _row(vapor_pressure.Psat_data_VDI_PPDS_3, "Tc", component)) is not None:
-        pressures = [vapor_pressure.Wagner(t, row.Tc, row.Pc, row.A, row.B, row.C, row.D) for t in T]
-        return np.array(pressures), "VDI Heat Atlas"
-    if (row := _row(vapor_pressure.Psat_data_Perrys2_8, "Tmax", component)) is not None:
-        return np.array([dippr.EQ101(t, row.C1, row.C2, row.C3, row.C4, row.C5) for t in T]), "Perry's Handbook"
-    return None
+
+def _from_first(rows: Sequence[Density | VaporPressure], T: Any) -> tuple[Any, str] | None:
+    return (np.array([rows[0].at(t) for t in T]), TABLES[rows[0].name].credit) if rows else None
 
 
 def saturated_liquid(component: Component, reduced_T: Any) -> Liquid | None:

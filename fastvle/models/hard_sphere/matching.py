@@ -15,6 +15,9 @@ from fastvle_kernels.layout import GAS_CONSTANT
 from fastvle_kernels.models.perturbed_hard_sphere import SPHERE, hard_spheres, temperature_function
 
 LEAST_LIQUID_PACKING = 0.22  # beyond it, an isotherm reaches a positive pressure only once
+MOST_VAPOR_DENSITY = 0.5  # over the liquid's; a denser one is the trivial solution
+TOLERANCE = 1e-6  # on the equality of pressure and of chemical potential over RT
+MOST_SCALING = 2  # of a and b, to meet one density; more means a wrong unit
 SECOND_RATES = np.linspace(1, 3, 21)  # a slower a4 lets a fall too far above Tc
 
 
@@ -30,9 +33,9 @@ def _saturated_packing(Z: float) -> float:
         potentials = (liquid - attraction + Z) - (np.log(ratio) + vapor - attraction * ratio + vapor_Z)
         return [ratio * vapor_Z / Z - 1, potentials]
 
-    found = root(mismatch, [0.18 + 0.11 * np.log(-np.log(Z)), 0.1 + Z])
-    is_distinct = Z * np.exp(found.x[1]) < 0.5
-    return float(found.x[0]) if is_distinct and np.abs(found.fun).max() < 1e-6 else np.nan
+    found = root(mismatch, [0.18 + 0.11 * np.log(-np.log(Z)), 0.1 + Z])  # a correlation of the roots
+    is_distinct = Z * np.exp(found.x[1]) < MOST_VAPOR_DENSITY
+    return float(found.x[0]) if is_distinct and np.abs(found.fun).max() < TOLERANCE else np.nan
 
 
 def _through(values: Any, reduced_T: Any) -> tuple[float, ...]:
@@ -73,7 +76,7 @@ def scaled_through(component: Component, constants: tuple[float, ...], liquid: L
 
     eta = brentq(excess_Z, LEAST_LIQUID_PACKING, 0.999, xtol=1e-14) if excess_Z(LEAST_LIQUID_PACKING) < 0 else np.nan
     factor = 4 * eta / (SPHERE * component.Vc * Fb * liquid.rho)
-    if not 0.5 < factor < 2:
+    if not 1 / MOST_SCALING < factor < MOST_SCALING:
         raise ValueError(
             f"{component.name} cannot be a liquid of {liquid.rho:g} mol/m3 at {liquid.T:g} K and {liquid.P:g} Pa: "
             f"check the units, and Tc = {component.Tc:g} K and Vc = {component.Vc:g} m3/mol"

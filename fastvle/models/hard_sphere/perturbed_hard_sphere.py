@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fastvle.models.combining import cas_number
 from fastvle.models.component import CONSTANTS, Component, Constant
 from fastvle.models.hard_sphere.base import HardSphereModel, warn_of_constants
 from fastvle.models.hard_sphere.fluids import PRINTED, SET_U, bundled_fluid
@@ -19,6 +18,7 @@ from fastvle.models.hard_sphere.liquid import (
     with_critical_volume,
 )
 from fastvle.models.hard_sphere.matching import matching_constants, scaled_through
+from fastvle.models.lookup import cas_number
 from fastvle_kernels.compiler.properties import Formula
 from fastvle_kernels.models.perturbed_hard_sphere import perturbed_hard_sphere, temperature_function
 from fastvle_kernels.numbers.expression import Number

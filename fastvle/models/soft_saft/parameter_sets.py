@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from importlib import resources
 from numbers import Real
 
-from fastvle.models.combining import cas_number
 from fastvle.models.component import CONSTANTS, Component, Constant
 from fastvle.models.constants import marked, without
 from fastvle.models.fitted import with_fitted
+from fastvle.models.lookup import cas_number
 from fastvle_kernels.models.soft_saft.association import SCHEMES
 
 EQUATION = "soft-SAFT"

@@ -8,16 +8,12 @@ import math
 
 import numpy as np
 
-from fastvle_kernels.models.cubic import MixedFluid, PureFluids, attraction_integral
+from fastvle_kernels.models.cubic import MixedFluid, PureFluids, attraction_integral, has_three_parameters
 from fastvle_kernels.models.quadratic import pair_attractions, quadratic_sum
 from fastvle_kernels.numbers.expression import Number, cbrt, log, where
 
 ZERO_PRESSURE_PACKING = 1 / 1.18  # Han et al., J. Zhejiang Univ. Sci. A 6 (Suppl. 1), 17 (2005)
 POLE_WIDTH = 1e-6  # in alpha
-
-
-def has_three_parameters(pure: PureFluids) -> bool:
-    return isinstance(pure.psi, np.ndarray)
 
 
 def mixed_psi(pure: PureFluids, x: Number) -> Number:

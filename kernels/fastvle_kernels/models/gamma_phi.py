@@ -17,7 +17,7 @@ import numpy as np
 
 from fastvle_kernels.compiler.properties import Formula
 from fastvle_kernels.layout import GAS_CONSTANT
-from fastvle_kernels.models.cubic import PureFluids, attraction_integral
+from fastvle_kernels.models.cubic import PureFluids, residual_helmholtz
 from fastvle_kernels.numbers.expression import Number, exp, held, log, log1p, maximum, minimum, where
 
 BULK_MODULUS = 1e9  # Pa, at zero pressure; like a real liquid's, and soft enough for Newton's method
@@ -28,6 +28,7 @@ VAPOR_END, SWITCH, LIQUID_END = 0.3, 0.5, 0.7  # in rho v0
 TIE_BY_DENSITY, TIE_BY_ORDER = 1e-6, 1e-10  # relative, at most
 USUAL_VOLUME = 1e-4  # m3/mol
 
+PSI = 1.0  # c/b of Peng-Robinson, which the formulas of the vapor below assume
 CRITICAL_PACKING = 0.25  # a little below Peng-Robinson's
 SPINODAL_ITERATIONS = 8
 SATURATED_ITERATIONS = 10
@@ -54,10 +55,6 @@ def wagner(
     return log(Pc) + Tc / T * (A * tau + B * below**1.5 + C * exp(E * log(below)) + D * exp(F * log(below)))
 
 
-def _peng_robinson(alpha: Number, packing: Number) -> Number:
-    return -log1p(-packing) - alpha * attraction_integral(packing, 1.0)
-
-
 def _step_to_root(Z: Number, A: Number, B: Number) -> Number:
     linear = A - B * (3 * B + 2)
     return (Z * (Z * (Z + B - 1) + linear) + B * (B * (B + 1) - A)) / (Z * (3 * Z + 2 * (B - 1)) + linear)
@@ -73,7 +70,7 @@ def _saturated_ln_phi(alpha: Number, B: Number) -> tuple[Number, Number]:
         Z -= _step_to_root(Z, held(A), held(B))
     Z -= (step := _step_to_root(Z, A, B))
     exists = where(abs(step) < SATURATED_TOLERANCE, where(Z > maximum(B, LEAST_VAPOR_Z), 0.0, math.nan), math.nan)
-    return _peng_robinson(alpha, B / Z) + Z - 1 - log(Z), exists
+    return residual_helmholtz(alpha, B / Z, PSI) + Z - 1 - log(Z), exists
 
 
 def _spinodal(alpha: Number) -> Number:
@@ -129,6 +126,6 @@ def with_cubic_vapor(
     repulsion, attraction = 1 / (1 - packing), 1 / (1 + packing * (2 - packing))
     Z = repulsion - alpha * packing * attraction
     slope = repulsion**2 - 2 * alpha * packing * (1 + packing) * attraction**2  # (dP/drho)/RT
-    vapor = _peng_robinson(alpha, packing) + _compression(v0, RT * rho * Z, RT * rho * rho * slope) / RT
+    vapor = residual_helmholtz(alpha, packing, PSI) + _compression(v0, RT * rho * Z, RT * rho * rho * slope) / RT
     formula = _two_branches(T, rho, x, v0, excess + x @ (ln_Ps + ln_phi - v * ps), vapor, defined + exists.sum())
     return formula._replace(rippled=(minimum(_spinodal(alpha) / b, VAPOR_END / v0), LIQUID_END / v0))

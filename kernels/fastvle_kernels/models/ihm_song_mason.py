@@ -13,11 +13,14 @@ import numpy as np
 from fastvle_kernels.compiler.properties import Formula
 from fastvle_kernels.models.combining import Potential
 from fastvle_kernels.models.lennard_jones_functions import reduced_functions
+from fastvle_kernels.models.molecular import PER_CUBIC_ANGSTROM
 from fastvle_kernels.models.quadratic import quadratic_sum
 from fastvle_kernels.numbers.expression import Number, log1p, maximum, minimum, sqrt, where, with_derivatives
 
-SPHERE = 2 * math.pi / 3 * 6.02214076e-7  # b0 over sigma^3, in m3/mol per cubic angstrom
+SPHERE = 2 * math.pi / 3 * PER_CUBIC_ANGSTROM  # b0 over sigma^3, in m3/mol per cubic angstrom
 SOFTENING = 0.22
+SERIES_REACH, SERIES_TERMS = 0.02, 10  # of the slope of ln(1 + u)/u, which is 0/0 at u = 0
+LEAST = -1e-300  # so that > admits 0
 
 
 def _two_poles(p: Number, k: Number, rho: Number) -> tuple[Number, Number]:
@@ -26,9 +29,9 @@ def _two_poles(p: Number, k: Number, rho: Number) -> tuple[Number, Number]:
     u = (k - p) * stretched
     inverse = (1 - k * rho) / (1 - p * rho)  # 1/(1 + u)
     series: Number = 0.0
-    for n in reversed(range(10)):
+    for n in reversed(range(SERIES_TERMS)):
         series = (n + 1) / (n + 2) - u * series
-    bend = where(abs(u) < 0.02, series, (log1p(u) / u - inverse) / u)  # minus the slope of ln(1 + u)/u
+    bend = where(abs(u) < SERIES_REACH, series, (log1p(u) / u - inverse) / u)  # minus the slope of ln(1 + u)/u
     return stretched * (inverse + u * bend), stretched * stretched * bend
 
 
@@ -74,6 +77,6 @@ def ihm_song_mason(pairs: Potential, lam: Number, T: Number, rho: Number, x: Num
     attraction = quadratic_sum(x, (B2 - alpha) * h) * (x @ (own**2 * (SOFTENING * lam + 0.25)))
 
     # Below lambda = 1/4 the first pole is that at 1/p, where the pressure need not rise.
-    is_defined = minimum(repulsion, beyond) > -1e-300
+    is_defined = minimum(repulsion, beyond) > LEAST
     start = _zero_pressure_packing(B / q, quadratic_sum(x, alpha) / q) / q
     return Formula(_helmholtz(B, repulsion, attraction, p, q, rho), where(is_defined, 1 / q, math.nan), start)

@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fastvle_kernels.numbers.expression import Number, exp, where
+from fastvle_kernels.numbers.series import polynomial
 
 COLDEST, HOTTEST = 0.1, 1e4  # T/epsilon
 
@@ -49,14 +50,11 @@ class ReducedFunctions(NamedTuple):
     diameter: Number  # the cube root of b
 
 
-def _polynomial(coefficients: Sequence[float], variable: Number, exponent: float) -> Number:
+def _mapped_polynomial(coefficients: Sequence[float], variable: Number, exponent: float) -> Number:
     """`variable` is t^exponent, whose range is mapped onto [-1, 1]."""
     low, high = HOTTEST**exponent, COLDEST**exponent
     mapped = variable * (2 / (high - low)) - (high + low) / (high - low)
-    value: Number = 0.0
-    for coefficient in reversed(coefficients):
-        value = value * mapped + coefficient
-    return value
+    return polynomial(coefficients, mapped)
 
 
 def reduced_functions(T: Number, epsilon: Number) -> ReducedFunctions:
@@ -66,7 +64,7 @@ def reduced_functions(T: Number, epsilon: Number) -> ReducedFunctions:
     twelfth_root = where(coldness > 1 / COLDEST, math.nan, where(coldness < 1 / HOTTEST, math.nan, twelfth_root))
     fourth_root = twelfth_root**3
     return ReducedFunctions(
-        fourth_root * exp(coldness) * _polynomial(VIRIAL, fourth_root**2, -1 / 2),
-        fourth_root * _polynomial(CONTACT, fourth_root, -1 / 4),
-        twelfth_root * _polynomial(DIAMETER, fourth_root, -1 / 4),
+        fourth_root * exp(coldness) * _mapped_polynomial(VIRIAL, fourth_root**2, -1 / 2),
+        fourth_root * _mapped_polynomial(CONTACT, fourth_root, -1 / 4),
+        twelfth_root * _mapped_polynomial(DIAMETER, fourth_root, -1 / 4),
     )

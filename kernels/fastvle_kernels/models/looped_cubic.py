@@ -12,7 +12,7 @@ import numpy as np
 
 from fastvle_kernels.compiler.program import vectors
 from fastvle_kernels.compiler.properties import Formula, Loops
-from fastvle_kernels.models.cubic import MixedFluid, PureFluids, cubic
+from fastvle_kernels.models.cubic import MixedFluid, PureFluids, cubic, has_three_parameters
 from fastvle_kernels.models.quadratic import quadratic
 from fastvle_kernels.models.volume_shift import cubic_with, shifted_cubic
 from fastvle_kernels.numbers.expression import Expression, Kernel, Number, call_kernel
@@ -55,7 +55,7 @@ def looped_cubic(
 ) -> Formula:
     """`pairs` are k and l. Volume shifts take the place of c, so they need an equation whose c/b is fixed."""
     k, l = pairs  # noqa: E741
-    linear = pure.psi * pure.b if isinstance(pure.psi, np.ndarray) else () if shifts is None else shifts
+    linear = pure.psi * pure.b if has_three_parameters(pure) else () if shifts is None else shifts
     has_c = len(linear) > 0
     kernel = Kernel("fastvle_kernels.models.quadratic_loops:loops", _Context(len(x), 2 + has_c), sees_phase=True)
     triangle = np.tril_indices(len(x))

@@ -8,6 +8,8 @@ from fastvle_kernels.numbers.expression import Number, exp, expm1, held, log, lo
 from fastvle_kernels.numbers.series import polynomial, taylor
 
 TRACE = 1e-60  # added to each fraction, so that an absent component has a logarithm
+LEAST_EXPONENT = 1e-30  # stands for e = 0, by which the formula divides
+LARGEST_LN_POWER = 300.0  # so that the square of a power does not overflow
 # Below this |e ln x|, the closed forms of the derivatives by q lose five digits, and this many terms leave 1e-11.
 SERIES_REACH, SERIES_TERMS = 0.003, 7
 
@@ -27,12 +29,12 @@ def q_product(x: Number, y: Number, q: Number) -> Number:
 
     Written as small (1 + expm1(e ln large)/small^e)^(1/e), it loses no digits for a trace or for q near 1.
     """
-    e = where(abs(1 - q) < 1e-30, 1e-30, 1 - q)
+    e = where(abs(1 - q) < LEAST_EXPONENT, LEAST_EXPONENT, 1 - q)
     x_is_small = x < y
     small, large = where(x_is_small, x, y), where(x_is_small, y, x)
     # Pairs share the logarithms of x and y, whose change the rule below counts under `small` and `large`.
     ln_small, ln_large = held(where(x_is_small, log(x), log(y))), held(where(x_is_small, log(y), log(x)))
-    large_power = expm1(minimum(e * ln_large, 300.0))
+    large_power = expm1(minimum(e * ln_large, LARGEST_LN_POWER))
     inverse_small_power = exp(-e * ln_small)
     excess = large_power * inverse_small_power
     ln_ratio = log1p(excess) / e

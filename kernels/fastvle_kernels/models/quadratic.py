@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastvle_kernels.models.cubic import MixedFluid, PureFluids
+from fastvle_kernels.models.cubic import MixedFluid, PureFluids, has_three_parameters
 from fastvle_kernels.numbers.expression import Number
 
 
@@ -19,7 +19,7 @@ def pair_attractions(pure: PureFluids, k: Number) -> Number:
 def with_covolumes(a: Number, pure: PureFluids, x: Number, l: Number) -> MixedFluid:  # noqa: E741
     """Completes a mixture: b = sum_ij x_i x_j (1 - l_ij)(b_i + b_j)/2 and c = sum_i x_i c_i."""
     b = x @ pure.b - quadratic_sum(x, l * np.add.outer(pure.b, pure.b) / 2)
-    psi = x @ (pure.psi * pure.b) / b if isinstance(pure.psi, np.ndarray) else pure.psi
+    psi = x @ (pure.psi * pure.b) / b if has_three_parameters(pure) else pure.psi
     return MixedFluid(a, b, psi)
 
 
