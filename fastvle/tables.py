@@ -19,6 +19,7 @@ from fastvle.units import Units
 
 FORMATS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".txt": "text"}
 ERROR_DIGITS = 2
+WITHOUT_EXPONENT = range(-7, 5)  # powers of ten of a value's last digit
 MOST_NAMES = 12  # of components, in a line about a mixture
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
@@ -87,8 +88,7 @@ class Table:
 
     def to_text(self) -> str:
         header = [_one_line(_heading(column.name, column.unit)) for column in self.columns]
-        lines = _aligned([header, *self._cells(_one_line, str, " +- ")], [c.is_text for c in self.columns])
-        body = ["  ".join(line).rstrip() for line in lines]
+        body = _text_lines([header, *self._cells(_one_line, str, " +- ")], [c.is_text for c in self.columns])
         return "\n".join([*map(_one_line, filter(None, [self.title])), *body, *map(_one_line, self.notes)])
 
     def to_markdown(self) -> str:
@@ -196,8 +196,9 @@ def rounded(value: Any, error: float, form: str = ".6g") -> tuple[str, str]:
         return format(value, form), f"{error:g}"
     shown = f"{error:.{ERROR_DIGITS - 1}e}"
     last = int(shown.partition("e")[2]) - (ERROR_DIGITS - 1)  # the power of ten of the last digit
-    if -7 <= last <= 4:
-        return tuple(f"{round(number, -last):z.{max(-last, 0)}f}" for number in (value, error))  # type: ignore[return-value]
+    if last in WITHOUT_EXPONENT:
+        fixed = f"z.{max(-last, 0)}f"
+        return format(round(value, -last), fixed), format(round(error, -last), fixed)
     digits = math.floor(math.log10(abs(value))) - last if value else 0
     return f"{value:.{min(max(digits, 0), 15)}e}", shown
 
@@ -216,8 +217,11 @@ def system_name(names: Sequence[str]) -> str:
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> str:
     """Plain text from ready cells. The first `left` columns are set to the left and the others to the right."""
-    lines = _aligned([header, *rows], [number < left for number in range(len(header))])
-    return "\n".join("  ".join(line).rstrip() for line in lines)
+    return "\n".join(_text_lines([header, *rows], [number < left for number in range(len(header))]))
+
+
+def _text_lines(rows: Sequence[Sequence[str]], left: Sequence[bool]) -> list[str]:
+    return ["  ".join(line).rstrip() for line in _aligned(rows, left)]
 
 
 def _aligned(rows: Sequence[Sequence[str]], left: Sequence[bool]) -> list[Any]:
