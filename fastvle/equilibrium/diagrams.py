@@ -15,7 +15,7 @@ from fastvle.equilibrium.critical import CriticalPoint, polished
 from fastvle.equilibrium.described import with_source
 from fastvle.equilibrium.regions import Section, three_phases_on
 from fastvle.equilibrium.results import Equilibrium, report
-from fastvle.equilibrium.stability import with_global_test
+from fastvle.equilibrium.stability import with_test_of_pair
 from fastvle.equilibrium.status import EquilibriumError, as_status, warn_caller
 from fastvle.equilibrium.three_phase import ThreePhase, require_binary
 from fastvle.equilibrium.tracing import Branch, compositions_of, trace, trace_binary, trace_both_ways
@@ -165,7 +165,8 @@ def _assemble(
         is_bubble = _feed_is_liquid(branches, is_turn, rho_feed[:, None] * feed - rho_incipient[:, None] * incipient)
     x, y = np.where(is_bubble[:, None], [feed, incipient], [incipient, feed])
     rho_liquid, rho_vapor = np.where(is_bubble, [rho_feed, rho_incipient], [rho_incipient, rho_feed])
-    status = as_status(with_global_test(model, codes, T, rho_vapor, y, None, threads))
+    pairs = {"status": codes, "T": T, "P": P, "rho_vapor": rho_vapor, "x": x, "y": y}
+    status = as_status(with_test_of_pair(model, pairs, None, threads))
     if not len(T):
         warn_caller(NOTHING_FOUND)
     shown = ~is_turn

@@ -12,7 +12,7 @@ from fastvle.equilibrium.derivatives import attach
 from fastvle.equilibrium.nearest import Found, solve_nearest
 from fastvle.equilibrium.parameter_sweep import Lines, Sets, sweep
 from fastvle.equilibrium.sensitivities import NoExactDerivative, question
-from fastvle.equilibrium.stability import with_global_test
+from fastvle.equilibrium.stability import with_test_of_pair
 from fastvle.equilibrium.state import solve_state
 from fastvle.equilibrium.status import Status
 from fastvle.models.model import Model
@@ -139,8 +139,8 @@ class Boundaries:
     def predict(self, model: Model, sets: Sets, effort: Effort) -> Predicted:
         predicted = parted(found := self._found(model, sets, effort), self.gives)
         if effort.stability:  # only the status changes: the values stay those that the search minimised
-            vapor = found["T"], found["rho_vapor"], np.moveaxis(found["y"], 0, -1)
-            found["status"] = with_global_test(model, found["status"], *vapor, sets, effort.threads)
+            pairs = found | {key: np.moveaxis(found[key], 0, -1) for key in ("x", "y")}
+            found["status"] = with_test_of_pair(model, pairs, sets, effort.threads)
         return predicted
 
     def _changes(self, model: Model, found: Found, sets: Sets, names: Sequence[str], threads: int | None) -> Found:

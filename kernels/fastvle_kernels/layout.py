@@ -38,7 +38,8 @@ HESSIAN = 4  # n rows: rho d(mu_i)/d(rho_j)
 # The words that describe a model to a kernel. RUN_THERMAL is the pointer for the routines of that level. Working
 # memory is free from ARENA up to ARENA_END. Whoever starts a kernel sets ARENA to ARENA_START.
 RUN, RUN_THERMAL, CONTEXT, COMPONENTS, SHARED, FRAME, IS_CUBIC, HAS_START, RIPPLED = range(9)
-ARENA, ARENA_END, ARENA_START, MODEL_WORDS = range(9, 13)
+TABLE_SWITCH = 9  # for a model that makes a table for each T and x: the address of a word that turns them off
+ARENA, ARENA_END, ARENA_START, MODEL_WORDS = range(10, 14)
 
 # The words of a job, which describe a batch of points. A column is three words: address, stride, parameter number.
 MODEL, FIRST, LAST, INDICES, OUTPUT, OUTPUT_STRIDE, OUTPUT_ROWS, VARYING, SHORTHAND, OPTIONS = range(10)

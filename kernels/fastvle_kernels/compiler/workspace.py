@@ -18,6 +18,7 @@ Table: TypeAlias = NDArray[np.int64]
 Entry: TypeAlias = Callable[[bytes], int]
 
 ROUTINE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 4)  # of a model: its number, the two frames and the context
+TABLE_SWITCH = object()  # in a kernel's context, stands for the address in `layout.TABLE_SWITCH`
 
 
 class Code(NamedTuple):
@@ -132,8 +133,10 @@ class Workspace(Memory):
             scratch = vectors(len(program.tape.scratch))
             scratch[:] = program.tape.scratch[:, None]
             context = [kernel_code(PLAYER), program.tape.words, scratch]
+        switch = np.zeros(1, np.int64)
         for kernel in program.kernels:
-            context += [kernel_code(kernel.name), self.table(kernel.context())]
+            items = [switch if item is TABLE_SWITCH else item for item in kernel.context()]
+            context += [kernel_code(kernel.name), self.table(items)]
         words = {
             layout.RUN: run,
             layout.RUN_THERMAL: run if program.top_level == layout.THERMAL else refuse,
@@ -141,6 +144,7 @@ class Workspace(Memory):
             layout.COMPONENTS: program.components,
             layout.SHARED: self.shared,
             layout.FRAME: program.facts["phase"],
+            layout.TABLE_SWITCH: switch if address(switch) in self.arrays else 0,
         }
         self.set_words(words | program.traits)
         self.words[layout.CONTEXT] += 8 * len(BEFORE_CONTEXT)

@@ -45,8 +45,20 @@ def new_phase(model: Model) -> Block:
 
 @njit_inline
 def has(model: Model, trait: int) -> bool:
-    """The trait is IS_CUBIC, HAS_START or RIPPLED."""
+    """The trait is IS_CUBIC, HAS_START, RIPPLED or TABLE_SWITCH."""
     return model.words[trait] != 0
+
+
+@njit_inline
+def turn_tables(model: Model, off: bool) -> None:
+    """Without its tables a model is only roughly right, but thousands of times cheaper. Set the composition anew."""
+    if has(model, layout.TABLE_SWITCH):
+        words_at(model.words[layout.TABLE_SWITCH])[0] = 1 if off else 0
+
+
+@njit_inline
+def tables_are_off(model: Model) -> bool:
+    return has(model, layout.TABLE_SWITCH) and words_at(model.words[layout.TABLE_SWITCH])[0] != 0
 
 
 @njit_inline

@@ -29,6 +29,7 @@ from fastvle_kernels.solvers.model_calls import (
     packing,
     set_composition,
     set_temperature,
+    turn_tables,
 )
 from fastvle_kernels.solvers.statuses import RIVALLED, UNTESTED
 
@@ -90,11 +91,18 @@ def _from_start_grid(job: Words, n: int, first: int, start: Block) -> Mask:
 
 
 @njit_inline
+def _starts_cold(job: Words) -> bool:
+    """Such a start is far off, so its first steps need no tables. `converge` turns them on again."""
+    return not (job[OPTION.retrograde] or job[OPTION.start_grid])
+
+
+@njit_inline
 def solve_at_temperature(job: Words, model: Model, phases: TwoPhases, start: Block, first: int) -> None:
     """One group of points. `start` has room for a state."""
     request = read_request(job, isobaric=False)
     defined = batch.read_parameters(job, model, first)
     T = batch.read(job, ARGUMENT.T_or_P, first)
+    turn_tables(model, off=_starts_cold(job))
     set_temperature(model, T)
     batch.read_fractions(job, ARGUMENT.feed, first, fractions(phases.feed), model.n)
     set_composition(model, phases.feed, layout.CURVATURE)
@@ -128,6 +136,7 @@ def at_pressure(job: Words) -> None:
         defined = batch.read_parameters(job, model, first)
         P = batch.read(job, ARGUMENT.T_or_P, first)
         batch.read_fractions(job, ARGUMENT.feed, first, fractions(phases.feed), model.n)
+        turn_tables(model, off=_starts_cold(job))
         known = _from_start_grid(job, model.n, first, start)
         if any_lane(~known):
             defined &= known | (start_at_pressure(model, phases, P, request.bubble) & (P < inf))

@@ -128,6 +128,8 @@ def linearise(model: Model, phases: TwoPhases, level: int) -> tuple[Lanes, Lanes
         y[i] = z[i] * exp(state[i])
     rho_feed = exp(state[n + LN_RHO])
     rho = normalise(y, n)
+    if n == 1:
+        y[0] = z[0]  # with its rounding, it would cost a crossover a second table
     evaluate(model, feed, rho_feed, level)
     set_composition(model, incipient, level)
     evaluate(model, incipient, rho, level)

@@ -36,7 +36,9 @@ from fastvle_kernels.solvers.model_calls import (
     row,
     set_composition,
     set_temperature,
+    tables_are_off,
     temperature,
+    turn_tables,
 )
 
 ITERATIONS = 16  # a point that needs more is left to the careful stage
@@ -149,6 +151,15 @@ def iterate(
 
 @njit_inline
 def converge(model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted: Mask, iterations: int) -> Mask:
-    """Iterates from the state, records each certified answer and returns where there is one."""
-    converged, p, slope = iterate(model, phases, request, P, wanted, iterations)
+    """Iterates from the state, records each certified answer and returns where there is one.
+
+    If the model's tables are off, what it finds is only the start for a second run, with them on.
+    """
+    while True:
+        converged, p, slope = iterate(model, phases, request, P, wanted, iterations)
+        if not tables_are_off(model):
+            break
+        turn_tables(model, off=False)
+        if not request.isobaric:
+            set_composition(model, phases.feed, layout.CURVATURE)
     return _certify(model, phases, request, p, slope, converged)

@@ -25,6 +25,7 @@ from typing import NamedTuple
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import DENSITY, STIFFNESS, TINY
+from fastvle_kernels.numbers.elementary import ROUNDER
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, lane, maximum, minimum, splat, where, with_lane
 from fastvle_kernels.numbers.memory import Block
@@ -51,6 +52,7 @@ FIRST_STEP = 0.35  # from a phase, times its G squared, which shrinks as its wel
 SHARE_OF_GAP = 0.2  # or this share of the way to the other phase, if that is more
 GROWTH = 3.0  # after a step that was cleared
 LANDING_STRETCH = 1.5  # a step may grow by this to end its leg, which saves a tiny one after it
+COARSE_LATTICE, FINE_LATTICE = 2.0**-5, 2.0**-8  # spacings of the places that walks share
 
 SPREAD_RESERVE, LEAST_RESERVE = 1.0, 0.05  # G_max exceeds the largest G by this share of their spread, and by this
 LOWEST_FACTOR = -1.0  # for that spread; G falls without bound at the end of a root
@@ -207,6 +209,16 @@ def _first_step(start: Sample, gap: Lanes) -> Lanes:
 
 
 @njit_inline
+def _stepped(model: Model, place: Lanes, step: Lanes) -> Lanes:
+    """Where each new composition costs a table, the step is cut to end on a lattice, which other walks visit too."""
+    if not has(model, layout.TABLE_SWITCH):
+        return place + step
+    spacing = where(abs(step) > 2 * COARSE_LATTICE, COARSE_LATTICE, FINE_LATTICE)
+    node = ((place + step) / spacing - where(step > 0, 0.5, -0.5) + ROUNDER) - ROUNDER
+    return where(abs(step) > 2 * spacing, node * spacing, place + step)
+
+
+@njit_inline
 def _in_turn(of_legs: Verdict, legs: int, samples: Lanes, starts: int) -> Verdict:
     """The verdict of a walk that takes one after another the legs that the first lanes took, with so many samples."""
     cleared, splits, total = True, False, float(starts)
@@ -254,10 +266,10 @@ def walk_across(
         else:
             stop = where(refused == refused, refused, goal)
             far = abs(stop - last.place) > where(last.factor < 0, step, LANDING_STRETCH * step)
-            place = where(far, last.place + where(stop > last.place, step, -step), stop)
+            place = where(far, _stepped(model, last.place, where(stop > last.place, step, -step)), stop)
             scale = 1 / (place * place + (1 - place) * (1 - place))
-            w[0] = where(splits, w[0], place * place * scale)
-            w[1] = where(splits, w[1], (1 - place) * (1 - place) * scale)
+            w[0] = where(active, place * place * scale, w[0])
+            w[1] = where(active, (1 - place) * (1 - place) * scale, w[1])
             samples += where(active, 1.0, 0.0)
         sample = _sample(model, walk, p, least_packing, place, is_phase)
         splits |= active & (sample.distance < CLEARLY_BELOW)
