@@ -1,4 +1,4 @@
-"""Soft-SAFT: classical saturation, an associating mixture, crossover tables and a crossover isotherm."""
+"""Soft-SAFT: classical saturation, an associating mixture, and the crossover's tables, isotherms and fit."""
 
 import itertools
 from collections.abc import Iterator
@@ -85,12 +85,12 @@ def crossover_table() -> Row:
     return Row(name, mine, "scalar Numba loops", other, 8)
 
 
+def _crossover_mixture() -> fv.Model:
+    return fv.SoftSAFT(["carbon dioxide", "acetonitrile"], eta=1.05, crossover=fv.Crossover())
+
+
 def crossover_isotherms() -> Iterator[Row]:
-    model, turns = (
-        fv.SoftSAFT(["carbon dioxide", "acetonitrile"], eta=1.05, crossover=fv.Crossover()),
-        itertools.count(),
-    )
-    x1 = np.linspace(0, 0.9, 50)
+    model, turns, x1 = _crossover_mixture(), itertools.count(), np.linspace(0, 0.9, 50)
 
     def points() -> None:
         fv.bubble_pressure(model, T=308 + 1e-6 * next(turns), x1=x1, threads=1).check()
@@ -103,8 +103,26 @@ def crossover_isotherms() -> Iterator[Row]:
     yield Row("crossover pxy diagram, CO2 + acetonitrile", by_diagram, note="with its critical point and stability")
 
 
+def crossover_fit() -> Row:
+    """To the model's own bubble points at another xi, which the fit must find."""
+    model, xi = _crossover_mixture(), 0.98
+    T, x1 = np.repeat([308.0, 328.0], 8), np.tile(np.linspace(0.1, 0.8, 8), 2)
+    made = fv.bubble_pressure(model.replace(xi12=xi), T=T, x1=x1)
+    turns = itertools.count()
+
+    def fitted() -> float:
+        data = fv.Dataset(T=T + 1e-6 * next(turns), P=made.P, x1=x1, y1=made.y1)
+        return fv.fit(model, data, ["xi12"], method="least-squares", threads=1).model.parameters["xi12"]
+
+    name = "crossover fit of xi to 16 bubble points, CO2 + acetonitrile"
+    require_agreement(name, [fitted()], xi, 1e-5)
+    [seconds] = best_times((fitted, 1), rounds=3)
+    return Row(name, seconds, note="by least squares")
+
+
 def run() -> Iterator[Row]:
     yield saturation()
     yield associating_bubble_points()
     yield crossover_table()
     yield from crossover_isotherms()
+    yield crossover_fit()

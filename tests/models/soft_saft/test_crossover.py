@@ -11,6 +11,8 @@ from scipy.optimize import brentq
 from scipy.special import logsumexp
 
 import fastvle as fv
+from fastvle.equilibrium.stability import stability_status
+from fastvle_kernels.models.soft_saft.crossover import MOST_SLOTS
 from tests.fluids import allow_failures
 from tests.models.soft_saft.models import COARSE, CROSSOVER, paper, slope
 
@@ -37,7 +39,11 @@ def plain_correction(T, r, iterations, nodes, c_w):
 
 @pytest.mark.parametrize(
     ("T", "iterations", "nodes", "c_w"),
-    [(165, 5, 64, 1.2), (300, 8, 97, 1.0), (545, 12, 50, 1.2), (1500, 3, 81, 1.4), (450, 5, 143, 1.2)],
+    [
+        *[(165, 5, 64, 1.2), (300, 8, 97, 1.0), (545, 12, 50, 1.2), (1500, 3, 81, 1.4), (450, 5, 143, 1.2)],
+        *[(200, 5, 500, 1.2), (540, 6, 513, 1.2)],  # where sums end early, and vectors of nodes have their own factors
+        (400, 5, 200, 30.0),  # the short coupling is the stronger one in three steps
+    ],
 )
 @pytest.mark.filterwarnings("ignore:.*extrapolated")
 def test_against_plain_numpy(T, iterations, nodes, c_w):
@@ -56,16 +62,54 @@ def test_no_correction_from_unit_density_on():
 def test_answers_do_not_depend_on_the_tables_kept():
     """Far more states than the cache has room for, repeated, in another order and with other parameters between."""
     model, random = paper(["carbon dioxide", "acetonitrile"], COARSE), np.random.default_rng(1)
-    T, x1, xi = random.choice([300.0, 400.0], 400), random.choice(np.linspace(0, 1, 30), 400), random.choice(2, 400)
+    count = 4 * MOST_SLOTS
+    T, x1 = random.choice([300.0, 400.0], count), random.choice(np.linspace(0, 1, MOST_SLOTS), count)
+    xi = random.choice(2, count)
 
     def energies(chosen, threads=1):
         parameters = {"xi12": 1 - 0.1 * xi[chosen]}
         return fv.state(model, T=T[chosen], x1=x1[chosen], rho=15000, parameters=parameters, threads=threads).a_res
 
-    together, order = energies(slice(None)), random.permutation(400)
+    together, order = energies(slice(None)), random.permutation(count)
     assert np.array_equal(energies(order, threads=2), together[order])
     assert [energies(k) for k in order[:20]] == together[order[:20]].tolist()
-    assert len(set(together)) >= 100
+    assert len(set(together)) >= 2 * MOST_SLOTS
+
+
+@allow_failures
+@pytest.mark.parametrize(
+    ("solve", "given"),
+    [
+        (fv.bubble_pressure, {"T": [350, 350, 500, np.nan, 350, 420], "x1": [0.1, 0.7, 0.4, 0.5, 0, 1]}),
+        (fv.dew_temperature, {"P": [1e5, 1e5, 2e6, np.nan, 1e5, 5e5], "y1": [0.1, 0.7, 0.4, 0.5, 0, 1]}),
+    ],
+)
+def test_a_start_without_tables_leaves_no_trace(solve, given):
+    """Not in the answers, alone or together, and not in what is asked next."""
+    model = paper(["acetonitrile", "benzene"], COARSE, xi=0.96)
+    before = fv.state(model, T=400, x1=0.5, rho=12000)
+    found = solve(model, **given)
+    after = fv.state(model, T=400, x1=0.5, rho=12000)
+    assert (after.P, after.h_res) == (before.P, before.h_res)
+    assert found.ok.tolist() == [True, True, True, False, True, True]
+
+    good = np.flatnonzero(found.ok)
+    alone = [solve(model, **{name: values[k] for name, values in given.items()}) for k in good]
+    assert [(each.T, each.P) for each in alone] == list(zip(found.T[good], found.P[good], strict=True))
+    liquid, vapor = (
+        fv.state(model, T=found.T[good], P=found.P[good], x=x[good], phase=phase)
+        for x, phase in ((found.x, "liquid"), (found.y, "vapor"))
+    )
+    assert found.x[good] * np.exp(liquid.ln_phi) == approx(found.y[good] * np.exp(vapor.ln_phi), rel=1e-8)
+
+
+@allow_failures
+def test_a_screened_diagram_has_the_verdicts_of_the_full_test():
+    """These liquids split below about 331 K."""
+    model = paper(["acetonitrile", "carbon tetrachloride"], COARSE, xi=0.91)
+    diagram = fv.pxy(model, T=325)
+    assert set(diagram.status) == {fv.Status.OK, fv.Status.UNSTABLE}
+    assert diagram.status.tolist() == stability_status(model, diagram.T, diagram.rho_vapor, diagram.y).tolist()
 
 
 def isotherm(model, T):

@@ -16,12 +16,17 @@ import numpy as np
 from fastvle_kernels import layout
 from fastvle_kernels.compiler.program import Program, vectors
 from fastvle_kernels.compiler.properties import Formula, Variables
-from fastvle_kernels.compiler.workspace import Workspace
+from fastvle_kernels.compiler.workspace import TABLE_SWITCH, Workspace
 from fastvle_kernels.models.soft_saft import table_layout as table
 from fastvle_kernels.models.soft_saft.classical import Mixture
 from fastvle_kernels.numbers.expression import Kernel, Number, call_kernel, log, where
 from fastvle_kernels.numbers.jets import Jets
 from fastvle_kernels.numbers.series import derivatives, taylor
+
+FEWEST_SLOTS = 4 * layout.WIDTH  # tables that a thread keeps: four phases in every lane
+MOST_SLOTS, AMPLE_BYTES = 512, 8_000_000  # it keeps more while they take no more memory than this
+LONG_COUPLING = 16 * math.pi / 9  # the integral of the Lennard-Jones attraction, in epsilon sigma^3
+HALF_SQUARED_RANGE = 9 / 14  # of that attraction, in sigma^2
 
 
 class Recursion(NamedTuple):
@@ -29,18 +34,27 @@ class Recursion(NamedTuple):
     nodes: int
 
 
-def channel_count(directions: int) -> int:
+def _channel_count(directions: int) -> int:
     return (directions + 1) * (directions + 2) // 2
+
+
+def _output_count(directions: int) -> int:
+    return table.CORRECTION + _channel_count(directions) + directions + 1
+
+
+def _table_size(nodes: int, directions: int) -> int:
+    return table.SPLINES + 2 * _channel_count(directions) * (nodes + 1)
+
+
+def _slot_count(nodes: int, directions: int) -> int:
+    """A whole number of vectors."""
+    ample = AMPLE_BYTES // (8 * _table_size(nodes, directions) * layout.WIDTH) * layout.WIDTH
+    return min(max(ample, FEWEST_SLOTS), MOST_SLOTS)
 
 
 def cache_bytes(nodes: int, components: int) -> int:
     """Of a thread's tables, with temperature derivatives and without."""
-    return 8 * table.SLOTS * (_table_size(nodes, components) + _table_size(nodes, components - 1))
-
-
-def _table_size(nodes: int, directions: int) -> int:
-    """The two branch ends, then each channel's values and second differences."""
-    return 2 + 2 * channel_count(directions) * (nodes + 1)
+    return sum(8 * _slot_count(nodes, count) * _table_size(nodes, count) for count in (components, components - 1))
 
 
 def _spline_pivots(nodes: int) -> Any:
@@ -51,28 +65,47 @@ def _spline_pivots(nodes: int) -> Any:
     return pivots
 
 
-def _context(seed: Callable[[], Program], recursion: Recursion, directions: int, key_size: int) -> list[Any]:
-    nodes, channels = recursion.nodes, channel_count(directions)
-    row, longest = nodes + 1 + 2 * table.MARGIN, nodes // 2 + 1
-    words = {
-        table.SEED: Workspace(seed()),
+def _grid_words(nodes: int, directions: int) -> dict[int, Any]:
+    channels, row, most_terms = _channel_count(directions), nodes + 1 + 2 * table.MARGIN, nodes // 2 + 1
+    return {
         table.NODES: nodes,
-        table.ITERATIONS: recursion.iterations,
         table.DIRECTIONS: directions,
         table.CHANNELS: channels,
-        table.KEY_SIZE: key_size,
         table.ROW: row,
+        table.ROWS: np.zeros((table.SINGLE_ROWS + 3 * channels) * row),
+        table.NUMBERS: np.arange(float(row)),
+        table.SQUARES: np.arange(float(row)) ** 2,
+        table.STRONGER_BY: np.zeros(channels),
+        table.LISTED: np.zeros(most_terms, dtype=np.int64),
+        table.WEIGHTS: vectors(2 * most_terms),
+        table.MEANS: vectors(2 * max(directions, 1)),
+    }
+
+
+def _cache_words(nodes: int, directions: int, key_size: int) -> dict[int, Any]:
+    slots, size = _slot_count(nodes, directions), _table_size(nodes, directions)
+    return {
+        table.SLOTS: slots,
+        table.KEY_SIZE: key_size,
+        table.TABLE_SIZE: size,
         table.CLOCK: 0,
+        table.CHECKSUMS: np.zeros(slots),
+        table.KEYS: np.zeros(slots * key_size),
+        table.LAST_USED: np.zeros(slots, dtype=np.int64),
+        table.TABLES: np.zeros(slots * size),
+    }
+
+
+def _context(seed: Callable[[], Program], recursion: Recursion, directions: int, key_size: int) -> list[Any]:
+    words = {
+        table.SEED: Workspace(seed()),
         table.PHASE: vectors(seed().facts["phase"]),
-        table.ROWS: np.zeros((3 * channels + 2) * row),
-        table.WEIGHTS: vectors((directions + 1) * longest + directions),
-        table.LISTED: np.zeros(longest, dtype=np.int64),
-        table.PIVOTS: _spline_pivots(nodes),
-        table.EXCHANGE: vectors(2 + key_size + 3 * channels + table.CORRECTION + directions + 1),
-        table.KEYS: np.zeros(table.SLOTS * (key_size + 1)),
-        table.LAST_USED: np.zeros(table.SLOTS, dtype=np.int64),
-        table.TABLES: np.zeros(table.SLOTS * _table_size(nodes, directions)),
-        table.TABLE_SIZE: _table_size(nodes, directions),
+        table.SWITCH: TABLE_SWITCH,
+        table.EXCHANGE: vectors(table.KEY + key_size + 2 * _channel_count(directions) + _output_count(directions)),
+        table.ITERATIONS: recursion.iterations,
+        table.PIVOTS: _spline_pivots(recursion.nodes),
+        **_grid_words(recursion.nodes, directions),
+        **_cache_words(recursion.nodes, directions, key_size),
     }
     return [words[k] for k in range(len(words))]
 
@@ -81,9 +114,9 @@ def _couplings(mixture: Mixture, variables: Variables, cell: Number, width: Numb
     """The channels of the attraction that long waves feel, and of what remains of it for waves of length L."""
     x = variables.x
     directions = [{fraction: 1.0, x[-1]: -1.0} for fraction in x[:-1]] + [variables.heating] * variables.thermal
-    jets, long = Jets(directions), 16 * math.pi / 9 * mixture.fluid.beta * cell
+    jets, long = Jets(directions), LONG_COUPLING * mixture.fluid.beta * cell
     channels = []
-    for coupling in (long, long * width * (9 / 14) / cell ** (2 / 3)):
+    for coupling in (long, long * width * HALF_SQUARED_RANGE / cell ** (2 / 3)):
         slopes, bends = derivatives(jets, coupling)
         channels += [coupling, *slopes, *bends]
     return channels
@@ -106,14 +139,13 @@ def _table(
     context = functools.partial(_context, seed, recursion, directions, len(key))
     kernel = Kernel("fastvle_kernels.models.soft_saft.tables:correction", context)
     inputs = [*key, *_couplings(mixture, variables, cell, width)]
-    outputs = table.CORRECTION + channel_count(directions) + directions + 1
-    return lambda r: call_kernel(kernel, [where(ceiling > 0, r, math.nan), *inputs], outputs)
+    return lambda r: call_kernel(kernel, [where(ceiling > 0, r, math.nan), *inputs], _output_count(directions))
 
 
 def _derivatives(found: list[Number], directions: int) -> tuple[Number, list[Number], list[Number]]:
     """The correction with its slopes and bends, as `taylor` takes them: along the directions, and then by r."""
-    value, *by_moved = found[table.CORRECTION : table.CORRECTION + channel_count(directions)]
-    by_r, *crossed = found[table.CORRECTION + channel_count(directions) :]
+    value, *by_moved = found[table.CORRECTION : table.CORRECTION + _channel_count(directions)]
+    by_r, *crossed = found[table.CORRECTION + _channel_count(directions) :]
     return value, [*by_moved[:directions], by_r], [*by_moved[directions:], *crossed, found[table.BEND_IN_R]]
 
 

@@ -7,201 +7,190 @@ Step k adds to F the difference between the short and the long coupling c of the
 Each step quarters the short coupling. With <.> the average under those weights, f' = <s'>/2 and
 f'' = <s''>/2 - 8^k cov(s', s')/4, so the derivatives need no exponentials of their own.
 
-With G = F + c r^2, s = G(r + z) + G(r - z) - 2 G(r), so a weight is a product of two numbers from one row of
-exponentials. That serves while the row fits the range of a double. In the later steps it does not, but there most
-weights are negligible.
+Loading the nodes at r + z and r - z is what takes the time. So one pass over z sums all that both couplings need of a
+pair of directions.
 """
 
-from math import exp, log
+from math import log, sqrt
 from typing import NamedTuple
 
 from fastvle_kernels.layout import WIDTH
-from fastvle_kernels.models.soft_saft import table_layout as table
+from fastvle_kernels.models.soft_saft.grid import Grid, bend_channel
+from fastvle_kernels.models.soft_saft.weights import (
+    WIDEST_RANGE,
+    Step,
+    Window,
+    bound_rises,
+    fill_all_factors,
+    fill_gaussian,
+    fill_own_factors,
+    from_factors,
+    list_weights,
+    open_window,
+    second_difference,
+    trapezoid,
+)
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, any_lane, clip, maximum, minimum, splat, where, with_lane
-from fastvle_kernels.numbers.memory import Block, Doubles, Words, block_at, doubles_at, load, store, words_at
+from fastvle_kernels.numbers.lanes import Lanes, splat, where
+from fastvle_kernels.numbers.memory import Doubles, load, store
 
-NEGLIGIBLE = 36.0  # a weight this many e-folds below the largest is lost in rounding
-WIDEST_RANGE = 600.0  # e-folds that a row of exponentials may span, so that products of two stay finite
-BEYOND = 1e100  # F past either end of the nodes
-
-
-class Grid(NamedTuple):
-    """Node i of a channel is at `channel * row + i`."""
-
-    nodes: int
-    directions: int
-    channels: int
-    row: int
-    seed: Doubles  # the classical F
-    change: Doubles  # the sum of the steps so far
-    energy: Doubles  # the two together
-    curvature: Doubles  # the classical d2F/dr2, in one row
-    factors: Doubles  # one row of exp(-8^k G/2)
+BEYOND = 1e100  # G past either end of the nodes
+ROOT_EIGHT = sqrt(8)
+BY_FACTORS = -1  # in place of a count of listed terms
+INNER, OUTER, LISTED = range(3)  # weights from the factors, without and with the trapezoid's ends; or from the list
 
 
-class Step(NamedTuple):
-    """One of the two couplings at one k."""
-
-    sign: float
-    steepness: float  # 8^k/2
-    couplings: Doubles  # its channels, WIDTH apart
-    scale: float  # 2 c z^2 is j^2 times this times a channel, where z = j/N
+class Terms(NamedTuple):
+    kind: int
+    start: int
+    stop: int
 
 
-class Window(NamedTuple):
-    """WIDTH consecutive nodes."""
+class Sums(NamedTuple):
+    """Over the weights of one coupling, for the directions a and b. Each s' is scaled as `Grid.energy` is."""
 
-    first: int
-    reach: Lanes  # each one's last j
-    longest: int
-    listed: Words  # the j that matter
-    weights: Block  # for each listed j
-    slopes: Block  # each direction's <s'>, then its s' for each listed j
-
-
-class Sum(NamedTuple):
-    terms: int  # listed j
     total: Lanes
-    origin: Lanes  # the s whose weight is 1
+    slope: Lanes  # of s' along a
+    bend: Lanes  # of s'' - s' s'
 
 
 @njit_inline
-def open_grid(context: Words) -> Grid:
-    nodes, row, channels = context[table.NODES], context[table.ROW], context[table.CHANNELS]
-    start, size = context[table.ROWS] + 8 * table.MARGIN, 8 * row * channels
-    seed, change, energy = doubles_at(start), doubles_at(start + size), doubles_at(start + 2 * size)
-    curvature, factors = doubles_at(start + 3 * size), doubles_at(start + 3 * size + 8 * row)
-    return Grid(nodes, context[table.DIRECTIONS], channels, row, seed, change, energy, curvature, factors)
+def _term(grid: Grid, window: Window, kind: int, k: int) -> tuple[int, Lanes, Lanes]:
+    """Its j, and the weaker and the stronger coupling's weight."""
+    if kind == LISTED:
+        return grid.listed[k], grid.weights[2 * k], grid.weights[2 * k + 1]
+    weak = from_factors(grid, window, k) if kind == INNER else from_factors(grid, window, k) * trapezoid(window, k)
+    return k, weak, weak * grid.gaussian[k]
 
 
 @njit_inline
-def lane_numbers() -> Lanes:
-    numbers = splat(0.0)
-    for k in range(WIDTH):
-        numbers = with_lane(numbers, k, k)
-    return numbers
+def _with_term(sums: Sums, weight: Lanes, s_a: Lanes, s_b: Lanes, s_ab: Lanes) -> Sums:
+    return Sums(sums.total + weight, sums.slope + weight * s_a, sums.bend + weight * (s_ab - s_a * s_b))
 
 
 @njit_inline
-def bend_channel(grid: Grid, a: int, b: int) -> int:
-    return 1 + grid.directions + a * (a + 1) // 2 + b
+def _with_terms(grid: Grid, window: Window, terms: Terms, a: int, b: int, sums: tuple[Sums, Sums]) -> tuple[Sums, Sums]:
+    weak, strong = sums
+    if grid.directions == 0:
+        for k in range(terms.start, terms.stop):
+            _, weak_weight, strong_weight = _term(grid, window, terms.kind, k)
+            weak = Sums(weak.total + weak_weight, weak.slope, weak.bend)
+            strong = Sums(strong.total + strong_weight, strong.slope, strong.bend)
+        return weak, strong
+    G, first, ab = grid.energy, window.first, bend_channel(grid, a, b)
+    at_a, at_b, at_ab = first + (1 + a) * grid.row, first + (1 + b) * grid.row, first + ab * grid.row
+    middle_a, middle_b, middle_ab = 2 * load(G, at_a), 2 * load(G, at_b), 2 * load(G, at_ab)
+    by_a, by_b, by_ab = grid.stronger_by[1 + a], grid.stronger_by[1 + b], grid.stronger_by[ab]
+    for k in range(terms.start, terms.stop):
+        j, weak_weight, strong_weight = _term(grid, window, terms.kind, k)
+        s_a, s_b = second_difference(G, at_a, j, middle_a), second_difference(G, at_b, j, middle_b)
+        s_ab, square = second_difference(G, at_ab, j, middle_ab), splat(grid.squares[j])
+        weak = _with_term(weak, weak_weight, s_a, s_b, s_ab)
+        strong = _with_term(strong, strong_weight, s_a + by_a * square, s_b + by_b * square, s_ab + by_ab * square)
+    return weak, strong
 
 
 @njit_inline
-def _s(energy: Doubles, at: int, j: int, middle: Lanes, coupling: float) -> Lanes:
-    return load(energy, at + j) + (load(energy, at - j) + (coupling * (j * j) - middle))
+def _sums(grid: Grid, window: Window, listed: int, a: int, b: int) -> tuple[Sums, Sums]:
+    """Of the weaker and of the stronger coupling, over so many listed terms or, for BY_FACTORS, over all."""
+    if listed != BY_FACTORS:
+        empty = Sums(splat(0.0), splat(0.0), splat(0.0))
+        return _with_terms(grid, window, Terms(LISTED, 0, listed), a, b, (empty, empty))
+    at_zero = Sums(0.5 * from_factors(grid, window, 0), splat(0.0), splat(0.0))
+    inner = min(window.inner, window.longest)
+    sums = _with_terms(grid, window, Terms(INNER, 1, inner + 1), a, b, (at_zero, at_zero))
+    return _with_terms(grid, window, Terms(OUTER, inner + 1, window.longest + 1), a, b, sums)
 
 
 @njit_inline
-def _trapezoid(window: Window, j: int, weight: Lanes) -> Lanes:
-    if 0 < j < window.longest - WIDTH:  # short of every lane's reach
-        return weight
-    return weight * clip(window.reach - (j - 0.5), 0.0, 1.0 if j else 0.5)
-
-
-@njit
-def _factor(grid: Grid, step: Step) -> bool:
-    """Fills `grid.factors`, if they fit. Taking G from its chord narrows their range and changes no s."""
-    nodes, coupling = grid.nodes, 0.5 * step.scale * step.couplings[0]
-    tilt, lowest, highest = grid.energy[nodes] / nodes, 0.0, 0.0
-    for i in range(nodes + 1):
-        G = grid.factors[i] = grid.energy[i] - i * (tilt + coupling * (nodes - i))
-        lowest, highest = G if lowest > G else lowest, G if highest < G else highest
-    if not step.steepness * (highest - lowest) < WIDEST_RANGE:
-        return False
-    for first in range(0, nodes + 1, WIDTH):
-        store(grid.factors, first, exp(step.steepness * (0.5 * (highest + lowest) - load(grid.factors, first))))
-    store(grid.factors, nodes + 1, splat(0.0))
-    return True
-
-
-@njit
-def _weigh_by_factors(grid: Grid, step: Step, window: Window) -> Sum:
-    first, total = window.first, splat(0.0)
-    for j in range(window.longest + 1):
-        weight = _trapezoid(window, j, load(grid.factors, first + j) * load(grid.factors, first - j))
-        window.listed[j], window.weights[j] = j, weight
-        total += weight
-    return Sum(window.longest + 1, total, 2 * log(load(grid.factors, first)) / step.steepness)
-
-
-@njit
-def _weigh_near_peak(grid: Grid, step: Step, window: Window) -> Sum:
-    """Inside the two-phase region the weights peak far from j = 0, so every j has to be looked at."""
-    listed, weights, width = window.listed, window.weights, NEGLIGIBLE / step.steepness
-    middle, coupling = 2 * load(grid.energy, window.first), step.scale * step.couplings[0]
-    candidates, least, cutoff = 0, splat(0.0), splat(width)
-    for j in range(window.longest + 1):
-        s = _s(grid.energy, window.first, j, middle, coupling)
-        if any_lane(s < cutoff):
-            listed[candidates], weights[candidates] = j, s
-            candidates, least = candidates + 1, minimum(s, least)
-            cutoff = least + width
-    count, total = 0, splat(0.0)
-    for k in range(candidates):
-        if any_lane(weights[k] < cutoff):
-            weight = _trapezoid(window, listed[k], exp(maximum(step.steepness * (least - weights[k]), -2 * NEGLIGIBLE)))
-            listed[count], weights[count] = listed[k], weight
-            count, total = count + 1, total + weight
-    return Sum(count, total, least)
-
-
-@njit_inline
-def _add(grid: Grid, step: Step, window: Window, channel: int, twice_f: Lanes) -> None:
+def _add(grid: Grid, step: Step, window: Window, channel: int, difference: Lanes) -> None:
+    """`difference` is that channel of 2 f: the weaker coupling's less the stronger one's."""
     at = channel * grid.row + window.first
-    store(grid.change, at, load(grid.change, at) + where(window.reach > 0, 0.5 * step.sign * twice_f, 0.0))
+    store(grid.change, at, load(grid.change, at) + where(window.reach > 0, 0.5 * step.sign * difference, 0.0))
+
+
+@njit_inline
+def _add_bend(grid: Grid, step: Step, window: Window, weak: Sums, strong: Sums, a: int, b: int) -> None:
+    of_weak = weak.bend / weak.total + grid.means[2 * a] * grid.means[2 * b]
+    of_strong = strong.bend / strong.total + grid.means[2 * a + 1] * grid.means[2 * b + 1]
+    _add(grid, step, window, bend_channel(grid, a, b), of_weak - of_strong)
+
+
+@njit_inline
+def _add_window(grid: Grid, step: Step, window: Window, listed: int, origin: Lanes) -> None:
+    """Adds the step to every channel. `origin` is the s whose weight is 1: the weaker coupling's less the other's."""
+    for a in range(max(grid.directions, 1)):  # the first pass also gives the value
+        weak, strong = _sums(grid, window, listed, a, a)
+        if a == 0:
+            _add(grid, step, window, 0, origin + log(strong.total / weak.total) / step.steepness)
+        if grid.directions == 0:
+            return
+        grid.means[2 * a], grid.means[2 * a + 1] = weak.slope / weak.total, strong.slope / strong.total
+        _add(grid, step, window, 1 + a, (grid.means[2 * a] - grid.means[2 * a + 1]) * (1 / step.slope_scale))
+        _add_bend(grid, step, window, weak, strong, a, a)
+        for b in range(a):
+            weak, strong = _sums(grid, window, listed, a, b)
+            _add_bend(grid, step, window, weak, strong, a, b)
 
 
 @njit
-def _average(grid: Grid, step: Step, window: Window, weighed: Sum) -> None:
-    """Adds f, or takes it away, in every channel of the change."""
-    _add(grid, step, window, 0, weighed.origin - log(weighed.total) / step.steepness)
-    count, weights, listed, inverse = weighed.terms, window.weights, window.listed, 1 / weighed.total
-    for a in range(grid.directions):
-        at, coupling = (1 + a) * grid.row + window.first, step.scale * step.couplings[(1 + a) * WIDTH]
-        middle, mean, slopes = 2 * load(grid.energy, at), splat(0.0), window.slopes + (grid.directions + a * count)
-        for k in range(count):
-            slope = slopes[k] = _s(grid.energy, at, listed[k], middle, coupling)
-            mean += weights[k] * slope
-        own_mean = window.slopes[a] = mean * inverse
-        _add(grid, step, window, 1 + a, own_mean)
-        for b in range(a + 1):
-            channel = bend_channel(grid, a, b)
-            at, coupling = channel * grid.row + window.first, step.scale * step.couplings[channel * WIDTH]
-            middle, mean, others = 2 * load(grid.energy, at), splat(0.0), window.slopes + (grid.directions + b * count)
-            other_mean = window.slopes[b]
-            for k in range(count):
-                spread = (slopes[k] - own_mean) * (others[k] - other_mean)
-                mean += weights[k] * (_s(grid.energy, at, listed[k], middle, coupling) - step.steepness * spread)
-            _add(grid, step, window, channel, mean * inverse)
+def _add_by_factors(grid: Grid, step: Step, window: Window) -> None:
+    _add_window(grid, step, window, BY_FACTORS, splat(0.0))
 
 
 @njit
-def _take(context: Words, grid: Grid, step: Step) -> None:
-    nodes, scratch, listed = grid.nodes, block_at(context[table.WEIGHTS]), words_at(context[table.LISTED])
-    factored, numbers = _factor(grid, step), lane_numbers()
-    for first in range(1, nodes, WIDTH):
-        reach = minimum(first + numbers, nodes - first - numbers)
-        longest = min(first + WIDTH - 1, nodes - first, nodes // 2)
-        window = Window(first, reach, longest, listed, scratch, scratch + (nodes // 2 + 1))
-        weighed = _weigh_by_factors(grid, step, window) if factored else _weigh_near_peak(grid, step, window)
-        _average(grid, step, window, weighed)
+def _add_by_list(grid: Grid, step: Step, window: Window) -> None:
+    count, origin = list_weights(grid, step, window)
+    _add_window(grid, step, window, count, origin)
 
 
 @njit
-def recur(context: Words, grid: Grid, long: Doubles, short: Doubles) -> None:
-    """Fills `grid.change` from `grid.seed` and the two couplings."""
-    steepness, scale = 0.5, 2 / (grid.nodes * grid.nodes)
-    short_scale = scale
-    for k in range(context[table.ITERATIONS]):
-        for channel in range(grid.channels):
-            for at in range(channel * grid.row, channel * grid.row + grid.nodes + 1, WIDTH):
-                change = load(grid.change, at) if k else splat(0.0)
-                store(grid.change, at, change)
-                store(grid.energy, at, load(grid.seed, at) + change)
-        for at in (-WIDTH, grid.nodes + 1):
-            store(grid.energy, at, splat(BEYOND))
-        steepness, short_scale = 8 * steepness, short_scale / 4
-        _take(context, grid, Step(1.0, steepness, short, short_scale))
-        _take(context, grid, Step(-1.0, steepness, long, scale))
+def _take(grid: Grid, step: Step) -> None:
+    lowest, highest = bound_rises(grid)
+    fill_gaussian(grid, step)
+    all_fit = step.steepness * (highest - lowest) < WIDEST_RANGE
+    if all_fit:
+        fill_all_factors(grid, step, highest)
+    longest = 0
+    for first in range(1, grid.nodes, WIDTH):
+        window = open_window(grid, step, first, longest)
+        longest = window.longest
+        if all_fit or fill_own_factors(grid, step, window):
+            _add_by_factors(grid, step, window)
+        else:
+            _add_by_list(grid, step, window)
+
+
+@njit_inline
+def _fill_energy(grid: Grid, channel: int, weaker: float, scale: float) -> None:
+    """`weaker` is that channel of c. Taking G from its chord narrows its range and changes no s."""
+    nodes, start = grid.nodes, channel * grid.row
+    tilt, curving = grid.seed[start + nodes] / nodes, weaker / (nodes * nodes)
+    for first in range(0, nodes + 1, WIDTH):
+        i, F = load(grid.numbers, first), load(grid.seed, start + first) + load(grid.change, start + first)
+        store(grid.energy, start + first, scale * (F - i * (tilt + curving * (nodes - i))))
+
+
+@njit
+def _start_step(grid: Grid, step: Step, long: Doubles, short: Doubles, short_share: float) -> None:
+    """Fills `grid.energy` and `grid.stronger_by`."""
+    for channel in range(grid.channels):
+        of_long, of_short = long[channel * WIDTH], short_share * short[channel * WIDTH]
+        scale = step.slope_scale if 1 <= channel <= grid.directions else 1.0
+        _fill_energy(grid, channel, of_short if step.sign > 0 else of_long, scale)
+        grid.stronger_by[channel] = scale * step.sign * 2 * (of_long - of_short) / (grid.nodes * grid.nodes)
+    for at in (-WIDTH, grid.nodes + 1, grid.nodes + 1 + WIDTH):
+        store(grid.energy, at, splat(BEYOND))
+
+
+@njit
+def recur(grid: Grid, iterations: int, long: Doubles, short: Doubles) -> None:
+    """Fills `grid.change` from `grid.seed` and the two couplings, whose channels lie WIDTH apart."""
+    for at in range(0, grid.channels * grid.row - WIDTH, WIDTH):
+        store(grid.change, at, splat(0.0))
+    steepness, slope_scale, short_share = 4.0, 2.0, 0.25
+    for _ in range(iterations):
+        step = Step(steepness, slope_scale, sign=1.0 if short_share * short[0] < long[0] else -1.0)
+        _start_step(grid, step, long, short, short_share)
+        _take(grid, step)
+        steepness, slope_scale, short_share = 8 * steepness, ROOT_EIGHT * slope_scale, short_share / 4

@@ -10,10 +10,11 @@ from fastvle_kernels import layout
 from fastvle_kernels.layout import WIDTH
 from fastvle_kernels.models.soft_saft import spline
 from fastvle_kernels.models.soft_saft import table_layout as table
-from fastvle_kernels.models.soft_saft.recursion import Grid, bend_channel, lane_numbers, open_grid, recur
-from fastvle_kernels.models.soft_saft.table_layout import SLOTS
+from fastvle_kernels.models.soft_saft.grid import Grid, bend_channel, open_grid
+from fastvle_kernels.models.soft_saft.recursion import recur
+from fastvle_kernels.models.soft_saft.table_layout import CHECKSUM, KEY, SPLINES, R
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, any_lane, minimum, splat
 from fastvle_kernels.numbers.memory import Block, Doubles, Words, block_at, doubles_at, load, store, words_at
 from fastvle_kernels.solvers.model_calls import (
     Model,
@@ -26,9 +27,7 @@ from fastvle_kernels.solvers.model_calls import (
     set_temperature,
 )
 
-# The exchange holds a call's vectors as doubles: a checksum of the key, then the inputs, then the outputs.
-CHECKSUM, R, KEY = 0, 1, 2
-SPLINES = 2  # where those begin in a table, after the branch ends
+CHECKSUM_RATIO = 0.9  # between the weights of successive numbers of a key
 
 
 @njit_inline
@@ -58,9 +57,8 @@ def _evaluate_classical(context: Words, grid: Grid, exchange: Doubles, key: int)
     configure(model)
     set_temperature(model, model.shared[layout.TEMPERATURE])
     set_composition(model, phase, level)
-    numbers = lane_numbers()
     for first in range(1, grid.nodes + 1, WIDTH):
-        r = where(first + numbers < grid.nodes, (first + numbers) / grid.nodes, 1.0)
+        r = minimum(load(grid.numbers, first) / grid.nodes, 1.0)
         evaluate(model, phase, r, level)
         store(grid.seed, first, phase[layout.A_RESIDUAL])
         store(grid.curvature, first, (phase[layout.STIFFNESS] - 1 - 2 * phase[layout.Z_RESIDUAL]) / (r * r))
@@ -74,7 +72,7 @@ def _evaluate_classical(context: Words, grid: Grid, exchange: Doubles, key: int)
 def _find_branch_ends(grid: Grid, values: Doubles) -> None:
     """The lowest and the highest r at which the corrected d2F/dr2 is 0; both are 0 if it never is."""
     values[table.VAPOR_END] = values[table.LIQUID_END] = 0.0
-    before = 1e300
+    before = inf
     for i in range(1, grid.nodes):
         _, slope, bend = spline.at_share(values, SPLINES + i, grid.nodes, 0.0)
         here = grid.curvature[i] + grid.nodes * (2 * slope + i * bend)
@@ -92,26 +90,35 @@ def _make(context: Words, exchange: Doubles, lane: int, values: Doubles) -> None
     grid = open_grid(context)
     _evaluate_classical(context, grid, exchange, KEY * WIDTH + lane)
     long = context[table.EXCHANGE] + 8 * ((KEY + context[table.KEY_SIZE]) * WIDTH + lane)
-    recur(context, grid, doubles_at(long), doubles_at(long + 8 * WIDTH * grid.channels))
+    recur(grid, context[table.ITERATIONS], doubles_at(long), doubles_at(long + 8 * WIDTH * grid.channels))
     for channel in range(grid.channels):
         start = SPLINES + 2 * channel * (grid.nodes + 1)
-        for i in range(1, grid.nodes + 1):
-            values[start + i] = grid.change[channel * grid.row + i] * grid.nodes / i
+        for i in range(1, grid.nodes + 1, WIDTH):  # the overhang falls on the bends, which come next
+            store(values, start + i, load(grid.change, channel * grid.row + i) * grid.nodes / load(grid.numbers, i))
         spline.fit(values, start, grid.nodes, doubles_at(context[table.PIVOTS]))
     _find_branch_ends(grid, values)
 
 
 @njit_inline
-def _slot_of(keys: Doubles, size: int, exchange: Doubles, lane: int, likely: int) -> int:
-    """The slot with the lane's key, or -1. All checksums come first in `keys`, and then each slot's key."""
-    for tried in range(SLOTS):
-        slot = (likely + tried) % SLOTS
-        if keys[slot] == exchange[CHECKSUM * WIDTH + lane]:
-            same = True
-            for k in range(size):
-                same &= keys[SLOTS + slot * size + k] == exchange[(KEY + k) * WIDTH + lane]
-            if same:
-                return slot
+def _has_key(context: Words, slot: int, exchange: Doubles, lane: int) -> bool:
+    keys, size = doubles_at(context[table.KEYS]), context[table.KEY_SIZE]
+    same = doubles_at(context[table.CHECKSUMS])[slot] == exchange[CHECKSUM * WIDTH + lane]
+    for k in range(size if same else 0):
+        same &= keys[slot * size + k] == exchange[(KEY + k) * WIDTH + lane]
+    return same
+
+
+@njit_inline
+def _slot_of(context: Words, exchange: Doubles, lane: int, previous: int) -> int:
+    """The slot with the lane's key, or -1. It is likely to be that of the previous lane, or the next."""
+    for slot in range(previous, min(previous + 2, context[table.SLOTS])):
+        if _has_key(context, slot, exchange, lane):
+            return slot
+    for first in range(0, context[table.SLOTS], WIDTH):
+        if any_lane(load(doubles_at(context[table.CHECKSUMS]), first) == exchange[CHECKSUM * WIDTH + lane]):
+            for slot in range(first, first + WIDTH):
+                if _has_key(context, slot, exchange, lane):
+                    return slot
     return -1
 
 
@@ -121,18 +128,18 @@ def _values(context: Words, slot: int) -> Doubles:
 
 
 @njit_inline
-def _fetch(context: Words, exchange: Doubles, lane: int, likely: int) -> int:
+def _fetch(context: Words, exchange: Doubles, lane: int, previous: int) -> int:
     """The slot of the lane's table, which is made if it is not there."""
-    keys, last_used = doubles_at(context[table.KEYS]), words_at(context[table.LAST_USED])
-    size = context[table.KEY_SIZE]
-    slot = _slot_of(keys, size, exchange, lane, likely)
+    slot, last_used = _slot_of(context, exchange, lane, previous), words_at(context[table.LAST_USED])
     if slot < 0:
-        slot = 0
-        for other in range(SLOTS):
-            slot = other if last_used[other] < last_used[slot] else slot
-        keys[slot] = exchange[CHECKSUM * WIDTH + lane]
+        slot, oldest = 0, last_used[0]
+        for other in range(context[table.SLOTS]):
+            if last_used[other] < oldest:
+                slot, oldest = other, last_used[other]
+        keys, size = doubles_at(context[table.KEYS]), context[table.KEY_SIZE]
+        doubles_at(context[table.CHECKSUMS])[slot] = exchange[CHECKSUM * WIDTH + lane]
         for k in range(size):
-            keys[SLOTS + slot * size + k] = exchange[(KEY + k) * WIDTH + lane]
+            keys[slot * size + k] = exchange[(KEY + k) * WIDTH + lane]
         _make(context, exchange, lane, _values(context, slot))
     last_used[slot] = context[table.CLOCK] = context[table.CLOCK] + 1
     return slot
@@ -157,12 +164,19 @@ def _read(context: Words, values: Doubles, r: float, exchange: Doubles, output: 
 
 @njit
 def correction(context: Words, data: Block) -> None:
-    """See `table_layout` for the inputs and outputs. A lane whose r is NaN makes no table."""
+    """See `table_layout` for the inputs and outputs. A lane whose r is NaN makes no table.
+
+    While a solver has turned the tables off, the correction is 0.
+    """
     exchange, size, channels = doubles_at(context[table.EXCHANGE]), context[table.KEY_SIZE], context[table.CHANNELS]
     inputs, outputs = 1 + size + 2 * channels, table.CORRECTION + channels + context[table.DIRECTIONS] + 1
+    if words_at(context[table.SWITCH])[0]:
+        for k in range(inputs, inputs + outputs):
+            data[k] = splat(0.0)
+        return
     checksum = splat(0.0)
     for k in range(size):
-        checksum = 0.9 * checksum + data[1 + k]
+        checksum = CHECKSUM_RATIO * checksum + data[1 + k]
     store(exchange, CHECKSUM * WIDTH, checksum)
     for k in range(inputs + outputs):
         store(exchange, (R + k) * WIDTH, data[k] if k < inputs else splat(nan))
