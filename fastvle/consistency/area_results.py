@@ -36,7 +36,8 @@ class AreaStep(Deviations, Allowances):
     part that depends on the measurements. `z` is the misfit of each interval's slope in standard uncertainties.
     `dA_limit` and `dy2_limit` are what the method held each deviation to. In the corrected method, a point is off the
     trend of the others where `stray_P` or `stray_y` exceeds 1, and `inflections` counts how often the measured P or y
-    changes its curvature by more than the uncertainties allow.
+    changes its curvature by more than the uncertainties allow. `n_missed` counts the points that the model misses by
+    more than they allow.
     """
 
     model: Model
@@ -87,6 +88,11 @@ class AreaTest:
         return [step.removed for step in self.steps if step.removed is not None]
 
     @property
+    def _removes_only_strays(self) -> bool:
+        """Whether each removed point was off the trend of the others, which no smooth model explains."""
+        return all(step.reason.endswith(OFF_TREND) for step in self.steps[:-1])
+
+    @property
     def model(self) -> Model:
         """The model of the last fit."""
         return self.steps[-1].model
@@ -121,7 +127,7 @@ class AreaTest:
             if searched:
                 doubt = f"None of the {len(self.tried)} models tried fits, which may be their fault or the data's"
             return f"{text}. {doubt}; {another_model(self.model, searched)}"
-        if self.method != "published" and not all(step.reason.endswith(OFF_TREND) for step in self.steps[:-1]):
+        if self.method != "published" and not self._removes_only_strays:
             return f"{text}. The model may be at fault, or the rest may share a smooth error"
         return text
 

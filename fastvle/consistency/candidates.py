@@ -82,6 +82,20 @@ def _rank(test: AreaTest) -> tuple[float, float]:
     return removed, test.steps[0].objective
 
 
+def _excused(test: AreaTest) -> AreaTest:
+    """These models share one cubic's vapor and vapor pressures, so all can miss a smooth curve that is consistent."""
+    *earlier, last = test.steps
+    if test.verdict == "TI" and (test.steps[0].inflections or 0) <= MOST_INFLECTIONS:
+        return dataclasses.replace(test, verdict=OTHER_MODEL)
+    # A misfit that the removals leave at many points was not the fault of those removed.
+    is_widespread = 100 * (last.n_missed or 0) > test.limits.points_out * len(last.points)
+    if test.verdict == "NFC" and is_widespread and not test._removes_only_strays:
+        reason = f"the model still misses {last.n_missed} of {len(last.points)} points beyond their uncertainties"
+        steps = [*earlier, dataclasses.replace(last, reason=reason)]
+        return dataclasses.replace(test, verdict=OTHER_MODEL, steps=steps)
+    return test
+
+
 def best_test(runs: Iterable[AreaTest]) -> AreaTest:
     """The first that finds the data consistent, or else the one that keeps the most points, or fits best."""
     tests: list[AreaTest] = []
@@ -91,7 +105,4 @@ def best_test(runs: Iterable[AreaTest]) -> AreaTest:
             break
     best = min(tests, key=_rank)
     tried = [Attempt(test.model_name, test.verdict, test.removed, test.cause, test is best) for test in tests]
-    # These models share one cubic's vapor and vapor pressures, so all can miss a smooth curve that is consistent.
-    excused = len(tests) > 1 and best.verdict == "TI" and (best.steps[0].inflections or 0) <= MOST_INFLECTIONS
-    verdict = OTHER_MODEL if excused else best.verdict
-    return dataclasses.replace(best, verdict=verdict, tried=tried)
+    return dataclasses.replace(_excused(best) if len(tests) > 1 else best, tried=tried)

@@ -134,12 +134,12 @@ class CorrectedIsotherm(Isotherm):
                 stray_P,
                 stray_y,
                 max(inflections(data.x1, *values, limits.false_alarm) for values in measured),
+                n_missed=int(np.any([np.abs(misfit) > k * u for misfit, u in misfits], axis=0).sum()),
             )
         decision = self._decision(found, allowed, n_removed, limits)
         # Some few points can always be picked that a model follows within the wide limits. Only a close fit tells.
         n_values = len(data) + np.isfinite(self.y2).sum()
-        is_close = not any((np.abs(misfit) > k * u).any() for misfit, u in misfits)
-        if decision.verdict == "NFC" and n_values < VALUES_PER_PARAMETER * n_fitted and not is_close:
+        if decision.verdict == "NFC" and n_values < VALUES_PER_PARAMETER * n_fitted and allowed.n_missed:
             reason = f"{n_fitted} parameters do not follow even the {len(data)} points left within their uncertainties"
             decision = Decision("TI", None, reason)
         return found, self._sum_of_squares(self.trial_residuals(model, {})), allowed, decision

@@ -4,7 +4,7 @@ Alvarez and Aznar give rules of thumb. This is a deterministic completion of the
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -60,13 +60,15 @@ class AreaLimits(Limits):
 
 @dataclass(frozen=True, eq=False)
 class Allowances:
-    """What each area and each y2 is held to, in per cent; each point's `stray_scores`; the data's `inflections`."""
+    """What each area and each y2 is held to, in per cent; each point's `stray_scores`; the data's `inflections`;
+    and how many points the model misses by more than their uncertainties allow."""
 
     dA_limit: Floats
     dy2_limit: Floats
     stray_P: Floats
     stray_y: Floats
     inflections: int | None
+    n_missed: int | None = field(default=None, kw_only=True)
 
 
 class Decision(NamedTuple):

@@ -116,6 +116,22 @@ def test_consistent_points_that_no_candidate_follows_are_not_called_inconsistent
     assert fv.area_test(fv.PengRobinson(data.components, fv.QQuadratic()), data).verdict == "other model"
 
 
+def test_a_misfit_that_outlasts_the_removals_is_not_laid_to_the_points_removed():
+    """This acetonitrile's vapor is half dimers, which no cubic follows."""
+    model = next(case.model for case in BINARIES if case.name == "soft-SAFT, azeotropic")
+    test = fv.check_data(error_free(model, 350.0, 8), all_tests=True)[0].area
+    assert [attempt.verdict for attempt in test.tried if attempt.used] == ["NFC"]
+    assert test.verdict == "other model"
+    assert "of 7 points beyond their uncertainties (1 removed already). None of the 7 models" in test.conclusion
+
+    # A point off the trend is at fault however poor the fit, and so is one without which the fit is close.
+    stray = fv.check_data(planted(error_free(model, 350.0, 20), "P", 0.05, 9), all_tests=True)[0].area
+    assert (stray.verdict, stray.removed) == ("NFC", [9])
+    assert stray.steps[-1].n_missed > 0.3 * 19
+    end = fv.check_data(fv.read_data("chf3-bmimpf6-shiflett-323"))[0].area
+    assert (end.verdict, end.removed, end.steps[0].stray_P.max() < 1) == ("NFC", [0], True)
+
+
 def test_points_that_zigzag_are_inconsistent_whatever_the_model():
     data = error_free(ETHANOL, 344.75, 10, with_y=False)
     (rough,) = fv.check_data(changed(data, P=data.P * (1 + 0.07 * (-1) ** np.arange(10))))
