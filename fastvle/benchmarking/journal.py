@@ -21,6 +21,7 @@ from fastvle.files import sync, write_bytes
 from fastvle.models import saving as saved_models
 from fastvle.regression import saving as saved_fits
 from fastvle.scanning.lock import sole_writer
+from fastvle.scanning.target import checked_path
 from fastvle.version import __version__
 
 FORMAT, FORMAT_VERSION = "fastvle-benchmark", 1
@@ -37,8 +38,7 @@ class Saved(NamedTuple):
 
 
 def _line(record: Any) -> bytes:
-    strict = json.loads(json.dumps(record), parse_constant=lambda _: None)
-    return json.dumps(strict, separators=(",", ":")).encode() + b"\n"
+    return json.dumps(saved_fits.without_nan(record), separators=(",", ":")).encode() + b"\n"
 
 
 def _without_credits(saved: Any) -> Any:
@@ -99,8 +99,13 @@ def _record(key: Key, outcome: Outcome) -> bytes:
 
 def _outcome(record: dict[str, Any], sets: list[Any]) -> Outcome:
     fit = saved_fits.from_dict(record["fit"] | {"datasets": sets}) if "fit" in record else None
-    facts = record.get("failure", ""), tuple(record["notes"]), record.get("seconds", 0.0), record.get("final", True)
-    return Outcome(fit, *facts)
+    return Outcome(
+        fit,
+        failure=record.get("failure", ""),
+        notes=tuple(record["notes"]),
+        seconds=record.get("seconds", 0.0),
+        is_final=record.get("final", True),
+    )
 
 
 def is_benchmark(path: str | os.PathLike[str]) -> bool:
@@ -144,11 +149,7 @@ def read(path: str | os.PathLike[str]) -> Saved:
 
 def check_target(path: str | os.PathLike[str], resume: bool, force: bool) -> None:
     """What can be refused before any data is read."""
-    target, name = Path(path).resolve(), os.fspath(path)
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {name}: its folder does not exist")
-    if target.exists() and not target.is_file():
-        raise IsADirectoryError(f"cannot write {name}: it is not an ordinary file")
+    target, name = checked_path(path), os.fspath(path)
     if target.exists() and not force and not (resume and is_benchmark(target)):
         go_on = "use --resume (resume=True) to go on with it, or " * is_benchmark(target)
         raise FileExistsError(f"{name} exists: {go_on}use --force (force=True) to replace it")

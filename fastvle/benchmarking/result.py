@@ -12,7 +12,7 @@ import numpy as np
 
 from fastvle.benchmarking.systems import Skipped, Systems
 from fastvle.benchmarking.trials import Key, Outcome
-from fastvle.data.messages import listed
+from fastvle.data.messages import counted, listed
 from fastvle.regression.comparison import Comparison, compare, ranking
 from fastvle.regression.residuals import Residuals
 from fastvle.regression.result import DEVIATIONS, Fit
@@ -118,7 +118,7 @@ class Benchmark:
     def _basis(self) -> str:
         if not self._common:
             return "No overall deviations: no point is reached by every model"
-        systems, points = _counted(len(self._common), "system"), _counted(self._common_points, "point")
+        systems, points = counted(len(self._common), "system"), counted(self._common_points, "point")
         return f"Deviations: over the {systems} that all models describe, at the {points} that all reach"
 
     def _deviations(self, label: str, quantity: str) -> Any:
@@ -195,12 +195,12 @@ class Benchmark:
                 if (count := len(self._deviations(self.models[0], name))) < len(self._common)
             ),
             "Wins: among the models that describe a system, with the cost of unreached points; by "
-            + (", ".join(f"{by} in {_counted(count, 'system')}" for by, count in criteria.items()) or self.by)
+            + (", ".join(f"{by} in {counted(count, 'system')}" for by, count in criteria.items()) or self.by)
             + ".",
         ]
         points = sum(len(one) for sets in self.systems.values() for one in sets)
-        title = f"{_counted(len(self.models), 'model')} on {_counted(len(self.systems), 'system')}"
-        return Table(columns, f"{title} of {_counted(points, 'point')}", notes)
+        title = f"{counted(len(self.models), 'model')} on {counted(len(self.systems), 'system')}"
+        return Table(columns, f"{title} of {counted(points, 'point')}", notes)
 
     def against(self, reference: str) -> Table:
         """Each other model beside this one, over all the systems and points that these two have in common."""
@@ -250,9 +250,8 @@ class Benchmark:
             yield "\n".join(map(_shortened, lines))
         if self.skipped:
             lines = [f"  {source}: {reason}" for source, reason in self.skipped[:MOST_SKIPPED]]
-            lines += [f"  and {len(self.skipped) - MOST_SKIPPED} more: see `skipped` (--json)"] * (
-                len(self.skipped) > MOST_SKIPPED
-            )
+            if len(self.skipped) > MOST_SKIPPED:
+                lines.append(f"  and {len(self.skipped) - MOST_SKIPPED} more: see `skipped` (--json)")
             yield "\n".join([f"Left out: {len(self.skipped)} of the files or sets", *map(_shortened, lines)])
 
     def _overview(self) -> list[Table]:
@@ -270,10 +269,6 @@ def _among(kind: str, chosen: Iterable[str] | None, known: Collection[str]) -> t
         problem = f"there is no {kind} {unknown[0]!r:.60}" if names else f"no {kind} is chosen"
         raise ValueError(f"{problem}: choose from {listed(map(repr, known))}")
     return tuple(dict.fromkeys(names))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _shortened(line: str) -> str:

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fastvle.benchmarking import journal, trials, workers
@@ -16,9 +16,8 @@ from fastvle.progress import counting
 from fastvle.regression.comparison import CHOICES
 from fastvle.regression.matching import FitWarning
 from fastvle.scanning.cluster import check_workers
+from fastvle.scanning.target import saying_how_to_go_on
 from fastvle.threads import thread_count
-
-HOW_TO_GO_ON = "the finished fits are kept: run the same benchmark with --resume (resume=True) to go on"
 
 
 def benchmark(
@@ -78,7 +77,7 @@ def benchmark(
         if path is not None:
             first_line = journal.header(list(models), systems, skipped, options, planned)
             done, append = stack.enter_context(journal.keeping(path, first_line, resume, force))
-            stack.enter_context(_saying_how_to_go_on(path))
+            stack.enter_context(saying_how_to_go_on(path, "benchmark", "fits"))
             outcomes |= {key: wanted.pop(key).restored(saved) for key, saved in done.items() if key in wanted}
         count = stack.enter_context(counting(progress, "fitting", "fits", len(wanted)))
 
@@ -109,13 +108,3 @@ def _warned(result: Benchmark) -> Benchmark:
     skipped = f"{len(result.skipped)} of the files or sets had to be left out: see `skipped`"
     warn_caller("; ".join([failed] * bool(result.failures) + [skipped] * bool(result.skipped)), FitWarning)
     return result
-
-
-@contextlib.contextmanager
-def _saying_how_to_go_on(path: str | os.PathLike[str]) -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt:
-        raise KeyboardInterrupt(f"{os.fspath(path)}: {HOW_TO_GO_ON}") from None
-    except OSError as error:
-        raise type(error)(f"{os.fspath(path)}: {error.strerror or error}; {HOW_TO_GO_ON}") from error

@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from fastvle.benchmarking.systems import Systems
-from fastvle.counts import LARGEST_SEED, whole_number
 from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import choice
 from fastvle.equilibrium.status import quietly
@@ -50,7 +49,7 @@ class Trial:
     def __call__(self, threads: int = 1) -> Outcome:
         clock = time.thread_time if threads == 1 else time.process_time  # a Dask worker runs several trials at once
         start, options = clock(), dict(self.options)
-        members = min(MEMBERS_PER_PARAMETER * max(len(self.bounds), 1), fitting.LARGEST_USUAL_POPULATION)
+        members = fitting.usual_population(len(self.bounds), MEMBERS_PER_PARAMETER)
         options |= {"population": options["population"] or members, "bounds": self.bounds, "threads": threads}
         try:
             with warnings.catch_warnings(action="ignore", category=FitWarning), quietly():  # the fit keeps them
@@ -77,15 +76,10 @@ def checked_options(
     objective: str, unreachable: str, method: str, population: int | None, generations: int, seed: int
 ) -> dict[str, Any]:
     """A mistake in these is the caller's, and must not pass for a failure of every system."""
-    if population is not None:
-        population = whole_number("population", population, fitting.SMALLEST_POPULATION, fitting.LARGEST_POPULATION)
     return {
         "objective": OBJECTIVES[choice("objective", objective, OBJECTIVES)],
         "unreachable": UNREACHABLE[choice("unreachable", unreachable, UNREACHABLE)],
-        "method": fitting.METHODS[choice("method", method, fitting.METHODS)],
-        "population": population,
-        "generations": whole_number("generations", generations, 0, fitting.MOST_GENERATIONS),
-        "seed": whole_number("seed", seed, 0, LARGEST_SEED),
+        **fitting.checked_search(method, population, generations, seed),
     }
 
 

@@ -22,7 +22,8 @@ from fastvle.scanning.calculation import CALCULATIONS, FRACTIONS
 from fastvle.scanning.cluster import connected
 from fastvle.scanning.grid import AXIS_FORMS, Samples
 from fastvle.scanning.reading import Scan
-from fastvle.scanning.running import saying_how_to_go_on, scan
+from fastvle.scanning.running import scan
+from fastvle.scanning.target import saying_how_to_go_on
 from fastvle.tables import FORMATS
 from fastvle.units import TYPED, in_si
 from fastvle_kernels.compiler.cache import expecting

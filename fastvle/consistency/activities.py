@@ -17,6 +17,7 @@ from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.equilibrium.state import solve_state
 from fastvle.models.lookup import identify
 from fastvle.models.model import Model
+from fastvle.regression.calculations import as_feed
 from fastvle.regression.vapor_pressures import tabulated_vapor_pressure
 from fastvle_kernels.layout import GAS_CONSTANT
 
@@ -117,7 +118,7 @@ def _correction(model: Model, data: Dataset, Psat: Floats) -> Floats:
     vapor = solve_state(model, data.T, "P", data.P, Composition("y", list(y.T), False), "vapor")
     if not (vapor.Z >= LEAST_VAPOR_Z).all():
         raise NotApplicable(f"too near a critical point for activity coefficients (vapor Z below {LEAST_VAPOR_Z})")
-    T, pure = data.T[:, None], Composition("x", list(np.eye(2)), False)
+    T, pure = data.T[:, None], as_feed(np.eye(2))
     saturated = solve_points(model, True, "T", T, pure)
     ln_phi = solve_state(model, T, "rho", saturated.rho_vapor, pure).ln_phi.diagonal(axis1=1, axis2=2)
     # ln phi is nearly proportional to P, which carries it from the model's vapor pressure to the true one.
@@ -127,7 +128,7 @@ def _correction(model: Model, data: Dataset, Psat: Floats) -> Floats:
 
 
 def _require_subcritical(model: Model, T: float) -> None:
-    saturated = solve_points(model, True, "T", T, Composition("x", list(np.eye(2)), False))
+    saturated = solve_points(model, True, "T", T, as_feed(np.eye(2)))
     for component, exists in zip(model.components, saturated.ok, strict=True):
         if not exists:
             raise NotApplicable(f"{component.name} is supercritical at {T:g} K")

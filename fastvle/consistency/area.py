@@ -28,6 +28,11 @@ def heavy_component(data: Dataset) -> int:
     return int((data.x1 - data.x1.mean()) @ np.log(data.P) >= 0)
 
 
+def toward_light(data: Dataset, points: Indices) -> Indices:
+    """These points in the order of the light component's fraction."""
+    return points[np.argsort(data.x[points, 1 - heavy_component(data[points])], kind="stable")]
+
+
 def _ordered_points(data: Dataset) -> tuple[Indices, int]:
     """The mixed points, toward the light component, and the position of the heavy one."""
     points = mixed_points(data)
@@ -41,8 +46,7 @@ def _ordered_points(data: Dataset) -> tuple[Indices, int]:
             f"the area test takes one isotherm, and T runs from {data.T[points].min():g} to "
             f"{data.T[points].max():g} K: select one, or let check_data find them"
         )
-    heavy = heavy_component(data[points])
-    points = points[np.argsort(data.x[points, 1 - heavy], kind="stable")]
+    heavy, points = heavy_component(data[points]), toward_light(data, points)
     for name, values in (("x1", data.x1), ("P", data.P)):
         if len(same := np.flatnonzero(np.diff(values[points]) == 0)):
             first, second = points[same[0] : same[0] + 2]
@@ -98,7 +102,7 @@ def area_test(
     does not assume it. Pure end points and incomplete rows take no part.
     """
     require_binary(data, model)
-    corrected, limits = not choice("method", method, METHODS), AreaLimits.or_default(limits)
+    corrected, limits = METHODS[choice("method", method, METHODS)] == "corrected", AreaLimits.or_default(limits)
     box = search_box(model, fit, parameters, bounds)
     points, heavy = _ordered_points(data)
     if involatile is None:

@@ -21,6 +21,7 @@ from fastvle.units import SI, Units
 
 LARGE_QUADRATURE_ERROR = 5.0  # per cent
 LARGE_SCORE = 3.0
+SMALL_DP, LARGE_DA = 5.0, 10.0  # per cent
 SCOPE = (
     "The area test shows whether a model that obeys the Gibbs-Duhem equation follows the data. In P-x data a smooth "
     "systematic error passes, and a failure may be the model's."
@@ -148,8 +149,8 @@ class AreaTest:
                 published & (rise[1:] * rise[:-1] < 0)
             ],
             f"the trapezoid rule alone is over {LARGE_QUADRATURE_ERROR:g} % off after": first.points[:-1][coarse],
-            "the pressure is within 5 % but the area over 10 % off after": starts[
-                published & (np.abs(last.dP[:-1]) < 5) & (np.abs(last.dA) > 10)
+            f"the pressure is within {SMALL_DP:g} % but the area over {LARGE_DA:g} % off after": starts[
+                published & (np.abs(last.dP[:-1]) < SMALL_DP) & (np.abs(last.dA) > LARGE_DA)
             ],
             f"the slope is over {LARGE_SCORE:g} standard uncertainties off after": starts[np.abs(last.z) > LARGE_SCORE],
         }

@@ -17,6 +17,7 @@ from fastvle.consistency.findings import FAIL, NOT_APPLICABLE, Finding, NotAppli
 from fastvle.consistency.limits import Limits
 from fastvle.consistency.series import ISOBAR, ISOTHERM, require_binary
 from fastvle.data.dataset import Dataset
+from fastvle.data.messages import counted
 from fastvle.equilibrium.arguments import Floats
 from fastvle.models.cubic.equations import PengRobinson
 from fastvle.models.model import Model
@@ -30,7 +31,11 @@ VAPOR_REACH = 0.1  # while a vapor is less pure than this, P may still bend shar
 NEARLY_IDEAL = 0.03  # an area under ln(gamma1/gamma2), or its limit over 4, that is lost in ordinary noise
 DIRECT_STEP = 0.025
 SUSPECT = 3  # a point is suspect at this many times the limit for the mean
+AREA_NODES = 2001
+HERINGTON_FACTOR = 150  # J is this times the range of T over the least T
+# Of the quality score: the factor of a test that does not apply, and the deviations up to which a factor is 1.
 UNTESTED_FACTOR = 0.5
+GOOD_D, GOOD_D_LESS_J, GOOD_FIT, GOOD_DELTA, GOOD_DILUTION = 5, 10, 1, 5, 30
 
 
 @dataclass(frozen=True)
@@ -69,10 +74,10 @@ class _Areas(NamedTuple):
 
 def _areas(points: Activities, *kinds: str) -> _Areas:
     points = _complete(points, *kinds, whole_range=True)
-    x1, T = np.linspace(0, 1, 2001), points.data.T
+    x1, T = np.linspace(0, 1, AREA_NODES), points.data.T
     ln_ratio = smoothing.pade(points.data.x1, points.ln_ratio)(x1)
     net, total = abs(float(np.trapezoid(ln_ratio, x1))), float(np.trapezoid(np.abs(ln_ratio), x1))
-    return _Areas(net, total, 100 * net / total if total else 0.0, float(150 * np.ptp(T) / T.min()))
+    return _Areas(net, total, 100 * net / total if total else 0.0, float(HERINGTON_FACTOR * np.ptp(T) / T.min()))
 
 
 def _redlich_kister(points: Activities, limits: ClassicalLimits) -> Finding:
@@ -194,7 +199,7 @@ FAILURES = {
 def conclusion_of(findings: Mapping[str, Finding]) -> str:
     """In words, with the cause of each failure; empty if no test applies."""
     run = [name for name, finding in findings.items() if finding.outcome != NOT_APPLICABLE]
-    count = f"{len(run)} test{'s' * (len(run) > 1)}"
+    count = counted(len(run), "test")
     if failed := [f"{FAILURES[name]} ({name})" for name in run if findings[name].outcome == FAIL]:
         return f"fails {len(failed)} of {count}: {'; '.join(failed)}"
     return f"passes {len(run)} of {count}" if run else ""
@@ -222,7 +227,7 @@ def _area_factor(points: Activities) -> float:
         return UNTESTED_FACTOR
     if net < NEARLY_IDEAL:
         return 1.0
-    return _factor([D], 5) if points.kind == ISOTHERM else _factor([abs(D - J)], 10)
+    return _factor([D], GOOD_D) if points.kind == ISOTHERM else _factor([abs(D - J)], GOOD_D_LESS_J)
 
 
 def _quality(points: Activities, findings: Mapping[str, Finding]) -> float:
@@ -233,9 +238,9 @@ def _quality(points: Activities, findings: Mapping[str, Finding]) -> float:
     modelling = findings["van-ness"].values
     factors = [
         _area_factor(points),
-        _factor([modelling["dP"], 100 * modelling["dy"]] if modelling else [], 1),
-        _factor(values["point"], 5),
-        _factor(values["infinite-dilution"], 30),
+        _factor([modelling["dP"], 100 * modelling["dy"]] if modelling else [], GOOD_FIT),
+        _factor(values["point"], GOOD_DELTA),
+        _factor(values["infinite-dilution"], GOOD_DILUTION),
     ]
     return float(np.mean(factors) / np.maximum(values["end-point"] or 1, 1).mean())
 

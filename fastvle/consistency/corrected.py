@@ -32,15 +32,17 @@ from fastvle.consistency.verdict import (
     may_remove,
     widely_missed,
 )
-from fastvle.equilibrium.arguments import Composition, Floats
+from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.nearest import solve_nearest
 from fastvle.models.model import Model
+from fastvle.regression.calculations import as_feed
 
 # An unstated uncertainty is at most this share of the scarcer component, or nothing would be asked of a dilute phase.
 DILUTE_X, DILUTE_Y = 0.02, 0.2
 SLOPE_STEP = 1e-4  # of the scarcer component's fraction
 POINTS_PER_TERM, MOST_TERMS = 3, 10  # of the polynomial that stands for the trend of the misfits
 FEWEST_FOR_TREND = 5
+LEAST_FREEDOM = 1e-9  # one less the leverage, of a point that the polynomial passes through
 
 
 class _Curve(NamedTuple):
@@ -70,12 +72,11 @@ def stray_scores(x: Floats, misfit: Floats, u: Floats, false_alarm: float) -> Fl
     if (n := int(known.sum())) < FEWEST_FOR_TREND:
         return scores
     x, u, terms = x[known], u[known], min(n // POINTS_PER_TERM + 1, MOST_TERMS)
-    basis = np.linalg.qr(
-        np.polynomial.chebyshev.chebvander(2 * (x - x.min()) / np.ptp(x) - 1, terms - 1) / u[:, None]
-    ).Q
+    design = np.polynomial.chebyshev.chebvander(2 * (x - x.min()) / np.ptp(x) - 1, terms - 1)
+    basis = np.linalg.qr(design / u[:, None]).Q
     scaled = misfit[known] / u
     residuals = scaled - basis @ (scaled @ basis)
-    squares = residuals**2 / np.maximum(1 - np.square(basis).sum(axis=1), 1e-9)
+    squares = residuals**2 / np.maximum(1 - np.square(basis).sum(axis=1), LEAST_FREEDOM)
     freedom = n - terms - 1
     scatter = np.sqrt(np.maximum(residuals @ residuals - squares, 0) / freedom)
     most = np.maximum(coverage(n, false_alarm), coverage(n, false_alarm, freedom) * scatter)
@@ -98,9 +99,7 @@ def inflections(x: Floats, values: Floats, u: Floats, false_alarm: float) -> int
 @dataclass(frozen=True, eq=False)
 class CorrectedIsotherm(Isotherm):
     def _curve(self, model: Model, x: Floats, parameters: Mapping[str, Floats]) -> _Curve:
-        found = solve_nearest(
-            model, True, "T", self.data.T, Composition("x", list(x.T), False), as_columns(parameters), None
-        )
+        found = solve_nearest(model, True, "T", self.data.T, as_feed(x.T), as_columns(parameters), threads=None)
         return _Curve(found["P"], found["x"][self.heavy], np.moveaxis(found["y"], 0, -1), found["rho_vapor"])
 
     def trial_residuals(self, model: Model, parameters: Mapping[str, Floats]) -> Floats:

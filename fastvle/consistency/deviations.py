@@ -21,9 +21,11 @@ from fastvle.equilibrium.bubble_dew import solve_points
 from fastvle.equilibrium.results import Equilibrium
 from fastvle.equilibrium.state import solve_state
 from fastvle.models.model import Model
+from fastvle.regression.calculations import as_feed
 
-S_Y_MEASURED, S_Y_UNMEASURED = 1e-3, 1e-5
-FAILED_RESIDUAL = 1e4
+S_Y_MEASURED, S_Y_UNMEASURED = 1e-3, 1e-5  # the paper's standard deviations of y2
+FAILED_RESIDUAL = 1e4  # in the reported objective, for one that does not exist
+SCORE_STEP = 1e-5  # of the scarcer fraction, for the slope of ln P
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ def as_columns(parameters: Mapping[str, Floats]) -> dict[str, Floats]:
 def bubbles(model: Model, T: Floats, x: Floats, parameters: Mapping[str, Floats], **options: Any) -> Equilibrium:
     """Arrays over (parameter set, point), or over the points alone if `parameters` is empty."""
     columns = as_columns(parameters)
-    return solve_points(model, True, "T", T, Composition("x", list(x.T), False), parameters=columns, **options)
+    return solve_points(model, True, "T", T, as_feed(x.T), parameters=columns, **options)
 
 
 def _trapezoids(f: Floats, t: Floats) -> Floats:
@@ -134,7 +136,7 @@ class Isotherm:
     def slope_scores(self, model: Model, P: Floats) -> Floats:
         """The change of ln(P_model/P) over each interval, in standard uncertainties; NaN where u_P is unknown."""
         data = self.data
-        step = 1e-5 * data.x.min(axis=1)
+        step = SCORE_STEP * data.x.min(axis=1)
         ln_P_by_x = np.log(bubbles(model, data.T, data.x + np.outer(step, [1, -1]), {}).P / P) / step
         variance = np.where(data.u_P > 0, data.u_P / data.P, np.nan) ** 2
         variance += (ln_P_by_x * np.nan_to_num(data.u_x[:, 0])) ** 2

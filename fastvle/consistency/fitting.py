@@ -8,7 +8,7 @@ import numpy as np
 from fastvle.counts import switch
 from fastvle.equilibrium.arguments import Floats
 from fastvle.models.model import Model
-from fastvle.regression.fitting import optimise
+from fastvle.regression.fitting import optimise, parameter_names
 from fastvle.regression.parameters import Box, usual_parameters
 from fastvle.regression.search import cost
 
@@ -29,8 +29,7 @@ def search_box(model: Model, fit: bool, names: Sequence[str] | None, bounds: Bou
         names = usual_parameters(model)
         if not names and not bounds:
             return None  # a predictive model
-    names = [names] if isinstance(names, str) else list(names)
-    if not names:
+    if not (names := parameter_names(names if isinstance(names, str) or not np.iterable(names) else list(names))):
         raise ValueError("name at least one parameter to fit, or pass fit=False")
     return Box.around(model._having(names), names, bounds or {})
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastvle.consistency.area import METHODS, MOST_POINTS, area_test, heavy_component, pressure_weights
+from fastvle.consistency.area import METHODS, MOST_POINTS, area_test, pressure_weights, toward_light
 from fastvle.consistency.area_results import AreaTest
 from fastvle.consistency.candidates import Candidate, alternatives, best_test, default_model
 from fastvle.consistency.checks import Checks, SeriesCheck
@@ -30,7 +30,7 @@ from fastvle.counts import switch
 from fastvle.data.dataset import Dataset
 from fastvle.data.messages import numbered
 from fastvle.data.series import Indices
-from fastvle.equilibrium.arguments import choice
+from fastvle.equilibrium.arguments import choice, numbers
 from fastvle.models.component import Component
 from fastvle.models.model import Model
 from fastvle.quantities import without_units
@@ -75,6 +75,12 @@ def _interpolated(lines: Isopleths, T: float) -> _Series:
     return _Series(f"isotherm at {T:g} K (interpolated)", isotherm, np.arange(len(isotherm)), [note])
 
 
+def _temperatures(isotherms: Any) -> list[float]:
+    if (T := numbers("isotherms", without_units("T", isotherms))).ndim > 1 or not T.size:
+        raise ValueError(f"isotherms must be one or more temperatures in K, not {isotherms!r:.60}")
+    return T.ravel().tolist()
+
+
 def _all_series(data: Dataset, isotherms: Sequence[float] | None) -> Iterator[_Series]:
     if isotherms is not None:
         lines = Isopleths(data)
@@ -97,7 +103,7 @@ def _all_series(data: Dataset, isotherms: Sequence[float] | None) -> Iterator[_S
 def _without_repeats(data: Dataset, points: Indices) -> Indices:
     """Of neighbours with the same composition or pressure, which have no area between them, the first."""
     kept: list[int] = []
-    for point in points[np.argsort(data.x[points, 1 - heavy_component(data[points])], kind="stable")]:
+    for point in toward_light(data, points):
         if not kept or (data.x1[point] != data.x1[kept[-1]] and data.P[point] != data.P[kept[-1]]):
             kept.append(point)
     return np.array(kept)
@@ -190,7 +196,9 @@ def check_data(
     require_binary(data, model)
     # Mistakes are refused even if no series gets the area test.
     choice("method", method, METHODS)
-    all_tests, isotherms = switch("all_tests", all_tests), without_units("T", isotherms)
+    all_tests, area_limits = switch("all_tests", all_tests), AreaLimits.or_default(area_limits)
+    if isotherms is not None:
+        isotherms = _temperatures(isotherms)
     pressure_weights(data, sP, sP_percent)
     search_box(model, fit, parameters)
     limits = ClassicalLimits.or_default(classical_limits)

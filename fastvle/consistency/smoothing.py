@@ -13,6 +13,7 @@ from fastvle.equilibrium.arguments import Floats
 PADE_DEGREE = 3
 POLES = np.linspace(-0.9, 0.9, 181)  # the values of b tried; they keep the pole outside 0 <= x1 <= 1
 LEGENDRE_DEGREE = 4
+TOLERANCE, MOST_STEPS = 1e-6, 60
 # tau12, tau21 and alpha; then two corrections: the change of each tau with 1/T, or of each ln Psat.
 NRTL_STARTS = ((0.5, 0.5, 0.3, 0, 0), (2, -0.5, 0.3, 0, 0), (-0.5, 2, 0.3, 0, 0))
 NRTL_BOUNDS = ((-3, -3, 0.1, -20, -20), (8, 8, 0.7, 20, 20))
@@ -38,7 +39,7 @@ def _fitted(residuals: Callable[[Floats], Floats], starts: Floats, bounds: Any =
 
     # A trial step may overflow; the optimiser then shortens it.
     with np.errstate(all="ignore"):
-        fits = [least_squares(residuals, start, bounds=bounds, ftol=1e-6, max_nfev=60) for start in starts]
+        fits = [least_squares(residuals, start, bounds=bounds, ftol=TOLERANCE, max_nfev=MOST_STEPS) for start in starts]
     return min(fits, key=lambda fit: fit.cost).x
 
 

@@ -16,6 +16,7 @@ from fastvle.equilibrium.stability import with_test_of_pair
 from fastvle.equilibrium.state import solve_state
 from fastvle.equilibrium.status import Status
 from fastvle.models.model import Model
+from fastvle.regression.kinds import Boundary, Phase
 from fastvle_kernels.layout import UNSTABLE
 
 
@@ -81,8 +82,9 @@ def parted(found: Found, compared: tuple[str, ...], has_ends: bool = True) -> Pr
 class Boundaries:
     """Bubble or dew points. Of two dew points or two bubble temperatures, the one nearer to the measurement counts."""
 
-    def __init__(self, model: Model, data: Dataset, bubble: bool, given: str, gives: tuple[str, ...]) -> None:
-        self.bubble, self.given, self.gives = bubble, given, gives
+    def __init__(self, model: Model, data: Dataset, kind: Boundary) -> None:
+        bubble, given = kind.bubble, kind.given
+        self.bubble, self.given, self.gives = bubble, given, kind.gives
         self.feed, self.sought = "x" if bubble else "y", "P" if given == "T" else "T"
         self.order = np.argsort(data.T, kind="stable")  # a crossover model keeps its tables for one temperature
         self.value, feed, self._measured = (getattr(data, name)[self.order] for name in (given, self.feed, self.sought))
@@ -165,8 +167,8 @@ class Boundaries:
 class Phases:
     """The densities or excess volumes of one phase."""
 
-    def __init__(self, data: Dataset, phase: str, gives: tuple[str, ...]) -> None:
-        self._data, self._phase, self._gives, self.order = data, phase, gives, np.arange(len(data))
+    def __init__(self, data: Dataset, kind: Phase) -> None:
+        self._data, self._phase, self._gives, self.order = data, kind.phase, kind.gives, np.arange(len(data))
 
     def predict(self, model: Model, sets: Sets, effort: Effort) -> Predicted:
         data = self._data

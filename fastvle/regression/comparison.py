@@ -169,8 +169,8 @@ def _named(fits: Iterable[Fit] | Mapping[str, Fit]) -> dict[str, Fit]:
     if isinstance(fits, Mapping):
         return {str(name): fit for name, fit in fits.items()}
     names = [f"{fit.model._title()} [{', '.join(fit.bounds)}]" for fit in listed]
-    numbered = [name if names.count(name) == 1 else f"{name} #{i}" for i, name in enumerate(names, 1)]
-    return dict(zip(numbered, listed, strict=True))
+    distinct = [name if names.count(name) == 1 else f"{name} #{i}" for i, name in enumerate(names, 1)]
+    return dict(zip(distinct, listed, strict=True))
 
 
 def _check_comparable(fits: Mapping[str, Fit]) -> None:

@@ -51,6 +51,22 @@ def optimise(
     return minimise(residuals, costs, start, random, exact)
 
 
+def usual_population(n_parameters: int, members_per_parameter: int = MEMBERS_PER_PARAMETER) -> int:
+    return min(members_per_parameter * max(n_parameters, 1), LARGEST_USUAL_POPULATION)
+
+
+def checked_search(method: str, population: int | None, generations: int, seed: int) -> dict[str, Any]:
+    """The settings of `optimise`. The population may still be left open."""
+    if population is not None:
+        population = whole_number("population", population, SMALLEST_POPULATION, LARGEST_POPULATION)
+    return {
+        "method": METHODS[choice("method", method, METHODS)],
+        "population": population,
+        "generations": whole_number("generations", generations, 0, MOST_GENERATIONS),
+        "seed": whole_number("seed", seed, 0, LARGEST_SEED),
+    }
+
+
 def _minimum(target: Objective, box: Box, search: dict[str, Any], threads: int | None, progress: bool | str) -> Minimum:
     label = progress if isinstance(progress, str) else "fitting"
     with progress_bar(bool(progress), desc=label, unit=" parameter sets", delay=PATIENCE_SECONDS, leave=False) as count:
@@ -108,14 +124,8 @@ def fit(
     names = usual_parameters(model) if parameters is None else parameter_names(parameters)
     model = model._having(names)
     box = Box.around(model, names, {} if bounds is None else bounds)
-    if population is None:
-        population = min(MEMBERS_PER_PARAMETER * max(len(names), 1), LARGEST_USUAL_POPULATION)
-    search: dict[str, Any] = {
-        "method": METHODS[choice("method", method, METHODS)],
-        "population": whole_number("population", population, SMALLEST_POPULATION, LARGEST_POPULATION),
-        "generations": whole_number("generations", generations, 0, MOST_GENERATIONS),
-        "seed": whole_number("seed", seed, 0, LARGEST_SEED),
-    }
+    population = usual_population(len(names)) if population is None else population
+    search = checked_search(method, population, generations, seed)
     target = Objective(model, read_paths(model, data), objective, exclude, unreachable)
     if target.n_independent < len(names):
         raise ValueError(f"{len(names)} parameters cannot be fitted to {target.n_independent} measured value(s)")
@@ -141,8 +151,19 @@ def fit(
         )
 
     unit_errors, correlation = statistics.spread(jacobian * ~np.isin(target.points, residuals.failed)[:, None])
-    measured = tuple(target.datasets), target.kept, tuple(target.kinds)
-    result = Fit(model, *measured, box.bounds, {}, correlation, residuals, search, (), unreachable, unreached_cost)
+    result = Fit(
+        model=model,
+        datasets=tuple(target.datasets),
+        kept=target.kept,
+        objective_names=tuple(target.kinds),
+        bounds=box.bounds,
+        errors={},
+        correlation=correlation,
+        residuals=residuals,
+        search=search,
+        unreachable=unreachable,
+        _unreached_cost=unreached_cost,
+    )
     scatter = math.sqrt(result.reduced_chi_square)
     errors = [error if error == math.inf else error * scatter for error in (unit_errors * box.widths).tolist()]
     result = dataclasses.replace(result, errors=dict(zip(names, errors, strict=True)))

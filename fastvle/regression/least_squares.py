@@ -20,6 +20,7 @@ JUMP, SMALLEST_JUMP = 10, 1e-3  # a residual that changes this much more to one 
 TOLERANCE = 1e-10
 LAST_GAIN = 1e-4  # a step that promises less than this share of the sum is likely to be the last
 MOST_STEPS = 200
+INSET = 1e-9  # SciPy starts strictly inside the bounds
 EDGE_POPULATION, EDGE_GENERATIONS, EDGE_SPREAD, EDGE_TOLERANCE = 32, 100, 0.01, 1e-4
 RETREATS = (1.1, 2, 4, 8, 16)  # in steps
 
@@ -87,7 +88,8 @@ def linearise(function: ResidualFunction, exact: ExactFunction | None, point: Fl
         return found._replace(jacobian=np.where(is_known, jacobian, found.jacobian), is_exact=bool(is_known.all()))
     if not is_known.all():
         return linearise(function, exact, point)
-    return Minimum(point, np.where(solved, centre, 0), jacobian, solved, np.zeros_like(solved), False, True)
+    residuals = np.where(solved, centre, 0)
+    return Minimum(point, residuals, jacobian, solved, at_edge=np.zeros_like(solved), is_probed=False, is_exact=True)
 
 
 def descend(function: ResidualFunction, exact: ExactFunction | None, start: Floats) -> Minimum:
@@ -110,7 +112,8 @@ def descend(function: ResidualFunction, exact: ExactFunction | None, start: Floa
                 raise _Converged
         return latest.residuals[kept]
 
-    inside, tolerances = np.clip(start, 1e-9, 1 - 1e-9), dict.fromkeys(("ftol", "xtol", "gtol"), TOLERANCE)
+    inside = np.clip(start, INSET, 1 - INSET)
+    tolerances = dict.fromkeys(("ftol", "xtol", "gtol"), TOLERANCE)
     with contextlib.suppress(_Converged):
         if best.jacobian.any() and np.isfinite(residuals(inside)).all():
             options = {"bounds": (0, 1), "x_scale": "jac", "max_nfev": MOST_STEPS, **tolerances}

@@ -10,6 +10,7 @@ import numpy as np
 
 from fastvle.data.dataset import Dataset, joined
 from fastvle.data.matching import cas_number, matches, renamed
+from fastvle.data.messages import counted
 from fastvle.data.reading import read_data
 from fastvle.equilibrium.arguments import component_count
 from fastvle.models.component import Component
@@ -86,7 +87,7 @@ def _is_same(first: Component, second: Component) -> bool:
 def check_components(model: Model, data: Dataset) -> None:
     """Any name will do for a component, so only names that contradict each other are held against the data."""
     if (n := data.x.shape[1]) != component_count(model):
-        raise ValueError(f"the data has {n} component{'s' * (n > 1)}, but the model has {len(model.components)}")
+        raise ValueError(f"the data has {counted(n, 'component')}, but the model has {len(model.components)}")
     named = data.as_components()
     ours, theirs = (" + ".join(c.name for c in components) for components in (model.components, named))
     differing = [(c, other) for c, other in zip(named, model.components, strict=False) if not _is_same(c, other)]

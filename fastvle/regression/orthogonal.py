@@ -19,12 +19,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastvle.data.dataset import Dataset
 from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.nearest import Found
 from fastvle.equilibrium.parameter_sweep import Sets
 from fastvle.models.model import Model
 from fastvle.regression.calculations import Boundaries, Effort, Predicted, first_set
-from fastvle.regression.kinds import Column
+from fastvle.regression.kinds import Boundary, Column
 from fastvle.regression.residuals import tempered, tempering
 from fastvle_kernels.layout import UNSTABLE
 
@@ -37,7 +38,8 @@ SHORTENING, SHORTENING_AT_END = 0.25, 0.5  # of a step that led uphill, or back 
 MOST_RETURNS = 6
 DAMPING = 1e-12  # of the normal equations
 FOLLOWED = 0.01  # the least share of a move that an end must follow for the difference to be more than noise
-DIFFERENCE = 1e-5  # of T, and ten times it of a fraction: far above the solvers' noise
+DIFFERENCE_T, DIFFERENCE_X = 1e-5, 1e-4  # relative, and far above the solvers' noise
+LEAST_SCALE = 1e-100  # of the normal equations, for an absent component, which cannot move
 INSET_T, INSET_X = 1e-3, 2e-3  # how far inside an end of the curve the search goes on; T is relative
 LONGEST_IN_T, LONGEST_TO_ZERO = 0.05, 0.9  # of a step: the share of T, and of the way to an absent component
 
@@ -68,8 +70,11 @@ class Probe(NamedTuple):
 class NearestPoints(Boundaries):
     """Bubble or dew pressures at the adjusted T and composition."""
 
-    columns: Sequence[Column]  # in the order of `order`
-    is_tempered: bool
+    def __init__(
+        self, model: Model, data: Dataset, kind: Boundary, columns: Sequence[Column], is_tempered: bool
+    ) -> None:
+        super().__init__(model, data, kind)
+        self.columns, self.is_tempered = [column.at(self.order) for column in columns], is_tempered
 
     def _residuals(self, found: Found, points: Any) -> Floats:
         rows = []
@@ -88,10 +93,10 @@ class NearestPoints(Boundaries):
         fractions = position[1:]
         n, pairs = len(fractions), np.arange(position.shape[1])
         moves = np.zeros((n + 1, n, len(pairs)))
-        moves[0, 0] = DIFFERENCE * position[0]
+        moves[0, 0] = DIFFERENCE_T * position[0]
         *others, largest = np.argsort(fractions, axis=0)
         for move, component in enumerate(others, 1):
-            moves[1 + component, move, pairs] = size = 10 * DIFFERENCE * fractions[component, pairs]
+            moves[1 + component, move, pairs] = size = DIFFERENCE_X * fractions[component, pairs]
             moves[1 + largest, move, pairs] = -size
         return moves
 
@@ -247,7 +252,7 @@ def _at(arrays: Mapping[str, Any], pairs: Any) -> Found:
 
 def _descent(normal: Floats, gradient: Floats, at_end: Any) -> Floats:
     """Solves the normal equations of each pair. Past an end, one direction is only noise, and is left out."""
-    scale = np.sqrt(np.einsum("pkk->pk", normal)) + 1e-100  # an absent component cannot move
+    scale = np.sqrt(np.einsum("pkk->pk", normal)) + LEAST_SCALE
     normal = normal / scale[:, None] / scale[..., None] + DAMPING * np.eye(scale.shape[1])
     downhill = -(gradient / scale)[..., None]
     multiples = np.linalg.solve(normal, downhill)

@@ -22,6 +22,7 @@ USUAL_CONSTANTS = ("Tc", "Pc", "omega", "m", "sigma", "epsilon", "lam", "Vc")
 # A pure fluid with any of these has them fitted instead: they hold with the Tc and Pc that they came with.
 OWN_CONSTANTS = (*CPA_CONSTANTS, *TWU, *MATHIAS_COPEMAN, *ANTOINE, *DIPPR[:2], *WAGNER[2:4])
 REACH = 0.5  # of a constant's value, on either side
+LEAST_SIZE = 0.5  # stands in for a value that may be near zero, such as an acentric factor
 
 
 def usual_parameters(model: Model) -> list[str]:
@@ -59,13 +60,12 @@ def default_values(model: Model) -> dict[str, float]:
 def _default_bounds(model: Model, name: str) -> tuple[float, float]:
     value, _, bounds, _ = model._entries[name]
     if bounds is not None:
-        margin = (bounds[1] - bounds[0]) / 4  # for a start outside them
-        return (value - margin if value < bounds[0] else bounds[0]), (
-            value + margin if value > bounds[1] else bounds[1]
-        )
+        low, high = bounds
+        margin = (high - low) / 4  # for a start outside them
+        return value - margin if value < low else low, value + margin if value > high else high
     constant = CONSTANTS.get(name.rstrip("0123456789"))
     may_be_near_zero = value == 0 or (constant is not None and not constant.positive and not constant.unit)
-    reach = REACH * max(abs(value), 0.5 * may_be_near_zero)
+    reach = REACH * max(abs(value), LEAST_SIZE * may_be_near_zero)
     return value - reach, value + reach
 
 

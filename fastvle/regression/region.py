@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastvle.counts import LARGEST_SEED, whole_number
 from fastvle.equilibrium.arguments import Floats, numbers
 from fastvle.equilibrium.status import warn_caller
 from fastvle.regression.objective import Objective
@@ -74,8 +75,8 @@ def sample_region(
 
     That is the differential-evolution Markov chain of ter Braak, Stat. Comput. 16, 239 (2006), on a flat density.
     """
-    if not isinstance(samples, int) or not FEWEST_SAMPLES <= samples <= MOST_SAMPLES:
-        raise ValueError(f"samples must be a whole number from {FEWEST_SAMPLES} to {MOST_SAMPLES}, not {samples!r}")
+    samples = whole_number("samples", samples, FEWEST_SAMPLES, MOST_SAMPLES)
+    seed = whole_number("seed", seed, 0, LARGEST_SEED)
     random, k = np.random.default_rng(seed), len(centre)
     points = np.repeat(centre[:, None], samples, axis=1)
     steps = random.multivariate_normal(np.zeros(k), correlation, samples, check_valid="ignore").T

@@ -28,6 +28,7 @@ from fastvle.units import SI, Units
 
 # The mean deviation of each quantity as it is printed: its unit, and the factor to that unit.
 DEVIATIONS = {"P": ("%", 1), "T": ("K", 1), "y": ("", 1), "x": ("", 1), "rho": ("%", 1), "V_excess": ("cm3/mol", 1e6)}
+ROUNDING = 1e-9  # of a weighted residual
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -85,7 +86,7 @@ class Fit:
         nor are the T and composition that an orthogonal fit adjusts."""
         residuals = self.residuals
         is_fraction = np.char.startswith(residuals.quantity, "x") | np.char.startswith(residuals.quantity, "y")
-        certain = is_fraction & np.isin(residuals.measured, (0, 1)) & (np.abs(residuals.weighted) < 1e-9)
+        certain = is_fraction & np.isin(residuals.measured, (0, 1)) & (np.abs(residuals.weighted) < ROUNDING)
         orthogonal = np.repeat(self.objective_names, [*map(len, self.datasets)])[residuals.point] == "orthogonal"
         feed = np.where(known(self.data, "x")[residuals.point], "x", "y")
         adjusted = orthogonal & ((residuals.quantity == "T") | np.char.startswith(residuals.quantity, feed))

@@ -80,9 +80,13 @@ def from_dict(saved: Any) -> Fit:
     return fit
 
 
+def without_nan(record: Any) -> Any:
+    """With None for each NaN and infinity, which strict JSON lacks."""
+    return json.loads(json.dumps(record), parse_constant=lambda _: None)
+
+
 def save_fit(fit: Fit, path: str | os.PathLike[str], force: bool) -> None:
-    strict = json.loads(json.dumps(to_dict(fit)), parse_constant=lambda _: None)
-    write_text(path, json.dumps(strict, indent=1) + "\n", force=force)
+    write_text(path, json.dumps(without_nan(to_dict(fit)), indent=1) + "\n", force=force)
 
 
 def load_fit(path: str | os.PathLike[str]) -> Fit:

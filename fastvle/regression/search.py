@@ -14,6 +14,7 @@ FAILURE = 128.0  # more than the logarithm of a misfit can vary
 SMALLEST_MISFIT = 1e-30
 # The constriction coefficients of Clerc and Kennedy, IEEE Trans. Evol. Comput. 6, 58 (2002).
 INERTIA, ATTRACTION = 0.7298, 1.49618
+LEAST_GAIN = 1e-3  # relative
 PATIENCE = 10  # generations without a gain before a swarm stops
 
 
@@ -31,7 +32,7 @@ def first_generation(start: Floats, population: int, random: np.random.Generator
 
 
 def particle_swarm(
-    costs: Costs, points: Floats, generations: int, random: np.random.Generator, tolerance: float = 1e-3
+    costs: Costs, points: Floats, generations: int, random: np.random.Generator, tolerance: float = LEAST_GAIN
 ) -> Floats:
     """Returns the best point. `tolerance` is the relative gain that still counts as progress."""
     best_points, best_costs = points.copy(), costs(points)
@@ -54,7 +55,7 @@ def particle_swarm(
 
 
 def differential_evolution(
-    costs: Costs, points: Floats, generations: int, random: np.random.Generator, tolerance: float = 1e-3
+    costs: Costs, points: Floats, generations: int, random: np.random.Generator, tolerance: float = LEAST_GAIN
 ) -> Floats:
     """SciPy's, with the arguments of `particle_swarm`."""
     from scipy import optimize

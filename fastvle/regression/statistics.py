@@ -9,6 +9,8 @@ from fastvle.equilibrium.arguments import Floats
 
 # A singular value this far below the largest is the noise of finite differences.
 RESOLUTION = 1e-7
+# The least share of a parameter in such a direction, for the data to leave it free.
+INVOLVED = 1e-3
 # A mean square below this, as on error-free points, is the noise of the solvers and tells no fit from another.
 EXACT = 1e-10
 
@@ -84,5 +86,5 @@ def spread(jacobian: Floats) -> tuple[Floats, Floats]:
     _, singular, directions = np.linalg.svd(jacobian / norms, full_matrices=False)
     inverse = (directions.T / np.maximum(singular, RESOLUTION) ** 2) @ directions
     sizes = np.sqrt(np.diag(inverse))
-    free = (np.abs(directions[singular <= RESOLUTION]) > 1e-3).any(axis=0)
+    free = (np.abs(directions[singular <= RESOLUTION]) > INVOLVED).any(axis=0)
     return np.where(free, np.inf, sizes / norms), np.clip(inverse / np.outer(sizes, sizes), -1, 1)

@@ -96,24 +96,20 @@ class Block:
     def __init__(
         self, model: Model, data: Dataset, kind: Kind, calculation: Boundary | Phase, chosen: Any, nearest: bool
     ) -> None:
-        held: tuple[str, ...] = ()  # what a point is calculated at, which differs at the end of a curve
         own = data if len(chosen) == len(data) else data[chosen]
+        columns = [column for column in measurements(kind, calculation, own) if np.isfinite(column.values).any()]
+        held: tuple[str, ...] = ()  # what a point is calculated at, which differs at the end of a curve
         if isinstance(calculation, Phase):
-            self.calculation = Phases(own, calculation.phase, calculation.gives)
+            self.calculation = Phases(own, calculation)
+        elif calculation.adjusted:
+            self.calculation = NearestPoints(model, own, calculation, columns, is_tempered=nearest)
         else:
-            solver = NearestPoints if calculation.adjusted else Boundaries
-            self.calculation = solver(model, own, calculation.bubble, calculation.given, calculation.gives)
-            held = () if calculation.adjusted else calculation.needs
-        points = chosen[self.calculation.order]
-
-        columns = [column.at(points) for column in measurements(kind, calculation, data)]
-        columns = [column for column in columns if np.isfinite(column.values).any()]
-        if isinstance(self.calculation, NearestPoints):
-            self.calculation.columns, self.calculation.is_tempered = columns, nearest
-        self.terms = [Term(column, points, nearest) for column in columns]
+            self.calculation, held = Boundaries(model, own, calculation), calculation.needs
+        order = self.calculation.order
+        self.terms = [Term(column.at(order), chosen[order], nearest) for column in columns]
         # Each of these residuals comes with an unknown of its own, so it adds no degree of freedom.
         self.n_adjusted = sum(len(term.points) for term in self.terms if term.quantity in calculation.needs)
-        self._held = [column.at(points) for name in held for column in columns_of(data, name, kind.weighted)]
+        self._held = [column.at(order) for name in held for column in columns_of(own, name, kind.weighted)]
 
     def _squared_distances(self, unreached: Unreached) -> Floats:
         """From each unreached point to the nearest end, in units of the uncertainties."""

@@ -1,6 +1,5 @@
 """Finding values that a power cut kept from the disk. They read as zeros, or as what was there before."""
 
-import hashlib
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastvle.scanning.description import axis_digest
 from fastvle.scanning.grid import PIECE, boxes
 from fastvle.scanning.partition import CHECKSUM
 
@@ -27,7 +27,4 @@ def is_lost(file: Any, outputs: Mapping[str, Any], block: int, block_size: int) 
 
 
 def is_axis_lost(dataset: Any, sha256: str) -> bool:
-    digest = hashlib.sha256()
-    for first in range(0, len(dataset), PIECE):
-        digest.update(dataset[first : first + PIECE].astype("<f8", copy=False).data)
-    return digest.hexdigest() != sha256
+    return axis_digest(dataset[first : first + PIECE] for first in range(0, len(dataset), PIECE)) != sha256

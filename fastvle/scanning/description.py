@@ -3,11 +3,13 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from fastvle.equilibrium.arguments import Floats
+from fastvle.equilibrium.tabulation import UNITS as RESULT_UNITS
 from fastvle.models import saving
 from fastvle.models.component import HEAT_CAPACITY
 from fastvle.models.model import Model
@@ -35,20 +37,7 @@ IDENTITY = {
     "parts": "number of parts",
 }
 CREDITS = ("source", "sources", "cas", "made_for")  # they change no result
-UNITS = {
-    "K": ("T",),
-    "Pa": ("P",),
-    "%": ("dP",),
-    "mol/m3": ("rho", "rho_liquid", "rho_vapor"),
-    "m3/mol": ("B2", "v_excess", "v"),
-    "J/mol": ("h_res", "g_res", "h_excess", "g_excess", "h", "u"),
-    "J/(mol K)": ("s_res", "cv_res", "cp_res", "s", "cv", "cp"),
-    "m/s": ("speed_of_sound",),
-    "K/Pa": ("joule_thomson",),
-    "kg/m3": ("mass_density",),
-    "Pa m3/mol": ("dP_drho",),
-    "Pa/K": ("dP_dT",),
-}
+UNITS = RESULT_UNITS | {"dP": "%"}
 
 
 def unit_of(name: str, model: Model) -> str:
@@ -56,15 +45,20 @@ def unit_of(name: str, model: Model) -> str:
     if name in model._entries:
         return model._entries[name].unit or "1"
     name = "rho" if name.startswith("phases.rho") else name
-    return next((unit for unit, names in UNITS.items() if name in names), "1")
+    return UNITS.get(name, "1")
+
+
+def axis_digest(values_in_pieces: Iterable[Floats]) -> str:
+    digest = hashlib.sha256()
+    for values in values_in_pieces:
+        digest.update(values.astype("<f8", copy=False).data)
+    return digest.hexdigest()
 
 
 def _axis_record(name: str, axis: Axis) -> dict[str, Any]:
-    digest = hashlib.sha256()
-    for _, values in pieces(axis):
-        digest.update(values.astype("<f8", copy=False).data)
+    digest = axis_digest(values for _, values in pieces(axis))
     first, last = axis[np.array([0, len(axis) - 1])].tolist()
-    return {"name": name, "count": len(axis), "first": first, "last": last, "sha256": digest.hexdigest()}
+    return {"name": name, "count": len(axis), "first": first, "last": last, "sha256": digest}
 
 
 def describe(plan: Plan) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastvle.counts import whole_number
 from fastvle.data.dataset import Dataset
 from fastvle.data.messages import listed
 from fastvle.equilibrium.arguments import Floats
@@ -20,7 +21,7 @@ from fastvle.models import saving
 from fastvle.models.model import Model
 from fastvle.scanning.damage import is_axis_lost, is_lost
 from fastvle.scanning.description import difference, from_attributes
-from fastvle.scanning.grid import SAMPLE, Region, Samples
+from fastvle.scanning.grid import MOST_NODES, SAMPLE, Region, Samples
 from fastvle.scanning.joined import JoinedFile
 from fastvle.scanning.layout import missing_value, open_hdf5
 from fastvle.scanning.partition import BEGUN, CHECKSUM, DONE, Partition
@@ -228,6 +229,7 @@ class Scan:
         kept = [self._axis_number(name) for name in axes]
         if not kept or len(set(kept)) < len(kept):
             raise ValueError(f"name one or more different axes of {', '.join(self.dimensions)}")
+        bins = None if bins is None else whole_number("bins", bins, 1, MOST_NODES)
         runs = {axis: math.ceil(self.shape[axis] / bins) if bins else 1 for axis in sorted(kept)}
         others = tuple(axis for axis in range(len(self.shape)) if axis not in kept)
         least = np.full([math.ceil(self.shape[axis] / run) for axis, run in runs.items()], np.nan)

@@ -59,8 +59,15 @@ def begun_with(path: Path, calculation: Any) -> Begun:
             fixed = _former_defaults(function, stored.get("fastvle_version")) | stored.get("fixed", {})
             options = {name: value for name, value in fixed.items() if name.rstrip("0123456789") not in STATE}
             real = "float32" if "float32" in stored["outputs"].values() else "float64"
-            rules = stored.get("objective_name"), stored.get("unreachable")
-            return Begun(list(stored["outputs"]), real, stored["block_size"], *rules, stored.get("parts"), options)
+            return Begun(
+                outputs=list(stored["outputs"]),
+                dtype=real,
+                block_size=stored["block_size"],
+                objective=stored.get("objective_name"),
+                unreachable=stored.get("unreachable"),
+                parts=stored.get("parts"),
+                options=options,
+            )
     return Begun()
 
 

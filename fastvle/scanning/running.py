@@ -1,12 +1,10 @@
 """`scan`: from its arguments to a finished file."""
 
 import contextlib
-import errno
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,12 +27,12 @@ from fastvle.scanning.parts import Parts, own_parts, remove_parts, require_share
 from fastvle.scanning.plan import Plan
 from fastvle.scanning.reading import Scan
 from fastvle.scanning.resuming import Begun, begun_with
-from fastvle.scanning.store import Writer, checked_path, writing
+from fastvle.scanning.store import Writer, writing
+from fastvle.scanning.target import checked_path, saying_how_to_go_on
 from fastvle.threads import thread_count
 from fastvle_kernels.compiler.cache import expecting
 
 LARGEST_BLOCK = 2**22  # nodes
-HOW_TO_GO_ON = "the finished blocks are kept: run the same scan with --resume (resume=True) to go on"
 
 
 def scan(
@@ -73,8 +71,10 @@ def scan(
     resume, force, progress = switch("resume", resume), switch("force", force), switch("progress", progress)
     target, nodes, threads = checked_path(path), Grid.of(grid), thread_count(threads)
     begun = begun_with(target, calculation) if resume else Begun()
-    outputs, dtype = begun.outputs if outputs is None else outputs, begun.dtype if dtype is None else dtype
-    block_size, fixed = begun.block_size if block_size is None else block_size, begun.fixed(fixed, nodes.axes)
+    fixed = begun.fixed(fixed, nodes.axes)
+    outputs = begun.outputs if outputs is None else outputs
+    dtype = begun.dtype if dtype is None else dtype
+    block_size = begun.block_size if block_size is None else block_size
     objective = begun.objective if objective is None else objective
     unreachable = begun.unreachable if unreachable is None else unreachable
     parts = begun.parts if parts is None else whole_number("parts", parts, 1, MOST_PARTS)
@@ -144,20 +144,6 @@ def _job(
             f"a scan over data takes no {next(iter(fixed))}: the data gives the states, the model the rest"
         )
     return Deviations(model, grid, data, outputs, real, **rules)
-
-
-@contextlib.contextmanager
-def saying_how_to_go_on(path: str | os.PathLike[str]) -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt:
-        raise KeyboardInterrupt(f"{os.fspath(path)}: {HOW_TO_GO_ON}") from None
-    except CancelledError as error:
-        raise ConnectionError(f"the cluster cancelled the scan or went away; {HOW_TO_GO_ON}") from error
-    except OSError as error:
-        raise OSError(
-            error.errno or errno.EIO, f"{error.strerror or error}; {HOW_TO_GO_ON}", os.fspath(path)
-        ) from error
 
 
 def _store(writer: Writer, record: Mapping[str, Any], client: Any) -> Writer | Parts:

@@ -92,10 +92,8 @@ class BlockFile:
     def intact_blocks(self, among: Sequence[int] | None = None) -> NDArray[np.bool_]:
         """Those marked as done whose values are all there: after a power cut, the disk may hold only the mark."""
         blocks = self.blocks if among is None else among
-        span, places = (
-            range(blocks[0] - self.blocks.start, blocks[-1] - self.blocks.start + 1),
-            np.subtract(blocks, blocks[0]),
-        )
+        span = range(self.blocks.index(blocks[0]), self.blocks.index(blocks[-1]) + 1)
+        places = np.subtract(blocks, blocks[0])
         done, checksums = self.get(DONE, span)[places] == 1, self.get(CHECKSUM, span)[places]
         for k in map(int, np.flatnonzero(done)):
             total = checksum(self.read(name, blocks[k]) for name in self._outputs)
@@ -191,19 +189,6 @@ def _require_space(path: Path, plan: Plan, reused: int = 0) -> None:
 def _bytes_held(path: Path, partition: Partition | None) -> int:
     parts = map(partition.path, range(partition.n_parts)) if partition else ()
     return sum(file.stat().st_size for file in (path, *parts) if file.exists())
-
-
-def checked_path(given: str | os.PathLike[str]) -> Path:
-    if not isinstance(given, str | os.PathLike):
-        raise ValueError(f"path must name the HDF5 file to write, not {given!r:.60}")
-    path = Path(given).resolve()
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {os.fspath(given)}: its folder does not exist")
-    if path.exists() and not path.is_file():
-        raise IsADirectoryError(f"cannot write {os.fspath(given)}: it is not an ordinary file")
-    if not os.access(path.parent, os.W_OK):
-        raise PermissionError(f"cannot write {os.fspath(given)}: its folder is read-only")
-    return path
 
 
 @contextlib.contextmanager

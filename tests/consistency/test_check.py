@@ -55,6 +55,14 @@ def test_isopleths_are_interpolated_to_round_temperatures():
     np.testing.assert_allclose(chosen.data.P, bubble_points(320, chosen.data.x1).P, rtol=1e-3)
 
 
+def test_one_temperature_needs_no_list_and_bad_options_are_refused_though_no_test_takes_them():
+    lines = bubble_points(np.linspace(310, 350, 6)[:, None], np.linspace(0.1, 0.5, 5))
+    assert [check.data.T[0] for check in fv.check_data(lines, CO2_BUTANE, isotherms=320)] == [320]
+    for name, value in (("isotherms", []), ("area_limits", {"dP": 5}), ("parameters", 3)):
+        with pytest.raises(ValueError, match=f"{name.removeprefix('area_')} must be"):
+            fv.check_data(changed(isobar(), ALCOHOL), **{name: value})
+
+
 def test_the_predicted_vapor_catches_a_bias_that_the_area_test_sees_in_one_point():
     data = fv.read_data("co2-butane")
     assert fv.check_data(data)[0].vapor.values["dy"] == pytest.approx(0.0054, abs=1e-4)

@@ -49,6 +49,8 @@ def test_profiles_are_the_least_over_the_other_axes(case, any_slab):
     np.testing.assert_array_equal(scan.profile("q12"), np.fmin.reduce(F, axis=(0, 2)))
     np.testing.assert_array_equal(scan.profile("l12", "k12"), np.fmin.reduce(F, axis=1).T)
     np.testing.assert_array_equal(scan.profile("q12", bins=3), [np.nanmin(F[:, i : i + 4]) for i in (0, 4, 8)])
+    with pytest.raises(ValueError, match="bins must be a whole number"):
+        scan.profile("q12", bins=-1)
 
 
 def test_failures_are_counted_over_finished_nodes(case, any_slab):

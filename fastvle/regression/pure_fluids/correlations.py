@@ -11,6 +11,7 @@ from fastvle.models.liquid_tables import densities, vapor_pressures
 from fastvle.models.lookup import tabulated
 
 WATER = "7732-18-5"
+WATER_MOLAR_MASS = 0.018015268  # kg/mol, as in IAPWS-95
 COLDEST, HOTTEST = (0.4, 0.5), 0.9  # T/Tc
 LEAST_PRESSURE = 100.0  # Pa; below it, correlations are mostly extrapolated
 LEAST_SPAN = 0.12  # of T/Tc; a narrower range does not settle the parameters
@@ -65,7 +66,7 @@ def _room_density(cas: str) -> float | None:
 
 def _densities(cas: str, critical: Critical) -> Iterator[Correlation]:
     if cas == WATER:
-        yield Correlation("IAPWS-95", 273.16, iapws.iapws95_Tc, lambda T: iapws.iapws95_rhol_sat(T) / 0.018015268)
+        yield Correlation("IAPWS-95", 273.16, iapws.iapws95_Tc, lambda T: iapws.iapws95_rhol_sat(T) / WATER_MOLAR_MASS)
     yield from (Correlation(row.name, row.T_min, row.T_max, row.at) for row in densities(cas))
     if None not in critical:
         name, scale = f"Yamada-Gunn {ESTIMATE}", 1.0
