@@ -18,6 +18,7 @@ EARLIER_DEFAULTS: dict[str, dict[str, Any]] = {
     "0.1.0": {"stability": False, "max_phases": 2},
     "0.2.0": {"stability": False, "max_phases": 2},
     "0.3.0": {},
+    "0.4.0": {},
 }
 DATA_REMARKS = ("constants", "critical")  # what a dataset holds besides its measurements, and the first releases lacked
 

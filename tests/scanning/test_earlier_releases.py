@@ -1,4 +1,4 @@
-"""Each file in unfinished-0.1.0 and -0.3.0 was begun by that release with the call below.
+"""Each file in unfinished-0.1.0, -0.3.0 and -0.4.0 was begun by that release with the call below.
 
 It was stopped after its first block. Never write them again.
 """
@@ -37,7 +37,9 @@ def unfinished(name, folder, release="0.1.0"):
     return Path(shutil.copyfile(Path(__file__).with_name(f"unfinished-{release}") / f"{name}.h5", folder / "scan.h5"))
 
 
-@pytest.mark.parametrize(("release", "spelled_out"), [("0.1.0", False), ("0.1.0", True), ("0.3.0", False)])
+@pytest.mark.parametrize(
+    ("release", "spelled_out"), [("0.1.0", False), ("0.1.0", True), ("0.3.0", False), ("0.4.0", False)]
+)
 @pytest.mark.parametrize("name", CALLS)
 def test_the_call_that_began_a_scan_finishes_it(tmp_path, name, release, spelled_out):
     call, path = CALLS[name][0], unfinished(name, tmp_path, release)
