@@ -14,6 +14,7 @@ from fastvle.equilibrium.arguments import Composition
 from fastvle.equilibrium.batch import Batch
 from fastvle.equilibrium.caloric import gas_options
 from fastvle.equilibrium.specified import flash_plan
+from fastvle_kernels.solvers.specified.interface import TOTAL, set_rows
 from tests.fluids import BUTANE, CO2, CO2_BUTANE, WET, allow_failures
 from tests.other_flashes import FLASHES, model_of
 
@@ -341,4 +342,5 @@ def test_the_last_stage_gives_the_totals_of_the_feed(pair):
         expected = fv.flash(model, T=320, P=2e6, z1=z1)
     batch = Batch(model, {name: getattr(expected, name) for name in pair}, [Composition("z1", [z1], True)], None, 1)
     batch.walk(flash_plan(model, pair, totals=True).stages, **gas_options(model._gas_table))
-    np.testing.assert_allclose(batch.output[-4:], [getattr(expected, name) for name in "hsuv"], rtol=1e-9)
+    totals = batch.output[set_rows(2) + np.array(TOTAL)]
+    np.testing.assert_allclose(totals, [getattr(expected, name) for name in "hsuv"], rtol=1e-9)

@@ -115,7 +115,7 @@ class Memory:
                 raise MemoryError("a solver asked for working memory inside its loop over the points")
 
     def failure(self) -> BaseException:
-        return IndexError("a solver reached past its declared output rows")
+        return IndexError("a solver reached past its declared output rows, or the end of a list of points")
 
 
 class Workspace(Memory):

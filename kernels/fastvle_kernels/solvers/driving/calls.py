@@ -33,6 +33,7 @@ class Points(NamedTuple):
 
     address: int
     words: Words
+    capacity: int
 
 
 @njit
@@ -63,7 +64,7 @@ def component_count(job: Words) -> int:
 def new_points(job: Words, capacity: int) -> Points:
     address = take(job, capacity + 1)
     words_at(address)[0] = 0
-    return Points(address, words_at(address))
+    return Points(address, words_at(address), capacity)
 
 
 @njit_inline
@@ -82,9 +83,27 @@ def clear(points: Points) -> None:
 
 
 @njit_inline
+def start_over(points: Points) -> range:
+    """Clears the list, and gives its former places. Each can still be read, and appended again, in that order."""
+    places = range(size(points))
+    clear(points)
+    return places
+
+
+@njit_inline
 def append(points: Points, number: int) -> None:
+    if size(points) == points.capacity:
+        raise IndexError
     points.words[0] += 1
     points.words[points.words[0]] = number
+
+
+@njit
+def list_first(points: Points, count: int) -> None:
+    """Makes the list 0, 1, ... up to that many."""
+    clear(points)
+    for number in range(count):
+        append(points, number)
 
 
 @njit_inline
@@ -106,12 +125,12 @@ def column_words(sheet: Sheet, number: int) -> Words:
 
 
 @njit
-def _like(job: Words, given: int, copied: int) -> Sheet:
-    """With the job's head, and its first columns."""
+def _like(job: Words, given: int, same_arguments: bool) -> Sheet:
+    """With the job's head and the columns of its parameters."""
     columns = job[layout.VARYING] + given + (1 if job[layout.SHORTHAND] else component_count(job))
     address = take(job, layout.COLUMNS + COLUMN_WORDS * columns)
     sheet = Sheet(address, words_at(address), given, columns)
-    for k in range(layout.COLUMNS + COLUMN_WORDS * (columns if copied < 0 else copied)):
+    for k in range(layout.COLUMNS + COLUMN_WORDS * (columns if same_arguments else job[layout.VARYING])):
         sheet.words[k] = job[k]
     return sheet
 
@@ -119,13 +138,13 @@ def _like(job: Words, given: int, copied: int) -> Sheet:
 @njit_inline
 def own_sheet(job: Words) -> Sheet:
     """The driver's own arguments and output."""
-    return _like(job, words_at(job[layout.MODEL])[DRIVER.given], -1)
+    return _like(job, words_at(job[layout.MODEL])[DRIVER.given], same_arguments=True)
 
 
 @njit
 def new_sheet(job: Words, given: int, rows: int, capacity: int) -> Sheet:
     """Room for other points, with the same parameters varying."""
-    sheet = _like(job, given, job[layout.VARYING])
+    sheet = _like(job, given, same_arguments=False)
     inputs = take(job, sheet.columns * capacity)
     for k in range(sheet.columns):
         column = column_words(sheet, k)

@@ -102,7 +102,7 @@ def _descend_from(model: Model, search: Search, p: Lanes, component: int, share:
         search.last[DISTANCE] = splat(inf)
         for i in range(model.n):
             search.step[i] = splat(0.0)
-        descend(model, search, p, wanted, True)
+        descend(model, search, p, wanted, short_steps=True)
 
 
 @njit_inline

@@ -168,7 +168,7 @@ def _try_mean(model: Model, search: Search, p: Lanes, one: Block, other: Block, 
         u, v = one[RATIOS + i], other[RATIOS + i]
         search.last[RATIOS + i], search.step[i] = splat(0.0), 0.5 * (u + v) if geometric else log(exp(u) + exp(v))
     search.last[DISTANCE], search.last[PACKING] = splat(inf), splat(1.0)
-    return descend(model, search, p, wanted, False)[0]
+    return descend(model, search, p, wanted, short_steps=False)[0]
 
 
 @njit_inline
@@ -182,8 +182,8 @@ def _try_between_phases(model: Model, search: Search, p: Lanes, wanted: Mask) ->
             one, other = tested_point(model, search, k), tested_point(model, search, m)
             distinct = wanted & (one[PACKING] > 0) & (one[PACKING] != other[PACKING])
             liquids = distinct & (one[PACKING] > LIQUID_LIKE) & (other[PACKING] > LIQUID_LIKE)
-            unfinished |= _try_mean(model, search, p, one, other, distinct & (k > 1), True)
-            unfinished |= _try_mean(model, search, p, one, other, liquids, False)
+            unfinished |= _try_mean(model, search, p, one, other, distinct & (k > 1), geometric=True)
+            unfinished |= _try_mean(model, search, p, one, other, liquids, geometric=False)
     return unfinished
 
 
@@ -200,9 +200,9 @@ def first_trials(model: Model, search: Search, p: Lanes, wanted: Mask) -> tuple[
     copy(search.z, fractions(search.trial), model.n)
     hasty = search.enough > -inf
     is_gas = (known_point(model, search, FIRST)[PACKING] < GAS_LIKE) & hasty
-    going, met_edge = _try_each(model, search, p, IDEAL_GAS, LIQUID_FEED, wanted & ~is_gas, False)
+    going, met_edge = _try_each(model, search, p, IDEAL_GAS, LIQUID_FEED, wanted & ~is_gas, short_steps=False)
     wanted &= ~((lowest[DISTANCE] < CLEARLY_BELOW) & hasty)
-    unfinished, blocked = _try_each(model, search, p, LIQUID_FEED, PURE_LIQUIDS, wanted, False)
+    unfinished, blocked = _try_each(model, search, p, LIQUID_FEED, PURE_LIQUIDS, wanted, short_steps=False)
     return going | unfinished, met_edge | blocked
 
 
@@ -210,12 +210,12 @@ def first_trials(model: Model, search: Search, p: Lanes, wanted: Mask) -> tuple[
 def later_trials(model: Model, search: Search, p: Lanes, wanted: Mask, blocked: Mask) -> Mask:
     """Goes on from `first_trials`, and returns where a trial came to no end."""
     cubic, between = has(model, layout.IS_CUBIC), PURE_LIQUIDS + model.n
-    unfinished, met_edge = _try_each(model, search, p, PURE_LIQUIDS, between, wanted, not cubic)
-    going, met_later = _try_each(model, search, p, between, between + 1, wanted, False)
+    unfinished, met_edge = _try_each(model, search, p, PURE_LIQUIDS, between, wanted, short_steps=not cubic)
+    going, met_later = _try_each(model, search, p, between, between + 1, wanted, short_steps=False)
     going |= _try_between_phases(model, search, p, wanted)
     blocked = wanted & (blocked | met_edge | met_later)
     if cubic and any_lane(blocked):  # a minimum may lie beyond a mixing rule's pole
-        going |= _try_each(model, search, p, PURE_LIQUIDS, between, blocked, True)[0]
+        going |= _try_each(model, search, p, PURE_LIQUIDS, between, blocked, short_steps=True)[0]
     return unfinished | going
 
 

@@ -11,7 +11,6 @@ from fastvle_kernels.solvers.driving.calls import (
     argument,
     chunks,
     clear,
-    component_count,
     list_chunk,
     new_points,
     own_sheet,
@@ -21,28 +20,30 @@ from fastvle_kernels.solvers.driving.calls import (
     size,
     status_of,
 )
+from fastvle_kernels.solvers.flash.answer import Z, rows_before
 from fastvle_kernels.solvers.flash.further_splits import blank
-from fastvle_kernels.solvers.flash.interface import COMPOSITION, FLASH
+from fastvle_kernels.solvers.flash.interface import FLASH
+from fastvle_kernels.solvers.model_calls import open_model
 from fastvle_kernels.solvers.specified.interface import ARGUMENT, CONCLUDE_OPTION, KIND, LINK, OPTION
-from fastvle_kernels.solvers.specified.sets import at_T_and_P, count_of, fraction, has_values, set_status
+from fastvle_kernels.solvers.specified.sets import count_of, fraction, has_values, set_status, view_at_T_and_P
 
 POINTS_AT_ONCE = 4096
 
 
 @njit
 def _leave_the_given(job: Words, own: Sheet, at: int) -> None:
-    held, n = argument(own, ARGUMENT.held, at), component_count(job)
+    held, model = argument(own, ARGUMENT.held, at), open_model(job)
     blank(own, at)
     put(own, FLASH.T, at, held if job[OPTION.held] == KIND.T else nan)
     put(own, FLASH.P, at, held if job[OPTION.held] == KIND.P else nan)
-    for i in range(n):
-        put(own, FLASH.fractions + COMPOSITION.z * n + i, at, fraction(own, i, at))
+    for i in range(model.n):
+        put(own, rows_before(model, Z) + i, at, fraction(own, i, at))
 
 
 @njit
 def conclude(job: Words) -> None:
     own, every, crowded = own_sheet(job), new_points(job, POINTS_AT_ONCE), new_points(job, POINTS_AT_ONCE)
-    at_state = at_T_and_P(job, own)
+    at_state = view_at_T_and_P(job, own)
     for first in chunks(job, POINTS_AT_ONCE):
         list_chunk(job, first, POINTS_AT_ONCE, every)
         clear(crowded)

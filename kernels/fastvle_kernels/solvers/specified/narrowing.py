@@ -7,7 +7,7 @@ boiling. Its answer counts once it has passed the tangent-plane test. One that f
 from math import inf, nan
 from typing import NamedTuple
 
-from fastvle_kernels.layout import GAS_CONSTANT, INVALID, NO_SOLUTION, NOT_CONVERGED, OK
+from fastvle_kernels.layout import GAS_CONSTANT, INVALID, NO_SOLUTION, NOT_CONVERGED
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.memory import Doubles, Words, doubles_at
 from fastvle_kernels.solvers.declaration import slots
@@ -16,7 +16,6 @@ from fastvle_kernels.solvers.driving.calls import (
     Sheet,
     append,
     argument,
-    choose,
     chunks,
     clear,
     get,
@@ -24,9 +23,8 @@ from fastvle_kernels.solvers.driving.calls import (
     new_points,
     own_sheet,
     point,
-    put,
-    run_on,
     size,
+    start_over,
     status_of,
     take,
 )
@@ -37,7 +35,6 @@ from fastvle_kernels.solvers.specified.interface import (
     BRACKET,
     HIGHEST_T,
     KIND,
-    LINK,
     LOWEST_T,
     NARROW_OPTION,
     OPTION,
@@ -54,9 +51,12 @@ from fastvle_kernels.solvers.specified.sets import (
     is_above,
     is_part_of,
     join,
+    keep_converged,
     keep_stable,
     new_sets,
     new_trials,
+    note,
+    set_note,
     set_status,
     temperature_limits,
     try_values,
@@ -110,10 +110,11 @@ def _is_open(search: Search, slot: int) -> bool:
 
 
 @njit
-def _first_value(job: Words, own: Sheet, at: int, state: Doubles) -> float:
+def _first_value(search: Search, slot: int) -> float:
     """NaN if there is none."""
+    job, own, at, state = search.job, search.own, point(search.points, slot), _state(search, slot)
     if _is_share(job):
-        return square_root(get(own, BRACKET.under, at) * get(own, BRACKET.over, at))
+        return square_root(note(own, BRACKET.under, at) * note(own, BRACKET.over, at))
     value, held = get(own, variable(job), at), argument(own, ARGUMENT.held, at)
     sought, floor, ceiling = argument(own, ARGUMENT.sought, at), state[STATE.floor], state[STATE.ceiling]
     if status_of(own, at) == INVALID:
@@ -129,7 +130,7 @@ def _begin(search: Search, slot: int) -> None:
     state[STATE.failures] = state[STATE.was_proposed] = 0.0
     state[STATE.floor], state[STATE.ceiling] = temperature_limits(job, NARROW_OPTION.first_floor, own, at)
     copy_problem(own, at, search.trials.sets, slot)
-    search.trials.values[slot] = _first_value(job, own, at, state)
+    search.trials.values[slot] = _first_value(search, slot)
     if status_of(own, at) != INVALID or search.trials.values[slot] > 0:
         set_status(own, at, OPEN)
 
@@ -138,23 +139,26 @@ def _begin(search: Search, slot: int) -> None:
 def _try(search: Search, left: Points, spare: Points) -> None:
     sets = search.trials.sets
     try_values(search.job, search.trials, left, spare)
-    for k in range(size(spare) if _is_share(search.job) else 0):
+    if not _is_share(search.job):
+        return
+    for k in range(size(spare)):
         slot = point(spare, k)
-        if get(search.own, BRACKET.any_phase, point(search.points, slot)):
-            put(sets, SET.excess, slot, get(sets, FLASH.beta, slot) - argument(sets, ARGUMENT.sought, slot))
+        if note(search.own, BRACKET.any_phase, point(search.points, slot)):
+            set_note(sets, SET.excess, slot, get(sets, FLASH.beta, slot) - argument(sets, ARGUMENT.sought, slot))
 
 
 @njit
 def _make_end(search: Search, slot: int, side: int) -> None:
     copy_set(search.trials.sets, slot, search.ends, 2 * slot + side)
+    set_note(search.ends, SET.excess, 2 * slot + side, note(search.trials.sets, SET.excess, slot))
     _state(search, slot)[STATE.below + side] = search.trials.values[slot]
 
 
 @njit
-def _note(search: Search, slot: int) -> None:
-    """What the trial says."""
+def _record(search: Search, slot: int) -> None:
+    """The trial is the answer, or an end of the bracket, or has failed."""
     sets, at, state = search.trials.sets, point(search.points, slot), _state(search, slot)
-    excess, sought = get(sets, SET.excess, slot), argument(sets, ARGUMENT.sought, slot)
+    excess, sought = note(sets, SET.excess, slot), argument(sets, ARGUMENT.sought, slot)
     state[STATE.has_failed], state[STATE.proposed] = 0.0 if has_values(sets, slot) else 1.0, nan
     is_met = abs(excess) < (CONFIRMED if state[STATE.was_proposed] else EXACT)
     if is_met and _is_share(search.job):
@@ -183,11 +187,8 @@ def _contains(job: Words, state: Doubles, value: float, margin: float) -> bool:
 def _attempt(search: Search, starts: Points) -> None:
     """Newton's method and the test. This changes the list."""
     job, sets = search.job, search.trials.sets
-    run_on(job, LINK.newton, sets, starts)
-    choose(sets, starts, 1 << OK, starts)
-    count = size(starts)
-    clear(starts)
-    for k in range(count):
+    keep_converged(job, sets, starts)
+    for k in start_over(starts):
         slot = point(starts, k)
         state, value = _state(search, slot), get(sets, variable(job), slot)
         if _contains(job, state, value, 0.0):
@@ -207,7 +208,7 @@ def _starts_between(search: Search, slot: int) -> bool:
         return False
     if not (has_room(sets, slot, count_of(ends, below)) and has_room(sets, slot, count_of(ends, below + 1))):
         return False
-    low, high = get(ends, SET.excess, below), get(ends, SET.excess, below + 1)
+    low, high = note(ends, SET.excess, below), note(ends, SET.excess, below + 1)
     if search.job[OPTION.sought] == KIND.v:
         low, high = exponential_less_one(low), exponential_less_one(high)
     join(ends, below, below + 1, low / (low - high), sets, slot)
@@ -232,7 +233,7 @@ def _advance(search: Search, slot: int, may_propose: bool) -> int:
         if abs(below / above - 1) < CLOSED:
             return NOT_CONVERGED
         one, other = 2 * slot + BELOW, 2 * slot + ABOVE
-        jumps = _is_share(search.job) and get(ends, SET.excess, other) - get(ends, SET.excess, one) > 2 * RENAMED
+        jumps = _is_share(search.job) and note(ends, SET.excess, other) - note(ends, SET.excess, one) > 2 * RENAMED
         if jumps and is_part_of(ends, one, other) and is_part_of(ends, other, one):
             return NO_SOLUTION
         value = square_root(below) * square_root(above)
@@ -257,7 +258,7 @@ def _round(search: Search, left: Points, chosen: Points, may_propose: bool) -> N
     _try(search, left, chosen)
     clear(chosen)
     for k in range(size(left)):
-        _note(search, point(left, k))
+        _record(search, point(left, k))
         if _is_open(search, point(left, k)) and has_values(search.trials.sets, point(left, k)):
             append(chosen, point(left, k))
     _attempt(search, chosen)
@@ -266,9 +267,7 @@ def _round(search: Search, left: Points, chosen: Points, may_propose: bool) -> N
         if _starts_between(search, point(left, k)):
             append(chosen, point(left, k))
     _attempt(search, chosen)
-    count = size(left)
-    clear(left)
-    for k in range(count):
+    for k in start_over(left):
         slot = point(left, k)
         if _is_open(search, slot):
             set_status(search.own, point(search.points, slot), _advance(search, slot, may_propose))
@@ -278,14 +277,15 @@ def _round(search: Search, left: Points, chosen: Points, may_propose: bool) -> N
 
 @njit
 def _bracket_shares(search: Search, left: Points, spare: Points) -> None:
+    """Makes the ends of each BRACKET. Every slot is open."""
     for side in range(2):
         for slot in range(size(left)):
-            search.trials.values[slot] = get(search.own, BRACKET.under + side, point(search.points, slot))
+            search.trials.values[slot] = note(search.own, BRACKET.under + side, point(search.points, slot))
         _try(search, left, spare)
         for k in range(size(spare)):
             _make_end(search, point(spare, k), side)
     for slot in range(size(left)):
-        search.trials.values[slot] = _first_value(search.job, search.own, point(search.points, slot), _state(search, 0))
+        search.trials.values[slot] = _first_value(search, slot)
 
 
 @njit

@@ -11,6 +11,7 @@ from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, minimum, splat, where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
+from fastvle_kernels.solvers.flash.answer import rows_with
 from fastvle_kernels.solvers.flash.interface import MOST_PHASES
 from fastvle_kernels.solvers.model_calls import (
     Model,
@@ -38,13 +39,13 @@ from fastvle_kernels.solvers.specified.phases import (
     T,
     exchange,
     frame_of,
-    heat,
     is_present,
     list_phase,
     most_phases,
     new_answer,
     new_phases,
     read_set,
+    set_common_T,
     set_fractions,
     sort_states,
     state_of,
@@ -100,7 +101,7 @@ def _settle_shares(job: Words, model: Model, phases: Phases, most: int, active: 
 
 @njit
 def _evaluate(job: Words, model: Model, phases: Phases, most: int, active: Mask, after_long_step: Mask) -> None:
-    heat(job, model, phases, phases.common[T])
+    set_common_T(job, model, phases, phases.common[T])
     p = phases.common[P] / (GAS_CONSTANT * phases.common[T])
     for k in range(most):
         state, frame, moving = state_of(model, phases, k), frame_of(model, phases, k), active & is_present(phases, k)
@@ -215,7 +216,7 @@ def _are_distinct(model: Model, phases: Phases, most: int) -> Mask:
 @njit
 def _is_stable_root(job: Words, model: Model, phases: Phases) -> Mask:
     """Of the first phase. Beside a critical point the tangent-plane test would take the other root for the same."""
-    heat(job, model, phases, phases.common[T])
+    set_common_T(job, model, phases, phases.common[T])
     rho, frame = set_fractions(model, phases, 0), frame_of(model, phases, 0)
     set_composition(model, frame, layout.ENERGY)
     stable = density(model, frame, phases.common[P] / (GAS_CONSTANT * phases.common[T]), STABLE)
@@ -282,5 +283,5 @@ def newton(job: Words) -> None:
                 list_phase(model, answer, k, is_present(phases, k), share, rho, fractions(frame_of(model, phases, k)))
             else:
                 list_phase(model, answer, k, splat(False), splat(nan), splat(nan), phases.z)
-        answer[SET.slope] = slope
+        batch.write_row(job, rows_with(model, MOST_PHASES) + SET.slope, first, slope)
         write_set(job, model, phases, answer, first, where(solved, OK, NOT_CONVERGED))

@@ -5,7 +5,6 @@ from fastvle_kernels.numbers.jit import njit
 from fastvle_kernels.numbers.memory import Words
 from fastvle_kernels.solvers.driving.calls import (
     chunks,
-    component_count,
     copy_mixture,
     get,
     list_chunk,
@@ -18,7 +17,9 @@ from fastvle_kernels.solvers.driving.calls import (
     size,
     status_of,
 )
-from fastvle_kernels.solvers.flash.interface import COMPOSITION, FLASH, MOST_PHASES, PHASE
+from fastvle_kernels.solvers.flash.answer import rows_with
+from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE
+from fastvle_kernels.solvers.model_calls import open_model
 from fastvle_kernels.solvers.phase.interface import STATE
 from fastvle_kernels.solvers.specified.interface import ARGUMENT, STATE_LINK, TOTAL
 
@@ -27,9 +28,8 @@ POINTS_AT_ONCE = 48
 
 @njit
 def state_totals(job: Words) -> None:
-    n = component_count(job)
-    phase = FLASH.fractions + len(COMPOSITION) * n
-    totals = phase + MOST_PHASES * (PHASE.fractions + n)
+    model = open_model(job)
+    n, phase, totals = model.n, rows_with(model, 0), rows_with(model, MOST_PHASES)
     own, points = own_sheet(job), new_points(job, POINTS_AT_ONCE)
     sets = new_sheet(job, ARGUMENT.composition, totals + len(TOTAL), POINTS_AT_ONCE)
     for first in chunks(job, POINTS_AT_ONCE):

@@ -90,7 +90,7 @@ def read_problem(job: Words, model: Model, phases: Phases, first: int) -> Mask:
 
 
 @njit
-def heat(job: Words, model: Model, phases: Phases, temperature: Lanes) -> None:
+def set_common_T(job: Words, model: Model, phases: Phases, temperature: Lanes) -> None:
     phases.common[T] = temperature
     set_temperature(model, temperature)
     if job[OPTION.term_count]:
@@ -101,7 +101,7 @@ def heat(job: Words, model: Model, phases: Phases, temperature: Lanes) -> None:
 def read_set(job: Words, model: Model, phases: Phases, first: int) -> int:
     """Reads the set and evaluates its phases. Returns the most that a lane has."""
     read_problem(job, model, phases, first)
-    heat(job, model, phases, batch.read_back(job, FLASH.T, first))
+    set_common_T(job, model, phases, batch.read_back(job, FLASH.T, first))
     phases.common[P] = batch.read_back(job, FLASH.P, first)
     phases.common[COUNT] = batch.read_back(job, FLASH.phase_count, first)
     most = most_phases(phases, splat(True))

@@ -34,7 +34,7 @@ from fastvle_kernels.solvers.flash.answer import rows_with
 from fastvle_kernels.solvers.flash.further_splits import listed_row
 from fastvle_kernels.solvers.flash.interface import FLASH, MOST_PHASES, PHASE
 from fastvle_kernels.solvers.model_calls import open_model
-from fastvle_kernels.solvers.specified.interface import ARGUMENT, KIND, LIMIT, LINK, OPTION, SET
+from fastvle_kernels.solvers.specified.interface import ARGUMENT, KIND, LIMIT, LINK, NOTES, OPTION, SET
 from fastvle_kernels.solvers.statuses import UNTESTED
 
 WITH_VALUES = 1 << OK | 1 << UNSTABLE
@@ -76,12 +76,22 @@ def of_phase(sheet: Sheet, phase: int, row: int, at: int) -> float:
 
 
 @njit
-def new_sets(job: Words, capacity: int) -> Sheet:
-    return new_sheet(job, ARGUMENT.composition, rows_with(open_model(job), MOST_PHASES), capacity)
+def note(sheet: Sheet, number: int, at: int) -> float:
+    return get(sheet, listed_row(sheet, MOST_PHASES) + number, at)
 
 
 @njit
-def at_T_and_P(job: Words, sheet: Sheet) -> Sheet:
+def set_note(sheet: Sheet, number: int, at: int, value: float) -> None:
+    put(sheet, listed_row(sheet, MOST_PHASES) + number, at, value)
+
+
+@njit
+def new_sets(job: Words, capacity: int) -> Sheet:
+    return new_sheet(job, ARGUMENT.composition, rows_with(open_model(job), MOST_PHASES) + NOTES, capacity)
+
+
+@njit
+def view_at_T_and_P(job: Words, sheet: Sheet) -> Sheet:
     """The same points and output, with the T and P in that output as arguments."""
     view = new_view(job, sheet)
     read_argument_from(view, 0, row_address(sheet, FLASH.T), 1)
@@ -103,9 +113,16 @@ def try_values(job: Words, trials: Trials, points: Points, spare: Points) -> Non
     """Leaves the equilibria at these points' values, each with its excess, or NaN."""
     run_on(job, LINK.flash, trials.at_values, points)
     for k in range(size(points)):
-        put(trials.sets, SET.excess, point(points, k), nan)
+        set_note(trials.sets, SET.excess, point(points, k), nan)
     choose(trials.sets, points, WITH_VALUES, spare)
     run_on(job, LINK.excess, trials.sets, spare)
+
+
+@njit
+def keep_converged(job: Words, sets: Sheet, points: Points) -> None:
+    """Runs Newton's method from these sets, and leaves in the list those that converge."""
+    run_on(job, LINK.newton, sets, points)
+    choose(sets, points, 1 << OK, points)
 
 
 @njit
@@ -137,6 +154,7 @@ def copy_problem(source: Sheet, at: int, target: Sheet, to: int) -> None:
 
 @njit
 def copy_set(source: Sheet, at: int, target: Sheet, to: int) -> None:
+    """Without its notes."""
     for row in range(listed_row(source, MOST_PHASES)):
         put(target, row, to, get(source, row, at))
 

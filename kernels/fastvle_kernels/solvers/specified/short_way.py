@@ -26,7 +26,7 @@ from fastvle_kernels.solvers.driving.calls import (
 from fastvle_kernels.solvers.flash.further_splits import listed_row
 from fastvle_kernels.solvers.flash.interface import FLASH, PHASE
 from fastvle_kernels.solvers.specified.interface import LINK
-from fastvle_kernels.solvers.specified.sets import at_T_and_P, count_of, set_status, variable
+from fastvle_kernels.solvers.specified.sets import count_of, set_status, variable, view_at_T_and_P
 from fastvle_kernels.solvers.statuses import OPEN, UNTESTED
 
 POINTS_AT_ONCE = 1024
@@ -44,7 +44,7 @@ def _restore(own: Sheet, at: int, rho: float) -> None:
 @njit
 def short_way(job: Words) -> None:
     own, every, chosen = own_sheet(job), new_points(job, POINTS_AT_ONCE), new_points(job, POINTS_AT_ONCE)
-    at_state = at_T_and_P(job, own)
+    at_state = view_at_T_and_P(job, own)
     first_values, densities = new_doubles(job, POINTS_AT_ONCE), new_doubles(job, POINTS_AT_ONCE)
     for first in chunks(job, POINTS_AT_ONCE):
         list_chunk(job, first, POINTS_AT_ONCE, every)

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import replace
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED
 from fastvle_kernels.solvers.bubble_dew import stages as bubble_dew
@@ -66,7 +66,9 @@ def _one_answer(n: int, kinds: tuple[int, int], limits: Limits) -> Stages:
 
 def _saturation(n: int, bubble: bool, isobaric: bool, retrograde: bool, endless: bool) -> Driver:
     """A walk that gives those stages their options."""
-    work = bubble_dew.stages(n == 2, bubble, isobaric, False, False, endless and not retrograde)
+    work = bubble_dew.stages(
+        n == 2, bubble, isobaric, stability=False, from_grid=False, endless=endless and not retrograde
+    )
     preset = {"bubble": bubble, "isobaric": isobaric, "retrograde": retrograde}
     preset |= dict.fromkeys(("start_grid", "trail", "stability"), False)
     return replace(WALK, arguments=SATURATED_ARGUMENT, preset=preset, links=slots("work"), linked={"work": work})
@@ -82,13 +84,14 @@ def _vapor_fraction(n: int, held: int, retrograde: bool, endless: bool, limits: 
         work = _for(kinds, driver, retrograde=retrograde, from_bubble=bubble, is_first=is_first)
         return Stage(work, () if is_first else (OPEN,))
 
-    others = start(True, False), start(False, True), start(True, True)  # which are dear where they do not exist
+    first, upper_dew = start(bubble=False, upper=False, is_first=True), start(bubble=False, upper=True)
+    others = start(bubble=True, upper=False), upper_dew, start(bubble=True, upper=True)  # dear where they do not exist
     links: dict[str, Work] = {"flash": at_T_and_P(n, MOST_PHASES), "narrow": _narrowing(n, kinds, NO_LIMITS)}
     driver = _correcting(SEARCH_ROWS, n, excess=EXCESS, starts=others, **links)
     search = Stage(_for(kinds, driver, retrograde=retrograde, **_places(limits)), UNSOLVED)
     # With no critical point a feed boils away at any pressure, if not within the model's range.
     beyond = [Stage(INVALID, (NO_SOLUTION,))] * (endless and held == KIND.P and not retrograde)
-    return start(False, False, is_first=True), *[start(False, True)] * retrograde, search, *beyond
+    return first, *[upper_dew] * retrograde, search, *beyond
 
 
 def _conclusion(n: int, kinds: tuple[int, int], max_phases: int) -> Stage:
@@ -122,6 +125,6 @@ def stages(
         work = *_one_answer(n, (held, sought), limits), _conclusion(n, (held, sought), max_phases)
     if not totals:
         return work
-    first = work[0].work
-    assert isinstance(first, Solver)
-    return Stage(replace(first, rows=TOTALS.rows)), *work[1:], Stage(TOTALS)
+    if sought == KIND.P:  # whose first stage leaves no room for notes
+        work = Stage(replace(cast(Solver, work[0].work), rows=TOTALS.rows)), *work[1:]
+    return *work, Stage(TOTALS)

@@ -62,7 +62,8 @@ def excess(job: Words) -> None:
             value = _vapor_share(model, phases, batch.read_back(job, FLASH.beta, first))
         else:
             value = total(model, phases, most, kind)
-        batch.write_row(job, SET.excess, first, excess_over(kind, value, phases.common[SOUGHT], phases.common[T]))
+        missed_by = excess_over(kind, value, phases.common[SOUGHT], phases.common[T])
+        batch.write_row(job, rows_with(model, MOST_PHASES) + SET.excess, first, missed_by)
 
 
 @njit
@@ -104,8 +105,7 @@ def properties(job: Words) -> None:
         solve_system(job, model, phases, system, most)
         answer[PROPERTY.dT_dh] = solution(model, system, most, model.n + LN_T, BY_SOUGHT) / GAS_CONSTANT
         answer[PROPERTY.dT_dP] = solution(model, system, most, model.n + LN_T, BY_HELD) * temperature / pressure
-        answer[PROPERTY.dv_dh] = _volume_change(model, phases, system, most, BY_SOUGHT, steps) / unit(
-            KIND.h, temperature
-        )
+        RT = unit(KIND.h, temperature)
+        answer[PROPERTY.dv_dh] = _volume_change(model, phases, system, most, BY_SOUGHT, steps) / RT
         answer[PROPERTY.dv_dP] = _volume_change(model, phases, system, most, BY_HELD, steps) / pressure
         batch.write(job, first, answer, len(PROPERTY), rows_with(model, MOST_PHASES))

@@ -37,11 +37,11 @@ from fastvle_kernels.solvers.specified.phases import (
     Phases,
     T,
     frame_of,
-    heat,
     list_phase,
     new_answer,
     new_phases,
     read_problem,
+    set_common_T,
     write_set,
 )
 from fastvle_kernels.solvers.specified.quantities import quantity, unit
@@ -52,6 +52,8 @@ TOLERANCE = 1e-13  # in ln T, for one phase
 ROUGH_TOLERANCE = 1e-7  # for two, which are only a start
 MET = 1e-9  # in one phase's excess; a step is also small at a boiling point that the phase lies beyond
 LONGEST_STEP = 0.4  # in ln T
+LONGEST_FALL = 0.5  # as a share of T, which must stay positive
+LONGEST_RETURN = 0.7  # of a step that turns back, as a share of the last
 
 # An estimate. With one phase, the liquid and the vapor are the same.
 LIQUID, VAPOR, VAPOR_SHARE, PRESSURE, ESTIMATE = range(5)
@@ -87,11 +89,11 @@ def _on_isobar(model: Model, phases: Phases, frame: Block, kind: int, estimate: 
         of_vapor, cp_vapor, g_vapor, h_vapor = _at_pressure(model, phases, frame, kind, vapor, p)
     is_liquid = ~has_both | (g_liquid < g_vapor)
     excess = where(is_liquid, of_liquid, of_vapor)
-    to_boiling = -log1p(maximum((g_liquid - g_vapor) / (h_vapor - h_liquid), -0.5))
+    to_boiling = -log1p(maximum((g_liquid - g_vapor) / (h_vapor - h_liquid), -LONGEST_FALL))
     cp = where(of_liquid > 0, cp_liquid, cp_vapor)
     along = -where(of_liquid > 0, of_liquid, of_vapor) / cp
     if kind == KIND.h:
-        along = log1p(maximum(along, -0.5))
+        along = log1p(maximum(along, -LONGEST_FALL))
     # A root that would meet the specification only beyond its boiling point leads no further than that.
     boils = has_both & where(of_liquid > 0, along > to_boiling, (of_vapor > 0) | (along < to_boiling))
     splits = has_both & (of_liquid <= 0) & (of_vapor > 0)
@@ -133,7 +135,7 @@ def _on_isochore(model: Model, phases: Phases, frame: Block, active: Mask, estim
 
 @njit_inline
 def _set_temperature(job: Words, model: Model, phases: Phases, frame: Block, temperature: Lanes) -> None:
-    heat(job, model, phases, temperature)
+    set_common_T(job, model, phases, temperature)
     set_composition(model, frame, THERMAL)
 
 
@@ -150,7 +152,7 @@ def _search(job: Words, model: Model, phases: Phases, active: Mask, estimate: Bl
         if kind == KIND.u:
             excess, cv = _on_isochore(model, phases, frame, active, estimate)
             secant = (excess * temperature - last_excess * last_T) / (temperature - last_T)
-            step = log1p(maximum(-excess / where(estimate[VAPOR_SHARE] < 1, maximum(cv, secant), cv), -0.5))
+            step = log1p(maximum(-excess / where(estimate[VAPOR_SHARE] < 1, maximum(cv, secant), cv), -LONGEST_FALL))
         else:
             excess, step = _on_isobar(model, phases, frame, kind, estimate)
         known = active & is_defined(frame) & (abs(excess) < inf)
@@ -167,7 +169,7 @@ def _search(job: Words, model: Model, phases: Phases, active: Mask, estimate: Bl
         # Steps that leap to and fro across a steep stretch must shrink, or give way to bisection.
         step = clip(step, -LONGEST_STEP, LONGEST_STEP)
         trial = temperature * exp(step)
-        is_useful = known & (trial > low) & (trial < high) & ~(step / last_step < -0.7)
+        is_useful = known & (trial > low) & (trial < high) & ~(step / last_step < -LONGEST_RETURN)
         halfway = clip(sqrt(low * high), temperature * exp(-LONGEST_STEP), temperature * exp(LONGEST_STEP))
         trial = where(is_useful, trial, where(last_T > 0, halfway, probing_temperature(attempt + 1)))
         last_step = log(trial / temperature)
