@@ -63,8 +63,13 @@ class Diagram(Equilibrium):
 
     @functools.cached_property
     def three_phases(self) -> tuple[ThreePhase, ...]:
-        """The stable states of three phases on an isotherm or isobar. They are solved for when first read."""
-        return () if self._section is None else three_phases_on(self._section)
+        """The stable states of three phases on an isotherm or isobar. They are solved for when first read.
+
+        It warns if none was found although the curves have UNSTABLE points and the search was not completed.
+        """
+        if self._section is None:
+            return ()
+        return three_phases_on(self._section, has_unstable_points=bool((self.status == layout.UNSTABLE).any()))
 
     def check(self) -> "Diagram":
         if not len(self.T):

@@ -9,7 +9,7 @@ from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.binary_states import Binaries
 from fastvle.equilibrium.stability import stability_status
 from fastvle.equilibrium.state import state
-from fastvle.equilibrium.status import quietly
+from fastvle.equilibrium.status import quietly, warn_caller
 from fastvle.equilibrium.three_phase import ThreePhase, all_three_phases, as_result
 from fastvle.equilibrium.tracing import compositions_of, trace_both_ways
 from fastvle.models.model import Model
@@ -20,6 +20,7 @@ from fastvle_kernels.solvers.curves.interface import AZEOTROPE, OPEN
 PAIRS = ((0, 1), (0, 2), (1, 2))  # of phases, the lighter first
 VISIBLE = 1e-6  # a mole fraction; two phases that are both purer lie on the edges of a figure
 FINER = 0.4  # than the spacing, which does not follow the bends of a curve whose feed is the vapor
+INCOMPLETE = "the search for three phases was not completed, so the diagram may have some that were not found"
 SAME_STATE = 1e-6  # in ln T and ln P
 
 
@@ -45,10 +46,12 @@ class Region(NamedTuple):
     ending: int  # of `curves.interface`; OPEN too where a phase splits
 
 
-def three_phases_on(section: Section) -> tuple[ThreePhase, ...]:
-    """By rising pressure or temperature, each once."""
-    binaries = Binaries(section.model, {}, section.threads)
-    states, status, _ = all_three_phases(binaries, section.given, np.zeros(1, dtype=int), np.array([section.value]))
+def three_phases_on(section: Section, has_unstable_points: bool) -> tuple[ThreePhase, ...]:
+    """By rising pressure or temperature, each once. Unstable points on its curves hint that there are some."""
+    binaries, value = Binaries(section.model, {}, section.threads), np.array([section.value])
+    states, status, [otherwise] = all_three_phases(binaries, section.given, np.zeros(1, dtype=int), value)
+    if has_unstable_points and otherwise == layout.NOT_CONVERGED and not (status == layout.OK).any():
+        warn_caller(INCOMPLETE)
     states = states[(status == layout.OK) & (section.P_max >= states.P)]
     states = states[np.argsort(states.T * states.P)]
     states = states[np.diff(np.log(states.T * states.P), prepend=-np.inf) > SAME_STATE]

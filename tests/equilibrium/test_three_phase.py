@@ -12,7 +12,18 @@ import fastvle as fv
 from fastvle.cli.main import main
 from fastvle.equilibrium import binary_states
 from tests.convex_hull import least_distance, potentials, surface, three_phase_pressures
-from tests.fluids import BUTANE, CO2, CO2_BUTANE, ETHANOL, PROPANE, WATER, WITH_A_POLE, allow_failures, peng_robinson
+from tests.fluids import (
+    BUTANE,
+    CO2,
+    CO2_BUTANE,
+    ETHANOL,
+    HYDROGEN,
+    PROPANE,
+    WATER,
+    WITH_A_POLE,
+    allow_failures,
+    peng_robinson,
+)
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "binary.json").read_text())
 MODELS = {
@@ -164,6 +175,16 @@ def test_beyond_the_search_or_a_lost_line_nothing_is_claimed():
     with pytest.raises(fv.EquilibriumError, match="lost"):
         diagram.check()
     assert fv.three_phase(WITH_A_POLE, T=400).status == fv.Status.NOT_CONVERGED
+
+
+def test_a_diagram_says_when_its_three_phases_may_be_missing():
+    """Its liquids split, and the line that would lead to three phases is lost at the pole."""
+    model = fv.PengRobinson([HYDROGEN, CO2], fv.WongSandler(fv.NRTL(tau=[[0, 1.54], [1.04, 0]]), k=0.01))
+    with pytest.warns(fv.EquilibriumWarning, match="UNSTABLE"):
+        diagram = fv.pxy(model, T=190)
+    with pytest.warns(fv.EquilibriumWarning, match="not completed"):
+        assert diagram.three_phases == ()
+    assert fv.pxy(CO2_BUTANE, T=300).three_phases == ()
 
 
 @pytest.mark.parametrize(
