@@ -126,3 +126,30 @@ def test_the_least_traces_change_nothing(model, trace):
     np.testing.assert_allclose(found.beta, expected.beta, atol=1e-12)
     expected, found = (fv.state(model, T=T, P=P, x=feed, stability=True) for feed in (without, traced))
     assert found.status.tolist() == expected.status.tolist()
+
+
+@pytest.mark.parametrize(
+    ("model", "T", "P", "z1", "near"),
+    [
+        (
+            fv.SoaveRedlichKwong(
+                fluids([(304.21, 7.383e6, 0.2236), (641.498635323342, 1949534.3677153578, 0.5430839824990973)]),
+                fv.QQuadratic(k=0.12479942898876055, q=1.0886027070003683),
+            ),
+            *(240.977546748595, 48169893.75343856, 0.24444949295892496, 0.519),
+        ),
+        (
+            fv.PatelTeja(
+                fluids([(33.145, 1296400, -0.219), (353.2841981349216, 4408046.20002804, 0.13875762922839655)]),
+                fv.LCVM(fv.NRTL([[0, 2.917844691392884], [2.5624712116474755, 0]])),
+            ),
+            *(202.2682447130454, 21893403.429431647, 0.0048396766244492755, 0.93),
+        ),
+    ],
+    ids=["narrower than the shortest step", "beside a pole"],
+)
+def test_a_binarys_narrow_minimum(model, T, P, z1, near):
+    w1 = near + np.linspace(-1e-3, 1e-3, 201)
+    assert lowest_on_a_grid(model, T, P, [z1, 1 - z1], np.c_[w1, 1 - w1]) < -5e-8
+    found = fv.flash(model, T=T, P=P, z1=z1)
+    assert found.n_phases == 2 and min(abs(found.x1 - near), abs(found.y1 - near)) < 1e-3

@@ -3,7 +3,8 @@
 A descent can pass over a minimum that lies close to a phase under test. A binary is therefore walked across as well
 (see `binary_walk`).
 
-What that does not clear, or lies beside a mixing rule's pole, is searched along `sampled_lines`.
+The walk can step over a minimum narrower than its shortest step, or beside a mixing rule's pole. The rules that make
+such minima are therefore searched along `sampled_lines` too.
 """
 
 from math import inf, log
@@ -67,7 +68,7 @@ def lowest_anywhere(model: Model, search: Search, p: Lanes, wanted: Mask) -> tup
     if any_lane(wanted):
         cleared = _walk(model, search, p, wanted) if model.n == 2 else splat(False)
         pole = may_have_pole(model, search.trial)
-        search_along_lines(model, search, p, wanted & (pole | ~cleared))
+        search_along_lines(model, search, p, wanted)
         ended |= cleared | (wanted & pole)  # beside a pole, a descent can creep along the edge for ever
     return lowest[DISTANCE], ended
 

@@ -84,17 +84,6 @@ def _sample(model: Model, search: Search, p: Lanes, component: int, share: Lanes
 
 
 @njit
-def _close_in(model: Model, search: Search, p: Lanes, component: int, share: Lanes, step: float, wanted: Mask) -> None:
-    """From that share, if it is a number, toward the change of side that lies within the step."""
-    wanted &= share == share
-    if any_lane(wanted):
-        side = _sample(model, search, p, component, share, wanted)
-        for _ in range(BISECTIONS):
-            step *= 0.5
-            share = where(_sample(model, search, p, component, share + step, wanted) == side, share + step, share)
-
-
-@njit
 def _descend_from(model: Model, search: Search, p: Lanes, component: int, share: Lanes, wanted: Mask) -> None:
     if any_lane(wanted):
         _sample(model, search, p, component, where(wanted, share, 0.0), wanted)
@@ -103,6 +92,21 @@ def _descend_from(model: Model, search: Search, p: Lanes, component: int, share:
         for i in range(model.n):
             search.step[i] = splat(0.0)
         descend(model, search, p, wanted, short_steps=True)
+
+
+@njit
+def _close_in(model: Model, search: Search, p: Lanes, component: int, share: Lanes, step: float, wanted: Mask) -> None:
+    """From that share, if it is a number, toward the change of side that lies within the step.
+
+    A descent from there finds a minimum just short of the edge.
+    """
+    wanted &= share == share
+    if any_lane(wanted):
+        side = _sample(model, search, p, component, share, wanted)
+        for _ in range(BISECTIONS):
+            step *= 0.5
+            share = where(_sample(model, search, p, component, share + step, wanted) == side, share + step, share)
+        _descend_from(model, search, p, component, share, wanted & _is_above(known_point(model, search, LOWEST)))
 
 
 @njit_inline
