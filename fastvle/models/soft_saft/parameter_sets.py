@@ -18,6 +18,7 @@ ASSOCIATION, QUADRUPOLE = ("epsilon_hb", "kappa_hb"), ("Q", "x_p")
 
 PARAMETER_SETS = ("best", "paper")
 PUBLISHED = ("belkadi2010", "clapeyron")  # the files that "paper" looks in
+LEAST_SIGMA = 0.1  # angstrom; a smaller one is surely in another unit
 
 CONSTANTS.update(
     epsilon_hb=Constant("K", positive=False),
@@ -98,7 +99,7 @@ def _check(component: Component) -> None:
             raise ValueError(f"{key} of {name} must be positive, not {given[key]:g}")
     if given.get("x_p", 0) > 1:
         raise ValueError(f"x_p of {name} is a fraction of its segments, so at most 1, not {given['x_p']:g}")
-    if given["sigma"] < 0.1:
+    if given["sigma"] < LEAST_SIGMA:
         raise ValueError(f"sigma of {name} must be in angstrom, not {given['sigma']:g}")
 
 
@@ -140,7 +141,7 @@ def linear_nitrile(M: float, name: str = "linear nitrile") -> Component:
         "epsilon": (3.025 * grams + 263.53) / m,
         "sites": "1A",
         "epsilon_hb": 8425.0,
-        "kappa_hb": 69.0 if grams < 48 else 49.0,
+        "kappa_hb": 69.0 if grams < 48 else 49.0,  # acetonitrile has its own
         "L": (0.0127 * grams + 1.2904) / m,
     }
     component = Component(name, M=M).replace("Belkadi et al. (2010), correlations with molar mass", **printed)

@@ -23,6 +23,7 @@ INTEGRAL = (
     (-0.7957312, 0.718733, -0.9678804, 0.2431675, -0.0164471),
     (-0.9399577, 2.314054, -0.4877045, 0.03932058, -0.00160085),
 )
+INTEGRAL_DIVISOR = 38400  # the table holds the integral times this
 
 
 class Scheme(NamedTuple):
@@ -43,7 +44,7 @@ class Sites(NamedTuple):
 
 
 def bonding_integral(beta: Number, r: Number) -> Number:
-    return polynomial([polynomial([c / 38400 for c in row], 1 / beta) for row in INTEGRAL], r)
+    return polynomial([polynomial([c / INTEGRAL_DIVISOR for c in row], 1 / beta) for row in INTEGRAL], r)
 
 
 def _strength(a: Sites, b: Sites, T: Number) -> Number:
