@@ -221,6 +221,10 @@ class Model(Part):
             formulas.check_free(self, names)
         return model
 
+    def _coarsened(self) -> Self:
+        """A cheaper likeness with the same parameters, if there is one. It ranks the members of a global search."""
+        return self
+
     @functools.cached_property
     def _vector(self) -> NDArray[np.float64]:
         """The parameters in the order of a program's shared frame."""

@@ -1,6 +1,8 @@
 """Fitting a model's parameters to measured data."""
 
+import copy
 import dataclasses
+import functools
 import math
 import warnings
 from collections.abc import KeysView, Mapping, Sequence
@@ -43,11 +45,12 @@ def optimise(
     generations: int,
     seed: int,
     exact: ExactFunction | None = None,
+    ranking: Costs | None = None,
 ) -> Minimum:
-    """The global search, and then least squares from its best point."""
+    """The global search, and then least squares from its best point. The search may go by a cheaper `ranking`."""
     random = np.random.default_rng(seed)
     if method in SEARCHES:
-        start = SEARCHES[method](costs, first_generation(start, population, random), generations, random)
+        start = SEARCHES[method](ranking or costs, first_generation(start, population, random), generations, random)
     return minimise(residuals, costs, start, random, exact)
 
 
@@ -80,12 +83,15 @@ def _minimum(target: Objective, box: Box, search: dict[str, Any], threads: int |
             values, jacobian = target.linearised(box.values(points), threads)
             return values, jacobian * box.widths
 
-        def costs(points: Floats) -> Floats:
+        def costs(points: Floats, objective: Objective = target) -> Floats:
             count(points.shape[1])
-            sums = target.sums(box.values(points), threads, rough=True)
+            sums = objective.sums(box.values(points), threads, rough=True)
             return cost(sums.misfit + sums.unreached, 0) if target.nearest else cost(sums.misfit, sums.n_failed)
 
-        return optimise(residuals, costs, box.point(target.model.parameters), **search, exact=exact)
+        coarse = copy.copy(target)
+        coarse.model = target.model._coarsened()
+        ranking = functools.partial(costs, objective=coarse)
+        return optimise(residuals, costs, box.point(target.model.parameters), **search, exact=exact, ranking=ranking)
 
 
 def fit(

@@ -1,6 +1,7 @@
 """The soft-SAFT equation of state, and its crossover."""
 
-from typing import Any, ClassVar
+import dataclasses
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from fastvle_kernels.numbers.expression import Number
 
 LIMITS = {"iterations": (1, 12), "nodes": (50, 5000)}
 MOST_CACHE_BYTES = 256e6  # for each thread
+COARSE_NODES = 100  # vapor pressures are then within 1 %
 
 
 class Crossover(Part):
@@ -115,6 +117,11 @@ class SoftSAFT(Model):
             f"below {COLDEST_FITTED * self.pure.epsilon.min():.1f} K, where T/epsilon is {COLDEST_FITTED:g}, "
             "soft-SAFT's Lennard-Jones fits are extrapolated"
         )
+
+    def _coarsened(self) -> Self:
+        if self.crossover is None or self.crossover.nodes <= COARSE_NODES:
+            return self
+        return dataclasses.replace(self, crossover=dataclasses.replace(self.crossover, nodes=COARSE_NODES))
 
     def _mixture(self, T: Number, x: Number) -> Mixture:
         pure, sites, moments = self.pure, [], []

@@ -201,3 +201,18 @@ def test_azeotrope_of_acetonitrile_and_benzene():
     found = fv.azeotrope(model, T=318.15)
     assert found.x1 == approx(brentq(lambda x1: fv.bubble_pressure(model, T=318.15, x1=x1).y1 - x1, 0.3, 0.8), abs=1e-7)
     assert (found.x1, found.P) == (approx(0.56, abs=0.01), approx(28.5e3, rel=0.01))
+
+
+def test_a_global_fit_ends_on_the_grid_asked_for():
+    """Its search runs on 100 nodes, whose best epsilon is another."""
+    model = paper("carbon dioxide", fv.Crossover(nodes=160))
+    made = fv.saturation(model, T=[230, 250, 270])
+    data, epsilon = fv.Dataset(T=made.T, P=made.P, rho=made.rho_liquid), model.parameters["epsilon1"]
+    options = {"objective": "saturation", "bounds": {"epsilon1": (150, 175)}, "population": 8, "generations": 3}
+    fine, coarse = (
+        fv.fit(start.replace(epsilon1=170), data, ["epsilon1"], **options).model
+        for start in (model, paper("carbon dioxide", COARSE))
+    )
+    assert fine.crossover.nodes == 160
+    assert fine.parameters["epsilon1"] == approx(epsilon, rel=1e-8)
+    assert coarse.parameters["epsilon1"] != approx(epsilon, rel=1e-6)
