@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.special import expit
 
 import fastvle as fv
 from fastvle.equilibrium import start_grid
@@ -76,3 +77,42 @@ def test_the_smallest_batch_with_a_grid_has_the_answers_of_cold_starts(model, ca
         for name in ("T", "P", "x", "y", "rho_liquid", "rho_vapor"):
             assert_allclose(getattr(whole, name)[part], getattr(cold, name), rtol=1e-9, atol=1e-300)
     assert len(grids) == 1
+
+
+def split_depth(tau12, tau21, x1):
+    """The least tangent-plane distance of an NRTL liquid with alpha = 0.3, by brute force."""
+
+    def gibbs(w):
+        G12, G21 = np.exp(-0.3 * tau12), np.exp(-0.3 * tau21)
+        excess = w * (1 - w) * (tau21 * G21 / (w + (1 - w) * G21) + tau12 * G12 / (1 - w + w * G12))
+        return excess + w * np.log(w) + (1 - w) * np.log(1 - w)
+
+    w, tangent = expit(np.linspace(-2.6, 2.6, 1001)[:, None] ** 3), gibbs(x1 + 1e-20j)
+    return (gibbs(w) - tangent.real - 1e20 * tangent.imag * (w - x1)).min(axis=0)
+
+
+def assert_splits_as_by_brute_force(status, depth):
+    splits, is_clear = depth < -1e-7, (depth < -1e-7) | (depth > -1e-9)
+    assert splits.sum() > 100
+    assert_array_equal(status[is_clear], np.where(splits, fv.Status.UNSTABLE, fv.Status.OK)[is_clear])
+
+
+@allow_failures
+def test_a_split_is_found_where_an_outlier_has_spread_the_nodes():
+    """NRTL is as mild at a huge tau12 as at 0, so all nodes are stable and alike."""
+    tau12 = np.r_[np.linspace(0, 25, 2000), 1e5]
+    model = fv.GammaPhi(["ethanol", "water"], fv.NRTL(tau=[[0, 0], [1.5, 0]], alpha=0.3))
+    found = fv.bubble_pressure(model, T=350, x1=0.99, parameters={"tau12": tau12})
+    assert_splits_as_by_brute_force(found.status, split_depth(tau12, 1.5, 0.99))
+
+
+@allow_failures
+def test_a_closed_miscibility_gap_is_found_between_two_rows_of_nodes():
+    """The gap is under 2 K high, around 350 K, and the nodes beside it are at 348 and 352 K."""
+    T, x1 = np.random.default_rng(0).uniform([349, 0.4], [351, 0.6], (5000, 2)).T
+    T[:2] = 288, 476
+    A, mean_tau, R = 2e5, 1.282, 8.31446261815324
+    tau = mean_tau + np.array([-1, 1]) * A / (R * 350)
+    model = fv.GammaPhi(["ethanol", "water"], fv.NRTL(tau=[[0, tau[0]], [tau[1], 0]], A=[[0, A], [-A, 0]], alpha=0.3))
+    depth = split_depth(tau[0] + A / (R * T[2:]), tau[1] - A / (R * T[2:]), x1[2:])
+    assert_splits_as_by_brute_force(fv.bubble_pressure(model, T=T, x1=x1).status[2:], depth)

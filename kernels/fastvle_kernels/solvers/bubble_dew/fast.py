@@ -19,6 +19,7 @@ from fastvle_kernels.solvers.coexistence.equations import Request, TwoPhases, an
 from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_RHO, LN_T, TRAIL
 from fastvle_kernels.solvers.coexistence.newton import ITERATIONS, UNUSED_PRESSURE, converge
 from fastvle_kernels.solvers.coexistence.starts import start_at_pressure, start_cold
+from fastvle_kernels.solvers.flash.binary_walk import thermodynamic_factor
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -33,7 +34,8 @@ from fastvle_kernels.solvers.model_calls import (
 )
 from fastvle_kernels.solvers.statuses import RIVALLED, UNTESTED
 
-WITHIN_CELL = 0.1  # in each unknown; an answer further from its start may lie on another branch than the grid's
+AS_PREDICTED = 1e-3  # in each unknown; further from its start, an answer shows something that the grid's nodes missed
+LEAST_SHARED_FACTOR = 0.05  # in the thermodynamic factor; nearer to splitting, a liquid may do so between the nodes
 
 
 @njit_inline
@@ -54,25 +56,30 @@ def set_given(job: Words, model: Model, phases: TwoPhases, given: Lanes, z: Bloc
 
 
 @njit_inline
-def _complete(job: Words, model: Model, phases: TwoPhases, request: Request, given: Lanes, start: Block) -> None:
-    """Adds what was given, and marks the answers that a later stage must look at.
+def _shares_test(job: Words, model: Model, phases: TwoPhases, denser: Block, start: Block) -> Mask:
+    """Where a binary's answer is stable because the nodes of the start grid around it clearly are."""
+    if not (model.n == 2 and job[OPTION.start_grid] and job[OPTION.stability]):
+        return splat(False)
+    shares = thermodynamic_factor(model, denser) > LEAST_SHARED_FACTOR
+    for i in range(model.n + LN_RHO + 1):
+        shares &= abs(phases.state[i] - start[i]) < AS_PREDICTED
+    return shares
 
-    A binary's start grid holds only cells that are clearly stable, so an answer in one needs no test of its own.
-    """
-    n = model.n
+
+@njit_inline
+def _complete(job: Words, model: Model, phases: TwoPhases, request: Request, given: Lanes, start: Block) -> None:
+    """Adds what was given, and marks the answers that a later stage must look at."""
+    denser = phases.feed if request.bubble else phases.incipient
+    shares_test = _shares_test(job, model, phases, denser, start)  # before a phase is overwritten
     set_given(job, model, phases, given, fractions(phases.feed))
     if job[OPTION.isobaric] or job[OPTION.stability]:
-        denser = phases.feed if request.bubble else phases.incipient
         unusual = (packing(phases.feed) > DENSE_FEED) & (not request.bubble)
         if any_lane(unusual | (denser[ALPHA] < LIQUID_ALPHA) if has(model, layout.IS_CUBIC) else unusual):
             rivalled = may_have_rival(model, phases.answer, request, phases.incipient)
             phases.answer[ANSWER.status] = where(rivalled, RIVALLED, phases.answer[ANSWER.status])
     status = phases.answer[ANSWER.status]
     if job[OPTION.stability]:
-        in_cell = splat(n == 2 and job[OPTION.start_grid] != 0)
-        for i in range(n + LN_RHO + 1 if any_lane(in_cell) else 0):
-            in_cell &= abs(phases.state[i] - start[i]) < WITHIN_CELL
-        phases.answer[ANSWER.status] = where((status == OK) & ~in_cell, UNTESTED, status)
+        phases.answer[ANSWER.status] = where((status == OK) & ~shares_test, UNTESTED, status)
 
 
 @njit_inline

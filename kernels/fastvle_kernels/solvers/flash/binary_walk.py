@@ -103,6 +103,14 @@ def _place(w: Block) -> Lanes:
 
 
 @njit_inline
+def thermodynamic_factor(model: Model, phase: Block) -> Lanes:
+    """G of a binary's phase, which is evaluated at the level CURVATURE."""
+    w, hessian, coupling = fractions(phase), row(model, phase, layout.HESSIAN), row(model, phase, layout.COUPLING)
+    by_density = coupling[0] - coupling[1]
+    return 1 + w[0] * w[1] * (hessian[0] - 2 * hessian[1] + hessian[3] - by_density * by_density / phase[STIFFNESS])
+
+
+@njit_inline
 def _sample(model: Model, walk: Walk, p: Lanes, least_packing: Lanes, place: Lanes, is_phase: Mask) -> Sample:
     """At the trial's fractions, which are those of a phase under test if `is_phase`."""
     trial, plane, ln_phi = walk.trial, walk.plane, walk.ln_phi
@@ -115,10 +123,7 @@ def _sample(model: Model, walk: Walk, p: Lanes, least_packing: Lanes, place: Lan
     ln_w1, ln_w2 = log(maximum(w1, TINY)), log(maximum(w2, TINY))
     first, second = ln_w1 + ln_phi[0] - plane[0], ln_w2 + ln_phi[1] - plane[1]
     distance = where(is_defined(trial), w1 * first + w2 * second, nan)
-    hessian, coupling = row(model, trial, layout.HESSIAN), row(model, trial, layout.COUPLING)
-    by_density = coupling[0] - coupling[1]
-    factor = 1 + w1 * w2 * (hessian[0] - 2 * hessian[1] + hessian[3] - by_density * by_density / trial[STIFFNESS])
-    factor = where(liquid > least, factor, 0.0)
+    factor = where(liquid > least, thermodynamic_factor(model, trial), 0.0)
     known = is_phase & (distance < ON_PLANE)
     doubtful = (is_phase & ~known) | ((least_packing == 0) & (liquid > vapor * (1 + SAME_ROOT)))
     return Sample(
