@@ -63,11 +63,12 @@ def test_beyond_a_break_the_absence_of_a_point_is_not_claimed():
 
 @allow_failures
 def test_a_pressure_that_the_model_never_reaches():
+    """Its density would lie beyond the model's range, so this is no failure of a solver."""
     model = fv.SoftSAFT(["methane"])
     highest = np.nanmax(fv.state(model, T=150, rho=np.linspace(1e3, 6e4, 2000)).P)
     for calculation in (fv.state, fv.flash):
         found = calculation(model, T=150, P=[0.9 * highest, 1.1 * highest])
-        assert found.status.tolist() == [fv.Status.OK, fv.Status.NOT_CONVERGED]
+        assert found.status.tolist() == [fv.Status.OK, fv.Status.INVALID]
 
 
 @allow_failures

@@ -65,7 +65,7 @@ from fastvle_kernels.solvers.flash.split import (
     new_split,
 )
 from fastvle_kernels.solvers.flash.tangent_plane import CLEARLY_BELOW
-from fastvle_kernels.solvers.flash.trial_phases import first_trials, has_liquid, later_trials
+from fastvle_kernels.solvers.flash.trial_phases import first_trials, later_trials
 from fastvle_kernels.solvers.model_calls import (
     Model,
     allocate,
@@ -80,7 +80,7 @@ from fastvle_kernels.solvers.model_calls import (
     set_temperature,
     temperature,
 )
-from fastvle_kernels.solvers.phase.density import density
+from fastvle_kernels.solvers.phase.density import density, has_liquid
 from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.properties import read_phase
 from fastvle_kernels.solvers.statuses import UNLABELLED, UNTESTED

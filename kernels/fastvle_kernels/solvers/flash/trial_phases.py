@@ -34,20 +34,17 @@ from fastvle_kernels.solvers.model_calls import (
     evaluate,
     fractions,
     has,
-    is_defined,
     make_pure,
-    reduced_pressure,
     row,
     set_composition,
 )
-from fastvle_kernels.solvers.phase.density import density, rough_liquid
+from fastvle_kernels.solvers.phase.density import density, has_liquid, rough_liquid
 from fastvle_kernels.solvers.phase.interface import LIQUID
 
 WIDEST_RATIO = 600.0  # in u; its exponential must not overflow
 NEARLY_PURE = 1e-4  # the most of the other components that short steps start with, per mole of its own
 EDGE_BISECTIONS = 14  # for the edge of the model's range, where a pure liquid lies beyond it
 GAS_LIKE = 0.06  # a packing
-BELOW_CEILING = 0.999  # a packing; at the ceiling itself a model may have a pole
 
 IDEAL_GAS, LIQUID_FEED, PURE_LIQUIDS = range(3)  # the trials; after the pure liquids comes one between two minima
 
@@ -65,15 +62,6 @@ def _substitute(model: Model, search: Search, p: Lanes) -> None:
     mu = row(model, trial, layout.MU)
     for i in range(model.n):
         search.step[i] = clip(search.plane[i] - mu[i] + ln_Z, -WIDEST_RATIO, WIDEST_RATIO)
-
-
-@njit
-def has_liquid(model: Model, phase: Block, p: Lanes) -> Mask:
-    """False where the model is undefined, or its dense branch ends at the ceiling short of p."""
-    if has(model, layout.IS_CUBIC):
-        return is_defined(phase)
-    evaluate(model, phase, BELOW_CEILING * phase[layout.CEILING], layout.PRESSURE)
-    return is_defined(phase) & ~(reduced_pressure(phase) < p)
 
 
 @njit

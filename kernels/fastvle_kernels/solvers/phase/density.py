@@ -11,7 +11,7 @@ from fastvle_kernels.layout import CEILING, LIQUID_END, STIFFNESS, VAPOR_END
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, minimum, splat, where
 from fastvle_kernels.numbers.memory import Block
-from fastvle_kernels.solvers.model_calls import Model, evaluate, has, reduced_pressure
+from fastvle_kernels.solvers.model_calls import Model, evaluate, has, is_defined, reduced_pressure
 from fastvle_kernels.solvers.phase.cubic_roots import cubic_roots
 from fastvle_kernels.solvers.phase.interface import LIQUID, STABLE, VAPOR
 
@@ -25,6 +25,7 @@ ITERATIONS = 120  # enough for bisection alone to close the bracket
 TOLERANCE = 3e-7  # on the last relative step, which is still taken
 CLOSED_BRACKET = 1e-14  # relative; the model's rounding allows no narrower
 SAME_ROOT = 1e-9  # relative; roots this near are one, reached from both sides
+BELOW_CEILING = 0.999  # a packing; at the ceiling itself a model may have a pole
 
 # For `rough_liquid`.
 LIQUID_LIKE_SLOPE = 2.0  # the least (dP/drho)/RT of a fluid that is still liquid-like
@@ -169,6 +170,15 @@ def density(model: Model, phase: Block, p: Lanes, root: int) -> Lanes:
         return liquid
     is_liquid = gibbs_energy(model, phase, liquid, p) < gibbs_energy(model, phase, vapor, p)
     return where(is_liquid | ~has_both, liquid, vapor)
+
+
+@njit
+def has_liquid(model: Model, phase: Block, p: Lanes) -> Mask:
+    """False where the model is undefined, or its dense branch ends at the ceiling short of p."""
+    if has(model, layout.IS_CUBIC):
+        return is_defined(phase)
+    evaluate(model, phase, BELOW_CEILING * phase[layout.CEILING], layout.PRESSURE)
+    return is_defined(phase) & ~(reduced_pressure(phase) < p)
 
 
 @njit

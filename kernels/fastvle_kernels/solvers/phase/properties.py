@@ -10,7 +10,7 @@ from math import inf, log, log1p, nan
 from fastvle_kernels import layout
 from fastvle_kernels.layout import CEILING, GAS_CONSTANT, INVALID, NOT_CONVERGED, OK, STIFFNESS, Z_RESIDUAL
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
 from fastvle_kernels.solvers.model_calls import (
@@ -26,7 +26,7 @@ from fastvle_kernels.solvers.model_calls import (
     set_temperature,
     temperature,
 )
-from fastvle_kernels.solvers.phase.density import density
+from fastvle_kernels.solvers.phase.density import density, has_liquid
 from fastvle_kernels.solvers.phase.interface import ARGUMENT, DERIVATIVE, OPTION, STATE
 
 DILUTE = 1e-9  # a packing so low that two virial coefficients give Z - 1 to rounding
@@ -62,8 +62,10 @@ def states(job: Words) -> None:
             valid &= rho < phase[CEILING]
         else:
             rho = density(model, phase, given / RT, job[OPTION.root])
-        evaluate(model, phase, rho, layout.POTENTIALS)
         found = (rho > 0) & (rho < phase[CEILING])
+        if not density_given and any_lane(valid & ~found):
+            valid &= found | has_liquid(model, phase, given / RT)
+        evaluate(model, phase, rho, layout.POTENTIALS)
         good = valid & found & (abs(phase[layout.A_RESIDUAL] + phase[Z_RESIDUAL]) < inf)
         blank = where(good, 0.0, nan)
         # At low pressure a liquid's Z is a small difference, and a gas's ln Z is small itself.
