@@ -12,6 +12,7 @@ LEAST_EXPONENT = 1e-30  # stands for e = 0, by which the formula divides
 LARGEST_LN_POWER = 300.0  # so that the square of a power does not overflow
 # Below this |e ln x|, the closed forms of the derivatives by q lose five digits, and this many terms leave 1e-11.
 SERIES_REACH, SERIES_TERMS = 0.003, 7
+ROUNDING = 1e-15  # of a fraction near 1
 
 
 def _by_exponent_near_zero(a: Number, b: Number, e: Number) -> tuple[Number, Number]:
@@ -34,6 +35,8 @@ def q_product(x: Number, y: Number, q: Number) -> Number:
     small, large = where(x_is_small, x, y), where(x_is_small, y, x)
     # Pairs share the logarithms of x and y, whose change the rule below counts under `small` and `large`.
     ln_small, ln_large = held(where(x_is_small, log(x), log(y))), held(where(x_is_small, log(y), log(x)))
+    # For q below 1, the rounding of a nearly pure fluid's fraction would outweigh the trace that it leaves room for.
+    ln_large = held(where(small + abs(1 - large) < ROUNDING, -small, ln_large))
     large_power = expm1(minimum(e * ln_large, LARGEST_LN_POWER))
     inverse_small_power = exp(-e * ln_small)
     excess = large_power * inverse_small_power

@@ -43,7 +43,8 @@ from fastvle_kernels.solvers.model_calls import (
     set_composition,
     temperature,
 )
-from fastvle_kernels.solvers.statuses import REFUTED
+from fastvle_kernels.solvers.phase.poles import may_have_pole
+from fastvle_kernels.solvers.statuses import REFUTED, RIVALLED
 
 MOST_SOLVES = 4  # each from a better phase than the last
 ITERATIONS = 40  # the first liquid can appear at a pressure many powers of ten lower
@@ -121,5 +122,9 @@ def global_test(job: Words) -> None:
     phases, search = new_two_phases(model), new_search(model)
     for first in batch.groups(job):
         read_answer(job, model, first, phases.answer)
-        phases.answer[ANSWER.status] = _settle(model, phases, search, request)
+        status = _settle(model, phases, search, request)
+        if request.bubble and request.isobaric and not request.retrograde:
+            # A pole can drive a dissolved gas out of the liquid far below its ordinary boiling point.
+            status = where((status == OK) & may_have_pole(model, search.trial), RIVALLED, status)
+        phases.answer[ANSWER.status] = status
         batch.write(job, first, phases.answer, ANSWER.fractions + model.n)

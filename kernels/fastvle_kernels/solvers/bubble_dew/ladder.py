@@ -52,6 +52,8 @@ from fastvle_kernels.solvers.statuses import REFUTED
 TEMPERATURE_RUNGS, PRESSURE_RUNGS = 80, 64
 LN_COLD, LN_WARM = (log(4), log(50)), (log(54), log(2500))  # K
 CLOSER_RUNGS, CLOSER_LOOKS = 8, 4  # each look divides an interval into seven
+LOOKS_BESIDE_POLE = 9  # on an isobar; the distance can change by 1 within 1e-5 of the temperature
+FAST_BESIDE_POLE = 1.5  # a ratio of packings, where the feed's covolume heads for zero or infinity
 # A narrow split hides where the feed's packing changes fast, or jumps, and is not yet that of a dense liquid.
 FAST_CHANGE, DENSE_LIQUID = 0.04, 0.45
 LEAST_JUMP = exp(0.1)  # the ratio of packings between the closest rungs
@@ -108,11 +110,14 @@ def _is_stable(rungs: Sheet, rung: int) -> bool:
 
 
 @njit
-def _changes(rungs: Sheet, low: int, first_look: bool) -> bool:
+def _changes(ladder: Ladder, low: int, first_look: bool) -> bool:
     """Whether anything happens between this rung and the next."""
+    rungs = ladder.rungs
     before, after = get(rungs, RUNG.packing, low), get(rungs, RUNG.packing, low + 1)
     swift = abs(after - before) > FAST_CHANGE and (before < DENSE_LIQUID or after < DENSE_LIQUID)
     stretch = get(rungs, RUNG.stretch, low + 1)
+    if stretch >= STRETCH.before_pole and ladder.job[LADDER_OPTION.isobaric]:
+        swift |= after > FAST_BESIDE_POLE * before or before > FAST_BESIDE_POLE * after
     return (
         (get(rungs, RUNG.state, low) != get(rungs, RUNG.state, low + 1))
         | (swift & _is_stable(rungs, low + 1))
@@ -136,15 +141,23 @@ def _look_closer(ladder: Ladder, count: int, length: int, first_look: bool) -> i
     rungs, closer = ladder.rungs, 0
     for low in range(count):
         room, span = length - 1 - low % length, 0
-        if room > 0 and _changes(rungs, low, first_look):
+        if room > 0 and _changes(ladder, low, first_look):
             span = 1
-        elif room > 1 and _turns(rungs, low) and not _changes(rungs, low + 1, first_look):
+        elif room > 1 and _turns(rungs, low) and not _changes(ladder, low + 1, first_look):
             span = 2
         if span and closer < MOST_RUNGS:
             for k in range(CLOSER_RUNGS):
                 ladder.closer[closer + k] = _spaced(ladder.heights[low], ladder.heights[low + span], CLOSER_RUNGS, k)
         closer += CLOSER_RUNGS if span else 0
     return closer
+
+
+@njit
+def _is_beside_pole(rungs: Sheet, count: int) -> bool:
+    beside = False
+    for rung in range(count):
+        beside |= get(rungs, RUNG.stretch, rung) >= STRETCH.before_pole
+    return beside
 
 
 @njit
@@ -155,7 +168,9 @@ def _climb(ladder: Ladder, at: int) -> tuple[int, int]:
     for k in range(count):
         ladder.closer[k] = height_of(k, isobaric)
     failure = INVALID
-    for look in range(CLOSER_LOOKS + 1):
+    for look in range(LOOKS_BESIDE_POLE + 1):
+        if look > CLOSER_LOOKS and not (isobaric and _is_beside_pole(ladder.rungs, count)):
+            break
         if look:
             count, length = _look_closer(ladder, count, length, look == 1), CLOSER_RUNGS
         if count > MOST_RUNGS:

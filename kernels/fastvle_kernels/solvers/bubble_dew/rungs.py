@@ -6,7 +6,7 @@ With the option `solve` the rung lies just past the edge of such a split, and Ne
 from math import inf, nan
 
 from fastvle_kernels import layout
-from fastvle_kernels.layout import CEILING, GAS_CONSTANT, NO_SOLUTION, NOT_CONVERGED, OK
+from fastvle_kernels.layout import ALPHA, CEILING, GAS_CONSTANT, NO_SOLUTION, NOT_CONVERGED, OK
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
 from fastvle_kernels.numbers.linear import copy
@@ -30,7 +30,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     subcritical_share,
     trail_of,
 )
-from fastvle_kernels.solvers.coexistence.interface import ANSWER
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, LN_T
 from fastvle_kernels.solvers.coexistence.newton import iterate
 from fastvle_kernels.solvers.flash.binary_walk import Walk
 from fastvle_kernels.solvers.flash.further_trials import lowest_anywhere
@@ -64,8 +64,15 @@ from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.poles import HOT_FLUID, may_have_pole
 
 LEAST_SEPARATION = 0.005  # the split is known to exist, so only the trivial solution itself is to be ruled out
+
+# Edges at which no phase is in equilibrium with the feed.
 VANISHING_COVOLUME = 1e3  # a trial phase with this many times the feed's density ceiling lies where the model ends
+AGAINST_CUT = 2e-6  # and so does one whose a/(bRT) is this near to 1, since a rule with a pole is cut off at 1e-6
 JUMP_AT_POLE = -0.005  # a distance so low, so close to a stable rung, has not passed through zero
+SAME_PHASE = 1e-4  # a separation; beside a pole, rounding can put the feed itself below its plane
+
+# The feed's b - a/RT over the other phase's b. With less, the last digit of T moves ln f by more than 1e-7.
+LEAST_VIRIAL = 1e-7
 
 
 @njit_inline
@@ -87,7 +94,7 @@ def _distance(model: Model, feed: Block, search: Search, walk: Walk, no_phase: B
 @njit_inline
 def _stretch(model: Model, phases: TwoPhases, p: Lanes) -> Lanes:
     liquid, vapor = outer_densities(model, phases.feed, p)
-    alpha = phases.feed[layout.ALPHA] if has(model, layout.IS_CUBIC) else splat(inf)
+    alpha = phases.feed[ALPHA] if has(model, layout.IS_CUBIC) else splat(inf)
     near_pole = alpha < HOT_FLUID
     if any_lane(near_pole):
         near_pole &= may_have_pole(model, phases.incipient)
@@ -102,10 +109,17 @@ def _is_as_asked(model: Model, phases: TwoPhases, request: Request, wanted: Mask
 
 
 @njit_inline
-def _newton_from_lowest(model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted: Mask) -> tuple[Mask, Mask]:
+def _newton(model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted: Mask, pole: Mask) -> tuple[Mask, Mask]:
     """Records the solution, and its branch. Returns where there is one, and where it is of the kind asked for."""
     answer, rank = phases.answer, trail_of(model, phases)
-    solved, p, slope = iterate(model, phases, request, P, wanted, ITERATIONS)
+    solved, p, slope = wanted, splat(nan), splat(nan)
+    for is_last in (False, True):
+        solved, p, slope = iterate(model, phases, request, P, solved, ITERATIONS)
+        # Beside a pole the covolume changes so fast with T that Newton's last step leaves far more than its square.
+        if is_last or not any_lane(solved & pole):
+            break
+        for i in range(model.n + LN_T + 1):
+            phases.state[i] += where(solved & pole, phases.step[i], 0.0)
     solved &= is_defined(phases.feed) & is_defined(phases.incipient) & is_in_pressure_range(model, p)
     solved &= (phase_separation(model, phases, phases.state) > LEAST_SEPARATION) & on_outer_branches(model, phases)
     solved &= factor_curvature(model, phases.feed, phases.matrix)
@@ -114,6 +128,22 @@ def _newton_from_lowest(model: Model, phases: TwoPhases, request: Request, P: La
     answer[ANSWER.P] = P if request.isobaric else answer[ANSWER.P]
     rank[RANK.normal] = where(solved, where(is_normal(request.bubble, slope), 1.0, 0.0), rank[RANK.normal])
     return solved, asked
+
+
+@njit_inline
+def _is_false_edge(model: Model, phases: TwoPhases, search: Search, pole: Mask) -> Mask:
+    """Whether the lowest phase, which the state holds, is below the plane for another reason than an equilibrium."""
+    at_end_of_model = phases.incipient[CEILING] > VANISHING_COVOLUME * phases.feed[CEILING]
+    against_cut = abs(phases.incipient[ALPHA] - 1) < AGAINST_CUT
+    jumps = known_point(model, search, LOWEST)[DISTANCE] < JUMP_AT_POLE
+    is_feed = phase_separation(model, phases, phases.state) < SAME_PHASE
+    return at_end_of_model | (pole & (against_cut | jumps | is_feed))
+
+
+@njit_inline
+def _is_lost_in_rounding(phases: TwoPhases) -> Mask:
+    """For a rule with a pole, whose covolume is then the ratio of two differences that all but vanish."""
+    return abs(phases.feed[ALPHA] - 1) * phases.incipient[CEILING] < LEAST_VIRIAL * phases.feed[CEILING]
 
 
 @njit_inline
@@ -129,14 +159,14 @@ def _solve(model: Model, phases: TwoPhases, search: Search, request: Request, P:
     rank[RANK.hot] = where(hot, 1.0, 0.0)
 
     start_from_lowest(model, phases, search)
-    at_end_of_model = phases.incipient[CEILING] > VANISHING_COVOLUME * phases.feed[CEILING]
-    at_end_of_model |= pole & (known_point(model, search, LOWEST)[DISTANCE] < JUMP_AT_POLE)
-    status = where(_is_as_asked(model, phases, request, ~at_end_of_model & ~hot), NOT_CONVERGED, NO_SOLUTION)
+    may_be_answer = _is_as_asked(model, phases, request, ~_is_false_edge(model, phases, search, pole))
+    status = where(may_be_answer, NOT_CONVERGED, NO_SOLUTION)
     active = splat(True)
     for _ in range(MOST_SOLVES):  # beside a three-phase line, the edge can be that of another phase than the rung's
-        solved, asked = _newton_from_lowest(model, phases, request, P, active)
+        solved, asked = _newton(model, phases, request, P, active, pole)
         active, ended = search_below(model, phases, search, solved)
-        status = where(solved & ended & ~active, where(asked, OK, NO_SOLUTION), status)
+        found = where(pole & _is_lost_in_rounding(phases), NOT_CONVERGED, OK)
+        status = where(solved & ended & ~active, where(asked, found, NO_SOLUTION), status)
         if not any_lane(active):
             break
         start_from_lowest(model, phases, search)

@@ -51,13 +51,14 @@ def _settling(binary: bool, bubble: bool, isobaric: bool, stability: bool) -> St
     if not stability:
         return _each((ladder, UNSETTLED), ((Stage(OK), Stage(ladder)), (RIVALLED,)))
     test, refuted = _test(binary, isobaric), (_ladder(isobaric, needs_vapor=isobaric or bubble), (REFUTED,))
-    rivalled = Stage(UNTESTED), *test, *_each((ladder, (OK, UNSTABLE, NOT_CONVERGED)), refuted)
+    rivalled = Stage(UNTESTED), *test, *_each((OK, (RIVALLED,)), (ladder, (OK, UNSTABLE, NOT_CONVERGED)), refuted)
     return (
         *_each((GLOBAL_TEST[isobaric], (UNSTABLE,))),  # which so far means that the feed is not even locally stable
         *test,
         *_each(
             (NOT_FOUND if isobaric else DENSE_REGION, (NO_SOLUTION,)),
-            (ladder, UNSETTLED),
+            # Liquids that split where they would boil can mix when much hotter, and boil there.
+            (ladder, (*UNSETTLED, UNSTABLE) if isobaric else UNSETTLED),
             refuted,
             (rivalled, (RIVALLED,)),
         ),

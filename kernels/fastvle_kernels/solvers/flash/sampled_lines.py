@@ -47,6 +47,7 @@ from fastvle_kernels.solvers.phase.density import density
 from fastvle_kernels.solvers.phase.interface import STABLE
 from fastvle_kernels.solvers.phase.poles import is_irregular
 
+NEAR_GAP = 0.5  # a share of the way; a line that meets the gap sooner is sampled again, up to there
 SAMPLES, SAMPLES_WITH_POLES = 8, 24  # along each line
 FLAT = 0.05  # of an ideal mixture's distance from the origin; a sample this low counts as a dip
 ASIDE = 0.625  # the share of the way at which a descent starts in any case, with three components or more
@@ -95,8 +96,8 @@ def _descend_from(model: Model, search: Search, p: Lanes, component: int, share:
 
 
 @njit
-def _close_in(model: Model, search: Search, p: Lanes, component: int, share: Lanes, step: float, wanted: Mask) -> None:
-    """From that share, if it is a number, toward the change of side that lies within the step.
+def _close_in(model: Model, search: Search, p: Lanes, component: int, share: Lanes, step: float, wanted: Mask) -> Lanes:
+    """From that share, if it is a number, to the change of side that lies within the step. Returns its share.
 
     A descent from there finds a minimum just short of the edge.
     """
@@ -107,6 +108,20 @@ def _close_in(model: Model, search: Search, p: Lanes, component: int, share: Lan
             step *= 0.5
             share = where(_sample(model, search, p, component, share + step, wanted) == side, share + step, share)
         _descend_from(model, search, p, component, share, wanted & _is_above(known_point(model, search, LOWEST)))
+    return share
+
+
+@njit
+def _search_short_of_gap(model: Model, search: Search, p: Lanes, component: int, edge: Lanes, wanted: Mask) -> None:
+    """A covolume that shrinks toward the gap makes a minimum on the way, however short that is."""
+    dip, depth, last = splat(nan), splat(inf), splat(0.0)
+    for k in range(1, SAMPLES_WITH_POLES if any_lane(wanted) else 0):
+        share = where(wanted, edge * (k / SAMPLES_WITH_POLES), 0.0)
+        _sample(model, search, p, component, share, wanted)
+        distance = search.here[DISTANCE]
+        deeper = (distance < last) & (distance < depth)
+        dip, depth, last = where(deeper, share, dip), where(deeper, distance, depth), distance
+    _descend_from(model, search, p, component, dip, wanted & (dip == dip))
 
 
 @njit_inline
@@ -124,7 +139,8 @@ def _search_line(model: Model, search: Search, p: Lanes, component: int, samples
         deeper = (here[DISTANCE] < maximum(last, FLAT * ideal)) & (here[DISTANCE] < depth) & (k < samples)
         dip, depth, last = where(deeper, k / samples, dip), where(deeper, here[DISTANCE], depth), here[DISTANCE]
     if samples == SAMPLES_WITH_POLES:
-        _close_in(model, search, p, component, before_gap, 1 / samples, wanted)
+        edge = _close_in(model, search, p, component, before_gap, 1 / samples, wanted)
+        _search_short_of_gap(model, search, p, component, edge, wanted & (edge < NEAR_GAP))
         _close_in(model, search, p, component, after_gap, -1 / samples, wanted)
     _descend_from(model, search, p, component, dip, wanted & (dip == dip))
     if model.n > 2:  # a minimum beside the line makes no dip on it

@@ -45,5 +45,5 @@ def may_have_pole(model: Model, phase: Block) -> Mask:
     for i in range(model.n):
         make_pure(model, phase, i)
         set_composition(model, phase, layout.ENERGY)
-        hot |= phase[ALPHA] < HOT_FLUID
+        hot |= ~(phase[ALPHA] >= HOT_FLUID)  # it is NaN at the pole itself
     return hot & irregular
