@@ -31,7 +31,7 @@ def check_high_pressures(job: Words) -> None:
         list_chunk(job, first, POINTS_AT_ONCE, points)
         count = HIGH_RUNGS * size(points)
         for k in range(count):
-            height = height_of(PRESSURE_RUNGS - 1 - RUNGS_APART * (k % HIGH_RUNGS), False)
+            height = height_of(PRESSURE_RUNGS - 1 - RUNGS_APART * (k % HIGH_RUNGS), isobaric=False)
             set_rung(own, point(points, k // HIGH_RUNGS), rungs, k, height)
         run(job, LADDER_LINK.probe, rungs, count)
         for k in range(count):

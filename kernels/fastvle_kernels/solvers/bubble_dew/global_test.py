@@ -59,15 +59,16 @@ def search_below(model: Model, phases: TwoPhases, search: Search, wanted: Mask) 
     """Tests the answer. Returns where a phase lies below its plane, and where the test was conclusive."""
     answer = phases.answer
     p = set_conditions(model, answer)
-    copy(fractions_of(model, answer, True), search.z, model.n)
-    evaluate_phase(model, answer, True, phases.feed)
+    copy(fractions_of(model, answer, feed=True), search.z, model.n)
+    evaluate_phase(model, answer, feed=True, phase=phases.feed)
     set_tangent_plane(model, search, phases.feed, p, FIRST)
-    copy(search.plane, phases.residual, model.n)
-    evaluate_phase(model, answer, False, phases.incipient)
+    feed_plane = phases.residual  # which is free between solves
+    copy(search.plane, feed_plane, model.n)
+    evaluate_phase(model, answer, feed=False, phase=phases.incipient)
     set_tangent_plane(model, search, phases.incipient, p, SECOND)
     mismatch, second = splat(0.0), known_point(model, search, SECOND)
     for i in range(model.n):
-        difference = second[RATIOS + i] + search.gradient[i] - phases.residual[i]
+        difference = second[RATIOS + i] + search.gradient[i] - feed_plane[i]
         mismatch = maximum(where(fractions(phases.incipient)[i] > UNDERFLOW, abs(difference), 0.0), mismatch)
     exact = mismatch < (CUBIC_MISMATCH if has(model, layout.IS_CUBIC) else MOST_MISMATCH)
     distance, ended = lowest_anywhere(model, search, p, wanted)
@@ -93,7 +94,8 @@ def start_from_lowest(model: Model, phases: TwoPhases, search: Search) -> None:
 def _settle(model: Model, phases: TwoPhases, search: Search, request: Request) -> Lanes:
     """Returns the status. An answer that is UNSTABLE already has a feed that is not even locally stable."""
     answer, lowest = phases.answer, known_point(model, search, LOWEST)
-    T, P, status, active = answer[ANSWER.T], answer[ANSWER.P], answer[ANSWER.status], splat(True)
+    T, P = answer[ANSWER.T], answer[ANSWER.P]
+    status, active = answer[ANSWER.status], splat(True)
     for solves in range(MOST_SOLVES + 1):
         below, ended = search_below(model, phases, search, active)
         failure = where(is_final_split(request.bubble, phases.incipient), UNSTABLE, REFUTED)

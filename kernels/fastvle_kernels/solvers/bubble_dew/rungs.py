@@ -69,7 +69,6 @@ LEAST_SEPARATION = 0.005  # the split is known to exist, so only the trivial sol
 VANISHING_COVOLUME = 1e3  # a trial phase with this many times the feed's density ceiling lies where the model ends
 AGAINST_CUT = 2e-6  # and so does one whose a/(bRT) is this near to 1, since a rule with a pole is cut off at 1e-6
 JUMP_AT_POLE = -0.005  # a distance so low, so close to a stable rung, has not passed through zero
-SAME_PHASE = 1e-4  # a separation; beside a pole, rounding can put the feed itself below its plane
 
 # The feed's b - a/RT over the other phase's b. With less, the last digit of T moves ln f by more than 1e-7.
 LEAST_VIRIAL = 1e-7
@@ -82,7 +81,8 @@ def _distance(model: Model, feed: Block, search: Search, walk: Walk, no_phase: B
     evaluate(model, feed, density(model, feed, p, STABLE), layout.POTENTIALS)
     defined = wanted = packing(feed) > 0
     if quick and model.n == 2:
-        wanted &= ~screen_phases(model, walk, feed, no_phase, p, defined, False)[0]
+        stable, _ = screen_phases(model, walk, feed, no_phase, p, defined, alone=False)
+        wanted &= ~stable
     distance = splat(inf)
     if any_lane(wanted):
         copy(fractions(feed), search.z, model.n)
@@ -124,7 +124,7 @@ def _newton(model: Model, phases: TwoPhases, request: Request, P: Lanes, wanted:
     solved &= (phase_separation(model, phases, phases.state) > LEAST_SEPARATION) & on_outer_branches(model, phases)
     solved &= factor_curvature(model, phases.feed, phases.matrix)
     asked = _is_as_asked(model, phases, request, solved)
-    record(model, phases, p, solved, solved)
+    record(model, phases, p, stable=solved, chosen=solved)
     answer[ANSWER.P] = P if request.isobaric else answer[ANSWER.P]
     rank[RANK.normal] = where(solved, where(is_normal(request.bubble, slope), 1.0, 0.0), rank[RANK.normal])
     return solved, asked
@@ -136,8 +136,7 @@ def _is_false_edge(model: Model, phases: TwoPhases, search: Search, pole: Mask) 
     at_end_of_model = phases.incipient[CEILING] > VANISHING_COVOLUME * phases.feed[CEILING]
     against_cut = abs(phases.incipient[ALPHA] - 1) < AGAINST_CUT
     jumps = known_point(model, search, LOWEST)[DISTANCE] < JUMP_AT_POLE
-    is_feed = phase_separation(model, phases, phases.state) < SAME_PHASE
-    return at_end_of_model | (pole & (against_cut | jumps | is_feed))
+    return at_end_of_model | (pole & (against_cut | jumps))
 
 
 @njit_inline
@@ -151,7 +150,7 @@ def _solve(model: Model, phases: TwoPhases, search: Search, request: Request, P:
     """The status is NO_SOLUTION where the edge is of another kind than was asked for, or no equilibrium at all."""
     answer, rank = phases.answer, trail_of(model, phases)
     reset_answer(model, phases, splat(NOT_CONVERGED))
-    copy(fractions(phases.feed), fractions_of(model, answer, True), model.n)
+    copy(fractions(phases.feed), fractions_of(model, answer, feed=True), model.n)
     pole = may_have_pole(model, phases.incipient)
     hot = pole & request.isobaric
     if any_lane(hot):
@@ -177,7 +176,8 @@ def _solve(model: Model, phases: TwoPhases, search: Search, request: Request, P:
 def rungs(job: Words) -> None:
     model = open_model(job)
     isobaric, solve = job[RUNG_OPTION.isobaric] != 0, job[RUNG_OPTION.solve] != 0
-    request = Request(job[RUNG_OPTION.bubble] != 0, isobaric, False, job[RUNG_OPTION.needs_vapor] != 0)
+    bubble, needs_vapor = job[RUNG_OPTION.bubble] != 0, job[RUNG_OPTION.needs_vapor] != 0
+    request = Request(bubble=bubble, isobaric=isobaric, retrograde=False, needs_vapor=needs_vapor)
     phases, search, walk = new_two_phases(model), new_search(model), new_walk(model)
     no_phase = allocate(model, 2)
     no_phase[0] = no_phase[1] = splat(nan)
@@ -187,7 +187,8 @@ def rungs(job: Words) -> None:
         T, P = (sought, given) if isobaric else (given, sought)
         set_temperature(model, T)
         batch.read_fractions(job, RUNG_ARGUMENT.feed, first, fractions(phases.feed), model.n)
-        distance = _distance(model, phases.feed, search, walk, no_phase, P / (GAS_CONSTANT * T), quick=not solve)
+        p = P / (GAS_CONSTANT * T)
+        distance = _distance(model, phases.feed, search, walk, no_phase, p, quick=not solve)
         if solve:
             _solve(model, phases, search, request, P)
             batch.write(job, first, phases.answer, ANSWER.fractions + 2 * model.n + len(RANK))
@@ -197,4 +198,4 @@ def rungs(job: Words) -> None:
             batch.write_row(job, RUNG.state, first, where(distance == distance, state, FEED.undefined))
             batch.write_row(job, RUNG.distance, first, distance)
             batch.write_row(job, RUNG.packing, first, packing(phases.feed))
-            batch.write_row(job, RUNG.stretch, first, _stretch(model, phases, P / (GAS_CONSTANT * T)))
+            batch.write_row(job, RUNG.stretch, first, _stretch(model, phases, p))
