@@ -5,7 +5,8 @@ no curve to lead to it. It looks closer wherever such an edge could hide, and so
 
 Edges that are not hot (see RANK) come first, then those on the normal branch, then the lowest, but for the highest
 dew temperature that is not hot. The first takes the place of a failure, and of an answer that is refuted or ranks
-after it.
+after it. A bubble temperature that comes as RIVALLED has passed the global test, and only a colder one on the normal
+branch is sought.
 """
 
 from math import exp, inf, log
@@ -47,7 +48,7 @@ from fastvle_kernels.solvers.driving.calls import (
     status_of,
 )
 from fastvle_kernels.solvers.driving.scalars import exponential
-from fastvle_kernels.solvers.statuses import REFUTED
+from fastvle_kernels.solvers.statuses import REFUTED, RIVALLED
 
 
 class Span(NamedTuple):
@@ -219,6 +220,9 @@ def _climb(ladder: Ladder, at: int) -> tuple[int, int]:
     count = TEMPERATURE_RUNGS if ladder.isobaric else PRESSURE_RUNGS
     for k in range(count):
         ladder.closer[k] = height_of(k, ladder.isobaric)
+    if status_of(ladder.own, at) == RIVALLED:
+        while count > 0 and exponential(ladder.closer[count - 1]) >= get(ladder.own, ANSWER.T, at):
+            count -= 1
     _test_rungs(ladder, at, count)
     failure = INVALID
     for k in range(count):
@@ -293,10 +297,12 @@ def _settle(ladder: Ladder, at: int, edge: int, failure: int) -> None:
     """Gives the point the answer of its first edge, or else its last status."""
     own, edges = ladder.own, ladder.edges
     earlier = status_of(own, at)
-    has_values = earlier in (OK, UNSTABLE, REFUTED)
+    has_values = earlier in (OK, UNSTABLE, REFUTED, RIVALLED)
     found = failure if edge == NO_EDGE else status_of(edges, edge)
     replaces = found == OK
-    if replaces and has_values and _rank_of(ladder, edge).hot:
+    if replaces and earlier == RIVALLED:
+        replaces = not _rank_of(ladder, edge).retrograde
+    elif replaces and has_values and _rank_of(ladder, edge).hot:
         replaces = get(edges, ANSWER.T, edge) < get(own, ANSWER.T, at)
     if replaces:
         for row in range(ladder.rank_row):
@@ -305,6 +311,8 @@ def _settle(ladder: Ladder, at: int, edge: int, failure: int) -> None:
         put(own, ANSWER.status, at, float(found))
     elif earlier == REFUTED:
         put(own, ANSWER.status, at, float(UNSTABLE))
+    elif earlier == RIVALLED:
+        put(own, ANSWER.status, at, float(OK))
 
 
 @njit

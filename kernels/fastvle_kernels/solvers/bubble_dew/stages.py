@@ -52,6 +52,8 @@ def _settling(binary: bool, bubble: bool, isobaric: bool, stability: bool) -> St
         return _each((ladder, UNSETTLED), ((Stage(OK), Stage(ladder)), (RIVALLED,)))
     test, refuted = _test(binary, isobaric), (_ladder(isobaric, needs_vapor=isobaric or bubble), (REFUTED,))
     rivalled = Stage(UNTESTED), *test, *_each((OK, (RIVALLED,)), (ladder, (OK, UNSTABLE, NOT_CONVERGED)), refuted)
+    if isobaric and bubble:  # the test marks those that may have a colder rival
+        test = _each(((*test, *_each((ladder, (RIVALLED,)))), (UNTESTED,)))
     return (
         *_each((GLOBAL_TEST[isobaric], (UNSTABLE,))),  # which so far means that the feed is not even locally stable
         *test,
