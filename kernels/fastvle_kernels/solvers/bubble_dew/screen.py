@@ -19,7 +19,7 @@ from fastvle_kernels.solvers.statuses import UNTESTED
 
 @njit_inline
 def is_final_split(bubble: bool, light: Block) -> Mask:
-    """Where a failed test is the last word: a liquid that would split before it boils has no other bubble point."""
+    """Where a liquid would split before it boils. At a given temperature it then has no other bubble point."""
     return (packing(light) < SURELY_VAPOR) & bubble
 
 
