@@ -116,3 +116,14 @@ def test_a_closed_miscibility_gap_is_found_between_two_rows_of_nodes():
     model = fv.GammaPhi(["ethanol", "water"], fv.NRTL(tau=[[0, tau[0]], [tau[1], 0]], A=[[0, A], [-A, 0]], alpha=0.3))
     depth = split_depth(tau[0] + A / (R * T[2:]), tau[1] - A / (R * T[2:]), x1[2:])
     assert_splits_as_by_brute_force(fv.bubble_pressure(model, T=T, x1=x1).status[2:], depth)
+
+
+@allow_failures
+@pytest.mark.parametrize(("call", "given"), [(fv.bubble_pressure, {"T": 350}), (fv.bubble_temperature, {"P": 1e5})])
+def test_a_point_that_the_grid_misleads_starts_again_cold(call, given):
+    """At these tau12 the trace of water has an activity coefficient of thousands or more, which no node shows."""
+    tau12 = np.r_[np.linspace(0, 50, 2 * COLD - 1), 1e5]
+    model = fv.GammaPhi(["ethanol", "water"], fv.NRTL(tau=[[0, 0], [1.5, 0]], alpha=0.3))
+    whole, *parts = (call(model, **given, x1=0.99998, parameters={"tau12": t}) for t in (tau12, *np.split(tau12, 2)))
+    for name in ("status", "T", "P", "y"):
+        assert_allclose(getattr(whole, name), np.concatenate([getattr(part, name) for part in parts]), rtol=1e-9)

@@ -34,7 +34,9 @@ from fastvle_kernels.solvers.model_calls import (
 )
 from fastvle_kernels.solvers.statuses import RIVALLED, UNTESTED
 
-AS_PREDICTED = 1e-3  # in each unknown; further from its start, an answer shows something that the grid's nodes missed
+# In each unknown, between an answer and its start from the grid:
+AS_PREDICTED = 1e-3  # any further shows something that the grid's nodes missed
+SAME_BRANCH = 0.1  # any further may be another answer than a cold start's
 LEAST_SHARED_FACTOR = 0.05  # in the thermodynamic factor; nearer to splitting, a liquid may do so between the nodes
 
 
@@ -56,14 +58,25 @@ def set_given(job: Words, model: Model, phases: TwoPhases, given: Lanes, z: Bloc
 
 
 @njit_inline
+def _is_near(model: Model, phases: TwoPhases, start: Block, tolerance: float) -> Mask:
+    near = splat(True)
+    for i in range(model.n + LN_RHO + 1):
+        near &= abs(phases.state[i] - start[i]) < tolerance
+    return near
+
+
+@njit_inline
+def _was_misled(model: Model, phases: TwoPhases, start: Block, known: Mask, solved: Mask) -> Mask:
+    """Where the grid's start led to no answer or to a distant one, so that the point must start cold after all."""
+    return known & ~(solved & _is_near(model, phases, start, SAME_BRANCH)) if any_lane(known) else known
+
+
+@njit_inline
 def _shares_test(job: Words, model: Model, phases: TwoPhases, denser: Block, start: Block) -> Mask:
     """Where a binary's answer is stable because the nodes of the start grid around it clearly are."""
     if not (model.n == 2 and job[OPTION.start_grid] and job[OPTION.stability]):
         return splat(False)
-    shares = thermodynamic_factor(model, denser) > LEAST_SHARED_FACTOR
-    for i in range(model.n + LN_RHO + 1):
-        shares &= abs(phases.state[i] - start[i]) < AS_PREDICTED
-    return shares
+    return (thermodynamic_factor(model, denser) > LEAST_SHARED_FACTOR) & _is_near(model, phases, start, AS_PREDICTED)
 
 
 @njit_inline
@@ -114,13 +127,19 @@ def solve_at_temperature(job: Words, model: Model, phases: TwoPhases, start: Blo
     batch.read_fractions(job, ARGUMENT.feed, first, fractions(phases.feed), model.n)
     set_composition(model, phases.feed, layout.CURVATURE)
     defined &= is_defined(phases.feed) & (T < inf)
-    reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
-    if not request.retrograde:
-        known = _from_start_grid(job, model.n, first, start)
+    known = _from_start_grid(job, model.n, first, start)
+    while True:
+        reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
+        if request.retrograde:
+            break
         if any_lane(~known):
             start_cold(model, phases, request.bubble)
         copy_where(known, start, phases.state, model.n + LN_RHO + 1)
-        converge(model, phases, request, UNUSED_PRESSURE, defined, ITERATIONS)
+        solved = converge(model, phases, request, UNUSED_PRESSURE, defined, ITERATIONS)
+        misled = _was_misled(model, phases, start, known, solved)
+        if not any_lane(misled):
+            break
+        known &= ~misled
     _complete(job, model, phases, request, T, start)
 
 
@@ -145,11 +164,17 @@ def at_pressure(job: Words) -> None:
         batch.read_fractions(job, ARGUMENT.feed, first, fractions(phases.feed), model.n)
         turn_tables(model, off=_starts_cold(job))
         known = _from_start_grid(job, model.n, first, start)
-        if any_lane(~known):
-            defined &= known | (start_at_pressure(model, phases, P, request.bubble) & (P < inf))
-        copy_where(known, start, phases.state, model.n + LN_T + 1)
-        reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
-        if not request.retrograde:
-            converge(model, phases, request, P, defined, ITERATIONS)
+        while True:
+            if any_lane(~known):
+                defined &= known | (start_at_pressure(model, phases, P, request.bubble) & (P < inf))
+            copy_where(known, start, phases.state, model.n + LN_T + 1)
+            reset_answer(model, phases, where(defined, NOT_CONVERGED, INVALID))
+            if request.retrograde:
+                break
+            solved = converge(model, phases, request, P, defined, ITERATIONS)
+            misled = _was_misled(model, phases, start, known, solved)
+            if not any_lane(misled):
+                break
+            known &= ~misled
         _complete(job, model, phases, request, P, start)
         write_answer(job, model.n, phases, first)
