@@ -145,11 +145,53 @@ def test_the_least_traces_change_nothing(model, trace):
             ),
             *(202.2682447130454, 21893403.429431647, 0.0048396766244492755, 0.93),
         ),
+        (
+            fv.SoaveRedlichKwong(
+                fluids([(647.096, 22064000, 0.3443), (498.11205226184995, 3111367.8619963527, 0.2888329868770482)]),
+                fv.LCVM(fv.NRTL([[0, 2.447590782586778], [2.341661896610794, 0]])),
+            ),
+            *(507.4110038054709, 6079212.663870548, 0.6098801613708005, 0.5642),
+        ),
+        (
+            fv.PatelTeja(
+                fluids([(33.145, 1296400, -0.219), (392.96827644725073, 4058842.811463966, 0.1723456401125576)]),
+                fv.WongSandler(fv.NRTL([[0, 1.2508263191050122], [2.520445021960859, 0]]), k=0.6159943541427644),
+            ),
+            *(129.9253854693726, 27077334.85468823, 0.9999999988343713, 0.9958),
+        ),
+        (
+            fv.PatelTeja(
+                fluids([(33.145, 1296400, -0.219), (327.54472359557025, 4657022.05047844, 0.11769044188259353)]),
+                fv.LCVM(fv.NRTL([[0, 0.6979047363886337], [1.878074007851486, 0]])),
+            ),
+            *(245.60933244599437, 12174338.163768906, 0.9032651623237373, 0.8805),
+        ),
+        (
+            fv.PatelTeja(
+                fluids([(33.145, 1296400, -0.219), (312.29581770246324, 4804523.480912463, 0.10520955161509934)]),
+                fv.LCVM(fv.NRTL([[0, 0.9953501763049497], [0.25476136395498106, 0]])),
+            ),
+            *(255.39541281432403, 6450989.770395719, 0.8739307976850386, 0.8503),
+        ),
     ],
-    ids=["narrower than the shortest step", "beside a pole"],
+    ids=[
+        *("narrower than the shortest step", "beside a pole", "almost a third phase"),
+        *("at the edge of a gap", "a second gas", "within a first step"),
+    ],
 )
 def test_a_binarys_narrow_minimum(model, T, P, z1, near):
-    w1 = near + np.linspace(-1e-3, 1e-3, 201)
+    w1 = near + np.linspace(-4e-4, 4e-4, 201)
     assert lowest_on_a_grid(model, T, P, [z1, 1 - z1], np.c_[w1, 1 - w1]) < -5e-8
     found = fv.flash(model, T=T, P=P, z1=z1)
     assert found.n_phases == 2 and min(abs(found.x1 - near), abs(found.y1 - near)) < 1e-3
+    assert lowest_on_a_grid(model, T, P, found.x, np.c_[w1, 1 - w1]) > -1e-9
+
+
+def test_a_narrow_minimum_below_the_plane_of_a_split():
+    """A liquid at x1 = 0.9487 also coexists with the gas, and is metastable by 7e-8 RT."""
+    constants = [(788.0655125338, 1064952.835366, 0.984357831216), (262.8831245989, 4771044.3464, 0.066957518254)]
+    rule = fv.WongSandler(fv.NRTL([[0, 2.4287376307521926], [0.47884945131288004, 0]]), k=0.09099350990981274)
+    model, T, P = fv.PengRobinson(fluids(constants), rule), 247.31384997608532, 521236.2296272706
+    found, w1 = fv.flash(model, T=T, P=P, z1=0.0315), np.linspace(1e-5, 1 - 1e-5, 20001)
+    assert found.x1 == pytest.approx(0.1755, abs=1e-4)
+    assert lowest_on_a_grid(model, T, P, found.x, np.c_[w1, 1 - w1]) > -1e-9

@@ -14,7 +14,7 @@ Such a bound cannot clear the well of a phase under test, where tpd is zero. A w
 are alike, or if it is steep.
 
 The walk has up to four legs: from each phase under test out to the pure fluid on its side, and in to half way between
-the two. A step that is not cleared is halved.
+the two. A step that is not cleared is halved. A gap in the model's domain is crossed, but the walk then clears nothing.
 
 Samples take the densest root. Beside a gas no second gas can exist, so they are then kept denser than it, which keeps
 them above the plane and the steps long.
@@ -44,10 +44,12 @@ from fastvle_kernels.solvers.model_calls import (
 from fastvle_kernels.solvers.phase.density import SAME_ROOT, dense_roots
 from fastvle_kernels.solvers.phase.poles import HOT_FLUID
 
-MOST_SAMPLES = 120
+MOST_SAMPLES = 120  # of a strict walk
+MOST_THOROUGH_SAMPLES = 300
 # Steps are in the place sqrt(w1)/(sqrt(w1) + sqrt(w2)), in which s is about equally curved everywhere.
-LONGEST_STEP = 0.3
+LONGEST_STEP, LONGEST_STEP_WITH_POLE = 0.3, 0.02
 SHORTEST_STEP = 1e-3  # one that this does not clear is at the end of a root, where the distance jumps
+FINEST_STEP = 1e-5  # in its place over a minimum or the edge of a gap, where a narrow well could lie below the plane
 FIRST_STEP = 0.35  # from a phase, times its G squared, which shrinks as its well does
 SHARE_OF_GAP = 0.2  # or this share of the way to the other phase, if that is more
 GROWTH = 3.0  # after a step that was cleared
@@ -168,6 +170,13 @@ def _highest_factor(a: Sample, b: Sample, least: Lanes, most: Lanes) -> Lanes:
 
 
 @njit_inline
+def _holds_minimum(a: Sample, b: Sample) -> Mask:
+    """One that is no phase under test."""
+    turns_up = (a.slope * _width(a, b) < 0) & (b.slope * _width(a, b) > 0)
+    return turns_up & ~a.known & ((a.factor != 0) | (b.factor != 0))
+
+
+@njit_inline
 def _is_clear(a: Sample, b: Sample, margin: float) -> Mask:
     """Whether nothing lies below the plane on the step from a to b, and no third minimum below the margin."""
     from_a, from_b = _mean_factor(a, b), _mean_factor(b, a)
@@ -176,10 +185,16 @@ def _is_clear(a: Sample, b: Sample, margin: float) -> Mask:
     density_ratio = maximum(a.rho, b.rho) / minimum(a.rho, b.rho)
     steep = (minimum(a.factor, from_a) > STEEP_WELL * maximum(most, 1.0)) & (density_ratio < STEEP_DENSITY_RATIO)
     even = (least > EVEN_WELL * most) & (least > 0) & (density_ratio < EVEN_DENSITY_RATIO)
-    third_minimum = (a.slope * _width(a, b) < 0) & (b.slope * _width(a, b) > 0) & ~a.known
-    third_minimum &= (a.factor != 0) | (b.factor != 0)
     bound = _lower_bound(a, b, density_ratio * _highest_factor(a, b, least, most))
-    return (a.known & (steep | even)) | (bound > where(third_minimum, margin, -ON_PLANE)) | (a.place == b.place)
+    return (a.known & (steep | even)) | (bound > where(_holds_minimum(a, b), margin, -ON_PLANE)) | (a.place == b.place)
+
+
+@njit_inline
+def _may_pass(a: Sample, b: Sample, clear: Mask) -> Mask:
+    """Whether a walk that is not strict takes the step: it is clear, or within a gap, or too short to halve."""
+    from_gap, to_gap = a.distance != a.distance, b.distance != b.distance
+    shortest = where((from_gap ^ to_gap) | _holds_minimum(a, b), FINEST_STEP, SHORTEST_STEP)
+    return (clear & ~from_gap & ~to_gap) | (from_gap & to_gap) | (abs(b.place - a.place) < shortest)
 
 
 @njit_inline
@@ -243,24 +258,27 @@ def walk_across(
     other: Block,
     p: Lanes,
     active: Mask,
+    pole: Mask,
     strict: bool,
     alone: bool,
 ) -> Verdict:
     """`one` has the fractions of a phase under test, of packing `lightest`; `other` those of a denser one, or NaN.
 
+    Where the model may have a `pole`, steps are short and any density is allowed: a pole can make a second gas.
+
     A `strict` walk gives up where it cannot vouch for every root: at a phase under test that is not its sample, at the
-    end of a root, or, with no gas, at two roots. If it is also `alone`, so that every lane holds the same point, each
-    leg has a lane.
+    end of a root, in a gap, or, with no gas, at two roots. If it is also `alone`, so that every lane holds the same
+    point, each leg has a lane.
     """
-    trial, w, least_packing = walk.trial, fractions(walk.trial), _least_packing(model, lightest)
+    trial, w, least_packing = walk.trial, fractions(walk.trial), where(pole, 0.0, _least_packing(model, lightest))
     has_one, has_other = least_packing == 0, other[0] == other[0]
-    cleared = splits = hot = splat(False)
+    cleared = splits = hot = met_gap = splat(False)
     zero = leg = legs = step = samples = splat(0.0)
     side_by_side = strict and alone and layout.WIDTH >= LEGS
     refused = splat(nan)  # where the last step failed; what was seen there is not passed over
     low = high = last = Sample(zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, cleared, cleared)
     starts = 2 if any_lane(has_one & has_other) else 1
-    for count in range(MOST_SAMPLES):
+    for count in range(MOST_SAMPLES if strict else MOST_THOROUGH_SAMPLES):
         goal = where(leg < IN_FROM_LOW, leg, 0.5 * (low.place + high.place))
         is_phase = (has_one | has_other) & (count < starts)
         if count < starts:
@@ -269,6 +287,7 @@ def walk_across(
                 w[i] = where(splits, w[i], start)
             place = _place(w)
         else:
+            step = where(pole, minimum(step, LONGEST_STEP_WITH_POLE), step)
             stop = where(refused == refused, refused, goal)
             far = abs(stop - last.place) > where(last.factor < 0, step, LANDING_STRETCH * step)
             place = where(far, _stepped(model, last.place, where(stop > last.place, step, -step)), stop)
@@ -278,7 +297,8 @@ def walk_across(
             samples += where(active, 1.0, 0.0)
         sample = _sample(model, walk, p, least_packing, place, is_phase)
         splits |= active & (sample.distance < CLEARLY_BELOW)
-        active &= (sample.distance > CLEARLY_BELOW) & ~(sample.doubtful & strict)
+        met_gap |= active & (sample.distance != sample.distance)
+        active &= ~splits & ~((sample.doubtful | met_gap) & strict)
         if has(model, layout.IS_CUBIC):
             hot |= active & (trial[layout.ALPHA] < HOT_FLUID)
 
@@ -291,9 +311,11 @@ def walk_across(
         else:
             length = abs(place - last.place)
             onward = _is_clear(last, sample, THIRD_PHASE_MARGIN if strict else -ON_PLANE)
-            stuck = ~onward & (length < SHORTEST_STEP)
-            active &= ~(stuck & strict)
-            onward = active & (onward | stuck)
+            if strict:
+                active &= onward | ~(length < SHORTEST_STEP)
+            else:
+                onward = _may_pass(last, sample, onward)
+            onward &= active
             step = where(onward, minimum(GROWTH * length, LONGEST_STEP), 0.5 * length)
             refused = where(onward, where(place == refused, nan, refused), place)
             last = _sample_where(onward, sample, last)
@@ -307,5 +329,5 @@ def walk_across(
             from_high = (leg == TO_FIRST_FLUID) | (leg == IN_FROM_HIGH)
             last = _sample_where(new_leg, _sample_where(from_high, high, low), last)
             step = where(new_leg, _first_step(last, high.place - low.place), step)
-    verdict = Verdict(cleared=cleared, splits=splits, hot=hot)
+    verdict = Verdict(cleared=cleared & ~met_gap, splits=splits, hot=hot)
     return _in_turn(verdict, int(lane(legs, 0)), samples, starts) if side_by_side else verdict

@@ -3,8 +3,8 @@
 A descent can pass over a minimum that lies close to a phase under test. A binary is therefore walked across as well
 (see `binary_walk`).
 
-The walk can step over a minimum narrower than its shortest step, or beside a mixing rule's pole. The rules that make
-such minima are therefore searched along `sampled_lines` too.
+The walk can step over a narrow minimum, above all beside a mixing rule's pole. The rules that make such minima are
+therefore searched along `sampled_lines` too.
 """
 
 from math import inf, log
@@ -37,7 +37,7 @@ LEAST_FRACTION = 1e-30  # in place of zero, for a descent from a pure fluid
 
 
 @njit_inline
-def _walk(model: Model, search: Search, p: Lanes, wanted: Mask) -> Mask:
+def _walk(model: Model, search: Search, p: Lanes, pole: Mask, wanted: Mask) -> Mask:
     """Descends from the first sample of a walk that lies below the plane. Returns where it cleared all compositions."""
     z, w, walk = search.z, fractions(search.trial), Walk(search.trial, search.direction, search.gradient)
     for i in range(2):
@@ -49,7 +49,7 @@ def _walk(model: Model, search: Search, p: Lanes, wanted: Mask) -> Mask:
         other[i] = where(swapped, first[RATIOS + 2 + i], second[RATIOS + 2 + i])
     lightest = minimum(first[PACKING], second[PACKING])
     cleared, splits, _ = walk_across(
-        model, walk, one, lightest, other, p, wanted & (z[0] * z[1] > 0), strict=False, alone=False
+        model, walk, one, lightest, other, p, wanted & (z[0] * z[1] > 0), pole, strict=False, alone=False
     )
     if any_lane(splits):
         for i in range(2):
@@ -66,8 +66,8 @@ def lowest_anywhere(model: Model, search: Search, p: Lanes, wanted: Mask) -> tup
     _, ended = lowest_distance(model, search, p, wanted, thorough=True)
     wanted &= ~(lowest[DISTANCE] < CLEARLY_BELOW)
     if any_lane(wanted):
-        cleared = _walk(model, search, p, wanted) if model.n == 2 else splat(False)
         pole = may_have_pole(model, search.trial)
+        cleared = _walk(model, search, p, pole, wanted) if model.n == 2 else splat(False)
         search_along_lines(model, search, p, wanted)
         ended |= cleared | (wanted & pole)  # beside a pole, a descent can creep along the edge for ever
     return lowest[DISTANCE], ended

@@ -4,7 +4,7 @@ from math import log, nan
 
 from fastvle_kernels.layout import OK, POTENTIALS, TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, splat, where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
@@ -43,7 +43,9 @@ def screen_phases(
     for i in range(2):
         walk.plane[i] += log(fractions(light)[i])
         wanted &= fractions(light)[i] > TINY
-    stable, splits, hot = walk_across(model, walk, fractions(light), packing(light), other, p, wanted, True, alone)
+    stable, splits, hot = walk_across(
+        model, walk, fractions(light), packing(light), other, p, wanted, pole=splat(False), strict=True, alone=alone
+    )
     if any_lane(stable & hot):
         stable &= ~(hot & may_have_pole(model, walk.trial))
     return stable, splits
