@@ -195,3 +195,19 @@ def test_a_narrow_minimum_below_the_plane_of_a_split():
     found, w1 = fv.flash(model, T=T, P=P, z1=0.0315), np.linspace(1e-5, 1 - 1e-5, 20001)
     assert found.x1 == pytest.approx(0.1755, abs=1e-4)
     assert lowest_on_a_grid(model, T, P, found.x, np.c_[w1, 1 - w1]) > -1e-9
+
+
+@pytest.mark.parametrize(
+    ("names", "T", "P", "z1"),
+    [
+        (["water", "methane"], 218.39381991695018, 175589974.6993078, 0.95257),
+        (["water", "hexane"], 297.3082490610143, 576025827.2207645, 0.0009110511944006454),
+    ],
+)
+@allow_failures
+def test_a_trial_that_creeps_along_the_edge_of_the_model_does_not_fail_a_stable_feed(names, T, P, z1):
+    model, w1 = fv.SoftSAFT(names), np.linspace(1e-4, 1 - 1e-4, 2000)
+    exists = fv.state(model, T=T, P=P, x1=w1).ok
+    assert not exists.all()
+    assert lowest_on_a_grid(model, T, P, [z1, 1 - z1], np.c_[w1, 1 - w1][exists]) > 0
+    assert fv.flash(model, T=T, P=P, z1=z1).status == fv.state(model, T=T, P=P, x1=z1, stability=True).status == OK

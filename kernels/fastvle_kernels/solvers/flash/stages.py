@@ -153,17 +153,6 @@ def _lanes_in(mask: Mask) -> float:
 
 
 @njit
-def _failure(model: Model, phase: Block, z: Block, p: Lanes, failed: Mask) -> Lanes:
-    """The status of a solver that has failed: INVALID if the model lacks a pure liquid. This overwrites the phase."""
-    lacks_one = splat(False)
-    for component in range(model.n if any_lane(failed) else 0):
-        make_pure(model, phase, component)
-        set_composition(model, phase, layout.ENERGY)
-        lacks_one |= (z[component] > 0) & ~has_liquid(model, phase, p)
-    return where(lacks_one, INVALID, NOT_CONVERGED)
-
-
-@njit
 def examine(job: Words) -> None:
     model = open_model(job)
     n = model.n
@@ -195,8 +184,7 @@ def examine(job: Words) -> None:
 
         distance = lowest[tangent_plane.DISTANCE]
         splits = distance < where(single & thorough, BARELY_BELOW, CLEARLY_BELOW)
-        failure = _failure(model, phase, search.z, p, thorough & unfinished)
-        otherwise = where(thorough, where(unfinished, failure, where(single, UNLABELLED, OK)), UNTESTED)
+        otherwise = where(thorough, where(unfinished, NOT_CONVERGED, where(single, UNLABELLED, OK)), UNTESTED)
         status = where(abs(answer[FLASH.gibbs]) < inf, where(splits, UNSTABLE, otherwise), INVALID)
         answer[FLASH.status] = where(wanted, status, answer[FLASH.status])
         answer[FLASH.trial_distance] = distance
@@ -239,6 +227,17 @@ def _list_split(model: Model, split: Split, answer: Block) -> None:
             listed[PHASE.fractions + i] = w[i] = where(is_y, fractions(y)[i], fractions(x)[i])
     answer[FLASH.status], answer[FLASH.phase_count] = splat(UNTESTED), splat(2.0)
     answer[FLASH.beta], answer[FLASH.gibbs] = listed_phase(model, answer, 0)[PHASE.share], last[ENERGY]
+
+
+@njit
+def _failure(model: Model, phase: Block, z: Block, p: Lanes, failed: Mask) -> Lanes:
+    """The status of a split that has failed: INVALID if the model lacks a pure liquid. This overwrites the phase."""
+    lacks_one = splat(False)
+    for component in range(model.n if any_lane(failed) else 0):
+        make_pure(model, phase, component)
+        set_composition(model, phase, layout.ENERGY)
+        lacks_one |= (z[component] > 0) & ~has_liquid(model, phase, p)
+    return where(lacks_one, INVALID, NOT_CONVERGED)
 
 
 @njit

@@ -47,6 +47,7 @@ LONGEST_STRETCH = 8.0  # of a substitution, by its acceleration
 REACH = 0.5  # in u: acceleration lengthens a step no further, and Newton's step exceeds the gradient by no more
 RISE_IN_ROUNDINGS = 20.0  # a distance that rises by more has gone uphill
 SHORTEST_STEP = 1e-7  # in u; if even this fails, the trial lies against the edge of the model's domain
+EDGE_PER_DISTANCE = 1e-3  # so does one that creeps on, though a step this short has left the domain
 
 # Only a minimum's sign matters, so a trial ends once what it could still gain is a small share of its distance.
 SLOPE_PER_DISTANCE, LAST_SLOPE = 0.1, 0.01  # bounds on the gradient, for successive substitution
@@ -259,7 +260,7 @@ def descend(model: Model, search: Search, p: Lanes, active: Mask, short_steps: b
     n, here, last, lowest = model.n, search.here, search.last, known_point(model, search, LOWEST)
     share = splat(1.0)
     is_new = active
-    blocked = splat(False)
+    blocked = at_edge = splat(False)
     for iteration in range(ITERATIONS):
         newton = iteration >= substitutions(n)
         _move(model, search, p, share, active, layout.CURVATURE if newton else layout.POTENTIALS)
@@ -276,8 +277,10 @@ def descend(model: Model, search: Search, p: Lanes, active: Mask, short_steps: b
         share = where(downhill, _shortened(model, search, allowed, short_steps), BACKTRACK * share)
         active &= ~(downhill & arrived)
         if any_lane(active & ~downhill):
-            active &= downhill | (share * largest(search.step, search.z, n) > SHORTEST_STEP)
+            length = share * largest(search.step, search.z, n)
+            at_edge |= (here[DISTANCE] != here[DISTANCE]) & (length < EDGE_PER_DISTANCE * minimum(last[DISTANCE], 1.0))
+            active &= downhill | (length > SHORTEST_STEP)
         if not any_lane(active):
             break
     copy_where(is_new & (last[DISTANCE] < lowest[DISTANCE]), last, lowest, point_size(model))
-    return active, blocked
+    return active & ~at_edge, blocked
