@@ -47,10 +47,15 @@ def optimise(
     exact: ExactFunction | None = None,
     ranking: Costs | None = None,
 ) -> Minimum:
-    """The global search, and then least squares from its best point. The search may go by a cheaper `ranking`."""
+    """The global search, and then least squares from its best point.
+
+    The search may go by a cheaper `ranking`. Its best point must then also be no worse than the start by `costs`.
+    """
     random = np.random.default_rng(seed)
     if method in SEARCHES:
-        start = SEARCHES[method](ranking or costs, first_generation(start, population, random), generations, random)
+        best = SEARCHES[method](ranking or costs, first_generation(start, population, random), generations, random)
+        is_misled = ranking is not None and costs(np.column_stack([best, start])).argmin() == 1
+        start = start if is_misled else best
     return minimise(residuals, costs, start, random, exact)
 
 
@@ -90,7 +95,7 @@ def _minimum(target: Objective, box: Box, search: dict[str, Any], threads: int |
 
         coarse = copy.copy(target)
         coarse.model = target.model._coarsened()
-        ranking = functools.partial(costs, objective=coarse)
+        ranking = None if coarse.model is target.model else functools.partial(costs, objective=coarse)
         return optimise(residuals, costs, box.point(target.model.parameters), **search, exact=exact, ranking=ranking)
 
 

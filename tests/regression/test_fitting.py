@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import fastvle as fv
+from fastvle.regression.fitting import optimise
 from fastvle.regression.least_squares import minimise
 from fastvle.regression.objective import Objective
 from fastvle.regression.search import SEARCHES, cost, first_generation
@@ -231,3 +232,20 @@ def test_parameters_and_fits_may_come_from_a_dict_view_or_a_generator():
     best = fv.fit(fv.PengRobinson(data.as_components()), data, {"k12": 0.1}.keys())
     assert list(best.parameters) == ["k12"]
     assert fv.compare(result for result in [best]).best is best
+
+
+@pytest.mark.parametrize(("start", "favoured"), [(0.25, 0.8), (0.75, 0.2)])
+def test_a_cheaper_ranking_never_leaves_a_fit_above_its_start(start, favoured):
+    """The true minimum is at 0.2, and a poorer one near 0.8."""
+
+    def residuals(points):
+        return np.concatenate([10 * (points - 0.2) * (points - 0.8), points - 0.2])
+
+    def costs(points):
+        return cost((residuals(points) ** 2).sum(axis=0), 0)
+
+    def ranking(points):
+        return abs(points[0] - favoured)
+
+    found = optimise(residuals, costs, np.array([start]), "swarm", 20, 20, seed=0, ranking=ranking)
+    assert found.point == pytest.approx([0.2], abs=1e-6)
