@@ -133,7 +133,7 @@ class Workspace(Memory):
             scratch = vectors(len(program.tape.scratch))
             scratch[:] = program.tape.scratch[:, None]
             context = [kernel_code(PLAYER), program.tape.words, scratch]
-        switch = np.zeros(1, np.int64)
+        switch = self._table_switch = np.zeros(1, np.int64)
         for kernel in program.kernels:
             items = [switch if item is TABLE_SWITCH else item for item in kernel.context()]
             context += [kernel_code(kernel.name), self.table(items)]
@@ -156,7 +156,11 @@ class Workspace(Memory):
 
     def run(self, kernel: Entry, parameters: NDArray[np.float64], job: list[int]) -> None:
         self.shared[layout.PARAMETERS : layout.PARAMETERS + len(parameters)] = parameters[:, None]
-        self.start(kernel, job)
+        try:
+            self.start(kernel, job)
+        except BaseException:
+            self._table_switch[0] = 0  # a solver that was cut short may have left the tables off
+            raise
         self.check_level()
 
 

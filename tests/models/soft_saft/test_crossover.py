@@ -12,6 +12,8 @@ from scipy.special import logsumexp
 
 import fastvle as fv
 from fastvle.equilibrium.stability import stability_status
+from fastvle_kernels import layout
+from fastvle_kernels.compiler.workspace import workspace
 from fastvle_kernels.models.soft_saft.crossover import MOST_SLOTS
 from tests.fluids import allow_failures
 from tests.models.soft_saft.models import COARSE, CROSSOVER, paper, slope
@@ -57,6 +59,63 @@ def test_no_correction_from_unit_density_on():
     rho = np.array([1.0001, 1.1]) * ACN_UNIT_DENSITY
     crossed, classical = (fv.state(paper("acetonitrile", c), T=400, rho=rho).P for c in (COARSE, None))
     assert crossed == approx(classical, rel=1e-12)
+
+
+def unit_density(model):
+    return 1 / (6.02214076e-7 * model.parameters["m1"] * model.parameters["sigma1"] ** 3)
+
+
+@allow_failures
+@pytest.mark.filterwarnings("ignore:.*extrapolated")
+@pytest.mark.parametrize("solve", [fv.state, fv.flash])
+def test_no_density_has_a_pressure_within_the_step(solve):
+    model, T = fv.SoftSAFT("methanol", crossover=fv.Crossover(12, 50)), 140.5
+    below, above = fv.state(model, T=T, rho=unit_density(model) * np.array([1 - 1e-10, 1 + 1e-10])).P
+    assert above > 1.01 * below
+    found = solve(model, T=T, P=below + (above - below) * np.array([-0.01, 0.01, 0.5, 0.99, 1.01]))
+    assert found.status.tolist() == [fv.Status.OK, *[fv.Status.NOT_CONVERGED] * 3, fv.Status.OK]
+
+
+@allow_failures
+def test_no_phase_of_a_split_lies_on_the_step():
+    """The liquid rich in methanol reaches r = 1 near 147.5 MPa."""
+    model = fv.SoftSAFT(["methanol", "methane"], crossover=fv.Crossover(12, 50), xi=0.8)
+    found = fv.flash(model, T=180, P=np.linspace(146e6, 149e6, 49), z1=0.5)
+    assert found.ok[[0, -1]].all() and not found.ok.all()
+    liquid = fv.state(model, T=180, rho=found.rho_liquid[found.ok], x=found.x[found.ok])
+    assert liquid.P == approx(found.P[found.ok], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "m", "T", "crossover"),
+    [
+        ("n-octane", None, 260, fv.Crossover(nodes=50)),
+        ("methanol", 11.0, 200, CROSSOVER),
+        ("methanol", 5.0, 300, fv.Crossover(8, 100)),
+    ],
+)
+def test_a_vapor_whose_branch_ends_short_of_the_first_node(name, m, T, crossover):
+    model = fv.SoftSAFT(name, crossover=crossover)
+    model = model if m is None else model.replace(m1=m)
+    curve = fv.state(model, T=T, rho=np.geomspace(1e-12, 1 / crossover.nodes, 400) * unit_density(model))
+    assert curve.P[-1] < 0
+    on_branch = slice(np.argmax(curve.dP_drho < 0) - 5)
+    assert fv.state(model, T=T, P=curve.P[on_branch], phase="vapor").rho == approx(curve.rho[on_branch], rel=1e-9)
+    P = 0.5 * fv.saturation(model, T=T).P
+    assert fv.state(model, T=T, P=P).rho == approx(P / (R * T), rel=0.05)
+
+
+def test_a_solver_that_is_cut_short_leaves_the_tables_on():
+    model = paper("acetonitrile", COARSE)
+    before, memory = fv.state(model, T=400, rho=12000).P, workspace(model._program(False))
+
+    def interrupted(_):
+        memory.arrays[memory.words[layout.TABLE_SWITCH]][0] = 1
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        memory.run(interrupted, model._vector, [0])
+    assert fv.state(model, T=[400], rho=12000).P[0] == before
 
 
 def test_answers_do_not_depend_on_the_tables_kept():

@@ -4,7 +4,7 @@ A table belongs to one temperature, parameter set and composition, which are its
 room for a new one. It depends on its key alone, so no answer depends on what was asked before.
 """
 
-from math import inf, nan
+from math import exp, inf, log, nan
 
 from fastvle_kernels import layout
 from fastvle_kernels.layout import WIDTH
@@ -28,6 +28,8 @@ from fastvle_kernels.solvers.model_calls import (
 )
 
 CHECKSUM_RATIO = 0.9  # between the weights of successive numbers of a key
+# The first intervals are probed at densities in geometric progression, since a vapor's branch may end among them.
+PROBED_INTERVALS, PROBES, LN_PROBE_RATIO = 4, 48, log(2) / 3
 
 
 @njit_inline
@@ -43,6 +45,11 @@ def _seed_bend(model: Model, phase: Block, a: int, b: int) -> Lanes:
     if a < last:
         return (hessian[a * n + b] - hessian[a * n + last]) - (hessian[last * n + b] - hessian[last * n + last])
     return (mu_T[b] - mu_T[last]) / T if b < last else phase[layout.A_TT] / (T * T)
+
+
+@njit_inline
+def _seed_curvature(phase: Block, r: Lanes) -> Lanes:
+    return (phase[layout.STIFFNESS] - 1 - 2 * phase[layout.Z_RESIDUAL]) / (r * r)
 
 
 @njit
@@ -61,11 +68,18 @@ def _evaluate_classical(context: Words, grid: Grid, exchange: Doubles, key: int)
         r = minimum(load(grid.numbers, first) / grid.nodes, 1.0)
         evaluate(model, phase, r, level)
         store(grid.seed, first, phase[layout.A_RESIDUAL])
-        store(grid.curvature, first, (phase[layout.STIFFNESS] - 1 - 2 * phase[layout.Z_RESIDUAL]) / (r * r))
+        store(grid.curvature, first, _seed_curvature(phase, r))
         for a in range(grid.directions):
             store(grid.seed, (1 + a) * grid.row + first, _seed_slope(model, phase, a))
             for b in range(a + 1):
                 store(grid.seed, bend_channel(grid, a, b) * grid.row + first, _seed_bend(model, phase, a, b))
+
+
+@njit_inline
+def _curvature(grid: Grid, values: Doubles, classical: float, node: int, share: float) -> float:
+    """The corrected d2F/dr2 at that share of the way to the next node."""
+    _, slope, bend = spline.at_share(values, SPLINES + node, grid.nodes, share)
+    return classical + grid.nodes * (2 * slope + (node + share) * bend)
 
 
 @njit
@@ -74,8 +88,7 @@ def _find_branch_ends(grid: Grid, values: Doubles) -> None:
     values[table.VAPOR_END] = values[table.LIQUID_END] = 0.0
     before = inf
     for i in range(1, grid.nodes):
-        _, slope, bend = spline.at_share(values, SPLINES + i, grid.nodes, 0.0)
-        here = grid.curvature[i] + grid.nodes * (2 * slope + i * bend)
+        here = _curvature(grid, values, grid.curvature[i], i, 0.0)
         if (here > 0) != (before > 0):
             r = (i - here / (here - before)) / grid.nodes
             if here > 0:
@@ -83,6 +96,27 @@ def _find_branch_ends(grid: Grid, values: Doubles) -> None:
             elif values[table.VAPOR_END] == 0:
                 values[table.VAPOR_END] = r
         before = here
+
+
+@njit
+def _probe_vapor_end(context: Words, grid: Grid, values: Doubles) -> None:
+    """A cold vapor's branch may end short of the first node, where the pressure can be negative already."""
+    model, phase = open_model(context), block_at(context[table.PHASE])
+    places, classical = grid.factors, grid.gaussian  # free after the recursion; a place is N r
+    for first in range(0, PROBES, WIDTH):
+        probes = PROBED_INTERVALS * exp(LN_PROBE_RATIO * (load(grid.numbers, first) - (PROBES - 1)))
+        evaluate(model, phase, probes / grid.nodes, layout.PRESSURE)
+        store(places, first, probes)
+        store(classical, first, _seed_curvature(phase, probes / grid.nodes))
+    before, last_place = inf, 0.0
+    for k in range(PROBES):
+        place, node = places[k], int(places[k])
+        here = place * _curvature(grid, values, classical[k], node, place - node)  # nearly linear, like dP/drho
+        if here <= 0:
+            r = (place - (place - last_place) * here / (here - before)) / grid.nodes
+            values[table.VAPOR_END] = r if r < values[table.VAPOR_END] else values[table.VAPOR_END]
+            return
+        before, last_place = here, place
 
 
 @njit
@@ -97,6 +131,7 @@ def _make(context: Words, exchange: Doubles, lane: int, values: Doubles) -> None
             store(values, start + i, load(grid.change, channel * grid.row + i) * grid.nodes / load(grid.numbers, i))
         spline.fit(values, start, grid.nodes, doubles_at(context[table.PIVOTS]))
     _find_branch_ends(grid, values)
+    _probe_vapor_end(context, grid, values)
 
 
 @njit_inline
@@ -137,10 +172,12 @@ def _fetch(context: Words, exchange: Doubles, lane: int, previous: int) -> int:
             if last_used[other] < oldest:
                 slot, oldest = other, last_used[other]
         keys, size = doubles_at(context[table.KEYS]), context[table.KEY_SIZE]
-        doubles_at(context[table.CHECKSUMS])[slot] = exchange[CHECKSUM * WIDTH + lane]
+        checksums = doubles_at(context[table.CHECKSUMS])
+        checksums[slot] = nan  # until the table is whole: Ctrl-C can stop an interpreted kernel here
         for k in range(size):
             keys[slot * size + k] = exchange[(KEY + k) * WIDTH + lane]
         _make(context, exchange, lane, _values(context, slot))
+        checksums[slot] = exchange[CHECKSUM * WIDTH + lane]
     last_used[slot] = context[table.CLOCK] = context[table.CLOCK] + 1
     return slot
 

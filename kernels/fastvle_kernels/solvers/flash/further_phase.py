@@ -34,6 +34,7 @@ from fastvle_kernels.solvers.flash.several_phases import (
     new_several,
 )
 from fastvle_kernels.solvers.model_calls import Model, allocate, fractions, open_model, packing_at, set_composition
+from fastvle_kernels.solvers.phase.properties import is_on_step
 from fastvle_kernels.solvers.statuses import UNTESTED
 
 
@@ -87,7 +88,10 @@ def add_phase(job: Words) -> None:
         resume(job, model, before, first, rows)
         copy(before, answer, rows)
         _start(model, several, before)
-        solved = converge(model, several, pressure_over_RT(before), splat(True))
+        p = pressure_over_RT(before)
+        solved = converge(model, several, p, splat(True))
+        for k in range(several.size):
+            solved &= ~((member(model, several.last, k)[SHARE] > 0) & is_on_step(model, frame(model, several, k), p))
         _list_phases(model, several, answer)
         summarise(model, answer)
         answer[FLASH.status], answer[FLASH.gibbs] = splat(UNTESTED), several.last[ENERGY]

@@ -71,6 +71,7 @@ from fastvle_kernels.solvers.model_calls import (
     allocate,
     evaluate,
     fractions,
+    has,
     make_pure,
     new_phase,
     open_model,
@@ -82,7 +83,7 @@ from fastvle_kernels.solvers.model_calls import (
 )
 from fastvle_kernels.solvers.phase.density import density, has_liquid
 from fastvle_kernels.solvers.phase.interface import STABLE
-from fastvle_kernels.solvers.phase.properties import read_phase
+from fastvle_kernels.solvers.phase.properties import is_on_step, read_phase
 from fastvle_kernels.solvers.statuses import UNLABELLED, UNTESTED
 
 BARELY_BELOW = -1e-13  # a feed with this distance is split if it can be, and is stable otherwise
@@ -257,6 +258,7 @@ def improve(job: Words) -> None:
             _pair_with_trial(model, split, before, number)
             active = ~single | (number == X)
             solved, undefined = converge(model, split, p, active, first_newton, batch.is_alone(job, first))
+            solved &= ~(is_on_step(model, split.x, p) | is_on_step(model, split.y, p))
             _list_split(model, split, found)
             lower = found[FLASH.gibbs] < answer[FLASH.gibbs] + SAME_ENERGY
             copy_where(solved & lower & is_new(model, found, before, 2), found, answer, rows)
@@ -281,6 +283,11 @@ def label(job: Words) -> None:
         for i in range(model.n):
             fractions(phase)[i] = batch.read_back(job, rows_before(model, Z) + i, first)
         set_composition(model, phase, layout.CURVATURE)
-        liquid = is_liquid(model, phase, batch.read_back(job, FLASH.rho_liquid, first), matrix, direction)
+        rho, on_step = batch.read_back(job, FLASH.rho_liquid, first), splat(False)
+        if has(model, layout.TABLE_SWITCH):
+            evaluate(model, phase, rho, layout.PRESSURE)
+            p = batch.read_back(job, FLASH.P, first) / (layout.GAS_CONSTANT * temperature(model))
+            on_step = is_on_step(model, phase, p)
+        liquid = is_liquid(model, phase, rho, matrix, direction)
         batch.write_row(job, FLASH.beta, first, where(liquid, 0.0, 1.0))
-        batch.write_row(job, FLASH.status, first, splat(OK))
+        batch.write_row(job, FLASH.status, first, where(on_step, NOT_CONVERGED, OK))

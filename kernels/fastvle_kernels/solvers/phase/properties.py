@@ -18,6 +18,7 @@ from fastvle_kernels.solvers.model_calls import (
     allocate,
     evaluate,
     fractions,
+    has,
     is_defined,
     new_phase,
     open_model,
@@ -31,6 +32,18 @@ from fastvle_kernels.solvers.phase.interface import ARGUMENT, DERIVATIVE, OPTION
 
 DILUTE = 1e-9  # a packing so low that two virial coefficients give Z - 1 to rounding
 GAS_LIKE = 0.5  # in |Z - 1|; within it, ln Z has more digits from Z - 1 than from Z
+MOST_Z_MISMATCH = 1e-7  # between a root and its pressure; rounding leaves less than 1e-11
+
+
+@njit_inline
+def is_on_step(model: Model, phase: Block, p: Lanes) -> Mask:
+    """Where the evaluated phase lacks the pressure p, as that lies within the step at the end of the model's table.
+
+    The density there is still the one of least Gibbs energy. So it serves a trial phase, but it is no answer.
+    """
+    if not has(model, layout.TABLE_SWITCH):
+        return splat(False)
+    return abs(p / phase[layout.DENSITY] - 1 - phase[Z_RESIDUAL]) > MOST_Z_MISMATCH
 
 
 @njit_inline
@@ -66,6 +79,8 @@ def states(job: Words) -> None:
         if not density_given and any_lane(valid & ~found):
             valid &= found | has_liquid(model, phase, given / RT)
         evaluate(model, phase, rho, layout.POTENTIALS)
+        if not density_given:
+            found &= ~is_on_step(model, phase, given / RT)
         good = valid & found & (abs(phase[layout.A_RESIDUAL] + phase[Z_RESIDUAL]) < inf)
         blank = where(good, 0.0, nan)
         # At low pressure a liquid's Z is a small difference, and a gas's ln Z is small itself.
