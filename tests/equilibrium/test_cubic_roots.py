@@ -22,6 +22,18 @@ def test_exact_roots_double_and_triple(roots, scale):
     np.testing.assert_allclose(fv.cubic_roots(*coefficients(*roots)), np.sort(roots), rtol=1e-15)
 
 
+def test_a_double_root_beside_the_third_is_real():
+    double, third = np.mgrid[-300:301, -300:301].astype(float)
+    exact = np.sort(np.stack([double, double, third], axis=-1))
+    np.testing.assert_allclose(fv.cubic_roots(*coefficients(double, double, third)), exact, rtol=2e-6, atol=1e-12)
+
+
+@pytest.mark.parametrize(("third", "imaginary"), [(1, 1e-4), (1.01, 1e-6), (2, 2e-7)])
+def test_a_pair_that_is_complex_by_more_than_rounding_is_not_real(third, imaginary):
+    roots = fv.cubic_roots(*np.real(coefficients(third, complex(1, imaginary), complex(1, -imaginary))))
+    np.testing.assert_allclose(roots, [third, nan, nan], rtol=1e-6)
+
+
 def test_roots_of_a_liquid_at_a_micropascal_keep_their_digits():
     roots = [3.5e-14, 6e-13, 1 - 7e-13]
     np.testing.assert_allclose(fv.cubic_roots(*coefficients(*roots)), roots, rtol=2e-15)

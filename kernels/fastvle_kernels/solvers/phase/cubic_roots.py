@@ -22,6 +22,7 @@ CLEAR_SPREAD = 0.01  # of the roots' mean; nearer to a triple root, q and r are 
 LONGEST_POLISH = 0.1  # of the roots' spread; a triple root has no slope, and Newton's step there is wild
 TINY_ROOT = 1e-8  # beside the others; Newton's step for it would be a difference of larger numbers
 DOUBLE_ROOT = 4e-15  # a discriminant within this share of its terms is rounding
+NEAR_THIRD_ROOT = 1.5e-15  # and so is this share, times the roots over their distance from the third
 
 # The formulas take sixth powers of the roots. Scaling by powers of two keeps those in range, and exact.
 RANGE = 2.0**100
@@ -76,8 +77,10 @@ def cubic_roots(c2: Lanes, c1: Lanes, c0: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     half_sum = 0.5 * where(dominant, (c1 - product) * inverse, -c2 - lone)
     discriminant = half_sum * half_sum - product
     rounding = DOUBLE_ROOT * abs(product) + TINY
-    real = (discriminant > -rounding) & ~is_only
-    spread = where(discriminant > rounding, sqrt(discriminant), 0.0)
+    half_gap = sqrt(abs(discriminant))
+    to_lone = abs(lone - half_sum) + half_gap  # the nearer the third root, the more rounding there is in these two
+    real = ((discriminant + rounding) * to_lone >= -NEAR_THIRD_ROOT * abs(product * half_sum)) & ~is_only
+    spread = where(discriminant > rounding, half_gap, 0.0)
     outer = half_sum + where(half_sum < 0, -spread, spread)
     inner = where(outer == 0, 0.0, product / outer)
     low, high = minimum(inner, outer), maximum(inner, outer)
