@@ -1,4 +1,4 @@
-"""Checking an argument that counts something, or that switches it on or off."""
+"""Counts and switches: checking one that is given as an argument, and putting a count in words."""
 
 from numbers import Integral, Real
 from typing import Any
@@ -12,6 +12,10 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise ValueError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
     return int(value)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
 def switch(name: str, value: Any) -> bool:

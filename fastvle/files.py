@@ -44,14 +44,20 @@ def inherit_access(draft: Path, target: Path, writable: bool = False) -> None:
         draft.chmod(old.st_mode & 0o777 | stat.S_IWUSR * writable)
 
 
-def write_bytes(path: str | os.PathLike[str], content: bytes, *, force: bool = False) -> None:
-    """Writes the whole file or nothing. A file with other content is replaced only with `force`."""
-    target, force = Path(path).resolve(), switch("force", force)
+def resolved_target(path: str | os.PathLike[str]) -> Path:
+    """The file that writing to `path` would make or replace, through any links."""
+    target = Path(path).resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {os.fspath(path)}: its folder does not exist")
+    if target.exists() and not target.is_file():
+        raise IsADirectoryError(f"cannot write {os.fspath(path)}: it is not an ordinary file")
+    return target
+
+
+def write_bytes(path: str | os.PathLike[str], content: bytes, *, force: bool = False) -> None:
+    """Writes the whole file or nothing. A file with other content is replaced only with `force`."""
+    force, target = switch("force", force), resolved_target(path)
     if target.exists():
-        if not target.is_file():
-            raise IsADirectoryError(f"cannot write {os.fspath(path)}: it is not an ordinary file")
         if target.stat().st_size == len(content) and target.read_bytes() == content:
             return
         if not force:

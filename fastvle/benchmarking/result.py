@@ -12,7 +12,8 @@ import numpy as np
 
 from fastvle.benchmarking.systems import Skipped, Systems
 from fastvle.benchmarking.trials import Key, Outcome
-from fastvle.data.messages import counted, listed
+from fastvle.counts import counted
+from fastvle.data.messages import listed
 from fastvle.regression.comparison import Comparison, compare, ranking
 from fastvle.regression.residuals import Residuals
 from fastvle.regression.result import DEVIATIONS, Fit

@@ -16,8 +16,8 @@ from fastvle.consistency.activities import Activities, Calculated, VaporPressure
 from fastvle.consistency.findings import FAIL, NOT_APPLICABLE, Finding, NotApplicable, mixture_name
 from fastvle.consistency.limits import Limits
 from fastvle.consistency.series import ISOBAR, ISOTHERM, require_binary
+from fastvle.counts import counted
 from fastvle.data.dataset import Dataset
-from fastvle.data.messages import counted
 from fastvle.equilibrium.arguments import Floats
 from fastvle.models.cubic.equations import PengRobinson
 from fastvle.models.model import Model

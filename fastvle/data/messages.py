@@ -34,10 +34,6 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
-
-
 def numbered(points: Collection[int]) -> str:
     """Such as "points 3, 4". Messages count points from 1, as the rows of a table are counted."""
     return f"point{'s' * (len(points) > 1)} {listed((point + 1 for point in points), 20)}"

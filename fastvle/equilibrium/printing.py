@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fastvle.counts import counted
 from fastvle.equilibrium.diagrams import Diagram
 from fastvle.equilibrium.flash import Flash
 from fastvle.equilibrium.phases import Phases
@@ -19,10 +20,6 @@ MOST_SPECIAL = 6  # of a diagram's critical points and azeotropes
 FRACTIONS = ("z", "x", "y", "x_other")
 
 
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
-
-
 def _span(name: str, values: Any) -> str:
     ends = [reduction.reduce(values, axis=None, initial=np.nan) for reduction in (np.fmin, np.fmax)]
     return f"{name} = {' to '.join(dict.fromkeys(f'{end:.6g}' for end in ends))} {UNITS.get(name, '')}".rstrip()
@@ -34,17 +31,17 @@ def _first_fractions(result: Any) -> list[str]:
 
 
 def _points(shape: tuple[int, ...]) -> list[str]:
-    count = _counted(int(np.prod(shape)), "point")
+    count = counted(int(np.prod(shape)), "point")
     return [f"{count} {shape}" if len(shape) > 1 else count] if shape else []
 
 
 def _facts(result: Any) -> list[str]:
     if isinstance(result, Phases):
         most = int(np.isfinite(result.rho).sum(axis=-1).max(initial=0))
-        return [*_points(result.rho.shape[:-1]), "up to " * (result.rho.ndim > 1) + _counted(most, "phase")]
+        return [*_points(result.rho.shape[:-1]), "up to " * (result.rho.ndim > 1) + counted(most, "phase")]
     if isinstance(result, PTDiagram):
         sizes = len(result.critical_lines), len(result.three_phase_lines), len(result.end_points)
-        parts = map(_counted, sizes, ("critical line", "three-phase line", "end point"))
+        parts = map(counted, sizes, ("critical line", "three-phase line", "end point"))
         return [f"type {result.type or 'unknown'}", *parts, result.status.name]
     facts = [result.kind] if isinstance(result, Diagram | EndPoint) else []
     facts += _points(shape := np.shape(result.T))
@@ -52,7 +49,7 @@ def _facts(result: Any) -> list[str]:
         return facts
     facts += [_span(name, getattr(result, name)) for name in ("T", "P", *([] if shape else _first_fractions(result)))]
     if isinstance(result, Flash) and not shape:
-        facts += [_counted(int(result.n_phases), "phase"), _span("beta", result.beta)]
+        facts += [counted(int(result.n_phases), "phase"), _span("beta", result.beta)]
     if isinstance(result, EndPoint):
         return [result.end, *facts]
     counts = {Status(code).name: count for code, count in enumerate(tally(result.status).tolist()) if count}

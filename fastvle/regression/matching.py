@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from fastvle.counts import counted
 from fastvle.data.dataset import Dataset, joined
 from fastvle.data.matching import cas_number, matches, renamed
-from fastvle.data.messages import counted
 from fastvle.data.reading import read_data
 from fastvle.equilibrium.arguments import component_count
 from fastvle.models.component import Component

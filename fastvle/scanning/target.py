@@ -7,15 +7,13 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from pathlib import Path
 
+from fastvle.files import resolved_target
+
 
 def checked_path(given: str | os.PathLike[str]) -> Path:
     if not isinstance(given, str | os.PathLike):
         raise ValueError(f"path must name the file to write, not {given!r:.60}")
-    path = Path(given).resolve()
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {os.fspath(given)}: its folder does not exist")
-    if path.exists() and not path.is_file():
-        raise IsADirectoryError(f"cannot write {os.fspath(given)}: it is not an ordinary file")
+    path = resolved_target(given)
     if not os.access(path.parent, os.W_OK):
         raise PermissionError(f"cannot write {os.fspath(given)}: its folder is read-only")
     return path
