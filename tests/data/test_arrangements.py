@@ -35,6 +35,26 @@ def test_each_isotherm_takes_its_own_temperature(text):
     check(text, AT_300 + AT_320)
 
 
+@each("""
+    T = 300 K,,,T = 320 K,,,Remarks|P/kPa,x1,y1,P/kPa,x1,y1,|10,0.1,0.4,20,0.15,0.45,|12,0.5,0.7,25,0.55,0.75,repeated
+    T = 300 K,,,T = 320 K,,,checked twice|P/kPa,x1,y1,P/kPa,x1,y1,Remarks|10,0.1,0.4,20,0.15,0.45|12,0.5,0.7,25,0.55,0.75
+    T = 300 K,,,T = 320 K,,|P/kPa,x1,y1,P/kPa,x1,y1,Notes|10,0.1,0.4,20,0.15,0.45|,,,,,,new cell|12,0.5,0.7,25,0.55,0.75
+    T = 300 K,,,T = 320 K,,|P/kPa,x1,y1,P/kPa,x1,y1,Comment|10,0.1,0.4,20,0.15,0.45|12,0.5,0.7,,,,new cell|,,,25,0.55,0.75
+    T = 300 K,,,T = 320 K,,|P/kPa,x1,y1,P/kPa,x1,y1,,Comment|10,0.1,0.4,20,0.15,0.45|12,0.5,0.7,-,-,-,,new cell|,,,25,0.55,0.75
+    T = 300 K,,,,T = 320 K|P/kPa,x1,y1,Note,P/kPa,x1,y1,Note|10,0.1,0.4,,20,0.15,0.45|,,,new cell,25,0.55,0.75|12,0.5,0.7
+    T = 300 K,,,T = 310 K,,|P/kPa,x1,y1,P/kPa,x1,y1,Remarks|10,0.1,0.4,,,|12,0.5,0.7,T = 320 K,,,new cell|,,,20,0.15,0.45|,,,25,0.55,0.75
+""")
+def test_a_remark_beside_the_tables_begins_no_set(text):
+    check(text, AT_300 + AT_320)
+
+
+def test_what_may_be_a_remark_or_a_title_gets_a_warning():
+    text = "T = 300 K,,,T = 320 K,,|P/kPa,x1,y1,P/kPa,x1,y1,{}|10,0.1,0.4,20,0.15,0.45|12,0.5,0.7,,,,{}|,,,25,0.55,0.75"
+    for heading in ("", "Operator"):
+        check(text.format(heading, "new cell"), AT_300 + AT_320, warning="row 4, column 7 is taken for a remark")
+    check(text.format("Remarks", "with ethanol"), AT_300 + AT_320[:1], AT_320[1:], warning="is taken for a title")
+
+
 def test_staggered_subtitles():
     head = "P/kPa,x1,y1,P/kPa,x1,y1|"
     text = "320 K,,,300 K,,|20,0.15,0.45,10,0.1,0.4|,340 K,,12,0.5,0.7|40,0.15,0.45,13,0.8,0.9"
@@ -48,6 +68,7 @@ def test_staggered_subtitles():
 @each("""
     Methanol + water,,,Ethanol + water,,|T/K,x1,y1,T/K,x1,y1|361,0.1,0.42,359,0.15,0.49|346,0.5,0.78,353,0.55,0.67
     System A,,,,System B,,|T/K,x1,y1,,T/K,x1,y1|361,0.1,0.42,,359,0.15,0.49|346,0.5,0.78,,353,0.55,0.67
+    ,,,System A,,,,System B|T/K,x1,y1,Note,T/K,x1,y1,Note|361,0.1,0.42,,359,0.15,0.49|346,0.5,0.78,,353,0.55,0.67
     T/K,x1,y1,T/K,x1,y1|1-propanol,,,2-propanol,,|361,0.1,0.42,359,0.15,0.49|346,0.5,0.78,353,0.55,0.67
     T/K,x_methanol,y_methanol,T/K,x_ethanol,y_ethanol|361,0.1,0.42,359,0.15,0.49|346,0.5,0.78,353,0.55,0.67
     Alcohol,T/K,x1,y1|methanol,361,0.1,0.42|,346,0.5,0.78|ethanol,359,0.15,0.49|,353,0.55,0.67

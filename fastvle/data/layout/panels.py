@@ -33,7 +33,7 @@ class Panels:
         """The pieces of a line of text, by panel. There are none if it is about them all."""
         if len(self) == 1 or row.components:
             return {}
-        if delimiter == " " or row.is_comment or (delimiter == "," and ", " in row.text and "" not in row.cells):
+        if is_prose(row, delimiter):
             parts = re.split(r"\s{2,}|\t", row.text)
             return {i: row_of(row.number, [part]) for i, part in enumerate(parts)} if len(parts) == len(self) else {}
         filled = row.filled_columns
@@ -44,6 +44,11 @@ class Panels:
 
     def piece(self, row: Row, panel: int) -> Row:
         return row_of(row.number, [row.cell(i) for i in self.columns[panel]])
+
+
+def is_prose(row: Row, delimiter: str) -> bool:
+    """Whether the cells of a line of text are only its words or clauses, and stand in no columns."""
+    return delimiter == " " or row.is_comment or (delimiter == "," and ", " in row.text and "" not in row.cells)
 
 
 def _starts(section: Section) -> list[int]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from fastvle.data.layout.margins import clear_margins
 from fastvle.data.layout.panels import Panels
 from fastvle.data.layout.row_kinds import has_numbers, is_data, states_condition
 from fastvle.data.layout.sections import Header, Section, find_sections
@@ -75,6 +76,8 @@ def find_tables(sheet: Sheet, options: Options) -> list[Table]:
             if previous and _quantities(section.header) != _quantities(previous.header):
                 running = [replace(remarks, state=frozenset()) for remarks in running]
             blocks.append(_Block([], []))
+        if len(panels) > 1:
+            notes += clear_margins(section, panels, sheet.delimiter, previous is None)
         for table in _tables(section, panels, running, previous is None, sheet.delimiter):
             table.notes += notes
             table.is_headed = is_new
