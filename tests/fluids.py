@@ -21,7 +21,7 @@ CO2_BUTANE = fv.PengRobinson([CO2, BUTANE], fv.Quadratic(k=0.13))
 WET = fv.PengRobinson([METHANE, DECANE, WATER], fv.Quadratic(k=[[0, 0.04, 0.5], [0.04, 0, 0.5], [0.5, 0.5, 0]]))
 WITH_A_POLE = fv.PengRobinson([HYDROGEN, DECANE], fv.WongSandler(fv.NRTL(tau=[[0, 1], [0, 0]]), 0.7))
 
-ACCURACY, NEAR_CRITICAL = 1e-10, 3e-7  # relative, as docs/reference/limits.md promises
+ACCURACY, NEAR_CRITICAL = 1e-10, 3e-7  # relative, at the reference points of docs/validation.md
 BUTANOL = fv.Component("2-butanol", Tc=536.2, Pc=4.202e6, omega=0.574)
 CO2_BUTANOL = fv.PengRobinson([CO2, BUTANOL], fv.QQuadratic(k=0.11, q=1.05))  # near a split into two liquids
 

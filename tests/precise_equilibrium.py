@@ -102,11 +102,12 @@ class PreciseEquilibrium:
             self.causes["z"] = z / z.sum()
             logarithms = [mpmath.log(float(part)) for _, rho, x in start for part in rho * np.asarray(x)]
             self.unknowns = np.array([mpf(float(T)), *(mpf(float(phase[0])) for phase in start), *logarithms])
-            for steps in range(12):
+            for steps in range(20):
                 misses, self.fields = self._evaluate(self.causes, self.unknowns)
                 if max(abs(misses)) < SOLVED:
                     return
-                self.matrix = self._jacobian() if steps < 2 else self.matrix
+                # Only beside a critical point are so many steps needed, and there an old Jacobian is too poor.
+                self.matrix = self.matrix if 2 <= steps < 8 else self._jacobian()
                 self.unknowns = self._corrected(self.causes)
         raise AssertionError("the start is too far from an equilibrium")
 

@@ -24,6 +24,7 @@ from tests.fluids import (
     peng_robinson,
     reference,
 )
+from tests.near_critical import survey
 from tests.slow_tracer import SlowBinary, random_binary
 
 
@@ -56,6 +57,16 @@ def test_bubble_points_up_to_the_critical_composition():
     found = fv.bubble_pressure(CO2_BUTANE, T=T, x1=x1)
     error = np.maximum(abs(found.P / P - 1), abs(found.y1 / y1 - 1))
     assert (error < np.where(fraction > 0.98, NEAR_CRITICAL, ACCURACY)).all()
+
+
+@allow_failures
+def test_points_beside_a_critical_one_are_as_good_as_the_manual_says():
+    separation, of_T_and_P, of_phases = survey("pr", 60, seed=2).T
+    closest, far = separation < 0.01, separation > 0.1
+    assert closest.sum() > 10 and np.isnan(separation).sum() < 4
+    assert not (of_T_and_P > np.where(far, ACCURACY, 1e-6)).any()
+    assert not (of_phases > np.select([closest, far], [2e-4, ACCURACY], 1e-6)).any()
+    assert np.median(of_phases[closest]) < 1e-7
 
 
 @allow_failures
