@@ -32,8 +32,8 @@ def test_a_liquid_with_its_residual_enthalpy(case):
 
 @each(WITH_TABLES)
 def test_the_tables_of_a_crossover(case):
-    """mpmath cannot run their recursion, so these are differences in doubles, of the fourth order."""
-    model, either = case.model, np.array([-2, -1, 1, 2])
+    """mpmath cannot run their recursion, so these are slopes of cubics, fitted through the tables' rounding noise."""
+    model, either = case.model, np.linspace(-2, 2, 32)
     names, given = ["T", "x1", "xi12", "xi12_T", "m1", "epsilon2", "L1", "phi2", "c_w"], {"T": case.T, "x1": case.x[0]}
     bubble = fv.bubble_pressure(model, **given, derivatives=names)
     liquid = fv.state(model, **given, rho=bubble.rho_liquid, derivatives=names)
@@ -47,6 +47,6 @@ def test_the_tables_of_a_crossover(case):
             (liquid, fv.state(model, **arguments, rho=bubble.rho_liquid), ("P", "a_res", "h_res")),
         ):
             for field in fields:
-                change = getattr(around, field) @ [1, -8, 8, -1] / 12
+                change = np.polyfit(either, getattr(around, field) - getattr(found, field), 3)[-2]
                 noise = 1e-11 * abs(getattr(found, field))
                 assert abs(found.derivative(field, name) * step - change) < 1e-6 * abs(change) + noise, (field, name)
