@@ -9,9 +9,7 @@ import numpy as np
 from fastvle_kernels.layout import GAS_CONSTANT, OPTIONS, TINY
 from fastvle_kernels.numbers.expression import Kernel, Number, call_kernel, held, log, log1p, maximum, where
 from fastvle_kernels.sensitivity.phase import A_T, MU, A, Phase, Z
-from fastvle_kernels.solvers.phase.interface import GAS, IDEAL
-
-GAS_LIKE = 0.5  # in |Z - 1|; within it, Z - 1 has more digits from the formula than from the pressure
+from fastvle_kernels.solvers.phase.interface import GAS, GAS_LIKE, IDEAL
 
 
 class Gases(NamedTuple):

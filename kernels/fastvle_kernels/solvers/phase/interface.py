@@ -4,6 +4,7 @@ from fastvle_kernels.layout import THERMAL
 from fastvle_kernels.solvers.declaration import Solver, option_slots, slots
 
 LIQUID, VAPOR, STABLE = range(3)  # which density root
+GAS_LIKE = 0.5  # in |Z - 1|; within it, the model's own Z - 1 has more digits than one from Z or from the pressure
 
 ARGUMENT = slots("T P_or_rho composition")
 OPTION = option_slots("density_given root")

@@ -28,10 +28,9 @@ from fastvle_kernels.solvers.model_calls import (
     temperature,
 )
 from fastvle_kernels.solvers.phase.density import density, has_liquid
-from fastvle_kernels.solvers.phase.interface import ARGUMENT, DERIVATIVE, OPTION, STATE
+from fastvle_kernels.solvers.phase.interface import ARGUMENT, DERIVATIVE, GAS_LIKE, OPTION, STATE
 
 DILUTE = 1e-9  # a packing so low that two virial coefficients give Z - 1 to rounding
-GAS_LIKE = 0.5  # in |Z - 1|; within it, ln Z has more digits from Z - 1 than from Z
 MOST_Z_MISMATCH = 1e-7  # between a root and its pressure; rounding leaves less than 1e-11
 
 
