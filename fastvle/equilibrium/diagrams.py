@@ -36,6 +36,7 @@ POLISHED_WITHIN = 0.01  # in ln T and ln rho_i; a critical point further from it
 FINEST_SPACING = 0.002  # a finer one could outgrow the tracer's output
 PROBED_LIQUIDS = np.linspace(0, 1, 65)[1:-1]  # x1, for a region that no pure fluid leads to
 ON_BRANCH = 1.5  # in spacings; a bubble point this near to a point of a branch lies on it
+DWINDLED = 0.5  # the share of a trace that is left
 NOTHING_FOUND = "no two-phase region was found"
 
 
@@ -111,20 +112,40 @@ class Diagram(Equilibrium):
         return draw_diagram(self, data, ax, label=label, color=color, linestyle=linestyle, units=units, xy=True)
 
 
+def _repeats_at_end(branch: Branch) -> NDArray[np.bool_]:
+    """The plain points of the standstill with which the curve ends, all but one.
+
+    That is the last, or the last before a trace dwindles: it does so toward a pole, where the points lose their digits.
+    """
+    answers, repeats = branch.answers, branch.marks == curve_layout.EVERY_POINT
+    if not repeats.any():
+        return repeats
+    scale = np.abs(answers[:, -1:])
+    scale[ANSWER.fractions :] = 1
+    is_away = (np.abs(answers - answers[:, -1:]) > curve_layout.STANDSTILL * scale)[ANSWER.T :].any(axis=0)
+    first = np.flatnonzero(is_away).max(initial=-1) + 1
+    repeats[:first] = False
+    fractions = answers[ANSWER.fractions :]
+    has_dwindled = (fractions < DWINDLED * fractions[:, first, None]).any(axis=0)
+    repeats[np.flatnonzero(repeats & ~has_dwindled)[-1:]] = False
+    return repeats
+
+
 def _marked_if_lost(branch: Branch) -> Branch:
-    """A lost curve ends with a point that is NOT_CONVERGED."""
+    """A lost curve ends where it stopped moving, with a point that is NOT_CONVERGED."""
     if branch.ending != curve_layout.LOST:
         return branch
+    kept = ~_repeats_at_end(branch)
     failure = np.full(len(branch.answers), np.nan)
     failure[ANSWER.status] = layout.NOT_CONVERGED
-    marks, answers = np.append(branch.marks, curve_layout.EVERY_POINT), np.column_stack([branch.answers, failure])
-    return Branch(marks, answers, branch.ending)
+    marks = np.append(branch.marks[kept], curve_layout.EVERY_POINT)
+    return Branch(marks, np.column_stack([branch.answers[:, kept], failure]), branch.ending)
 
 
 def _polish(model: Model, kind: str, answers: Floats) -> Floats:
-    """The rows of these critical points with all their digits, which interpolation gives only with a cubic."""
+    """The rows of these critical points with all their digits. On a cubic's isotherm or isobar they have enough."""
     traits, n = model._program(False).traits, len(model.components)
-    if traits[layout.IS_CUBIC] or traits[layout.RIPPLED]:
+    if traits[layout.RIPPLED] or (traits[layout.IS_CUBIC] and kind != "envelope"):
         return answers
     T, P, rho, z = answers[ANSWER.T], answers[ANSWER.P], answers[ANSWER.rho_feed], answers[-n:].T
     if kind == "envelope":
@@ -220,21 +241,32 @@ def _is_plain(branch: Branch) -> bool:
     return branch.ending >= curve_layout.AT_CRITICAL_POINT and not branch.answers[ANSWER.status].any()
 
 
+def _lie_on(branch: Branch, found: Equilibrium, spacing: float) -> NDArray[np.bool_]:
+    """Which of these points do, with either phase as the feed."""
+    y, x = (fractions[:, :1] for fractions in compositions_of(branch.answers))
+    distance = np.fmin(np.hypot(x - found.x1, y - found.y1), np.hypot(y - found.x1, x - found.y1))
+    return np.asarray((distance < ON_BRANCH * spacing).any(axis=0))
+
+
 def _detached_branches(section: Section, known: list[Branch], **options: Any) -> list[Branch]:
-    """A region that the `known` branches do not reach is traced both ways from one of its bubble points."""
+    """Each region that the `known` branches do not reach is traced both ways from one of its bubble points."""
     model, given, value, spacing, P_max, threads = section
     liquids = Composition("x1", [PROBED_LIQUIDS], True)
     found = solve_points(model, True, given, value, liquids, stability=True, threads=threads)
+    from_critical = np.abs(np.log(found.rho_liquid / found.rho_vapor))
     new = found.ok & ~(P_max < found.P)
     for branch in known:
-        y, x = compositions_of(branch.answers)
-        new &= ~(np.hypot(y[:, :1] - found.y1, x[:, :1] - PROBED_LIQUIDS) < ON_BRANCH * spacing).any(axis=0)
-    if not new.any():
-        return []
-    i = np.argmax(np.where(new, np.abs(np.log(found.rho_liquid / found.rho_vapor)), -1))  # furthest from critical
-    phases = np.array([found.x[i], found.y[i]]), np.array([found.rho_liquid[i], found.rho_vapor[i]])
-    traced = trace_both_ways(model, given, found.T[i], found.P[i], *phases, **options)
-    return [traced.branch(0), traced.branch(1)]
+        new &= ~_lie_on(branch, found, spacing)
+    branches = []
+    while new.any():
+        i = np.argmax(np.where(new, from_critical, -1))
+        new[i] = False
+        phases = np.array([found.x[i], found.y[i]]), np.array([found.rho_liquid[i], found.rho_vapor[i]])
+        traced = trace_both_ways(model, given, found.T[i], found.P[i], *phases, **options)
+        for branch in (traced.branch(0), traced.branch(1)):
+            branches.append(branch)
+            new &= ~_lie_on(branch, found, spacing)
+    return branches
 
 
 def _binary(model: Model, given: str, value: Any, spacing: float, P_max: Any, threads: int | None) -> Diagram:
@@ -269,7 +301,8 @@ def pxy(
 ) -> Diagram:
     """A binary's isotherm, from x1 = 0 and, if that curve does not reach it, from x1 = 1.
 
-    Points lie at most about `spacing` apart in x1 and y1. A curve with no critical point stops just past `P_max`.
+    Points lie about `spacing` apart or less in x1 and y1, but y1 can jump beside a pure fluid. A curve with no
+    critical point stops just past `P_max`.
     """
     limit = one_number("P_max", P_max, "P")
     return _binary(_prepared(model, spacing, parameters), "T", T, spacing, P_max=limit, threads=threads)

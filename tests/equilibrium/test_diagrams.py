@@ -17,6 +17,7 @@ from tests.fluids import (
     NEAR_CRITICAL,
     PROPANE,
     WATER,
+    WITH_A_POLE,
     allow_failures,
     binary_components,
     peng_robinson,
@@ -205,8 +206,8 @@ def test_a_binarys_critical_point_is_that_of_its_envelope():
     np.testing.assert_allclose(ours, theirs, rtol=1e-7)
 
 
-def assert_equal_fugacities(model, diagram):
-    mixed = (diagram.x > 0).all(axis=1)
+def assert_equal_fugacities(model, diagram, chosen=True):
+    mixed = (diagram.x > 0).all(axis=1) & chosen
     T, x, y = diagram.T[mixed], diagram.x[mixed], diagram.y[mixed]
     phases = fv.state(model, T=T, rho=[diagram.rho_liquid[mixed], diagram.rho_vapor[mixed]], x=[x, y])
     liquid, vapor = np.log(phases.x * phases.rho[..., None]) + phases.ln_phi + np.log(phases.Z)[..., None]
@@ -232,3 +233,65 @@ def test_two_liquids_that_cool_until_they_dissolve_nothing_make_an_open_curve():
     assert diagram.endings == ("open",) and diagram.x.min(axis=1)[-1] < 1e-139
     assert_equal_fugacities(model, diagram)
     assert fv.azeotrope(model, P=1e7).status == fv.Status.NO_SOLUTION
+
+
+@allow_failures
+def test_an_isobar_has_every_region_that_no_pure_fluid_leads_to():
+    """Above both critical pressures, a small loop beside methane is apart from the main region."""
+    model = fv.PengRobinson([METHANE, PROPANE], fv.Quadratic(0.176))
+    diagram = fv.txy(model, P=5e6)
+    boiling = fv.bubble_temperature(model, P=5e6, x1=[0.15, 0.96]).check()
+    for T, x1 in zip(boiling.T, boiling.x1, strict=True):
+        assert np.hypot(np.log(diagram.T / T), diagram.x1 - x1).min() < 0.02
+    stable = [point.z for point in diagram.critical_points if point.ok]
+    np.testing.assert_allclose(fv.critical_point(model, z=stable).P, [5e6, 5e6], rtol=NEAR_CRITICAL, strict=True)
+    assert_equal_fugacities(model, diagram)
+
+
+@allow_failures
+def test_a_curve_is_not_traced_again_with_its_phases_exchanged():
+    """Under pressure, propane is packed more closely than water, and has the bubble points."""
+    diagram = fv.pxy(fv.PengRobinson([WATER, PROPANE], fv.Quadratic(0.063)), T=468.4)
+    assert diagram.endings == ("open",) and (np.diff(diagram.P) > 0).all()
+
+
+def least_move(diagram):
+    """Between neighbours on a curve, leaving out the step from a pure fluid."""
+    logarithms = np.log([diagram.T, diagram.P, diagram.rho_liquid, diagram.rho_vapor])
+    shown = np.column_stack([*logarithms, diagram.x1, diagram.y1])
+    is_step = (np.diff(diagram.branch) == 0) & (diagram.x[:-1] > 0).all(axis=1)
+    return np.nanmin(np.abs(np.diff(shown, axis=0)).max(axis=1)[is_step])
+
+
+@allow_failures
+def test_a_curve_that_comes_to_a_standstill_is_given_up_early():
+    nitrogen = fv.Component("nitrogen", Tc=126.2, Pc=3.4e6, omega=0.037)
+    hot = fv.PengRobinson([nitrogen, CO2], fv.WongSandler(fv.NRTL(tau=[[0, 2.3], [-0.19, 0]]), 0.016))
+    envelope = fv.envelope(hot, z1=0.684)
+    assert envelope.endings == ("lost",) and len(envelope.T) < 1000 and least_move(envelope) > 1e-6
+    assert envelope.T[-2] == pytest.approx(363.1, abs=0.5)  # nitrogen's Boyle temperature, where the pole is
+
+
+@allow_failures
+@pytest.mark.parametrize("P", [1e4, 1e5, 1e6])
+def test_an_isobar_that_is_lost_at_a_pole_ends_with_distinct_and_right_points(P):
+    diagram = fv.txy(WITH_A_POLE, P=P)
+    assert "lost" in diagram.endings and least_move(diagram) > 1e-6
+    assert_equal_fugacities(WITH_A_POLE, diagram, diagram.ok)
+
+
+@allow_failures
+def test_fractions_keep_their_sum_along_a_long_curve():
+    model = fv.PengRobinson([WATER, METHANE], fv.QQuadratic(k=0.547, q=0.86))
+    for P in (1e6, 2e6, 2.7e6, 4e6):
+        diagram = fv.txy(model, P=P)
+        assert diagram.x.max() <= 1
+        assert_equal_fugacities(model, diagram)
+
+
+@allow_failures
+@pytest.mark.parametrize(("other", "k", "q", "z1"), [(PROPANE, -0.076, 1.1, 0.87), (ETHANE, 0.17, 1.0, 0.753)])
+def test_an_envelopes_critical_point_between_dense_fluids_has_all_its_digits(other, k, q, z1):
+    model = fv.PengRobinson([WATER, other], fv.QQuadratic(k=k, q=q))
+    ours, direct = fv.envelope(model, z1=z1).critical_points[0], fv.critical_point(model, z1=z1)
+    assert (ours.T, ours.P) == pytest.approx((direct.T, direct.P), rel=1e-8)

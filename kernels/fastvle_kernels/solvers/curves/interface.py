@@ -6,6 +6,7 @@ from fastvle_kernels.solvers.declaration import Options, Solver, option_slots, s
 
 ISOTHERM, ISOPLETH, ISOBAR = range(3)  # what a curve holds fixed
 LOW_PRESSURE = 1e4  # Pa; where an envelope starts, far below the critical pressure of any fluid
+STANDSTILL = 1e-3  # in the logarithms of T, P and density, and in fractions: a smaller move would not show in a diagram
 
 # The marks of points. At the last two, an envelope turns back from a highest temperature or pressure.
 NO_POINT, EVERY_POINT, CRITICAL, AZEOTROPE, HOTTEST, HIGHEST = range(6)

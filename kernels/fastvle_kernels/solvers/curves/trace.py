@@ -21,7 +21,7 @@ from fastvle_kernels.solvers.coexistence.equations import (
     record,
     reset_answer,
 )
-from fastvle_kernels.solvers.coexistence.interface import ANSWER, END_WEIGHT, EXTRAS, LN_P, LN_T, ORIGIN_WEIGHT
+from fastvle_kernels.solvers.coexistence.interface import ANSWER, END_WEIGHT, EXTRAS, LN_P, LN_RHO, LN_T, ORIGIN_WEIGHT
 from fastvle_kernels.solvers.curves import interface as curve
 from fastvle_kernels.solvers.curves.continuation import (
     COLD_ITERATIONS,
@@ -52,6 +52,7 @@ from fastvle_kernels.solvers.model_calls import (
 from fastvle_kernels.solvers.phase.isotherm_loop import least_dP_drho
 
 MOST_STEPS = 4000
+MOST_IDLE_STEPS = 100  # a curve is lost if so many together move it by less than STANDSTILL
 PURE_OFFSET = 1e-7  # how far from a pure fluid the continuation begins
 JUMP_SEPARATION = 0.02  # interpolation across such a jump and rounding errors beside it are both near 1e-8
 FAINTEST = 1e-140  # a mole fraction; two liquids that cool until they dissolve less of each other make an open curve
@@ -215,11 +216,37 @@ def _longest_step(
 
 
 @njit_inline
+def _trace_in_feed(n: int, state: Block) -> Lanes:
+    return minimum(state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT])
+
+
+@njit_inline
+def _restore_sum(n: int, state: Block) -> None:
+    """Of the two weights. Over many steps, rounding would take the larger above 1, which the q rule magnifies."""
+    end, origin = state[n + END_WEIGHT], state[n + ORIGIN_WEIGHT]
+    state[n + END_WEIGHT] = where(end > origin, 1 - origin, end)
+    state[n + ORIGIN_WEIGHT] = where(end > origin, origin, 1 - end)
+
+
+@njit_inline
 def _trace_vanishes(n: int, path: Continuation) -> Mask:
     """Whether a trace in the feed is below FAINTEST, and still falling with the temperature."""
-    trace = minimum(path.here[n + END_WEIGHT], path.here[n + ORIGIN_WEIGHT])
-    before = minimum(path.before[n + END_WEIGHT], path.before[n + ORIGIN_WEIGHT])
-    return (trace < minimum(before, FAINTEST)) & (path.tangent[n + LN_T] < 0)
+    falls = _trace_in_feed(n, path.here) < minimum(_trace_in_feed(n, path.before), FAINTEST)
+    return falls & (path.tangent[n + LN_T] < 0)
+
+
+@njit_inline
+def _progress(n: int, path: Continuation) -> Lanes:
+    """The largest relative change of the feed in the last accepted step.
+
+    The step's length would not tell: toward a pole of the model, it all goes into a trace in the incipient phase.
+    """
+    ratio = maximum(_trace_in_feed(n, path.here), FAINTEST) / maximum(_trace_in_feed(n, path.before), FAINTEST)
+    largest = abs(ratio - 1)
+    for unknown in (LN_RHO, LN_T, LN_P):
+        change = abs(path.here[n + unknown] - path.before[n + unknown])
+        largest = where(change > largest, change, largest)  # a negative pressure has no logarithm
+    return largest
 
 
 @njit_inline
@@ -287,6 +314,7 @@ def _follow(
     highest_ln_P = path.here[n + LN_P]
     path.controls[JUMP_BELOW] = splat(JUMP_SEPARATION)
     slots.marked[SLOT.mark] = splat(curve.NO_POINT)
+    idle_steps = progress = splat(0.0)
     for _ in range(MOST_STEPS):
         highest_ln_P = maximum(highest_ln_P, path.here[n + LN_P])
         longest = minimum(_longest_step(model, phases, line, path, spacing, highest_ln_P), LONGEST_STEP)
@@ -315,12 +343,16 @@ def _follow(
             break
 
         step = advance(model, phases, line, path, goal_this_side=splat(True), active=active)
+        _restore_sum(n, path.here)
         past_critical ^= step.jumped
         back_down = step.accepted & (path.here[n + LN_P] < ln_P_min) & (kind == ISOPLETH)
         out_of_range = step.accepted & ((path.here[n + LN_P] > ln_P_max) | _trace_vanishes(n, path))
         reached = _ending(kind, step, back_down, past_critical, out_of_range)
         ending = where(reached == curve.LOST, ending, reached)
-        active &= (reached == curve.LOST) & ~step.lost
+        progress += where(step.accepted, _progress(n, path), 0.0)
+        is_idle = progress < curve.STANDSTILL
+        idle_steps, progress = where(is_idle, idle_steps + 1, 0.0), where(is_idle, progress, 0.0)
+        active &= (reached == curve.LOST) & ~step.lost & (idle_steps < MOST_IDLE_STEPS)
     return ending, used
 
 
