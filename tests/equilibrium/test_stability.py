@@ -128,6 +128,16 @@ def test_the_least_traces_change_nothing(model, trace):
     assert found.status.tolist() == expected.status.tolist()
 
 
+def test_a_trace_in_whose_liquid_the_rest_would_dissolve_without_limit():
+    """A trial from that liquid has amounts whose ratio to the trace is beyond the largest float."""
+    constants = [(190.564, 4.599e6, 0.0115), (821.32, 907423, 1.1126), (497.69, 3115235, 0.2883)]
+    rule = fv.WongSandler(fv.NRTL([[0, 2.018, 0.242], [0.143, 0, 2.893], [0.937, 3.244, 0]], alpha=0.302))
+    z = [[trace, 0.815, 0.185] for trace in (0, 1e-230, 1e-260, 1e-299)]
+    found = fv.flash(fv.PengRobinson(fluids(constants), rule), T=197.67, P=11.26e6, z=z).check()
+    assert found.n_phases.tolist() == [2] * 4
+    np.testing.assert_allclose(found.beta, found.beta[0], atol=1e-12)
+
+
 @pytest.mark.parametrize(
     ("model", "T", "P", "z1", "near"),
     [

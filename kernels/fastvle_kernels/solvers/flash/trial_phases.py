@@ -8,6 +8,7 @@ foot. So the trials from pure liquids take short steps, unless the model is cubi
 from math import exp, inf, log
 
 from fastvle_kernels import layout
+from fastvle_kernels.layout import TINY
 from fastvle_kernels.numbers.jit import njit, njit_inline
 from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, clip, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy
@@ -91,6 +92,11 @@ def _start_pure(model: Model, search: Search, p: Lanes, component: int, wanted: 
     total = splat(0.0)
     for i in range(n):
         total += z[i] * exp(step[i])
+    scale = maximum(total * (TINY / z[component]), 1.0)  # lest the total's ratio to a trace overflow
+    if any_lane(wanted & (scale > 1)):
+        total /= scale
+        for i in range(n):
+            step[i] -= log(scale)
     if short_steps:
         others = total - z[component] * exp(step[component])
         step[component] = where(
