@@ -115,7 +115,7 @@ def area_test(
     steps: list[AreaStep] = []
     while True:
         model = fitted(model, functools.partial(isotherm.trial_residuals, model), box)
-        found, objective, allowed, (verdict, worst, reason) = isotherm.judged(model, len(names), len(steps), limits)
+        found, objective, allowed, (verdict, worst, reason) = isotherm.judged(model, box, len(steps), limits)
         step = AreaStep(
             model=model,
             parameters={name: model.parameters[name] for name in names},

@@ -73,7 +73,9 @@ class Attempt(NamedTuple):
 class AreaTest:
     """`verdict` is "TC", "NFC", "TI" or "other model", and `conclusion` says it in words, with its cause.
 
-    `tried` has the models among which `check_data` chose. Indices count from 0; the printed text counts from 1.
+    `tried` has the models among which `check_data` chose. If the verdict is "TC", `doubted` has each point that
+    another of them misses widely, while it follows the rest closely. Indices count from 0; the printed text counts
+    from 1.
     """
 
     verdict: str
@@ -82,6 +84,7 @@ class AreaTest:
     limits: AreaLimits
     data: Dataset = dataclasses.field(repr=False)
     tried: list[Attempt] = dataclasses.field(default_factory=list)
+    doubted: list[int] = dataclasses.field(default_factory=list)
 
     @property
     def removed(self) -> list[int]:
@@ -128,6 +131,11 @@ class AreaTest:
             if searched:
                 doubt = f"None of the {len(self.tried)} models tried fits, which may be their fault or the data's"
             return f"{text}. {doubt}; {another_model(self.model, searched)}"
+        if self.doubted:
+            return (
+                f"{text}. But check {numbered(self.doubted)}, to which this model may have bent: another follows the "
+                f"rest closely, and misses the pressure there by over {self.limits.dP:g} %"
+            )
         if self.method != "published" and not self._removes_only_strays:
             return f"{text}. The model may be at fault, or the rest may share a smooth error"
         return text

@@ -8,6 +8,7 @@ import numpy as np
 
 from fastvle.consistency.area_results import AreaTest, Attempt
 from fastvle.consistency.classical import REACH
+from fastvle.consistency.deviations import bubbles
 from fastvle.consistency.fitting import Bounds
 from fastvle.consistency.series import mixed_points
 from fastvle.consistency.verdict import OTHER_MODEL, VALUES_PER_PARAMETER
@@ -76,10 +77,17 @@ def alternatives(first: Model, data: Dataset, ends_tested: bool) -> Iterator[Can
     yield from (one for one in candidates if n_values >= VALUES_PER_PARAMETER * len(one.parameters or ()))
 
 
-def _rank(test: AreaTest) -> tuple[float, float]:
+def _outlasts_removals(test: AreaTest) -> bool:
+    """Whether they leave a misfit at many points, which was then not the fault of those removed."""
+    last = test.steps[-1]
+    is_widespread = 100 * (last.n_missed or 0) > test.limits.points_out * len(last.points)
+    return test.verdict == "NFC" and is_widespread and not test._removes_only_strays
+
+
+def _rank(test: AreaTest) -> tuple[float, bool, float]:
     """Lower is better. The first fits have the same points and weights, so their objectives can be compared."""
     removed = len(test.removed) if test.verdict in ("TC", "NFC") else np.inf
-    return removed, test.steps[0].objective
+    return removed, _outlasts_removals(test), test.steps[0].objective
 
 
 def _excused(test: AreaTest) -> AreaTest:
@@ -87,13 +95,22 @@ def _excused(test: AreaTest) -> AreaTest:
     *earlier, last = test.steps
     if test.verdict == "TI" and (test.steps[0].inflections or 0) <= MOST_INFLECTIONS:
         return dataclasses.replace(test, verdict=OTHER_MODEL)
-    # A misfit that the removals leave at many points was not the fault of those removed.
-    is_widespread = 100 * (last.n_missed or 0) > test.limits.points_out * len(last.points)
-    if test.verdict == "NFC" and is_widespread and not test._removes_only_strays:
+    if _outlasts_removals(test):
         reason = f"the model still misses {last.n_missed} of {len(last.points)} points beyond their uncertainties"
         steps = [*earlier, dataclasses.replace(last, reason=reason)]
         return dataclasses.replace(test, verdict=OTHER_MODEL, steps=steps)
     return test
+
+
+def _doubted(tests: Sequence[AreaTest]) -> list[int]:
+    """The points whose pressure is out with a model that follows all the others within their uncertainties."""
+    points = set()
+    for test in tests:
+        if test.verdict == "NFC" and len(test.removed) == 1 and not test.steps[-1].n_missed:
+            point = test.data[test.removed]
+            if 100 * abs(bubbles(test.model, point.T, point.x, {}).P[0] / point.P[0] - 1) > test.limits.dP:
+                points.update(test.removed)
+    return sorted(points)
 
 
 def best_test(runs: Iterable[AreaTest]) -> AreaTest:
@@ -105,4 +122,5 @@ def best_test(runs: Iterable[AreaTest]) -> AreaTest:
             break
     best = min(tests, key=_rank)
     tried = [Attempt(test.model_name, test.verdict, test.removed, test.cause, test is best) for test in tests]
-    return dataclasses.replace(_excused(best) if len(tests) > 1 else best, tried=tried)
+    doubted = _doubted(tests) if best.verdict == "TC" else []
+    return dataclasses.replace(_excused(best) if len(tests) > 1 else best, tried=tried, doubted=doubted)

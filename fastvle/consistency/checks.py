@@ -40,9 +40,9 @@ class SeriesCheck:
 
     @property
     def suspects(self) -> list[int]:
-        """The points that any test removed or marked."""
+        """The points that any test removed, doubted or marked."""
         marked = {point for finding in self.findings.values() for point in finding.suspects}
-        return sorted(marked.union(self.area.removed if self.area else ()))
+        return sorted(marked.union([*self.area.removed, *self.area.doubted] if self.area else ()))
 
     @property
     def conclusion(self) -> str:

@@ -11,8 +11,11 @@ alone can hold there. So the paper's limit, which stands for the model's misfit,
 likewise for y2. Where an area is well measured, this is the paper's limit.
 
 A model's misfit is smooth in x, and a bad point's is not. So each point is also compared with the trend of the others.
+An end point has neighbours on one side only, and the fit bends to it, which makes its error look smooth. So it is
+compared with a fit that leaves it out.
 """
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -20,6 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastvle.consistency.deviations import S_Y_MEASURED, Deviations, Isotherm, as_columns
+from fastvle.consistency.fitting import fitted
 from fastvle.consistency.verdict import (
     FEWEST_POINTS,
     OFF_TREND,
@@ -36,6 +40,7 @@ from fastvle.equilibrium.arguments import Floats
 from fastvle.equilibrium.nearest import solve_nearest
 from fastvle.models.model import Model
 from fastvle.regression.calculations import as_feed
+from fastvle.regression.parameters import Box
 
 # An unstated uncertainty is at most this share of the scarcer component, or nothing would be asked of a dilute phase.
 DILUTE_X, DILUTE_Y = 0.02, 0.2
@@ -109,7 +114,7 @@ class CorrectedIsotherm(Isotherm):
         return self._joined(beyond, curve.P, curve.y[..., self.heavy])
 
     def judged(
-        self, model: Model, n_fitted: int, n_removed: int, limits: AreaLimits
+        self, model: Model, box: Box | None, n_removed: int, limits: AreaLimits
     ) -> tuple[Deviations, float, Allowances, Decision]:
         data, curve = self.data, self._curve(model, self.data.x, {})
         k, y2 = coverage(len(data), limits.false_alarm), curve.y[:, self.heavy]
@@ -137,11 +142,50 @@ class CorrectedIsotherm(Isotherm):
             )
         decision = self._decision(found, allowed, n_removed, limits)
         # Some few points can always be picked that a model follows within the wide limits. Only a close fit tells.
-        n_values = len(data) + np.isfinite(self.y2).sum()
+        n_values, n_fitted = len(data) + np.isfinite(self.y2).sum(), len(box.bounds) if box else 0
         if decision.verdict == "NFC" and n_values < VALUES_PER_PARAMETER * n_fitted and allowed.n_missed:
             reason = f"{n_fitted} parameters do not follow even the {len(data)} points left within their uncertainties"
             decision = Decision("TI", None, reason)
+        # A fit that bends to an end point passes, or puts a good point out. So this comes before any removal.
+        if box and not n_removed and decision.verdict != OTHER_MODEL and max(*stray_P, *stray_y) <= 1:
+            decision = self._end_decision(model, box, limits) or decision
         return found, self._sum_of_squares(self.trial_residuals(model, {})), allowed, decision
+
+    def _misfits(self, model: Model, limits: AreaLimits) -> tuple[Floats, Floats]:
+        """The model's P over the measured, and the misfits of ln P and y in standard uncertainties, a row for each."""
+        curve = self._curve(model, self.data.x, {})
+        ratio = curve.P / self.data.P
+        misfits = np.array([np.log(ratio), curve.y[:, self.heavy] - self.y2])
+        return ratio, misfits / np.array(self._uncertainties(model, curve, limits))
+
+    def _end_decision(self, model: Model, box: Box, limits: AreaLimits) -> Decision | None:
+        """Against an end point whose pressure is out when the model is fitted to the others alone, if there is one.
+
+        A fit may extrapolate badly. So the sum of squares must also fall by more than chance allows, beyond what the
+        worst of the other points accounts for alone. And those must be followed within their uncertainties, or with a
+        scatter that is small beside that fall.
+        """
+        n, suspects = len(self.data), []
+        k, squares = coverage(n, limits.false_alarm), np.nansum(self._misfits(model, limits)[1] ** 2, axis=0)
+        for end in (0, n - 1):
+            before = squares.sum() - np.delete(squares, end).max()
+            if before <= k**2:  # it cannot fall that far
+                continue
+            refit = fitted(model, functools.partial(self.without(end).trial_residuals, model), box)
+            ratio, scaled = self._misfits(refit, limits)
+            others, dP = np.delete(scaled, end, axis=1), 100 * abs(ratio[end] - 1)
+            after, freedom = np.nansum(others**2), np.isfinite(others).sum() - len(box.bounds)
+            if freedom < 1 or not (dP > limits.dP and abs(scaled[0, end]) > k and before - after > k**2):
+                continue
+            stands_out = before - after > coverage(n, limits.false_alarm, freedom) ** 2 * after / freedom
+            if stands_out or not (np.abs(others) > k).any():
+                suspects.append((after, end, dP))
+        if not suspects:
+            return None
+        _, end, dP = min(suspects)
+        if not may_remove(n, 0):
+            return Decision(OTHER_MODEL, None, f"a fit without an end point misses its pressure by {dP:.0f} %")
+        return Decision(None, end, f"a fit to the others misses its pressure by {dP:.0f} %")
 
     def _uncertainties(self, model: Model, curve: _Curve, limits: AreaLimits) -> tuple[Floats, Floats]:
         """Of ln P and of y at the reported x, so with the error of x carried along the model's curve."""

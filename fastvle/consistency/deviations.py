@@ -22,6 +22,7 @@ from fastvle.equilibrium.results import Equilibrium
 from fastvle.equilibrium.state import solve_state
 from fastvle.models.model import Model
 from fastvle.regression.calculations import as_feed
+from fastvle.regression.parameters import Box
 
 S_Y_MEASURED, S_Y_UNMEASURED = 1e-3, 1e-5  # the paper's standard deviations of y2
 FAILED_RESIDUAL = 1e4  # in the reported objective, for one that does not exist
@@ -121,9 +122,9 @@ class Isotherm:
         return self._joined(found.dA / 100, found.P, found.y2)
 
     def judged(
-        self, model: Model, n_fitted: int, n_removed: int, limits: AreaLimits
+        self, model: Model, box: Box | None, n_removed: int, limits: AreaLimits
     ) -> tuple[Deviations, float, Allowances, Decision]:
-        """The deviations of a fit of `n_fitted` parameters, its objective, what they are held to, and what follows."""
+        """The deviations of a fit within `box`, its objective, what they are held to, and what follows."""
         found, unmeasured = self.deviations(model, {}), np.isnan(self.y2)
         objective = self._sum_of_squares(self._joined(found.dA / 100, found.P, found.y2))
         untested = np.full_like(found.dP, np.nan)

@@ -132,6 +132,39 @@ def test_a_misfit_that_outlasts_the_removals_is_not_laid_to_the_points_removed()
     assert (end.verdict, end.removed, end.steps[0].stray_P.max() < 1) == ("NFC", [0], True)
 
 
+def test_of_models_that_keep_as_many_points_one_that_follows_them_is_used():
+    test = fv.check_data(fv.read_data("co2-bmimno3-blanchard-313"))[0].area
+    assert [len(attempt.removed) for attempt in test.tried if attempt.verdict == "NFC"] == [2, 2]
+    assert (test.verdict, test.steps[-1].n_missed) == ("NFC", 0)
+
+
+SOUR = fv.PengRobinson(["hydrogen sulfide", "n-heptane"], fv.Quadratic(0.06))
+
+
+@pytest.mark.parametrize(("count", "size"), [(6, 0.3), (8, 0.3), (8, -0.2), (12, 0.2)])
+def test_an_end_point_that_the_fit_bends_to_is_found(count, size):
+    data = noisy(error_free(SOUR, 376.0, count, with_y=False), np.random.default_rng(count))
+    (good,), (bad,) = fv.check_data(data), fv.check_data(planted(data, "P", size, 0))
+    assert (good.area.verdict, good.suspects) == ("TC", [])
+    assert (bad.area.verdict, bad.suspects) == ("NFC", [0])
+
+
+def test_an_end_point_is_held_to_a_fit_without_it():
+    """With it, three parameters bring every pressure within the limit."""
+    data = planted(error_free(SOUR, 376.0, 8, with_y=False), "P", 0.3, 0)
+    model = fv.PengRobinson(data.components, fv.QQuadratic())
+    test = fv.area_test(model, data, parameters=["k12", "q12", "l12"])
+    assert np.abs(test.steps[0].dP).max() < test.limits.dP
+    assert "point 1 is removed, as a fit to the others misses its pressure by 23 %" in test.conclusion  # 1 - 1/1.3
+
+
+def test_a_point_that_only_a_more_flexible_model_follows_is_doubted():
+    data = error_free(fv.PengRobinson(["benzene", "cyclohexane"], fv.Quadratic(0.06)), 376.0, 12, with_y=False)
+    (bent,) = fv.check_data(planted(data, "P", -0.15, 0))
+    assert (bent.area.verdict, bent.area.doubted, bent.suspects) == ("TC", [0], [0])
+    assert "But check point 1, to which this model may have bent" in bent.conclusion
+
+
 def test_points_that_zigzag_are_inconsistent_whatever_the_model():
     data = error_free(ETHANOL, 344.75, 10, with_y=False)
     (rough,) = fv.check_data(changed(data, P=data.P * (1 + 0.07 * (-1) ** np.arange(10))))
