@@ -27,8 +27,12 @@ CO2_HEXADECANE = lcvm("carbon dioxide", "n-hexadecane", -0.332, 1.294, 0.466)
 WAX_ETHYLENE = lcvm("n-hexatriacontane", "ethylene", 1.597, 1.346, 0.35)
 EICOSANE_METHANE = lcvm("n-eicosane", "methane", 0.109, -0.921, 0.406)
 BENZENE_BUTANOL = lcvm("benzene", "1-butanol", 1.862, 1.783, 0.217)
+CO2_TRIDECANE = System("", "PatelTeja", "QQuadratic", FLUIDS["carbon dioxide"], FLUIDS["n-tridecane"], 0.074, q=0.641)
+WAX_HYDROGEN = System("", "PengRobinson", "QQuadratic", FLUIDS["n-hexatriacontane"], FLUIDS["hydrogen"], 0.096, q=0.736)
 
 CASES = {
+    "on an island": (CO2_TRIDECANE, "bubble_pressure", 662.932318125, 0.64591005989, "normal", 20518404.7),
+    "on an island of a wax": (WAX_HYDROGEN, "bubble_pressure", 870.229368168, 0.29964856186, "normal", 18729294.3),
     "hotter than a split": (CO2_HEXADECANE, "bubble_temperature", 4825780.099, 0.658947680, "normal", 670.83334),
     "after a retrograde one": (WAX_ETHYLENE, "bubble_temperature", 681079.0256, 0.993858462, "normal", 859.9685),
     "colder than the ordinary": (ETHANOL_ARGON, "bubble_temperature", 5902325.269, 0.980827405, "normal", 211.99909),

@@ -18,9 +18,9 @@ entries reach every curve of two dense fluids, so a retrograde point, or any wit
 
 from math import nan
 
-from fastvle_kernels.layout import INVALID, NO_SOLUTION, NOT_CONVERGED
+from fastvle_kernels.layout import INVALID, IS_CUBIC, NO_SOLUTION, NOT_CONVERGED
 from fastvle_kernels.numbers.jit import njit, njit_inline
-from fastvle_kernels.numbers.lanes import Lanes, any_lane, maximum, splat, where
+from fastvle_kernels.numbers.lanes import Lanes, Mask, any_lane, maximum, splat, where
 from fastvle_kernels.numbers.linear import copy
 from fastvle_kernels.numbers.memory import Block, Words
 from fastvle_kernels.solvers import batch
@@ -58,13 +58,15 @@ from fastvle_kernels.solvers.model_calls import (
     allocate,
     factor_curvature,
     fractions,
+    has,
     open_model,
     set_temperature,
 )
-from fastvle_kernels.solvers.phase.poles import may_have_pole
+from fastvle_kernels.solvers.phase.poles import is_irregular, may_have_pole
 from fastvle_kernels.solvers.statuses import NOT_FOUND
 
 LOWEST_DENSE_LN_P, ABOVE_KNOWN = 15.4, 0.05  # a dense region is sought from 5 MPa, or this far above a known curve
+EARLY_END = 0.5  # of the way from the pure fluid to the feed
 
 
 @njit
@@ -110,6 +112,15 @@ def _mirror_sides(path: Continuation, mirrored: bool) -> None:
     if mirrored:
         controls = path.controls
         controls[NEAREST_BELOW], controls[NEAREST_ABOVE] = controls[NEAREST_ABOVE], controls[NEAREST_BELOW]
+
+
+@njit_inline
+def _has_room_for_island(model: Model, work: Work, known: Known) -> Mask:
+    """Where a rule that is not quadratic may split again, far beyond the critical point and at an ordinary pressure."""
+    far_beyond = known.end_weight < EARLY_END * work.path.controls[TARGET]
+    if not (has(model, IS_CUBIC) and any_lane(far_beyond)):
+        return splat(False)
+    return far_beyond & is_irregular(model, work.phases.feed)[0]
 
 
 @njit
@@ -189,7 +200,7 @@ def _search(model: Model, work: Work, request: Request, dP_drho: Block, dense: b
         ends_dense |= outcome.ends_dense
     in_doubt = (present > 2) | ((present == 2) & (~plain | ends_dense) & (dense or request.retrograde))
     if dense:
-        in_doubt |= may_have_pole(model, phases.feed)
+        in_doubt |= may_have_pole(model, phases.feed) | _has_room_for_island(model, work, known)
     may_hide = (present == 2) & plain & ~ends_dense & (phases.answer[ANSWER.status] == NOT_CONVERGED)
     if any_lane(may_hide):
         copy(z, fractions(phases.feed), n)
