@@ -63,7 +63,7 @@ def writing(paths: Iterator[Path]) -> Row:
     results = {}
 
     def in_memory() -> None:
-        for T in grid["T"]:
+        for T in grid["T"].reshape(-1, 4, 1):  # like a block of the scan, in which all three vary, so it starts cold
             results["memory"] = fv.bubble_pressure(BINARY, T=T, x1=x1, parameters={"k12": k12}, threads=1)
 
     def to_file() -> None:
@@ -71,7 +71,7 @@ def writing(paths: Iterator[Path]) -> Row:
 
     points = len(grid["T"]) * len(x1)
     ours, bare = best_times((to_file, points), (in_memory, points), rounds=7)
-    require_agreement("a scan's file", results["file"].read("P", T=-1).ravel(), results["memory"].P, 1e-12)
+    require_agreement("a scan's file", results["file"].read("P", T=-1).ravel(), results["memory"].P[-1], 1e-12)
     note = f"the grid and the file take {1 - bare / ours:.0%} of the time"
     return Row("scan of bubble_pressure, 33 bytes a point", ours, "the same points, no file", bare, 0.8, note)
 
