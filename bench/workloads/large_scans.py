@@ -1,6 +1,5 @@
 """Large scans: memory and rate against size, the cost of the file, two threads, and Dask."""
 
-import contextlib
 import itertools
 import json
 import subprocess
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import fastvle as fv
+from bench.cluster import local_client
 from bench.fluids import BINARY, BUTANE, CO2
 from bench.timing import Row, best_times, require_agreement
 
@@ -76,19 +76,6 @@ def writing(paths: Iterator[Path]) -> Row:
     return Row("scan of bubble_pressure, 33 bytes a point", ours, "the same points, no file", bare, 0.8, note)
 
 
-@contextlib.contextmanager
-def two_workers() -> Iterator[Any]:
-    from distributed import Client, LocalCluster
-
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
-        yield client
-
-
 def in_parallel(paths: Iterator[Path]) -> Iterator[Row]:
     data, grid = fv.read_data("co2-butane"), {"k12": "0:0.25:1000", "q12": "0.8:1.2:1000"}
     results = {}
@@ -97,7 +84,7 @@ def in_parallel(paths: Iterator[Path]) -> Iterator[Row]:
         return lambda: results.update({name: fv.scan(Q_RULE, grid, next(paths), data=data, **where)}), len(data) * 10**6
 
     one, two = best_times(call("one", threads=1), call("two", threads=2), rounds=5)
-    with two_workers() as client:
+    with local_client(workers=2, threads=1) as client:
         (dask,) = best_times(call("dask", client=client), rounds=5)
     for name in ("two", "dask"):
         require_agreement("a parallel scan", results[name]["objective"], results["one"]["objective"], 0)

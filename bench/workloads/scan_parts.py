@@ -17,9 +17,10 @@ from unittest import mock
 import numpy as np
 
 import fastvle as fv
+from bench.cluster import local_client
 from bench.fluids import BINARY
 from bench.timing import Row, require_agreement
-from bench.workloads.large_scans import Q_RULE, states, two_workers
+from bench.workloads.large_scans import Q_RULE, states
 
 PARTS = 8  # four for each worker thread
 IDLE_SECONDS = 5
@@ -93,6 +94,6 @@ def run() -> Iterator[Row]:
     bubbles = functools.partial(fv.scan, BINARY, calculation=fv.bubble_pressure)
     surface = functools.partial(fv.scan, Q_RULE, data=fv.read_data("co2-butane"))
     nodes = {"k12": np.linspace(0, 0.25, 1500), "q12": np.linspace(0.8, 1.2, 1500)}
-    with two_workers() as client:
+    with local_client(workers=2, threads=1) as client:
         yield from rows("bubble_pressure", bubbles, states(2000), client)
         yield from rows("over 18 points", surface, nodes, client)

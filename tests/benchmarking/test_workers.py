@@ -10,9 +10,9 @@ from pathlib import Path
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
 
 import fastvle as fv
+from bench.cluster import local_client
 from fastvle.benchmarking import workers
 from fastvle.benchmarking.trials import Trial
 from tests.benchmarking.cases import MODELS, all_sets, numbers
@@ -53,12 +53,7 @@ def test_processes_give_the_same_bits(monkeypatch):
 def test_a_cluster_gives_the_same_bits(tmp_path):
     models, path = local_models(), tmp_path / "run.jsonl"
     expected = numbers(fv.benchmark(models, all_sets(seed=1), threads=1))
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster, Client(cluster) as client:
+    with local_client(workers=1, threads=2) as client:
         assert numbers(fv.benchmark(models, all_sets(seed=1), client=client, path=path)) == expected
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 9
     assert numbers(fv.load_benchmark(path)) == expected

@@ -8,9 +8,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 
 import fastvle as fv
+from bench.cluster import local_client
 from fastvle.cli.main import main
 from fastvle.scanning import running, store
 from fastvle.scanning.store import Writer
@@ -20,12 +21,7 @@ from tests.scanning.cases import DATA, GRID, NEAR_CRITICAL, Q_RULE, contents, va
 
 @pytest.fixture(scope="module")
 def client():
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
+    with local_client(workers=2, threads=1) as client:
         yield client
 
 
