@@ -143,7 +143,7 @@ def _marked_if_lost(branch: Branch) -> Branch:
 
 
 def _polish(model: Model, kind: str, answers: Floats) -> Floats:
-    """The rows of these critical points with all their digits. On a cubic's isotherm or isobar they have enough."""
+    """The rows of these critical points with all their digits, except with tables and on a cubic's pxy or txy."""
     traits, n = model._program(False).traits, len(model.components)
     if traits[layout.RIPPLED] or (traits[layout.IS_CUBIC] and kind != "envelope"):
         return answers
